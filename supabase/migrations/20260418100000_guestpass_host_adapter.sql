@@ -1,0 +1,1 @@
+../../migrations/20260418100000_guestpass_host_adapter.sql

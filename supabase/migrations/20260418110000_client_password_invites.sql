@@ -1,0 +1,1 @@
+../../migrations/20260418110000_client_password_invites.sql

@@ -1,0 +1,1 @@
+../../migrations/20260418110100_guestpass_accounts.sql

@@ -1,0 +1,1 @@
+../../migrations/20260418110200_guestpass_links.sql

@@ -1,0 +1,1 @@
+../../migrations/20260418110300_guestpass_invite.sql

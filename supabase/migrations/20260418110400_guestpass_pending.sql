@@ -1,0 +1,1 @@
+../../migrations/20260418110400_guestpass_pending.sql

@@ -1,0 +1,1 @@
+../../migrations/20260418110500_guestpass_outbox.sql

@@ -1,0 +1,1 @@
+../../migrations/20260418110900_guestpass_version.sql
