@@ -1,0 +1,7 @@
+//! The local Supabase stack, the test doubles and the developer commands. Never shipped.
+
+pub mod cargo;
+pub mod dev;
+pub mod doubles;
+pub mod stack;
+pub mod test;

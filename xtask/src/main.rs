@@ -1,1 +1,42 @@
-fn main() {}
+//! `cargo xtask`: the developer commands.
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(
+    bin_name = "cargo xtask",
+    about = "The developer commands of guestpass"
+)]
+enum Task {
+    /// Start a local Supabase, migrate and seed it, and run the API until Ctrl-C
+    Dev {
+        /// First delete the data kept from earlier runs on this Auth
+        #[arg(long)]
+        reset: bool,
+    },
+    /// Install the local stack if need be, then run every test
+    Test {
+        /// Passed on to `cargo test --workspace`
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        args: Vec<OsString>,
+    },
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Dev { reset } => xtask::dev::run(reset).await,
+        // From the raw arguments, because clap drops a leading `--`, which cargo needs.
+        Task::Test { .. } => xtask::test::run(std::env::args_os().skip(2)).await,
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

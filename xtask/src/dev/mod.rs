@@ -1,0 +1,104 @@
+//! `cargo xtask dev`: a Supabase, an inbox and the API, until Ctrl-C.
+
+mod api;
+mod cli_stack;
+mod locality;
+mod ports;
+mod supabase;
+
+use std::time::Duration;
+
+use anyhow::Result;
+use tokio::signal::unix::{SignalKind, signal};
+
+use crate::cargo;
+use crate::stack::{Process, repo_root};
+use supabase::Supabase;
+
+const ADMIN_APP_PORT: u16 = 5173;
+const CLIENT_APP_PORT: u16 = 5174;
+
+/// What `dev` has started. It lives outside the future that Ctrl-C cancels, so that the apps can be
+/// stopped gracefully while their Supabase is still up.
+#[derive(Default)]
+struct Session {
+    apps: Vec<App>,
+    supabase: Option<Supabase>,
+}
+
+/// One of our own programs. Each is listed in the summary, watched, and stopped with SIGTERM.
+struct App {
+    name: &'static str,
+    url: String,
+    process: Process,
+}
+
+pub async fn run(reset: bool) -> Result<()> {
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut session = Session::default();
+    let outcome = tokio::select! {
+        outcome = session.run(reset) => outcome,
+        _ = interrupt.recv() => Ok(()),
+        _ = terminate.recv() => Ok(()),
+    };
+    // A second Ctrl-C skips the wait; dropping the session then kills what is left.
+    tokio::select! {
+        () = session.stop_apps() => {}
+        _ = interrupt.recv() => {}
+    }
+    outcome
+}
+
+impl Session {
+    /// Returns only when something fails or exits.
+    async fn run(&mut self, reset: bool) -> Result<()> {
+        if repo_root().join(".env").exists() {
+            eprintln!("Note: `cargo xtask dev` does not read .env. Export a setting to change it.");
+        }
+        let api_port = ports::API.claim()?;
+        let supabase = self.supabase.insert(Supabase::find_or_start(reset).await?);
+
+        eprintln!("Building guestpass");
+        let binary = cargo::build_guestpass(&[]).await?;
+        self.apps
+            .push(api::start(&binary, api_port, supabase).await?);
+
+        print_summary(&self.apps, supabase);
+        loop {
+            tokio::time::sleep(Duration::from_millis(250)).await;
+            supabase.check_running().await?;
+            for app in &self.apps {
+                app.check_running()?;
+            }
+        }
+    }
+
+    async fn stop_apps(&self) {
+        for app in self.apps.iter().rev() {
+            if let Err(error) = app.process.terminate().await {
+                eprintln!("warning: {error:#}");
+            }
+        }
+    }
+}
+
+impl App {
+    fn check_running(&self) -> Result<()> {
+        match self.process.status()? {
+            None => Ok(()),
+            Some(status) => {
+                anyhow::bail!("the {} stopped ({status}); its output is above", self.name)
+            }
+        }
+    }
+}
+
+fn print_summary(apps: &[App], supabase: &Supabase) {
+    println!("\nguestpass is running on {}.\n", supabase.description);
+    let apps = apps.iter().map(|app| (app.name, app.url.clone()));
+    for (label, value) in apps.chain(supabase.summary()) {
+        println!("  {label:<17}{value}");
+    }
+    println!("\nCtrl-C stops everything that this command started.\n");
+}

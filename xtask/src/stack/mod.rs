@@ -1,0 +1,41 @@
+//! A Supabase on loopback without Docker: Postgres, Auth, PostgREST, a gateway and an inbox.
+//!
+//! [`Tools`], [`Postgres`], [`Project`], [`Inbox`] and [`Process`] belong to no runtime or thread,
+//! so tests can keep them in statics. Their processes and temporary files go away when they are
+//! dropped or when this process ends, however it ends. A [`Gateway`] lives on its caller's runtime.
+
+mod auth;
+mod dirs;
+mod gateway;
+mod inbox;
+mod keys;
+pub mod migrations;
+pub mod net;
+mod postgres;
+mod postgrest;
+mod process;
+mod project;
+mod service;
+mod tools;
+
+pub use auth::AuthKind;
+pub use dirs::{WorkDir, repo_root};
+pub(crate) use dirs::{data_home, own_dir, try_lock};
+pub use gateway::{Call, Fault, Gateway, Injected, Rule};
+pub use inbox::{Inbox, InboxOptions, Mail};
+pub use keys::Keys;
+pub use postgres::{Postgres, PostgresOptions, connect};
+pub use process::Process;
+pub use project::{Project, ProjectOptions};
+pub use tools::Tools;
+
+/// Reads an environment variable. As in guestpass itself, an empty value counts as unset.
+pub(crate) fn setting(name: &str) -> Option<String> {
+    let value = std::env::var(name).ok()?;
+    Some(value.trim().to_owned()).filter(|value| !value.is_empty())
+}
+
+const _: () = {
+    const fn fits_in_a_static<T: Send + Sync>() {}
+    fits_in_a_static::<(Tools, Postgres, Project, Inbox, Process, Gateway)>();
+};
