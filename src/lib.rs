@@ -1,0 +1,33 @@
+//! guestpass lets outside clients into one board of a Supabase app, and into nothing else.
+//!
+//! The product is the `guestpass` binary. As a library, the crate gives other axum services the
+//! guard that keeps clients out of the main app:
+//!
+//! ```no_run
+//! use axum::{Router, routing::get};
+//! use guestpass::{Guard, Member, SupabaseConfig};
+//!
+//! # fn main() -> Result<(), guestpass::ConfigError> {
+//! let guard = Guard::new(SupabaseConfig::new("https://abc.supabase.co", "sb_secret_abc")?)?;
+//! let app: Router = Router::new()
+//!     .route("/me", get(|member: Member| async move { member.email }))
+//!     .with_state(guard);
+//! # Ok(())
+//! # }
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod cli;
+mod config;
+mod domain;
+mod error;
+mod http;
+mod invites;
+mod mail;
+mod supabase;
+
+pub use cli::run_cli;
+pub use config::{ConfigError, SupabaseConfig};
+pub use http::{ApiError, Guard, Member};

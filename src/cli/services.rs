@@ -1,0 +1,37 @@
+//! Puts the parts together from the settings. It makes no call to anything.
+
+use std::sync::Arc;
+
+use crate::config::{Config, ConfigError};
+use crate::domain::TokenKey;
+use crate::invites::Invites;
+use crate::mail::{Composer, Sender, Templates, Transport};
+use crate::supabase::Supabase;
+
+pub struct Services {
+    pub invites: Arc<Invites>,
+    pub sender: Arc<Sender>,
+}
+
+impl Services {
+    pub fn new(config: &Config) -> Result<Self, ConfigError> {
+        let timeout = config.supabase.timeout;
+        let token_key = TokenKey::derive(&config.supabase.secret_key);
+        let supabase = Arc::new(Supabase::new(config.supabase.clone())?);
+
+        let templates = Templates::load(&config.mail.app_name, &config.mail.default_locale)?;
+        let composer = Composer::new(&config.mail, templates);
+        let transport = Transport::new(&config.mail, supabase.auth.http_client(), timeout * 2)?;
+        let sender = Sender::new(Arc::clone(&supabase), composer, transport, token_key.clone(), timeout);
+
+        let invites = Arc::new(Invites {
+            supabase,
+            config: config.invites.clone(),
+            token_key,
+            upstream_timeout: timeout,
+            mail_queued: Arc::default(),
+            background: Default::default(),
+        });
+        Ok(Self { invites, sender })
+    }
+}

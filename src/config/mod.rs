@@ -1,0 +1,104 @@
+//! The settings, read and checked once at the start. `docs/configuration.md` lists them.
+
+mod env_file;
+mod mail;
+mod settings;
+mod supabase;
+mod values;
+
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+
+use tracing_subscriber::EnvFilter;
+
+pub use self::mail::{MailConfig, TransportConfig};
+pub use self::settings::{ConfigError, Settings};
+pub use self::supabase::SupabaseConfig;
+use crate::domain::{Password, TTL_HOURS};
+
+#[derive(Debug)]
+pub struct Config {
+    pub supabase: SupabaseConfig,
+    pub http: HttpConfig,
+    pub invites: InviteConfig,
+    pub mail: MailConfig,
+    pub log: LogConfig,
+    /// What was read, but deserves a line in the log.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct HttpConfig {
+    pub address: SocketAddr,
+    pub cors_origins: Vec<String>,
+    pub max_concurrent_requests: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct InviteConfig {
+    pub ttl_hours: u32,
+    pub password_min_length: usize,
+    pub cooldown_seconds: u32,
+    pub invites_per_admin_per_hour: u32,
+    pub mails_per_address_per_hour: u32,
+}
+
+#[derive(Debug)]
+pub struct LogConfig {
+    pub filter: String,
+}
+
+impl Config {
+    /// Looks at every setting before it fails, so that one message names all that are wrong.
+    pub fn read(mut settings: Settings) -> Result<Self, ConfigError> {
+        let supabase = SupabaseConfig::read(&mut settings);
+        let mail = MailConfig::read(&mut settings);
+        let mut http = HttpConfig::read(&mut settings);
+        let invites = InviteConfig::read(&mut settings);
+        let log = LogConfig::read(&mut settings);
+        let warnings = settings.finish()?;
+
+        let (supabase, mail) = supabase.zip(mail).expect("a missing setting is reported above");
+        http.cors_origins.push(mail.client_app_url.origin().ascii_serialization());
+        Ok(Self { supabase, http, invites, mail, log, warnings })
+    }
+}
+
+impl HttpConfig {
+    fn read(settings: &mut Settings) -> Self {
+        let host = settings.optional("HOST", values::host).unwrap_or(IpAddr::V4(Ipv4Addr::LOCALHOST));
+        Self {
+            address: SocketAddr::new(host, settings.number("PORT", 0..=u16::MAX, 8080)),
+            cors_origins: settings.optional("CORS_ORIGINS", values::origins).unwrap_or_default(),
+            max_concurrent_requests: settings.number("MAX_CONCURRENT_REQUESTS", 1..=10_000, 256),
+        }
+    }
+}
+
+impl InviteConfig {
+    fn read(settings: &mut Settings) -> Self {
+        Self {
+            ttl_hours: settings.number("INVITE_TTL_HOURS", TTL_HOURS, 168),
+            password_min_length: settings.number("PASSWORD_MIN_LENGTH", 1..=Password::MAX_BYTES, 8),
+            cooldown_seconds: settings.number("RESEND_COOLDOWN_SECONDS", 0..=86_400, 60),
+            invites_per_admin_per_hour: settings.number(
+                "INVITES_PER_ADMIN_PER_HOUR",
+                0..=1_000_000_000,
+                1000,
+            ),
+            mails_per_address_per_hour: settings.number("MAILS_PER_ADDRESS_PER_HOUR", 0..=1_000_000_000, 20),
+        }
+    }
+}
+
+impl LogConfig {
+    fn read(settings: &mut Settings) -> Self {
+        let filter = settings.optional("RUST_LOG", |text| match EnvFilter::try_new(text) {
+            Ok(_) => Ok(text.to_owned()),
+            Err(_) => Err("must be a log filter such as info or guestpass=debug".into()),
+        });
+        Self { filter: filter.unwrap_or_else(|| "info".into()) }
+    }
+}
+
+#[cfg(test)]
+mod tests;

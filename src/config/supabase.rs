@@ -1,0 +1,102 @@
+//! Where the Supabase project is, and how its tokens are checked.
+
+use std::time::Duration;
+
+use secrecy::{ExposeSecret, SecretString};
+use url::Url;
+
+use super::settings::{ConfigError, Parsed, Settings};
+use super::values;
+
+const KEY_NAMES: [&str; 2] = ["SUPABASE_SECRET_KEY", "SUPABASE_SERVICE_ROLE_KEY"];
+const DEFAULT_TIMEOUT_MS: u64 = 5000;
+
+/// How to reach a Supabase project.
+#[derive(Clone, Debug)]
+pub struct SupabaseConfig {
+    pub(crate) url: Url,
+    pub(crate) secret_key: SecretString,
+    pub(crate) jwt_secret: Option<SecretString>,
+    pub(crate) jwt_issuer: Option<String>,
+    pub(crate) timeout: Duration,
+}
+
+impl SupabaseConfig {
+    /// Takes the project's URL, and its `sb_secret_` key or the older `service_role` key.
+    pub fn new(url: impl AsRef<str>, secret_key: impl AsRef<str>) -> Result<Self, ConfigError> {
+        let named = |name: &'static str| move |problem| ConfigError::one(format!("{name} {problem}"));
+        Ok(Self {
+            url: project_url(url.as_ref().trim()).map_err(named("the Supabase URL"))?,
+            secret_key: parse_secret_key(secret_key.as_ref().trim()).map_err(named("the secret key"))?,
+            jwt_secret: None,
+            jwt_issuer: None,
+            timeout: Duration::from_millis(DEFAULT_TIMEOUT_MS),
+        })
+    }
+
+    /// Verifies HS256 tokens with this secret. Without it, Auth is asked about each of them.
+    #[must_use]
+    pub fn with_jwt_secret(mut self, secret: impl Into<String>) -> Self {
+        self.jwt_secret = Some(secret.into().into());
+        self
+    }
+
+    /// Accepts only tokens with this `iss`.
+    #[must_use]
+    pub fn with_jwt_issuer(mut self, issuer: impl Into<String>) -> Self {
+        self.jwt_issuer = Some(issuer.into());
+        self
+    }
+
+    /// The deadline of each call to Supabase: five seconds unless set.
+    #[must_use]
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = timeout;
+        self
+    }
+
+    pub(super) fn read(settings: &mut Settings) -> Option<Self> {
+        let url = settings.required("SUPABASE_URL", project_url);
+        let key_name = KEY_NAMES.into_iter().find(|name| settings.in_environment(name));
+        let key_name = key_name.or_else(|| KEY_NAMES.into_iter().find(|name| settings.is_set(name)));
+        if key_name.is_none() {
+            settings.report("SUPABASE_SECRET_KEY (or SUPABASE_SERVICE_ROLE_KEY) is required");
+        }
+        let secret_key = key_name.and_then(|name| settings.optional(name, parse_secret_key));
+        let jwt_secret = settings.optional("SUPABASE_JWT_SECRET", values::text).map(SecretString::from);
+        let jwt_issuer = settings.optional("SUPABASE_JWT_ISSUER", values::text);
+        let timeout =
+            Duration::from_millis(settings.number("UPSTREAM_TIMEOUT_MS", 50..=60_000, DEFAULT_TIMEOUT_MS));
+        Some(Self { url: url?, secret_key: secret_key?, jwt_secret, jwt_issuer, timeout })
+    }
+
+    pub(crate) fn endpoint(&self, path: &str) -> String {
+        format!("{}{path}", self.url.as_str().trim_end_matches('/'))
+    }
+
+    /// The older kind of key is a JWT and must be the bearer token too. An `sb_` key must not be.
+    pub(crate) fn bearer(&self) -> Option<&str> {
+        Some(self.secret_key.expose_secret()).filter(|key| !key.starts_with("sb_"))
+    }
+}
+
+fn project_url(text: &str) -> Parsed<Url> {
+    let url = values::base_url(text)?;
+    if url.path().ends_with("/rest/v1") || url.path().ends_with("/auth/v1") {
+        return Err("must be the project's URL, without /rest/v1 or /auth/v1".into());
+    }
+    Ok(url)
+}
+
+fn parse_secret_key(text: &str) -> Parsed<SecretString> {
+    let claims = jsonwebtoken::dangerous::insecure_decode_claims::<serde_json::Value>(text).ok();
+    match claims.as_ref().and_then(|claims| claims["role"].as_str()) {
+        Some("service_role") => values::api_key(text),
+        None if text.starts_with("sb_secret_") => values::api_key(text),
+        Some("anon") => Err("is the anon key; it must be the secret or the service_role key".into()),
+        None if text.starts_with("sb_publishable_") => {
+            Err("is the publishable key; it must be the secret key".into())
+        }
+        _ => Err("must be an sb_secret_ key or the service_role key".into()),
+    }
+}

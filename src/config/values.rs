@@ -1,0 +1,68 @@
+//! Parsers for the kinds of value that several settings share.
+
+use std::net::{IpAddr, Ipv4Addr};
+
+use secrecy::SecretString;
+use url::Url;
+
+use super::settings::Parsed;
+
+pub fn text(text: &str) -> Parsed<String> {
+    if text.contains(char::is_control) {
+        return Err("must be one line of text".into());
+    }
+    Ok(text.to_owned())
+}
+
+/// A key that goes into a header.
+pub fn api_key(text: &str) -> Parsed<SecretString> {
+    if text.is_empty() || !text.bytes().all(|b| b.is_ascii_graphic() && b != b'"' && b != b'\'') {
+        return Err("must be the key alone, with no spaces, quotes or line breaks".into());
+    }
+    Ok(text.into())
+}
+
+/// An address that paths are appended to.
+pub fn base_url(text: &str) -> Parsed<Url> {
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    let url = url
+        .filter(|_| !text.contains(char::is_whitespace))
+        .ok_or("must be a URL that starts with http:// or https://")?;
+    if url.query().is_some()
+        || url.fragment().is_some()
+        || !url.username().is_empty()
+        || url.password().is_some()
+    {
+        return Err("must be a URL without a user, ? or # part".into());
+    }
+    let trimmed = url.as_str().trim_end_matches('/');
+    Ok(Url::parse(trimmed).unwrap_or(url))
+}
+
+pub fn origins(text: &str) -> Parsed<Vec<String>> {
+    text.split(',')
+        .map(str::trim)
+        .filter(|origin| !origin.is_empty())
+        .map(|origin| match base_url(origin) {
+            Ok(url) if url.path() == "/" && !origin.contains('*') => Ok(url.origin().ascii_serialization()),
+            _ => Err(
+                "must be origins such as https://app.example.com, separated by commas, without paths or *"
+                    .into(),
+            ),
+        })
+        .collect()
+}
+
+pub fn host(text: &str) -> Parsed<IpAddr> {
+    if text.eq_ignore_ascii_case("localhost") {
+        return Ok(Ipv4Addr::LOCALHOST.into());
+    }
+    text.trim_matches(['[', ']'])
+        .parse()
+        .map_err(|_| "must be an IP address such as 127.0.0.1 or 0.0.0.0".into())
+}
+
+/// `fr_CA` and `FR-ca` are both `fr-ca`.
+pub fn locale(text: &str) -> Parsed<String> {
+    crate::domain::locale_tag(text).ok_or_else(|| "must be a language tag such as en or fr-CA".into())
+}

@@ -1,0 +1,52 @@
+//! An invite as admins see it.
+
+use std::ops::RangeInclusive;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+/// How long a link may live.
+pub const TTL_HOURS: RangeInclusive<u32> = 1..=720;
+
+/// One setup link for one address and one tablo.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Invite {
+    pub id: i64,
+    pub email: String,
+    pub status: InviteStatus,
+    pub created_at: Timestamp,
+    pub expires_at: Timestamp,
+    /// The inviter's user id. Null only where a magic-link row had none.
+    pub invited_by: Option<Uuid>,
+    pub delivery: Delivery,
+}
+
+/// `expired` says that the link no longer works. Access stands until the invite is cancelled.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum InviteStatus {
+    Pending,
+    Expired,
+}
+
+/// What became of an invite's latest mail. The last three need Resend's webhook.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Delivery {
+    Queued,
+    Sent,
+    Failed,
+    Delivered,
+    Bounced,
+    Complained,
+}
+
+/// Which mail the client gets: a password-setup link, or an access notification.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum InviteMode {
+    Setup,
+    Notification,
+}

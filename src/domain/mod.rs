@@ -1,0 +1,26 @@
+//! Values that are parsed once and trusted from then on. No I/O.
+
+mod email;
+mod invite;
+mod locale;
+mod password;
+mod tablo;
+mod token;
+
+pub use email::EmailAddress;
+pub use invite::{Invite, InviteMode, TTL_HOURS};
+pub use locale::{locale_tag, with_fallbacks};
+pub use password::Password;
+pub use tablo::TabloId;
+pub use token::{SetupToken, StoredToken, TokenHash, TokenKey};
+
+/// The same cases on every run, so that a failure can be repeated.
+#[cfg(test)]
+pub fn seeded() -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases: 2000,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(20_260_418),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -1,0 +1,82 @@
+//! The one mapping from errors to responses.
+
+use axum::Json;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+
+use crate::error::{Code, Error};
+
+pub type ApiResult<T> = Result<T, ApiError>;
+
+/// A refusal. As a response it is `{"error": "<sentence>", "code": "<code>"}`.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct ApiError(Error);
+
+/// The shape of every error.
+#[derive(Serialize)]
+pub struct ErrorBody {
+    /// A sentence that names the cause.
+    error: String,
+    code: Code,
+    /// With `weak_password`: any of `length`, `characters` and `pwned`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reasons: Option<Vec<String>>,
+}
+
+impl ApiError {
+    /// The status of its response.
+    pub fn status(&self) -> StatusCode {
+        status(self.0.code)
+    }
+}
+
+pub fn status(code: Code) -> StatusCode {
+    use Code::*;
+    match code {
+        InvalidRequest | InvalidEmail => StatusCode::BAD_REQUEST,
+        Unauthenticated | ClientNotAllowed => StatusCode::UNAUTHORIZED,
+        Forbidden | AccountDisabled => StatusCode::FORBIDDEN,
+        TabloNotFound | InviteNotFound | ClientNotFound | NotFound => StatusCode::NOT_FOUND,
+        MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
+        EmailBelongsToMember | SetupInProgress | InviteNotPending => StatusCode::CONFLICT,
+        InviteExpired | InviteCancelled | InviteUsed => StatusCode::GONE,
+        PayloadTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
+        WeakPassword | PasswordTooLong => StatusCode::UNPROCESSABLE_ENTITY,
+        RateLimited => StatusCode::TOO_MANY_REQUESTS,
+        UpstreamUnavailable => StatusCode::SERVICE_UNAVAILABLE,
+    }
+}
+
+impl IntoResponse for ApiError {
+    fn into_response(self) -> Response {
+        let status = self.status();
+        let Error { code, message, retry_after, reasons } = self.0;
+        let mut response = (status, Json(ErrorBody { error: message, code, reasons })).into_response();
+        let must_wait = matches!(code, Code::RateLimited | Code::UpstreamUnavailable);
+        if let Some(seconds) = retry_after.or(must_wait.then_some(1)) {
+            response.headers_mut().insert(header::RETRY_AFTER, seconds.into());
+        }
+        if status == StatusCode::UNAUTHORIZED {
+            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        }
+        // For the middleware and the request's log line.
+        response.extensions_mut().insert(code);
+        response
+    }
+}
+
+#[doc(hidden)]
+impl From<Error> for ApiError {
+    fn from(error: Error) -> Self {
+        Self(error)
+    }
+}
+
+#[doc(hidden)]
+impl From<Code> for ApiError {
+    fn from(code: Code) -> Self {
+        Self(code.into())
+    }
+}

@@ -1,0 +1,100 @@
+//! An admin's routes for invites.
+
+use axum::Json;
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+
+use super::error::ApiResult;
+use super::extract::{InviteId, JsonBody};
+use super::guard::Caller;
+use super::paging::Paging;
+use super::{App, SUCCESS, Success};
+use crate::domain::{EmailAddress, Invite, InviteMode, TTL_HOURS, TabloId, locale_tag};
+use crate::error::{Code, Result};
+use crate::invites::{InviteOptions, Invited};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct InviteRequest {
+    /// An address, or `Name <address>`.
+    email: String,
+    /// The mail's language. An unknown one falls back: `fr-CA` to `fr`, else to the default.
+    locale: Option<String>,
+    expires_in_hours: Option<serde_json::Number>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct InviteResult {
+    success: bool,
+    invite_mode: InviteMode,
+    /// Null with a notification, which has no link.
+    invite: Option<Invite>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct InvitePage {
+    invites: Vec<Invite>,
+    next_cursor: Option<String>,
+}
+
+/// Invite an address
+///
+/// Creates or reuses its client account, grants access and queues the mail.
+pub async fn invite(
+    State(app): State<App>,
+    Caller(caller): Caller,
+    tablo: TabloId,
+    JsonBody(request): JsonBody<InviteRequest>,
+) -> ApiResult<Json<InviteResult>> {
+    let options = options(request.locale, request.expires_in_hours)?;
+    let email = EmailAddress::parse(&request.email)?;
+    Ok(Json(app.invites.invite(caller, &tablo, email, options).await?.into()))
+}
+
+/// List pending and expired invites, newest first
+pub async fn list_pending(
+    State(app): State<App>,
+    Caller(caller): Caller,
+    tablo: TabloId,
+    paging: Paging,
+) -> ApiResult<Json<InvitePage>> {
+    let rows = app.database().list_pending(caller, &tablo, paging.after()?, paging.rows_to_fetch()).await?;
+    let (invites, next_cursor) = paging.cut(rows, |invite| invite.id);
+    Ok(Json(InvitePage { invites, next_cursor }))
+}
+
+/// Cancel an invite
+///
+/// Ends the link, withdraws access to this tablo and stops unsent mail. Repeating it is no error.
+pub async fn cancel(
+    State(app): State<App>,
+    Caller(caller): Caller,
+    tablo: TabloId,
+    InviteId(id): InviteId,
+) -> ApiResult<Json<Success>> {
+    app.database().cancel(caller, &tablo, id).await?;
+    Ok(Json(SUCCESS))
+}
+
+pub fn options(locale: Option<String>, hours: Option<serde_json::Number>) -> Result<InviteOptions> {
+    let whole_hours = |number: serde_json::Number| {
+        let hours = number.as_f64().filter(|hours| hours.fract() == 0.0).map(|hours| hours as u32);
+        hours.filter(|hours| TTL_HOURS.contains(hours)).ok_or_else(|| {
+            let (least, most) = TTL_HOURS.into_inner();
+            Code::InvalidRequest
+                .because(format!("`expiresInHours` must be a whole number from {least} to {most}."))
+        })
+    };
+    Ok(InviteOptions {
+        locale: locale.as_deref().and_then(locale_tag),
+        ttl_hours: hours.map(whole_hours).transpose()?,
+    })
+}
+
+impl From<Invited> for InviteResult {
+    fn from(Invited { mode, invite }: Invited) -> Self {
+        Self { success: true, invite_mode: mode, invite }
+    }
+}

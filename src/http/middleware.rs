@@ -1,0 +1,90 @@
+//! What happens around every request.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::{MatchedPath, Request, State};
+use axum::http::{HeaderName, HeaderValue, Method, header};
+use axum::middleware::Next;
+use axum::response::Response;
+use tokio::sync::Semaphore;
+use tracing::Instrument;
+
+use super::INVITES;
+use super::error::ApiResult;
+use crate::error::Code;
+
+pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+/// Gives the request an id and a log line, and the response its common headers. The log has the
+/// route's template and never the path, which may hold a token.
+pub async fn observe(request: Request, next: Next) -> Response {
+    let started = Instant::now();
+    let id = request_id(&request);
+    let route = request.extensions().get::<MatchedPath>().cloned();
+    let route = route.as_ref().map_or("unknown", MatchedPath::as_str);
+    let span = tracing::warn_span!("request", id, method = method_name(request.method()), route);
+
+    let mut response = next.run(request).instrument(span.clone()).await;
+
+    let status = response.status().as_u16();
+    let code = response.extensions().get::<Code>().map(|code| tracing::field::debug(*code));
+    let ms = started.elapsed().as_micros() as f64 / 1000.0;
+    span.in_scope(|| match (route, status) {
+        ("/healthz" | "/readyz" | "/metrics", 200) => tracing::debug!(status, ms, "answered"),
+        _ => tracing::info!(status, code, ms, "answered"),
+    });
+
+    let headers = response.headers_mut();
+    headers.insert(REQUEST_ID, HeaderValue::from_str(&id).expect("an id is ASCII"));
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+}
+
+/// Refuses at once what would otherwise queue behind Supabase without bound.
+pub async fn shed_load(
+    State(slots): State<Arc<Semaphore>>,
+    request: Request,
+    next: Next,
+) -> ApiResult<Response> {
+    let _slot = slots
+        .try_acquire()
+        .map_err(|_| Code::UpstreamUnavailable.because("The server is busy. Try again shortly."))?;
+    Ok(next.run(request).await)
+}
+
+/// A tablo's id is opaque, so it may be `setup`. Spelling it differently keeps the router from
+/// taking `/setup/pending` for a link.
+pub fn spell_out_tablo_named_setup<B>(mut request: Request<B>) -> Request<B> {
+    let target = request.uri().path_and_query().map_or("", |target| target.as_str());
+    let Some(rest) = target.strip_prefix(INVITES).and_then(|path| path.strip_prefix("/setup/")) else {
+        return request;
+    };
+    let segments: Vec<&str> = rest.split('?').next().unwrap_or_default().split('/').collect();
+    let is_admin_route = match segments[..] {
+        ["pending" | "bulk" | "clients" | "events"] | ["clients", _] | [_, "resend"] => true,
+        [id] => request.method() == Method::DELETE && id.parse::<i64>().is_ok(),
+        _ => false,
+    };
+    if is_admin_route && let Ok(uri) = format!("{INVITES}/%73etup/{rest}").parse() {
+        *request.uri_mut() = uri;
+    }
+    request
+}
+
+/// A proxy's id is kept, so that its log and ours can be joined.
+fn request_id(request: &Request) -> String {
+    let is_tame = |id: &&str| {
+        (1..=60).contains(&id.len()) && id.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_.".contains(&b))
+    };
+    let given = request.headers().get(REQUEST_ID).and_then(|id| id.to_str().ok()).filter(is_tame);
+    given.map_or_else(|| hex::encode(rand::random::<[u8; 12]>()), str::to_owned)
+}
+
+/// Callers can make methods up, and should not get to write into logs and metrics that way.
+fn method_name(method: &Method) -> &'static str {
+    let known = ["GET", "POST", "DELETE", "HEAD", "OPTIONS", "PUT", "PATCH"];
+    known.into_iter().find(|name| *name == method.as_str()).unwrap_or("OTHER")
+}

@@ -1,0 +1,62 @@
+//! Accepts connections. `axum::serve` would do, but sets no deadline for a request's head and no
+//! bound on connections.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::ConnectInfo;
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::server::graceful::GracefulShutdown;
+use tokio::net::TcpListener;
+use tokio::sync::Semaphore;
+use tower::ServiceExt;
+
+use super::middleware::spell_out_tablo_named_setup;
+
+/// Also how long an idle connection is kept.
+const HEAD_DEADLINE: Duration = Duration::from_secs(10);
+/// Enough for a large access token, and for the cookies that a forward-auth proxy passes along.
+const MAX_HEAD_BYTES: usize = 64 * 1024;
+const MAX_CONNECTIONS: usize = 4096;
+
+/// Serves until `stop`, then lets the requests under way finish.
+pub async fn serve(listener: TcpListener, router: Router, stop: impl Future<Output = ()>) {
+    let mut http = http1::Builder::new();
+    http.timer(TokioTimer::new()).header_read_timeout(HEAD_DEADLINE).max_buf_size(MAX_HEAD_BYTES);
+    let (connections, slots) = (GracefulShutdown::new(), Arc::new(Semaphore::new(MAX_CONNECTIONS)));
+
+    let accept_all = async {
+        while let Ok(slot) = Arc::clone(&slots).acquire_owned().await {
+            let (stream, peer) = match listener.accept().await {
+                Ok(accepted) => accepted,
+                Err(error) => {
+                    // Usually the limit on open files, which only time mends.
+                    tracing::warn!(%error, "cannot accept a connection");
+                    tokio::time::sleep(Duration::from_millis(100)).await;
+                    continue;
+                }
+            };
+            stream.set_nodelay(true).ok();
+            let router = router.clone();
+            let service = service_fn(move |request| {
+                let mut request = spell_out_tablo_named_setup(request);
+                request.extensions_mut().insert(ConnectInfo(peer));
+                router.clone().oneshot(request)
+            });
+            let connection = connections.watch(http.serve_connection(TokioIo::new(stream), service));
+            tokio::spawn(async move {
+                connection.await.ok();
+                drop(slot);
+            });
+        }
+    };
+    tokio::select! {
+        () = accept_all => {}
+        () = stop => {}
+    }
+    drop(listener);
+    connections.shutdown().await;
+}

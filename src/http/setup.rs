@@ -1,0 +1,67 @@
+//! The routes of a setup link. The token is their only credential; who is signed in plays no part.
+
+use axum::Json;
+use axum::extract::State;
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use super::App;
+use super::error::ApiResult;
+use super::extract::JsonBody;
+use crate::domain::{Password, SetupToken};
+use crate::supabase::{Claim, LinkDetails};
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SetupDetails {
+    email: String,
+    tablo_id: String,
+    tablo_name: String,
+    expires_at: Timestamp,
+    /// In characters. Auth's own policy applies as well.
+    password_min_length: usize,
+}
+
+#[derive(Deserialize)]
+pub struct SetupRequest {
+    /// At most 72 bytes.
+    password: String,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SetupResult {
+    success: bool,
+    email: String,
+    tablo_id: String,
+}
+
+/// Check a link
+///
+/// Changes nothing, so mail scanners do no harm.
+pub async fn read_link(State(app): State<App>, token: SetupToken) -> ApiResult<Json<SetupDetails>> {
+    let LinkDetails { email, tablo_id, tablo_name, expires_at } =
+        app.database().read_link(&token.hash()).await?;
+    let password_min_length = app.invites.config.password_min_length;
+    Ok(Json(SetupDetails { email, tablo_id, tablo_name, expires_at, password_min_length }))
+}
+
+/// Set the password
+///
+/// Works once. It makes no session: the client then signs in to Supabase Auth as usual.
+pub async fn set_password(
+    State(app): State<App>,
+    token: SetupToken,
+    JsonBody(request): JsonBody<SetupRequest>,
+) -> ApiResult<Json<SetupResult>> {
+    let password = match Password::parse(request.password, app.invites.config.password_min_length) {
+        Ok(password) => password,
+        Err(refusal) => {
+            // Nobody should be asked for a better password for a link that is dead.
+            app.database().read_link(&token.hash()).await?;
+            return Err(refusal.into());
+        }
+    };
+    let Claim { email, tablo_id, .. } = app.invites.set_password(token, password).await?;
+    Ok(Json(SetupResult { success: true, email, tablo_id }))
+}

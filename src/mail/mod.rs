@@ -1,0 +1,14 @@
+//! From a row of the outbox to a mail server.
+
+mod composer;
+mod pace;
+mod resend;
+mod sender;
+mod smtp;
+mod templates;
+mod transport;
+
+pub use composer::Composer;
+pub use sender::Sender;
+pub use templates::Templates;
+pub use transport::Transport;

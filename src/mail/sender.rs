@@ -1,0 +1,192 @@
+//! Empties the outbox. Any number of senders may run: each mail is leased to one at a time, and a
+//! sender that dies leaves its mail to the others once the lease is over.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::sync::Notify;
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep_until};
+use tokio_util::sync::CancellationToken;
+
+use super::composer::Composer;
+use super::pace::Pace;
+use super::transport::{SendError, Transport};
+use crate::domain::{SetupToken, TokenKey};
+use crate::error::Result;
+use crate::supabase::{MailOutcome, MailReport, QueuedMail, Supabase};
+
+pub const PARALLEL_SENDS: usize = 16;
+/// Seconds after the first, second, … failure. The last repeats until the mail is a day old.
+const RETRY_SCHEDULE: [u64; 9] = [1, 2, 5, 15, 60, 120, 300, 900, 1800];
+/// Under load, this gathers many mails and reports into each round trip.
+const EXCHANGE_GAP: Duration = Duration::from_millis(25);
+const AFTER_FAILED_EXCHANGE: Duration = Duration::from_secs(1);
+const TIDY_EVERY: Duration = Duration::from_secs(60);
+
+pub struct Sender {
+    supabase: Arc<Supabase>,
+    composer: Composer,
+    transport: Transport,
+    token_key: TokenKey,
+    pace: Mutex<Pace>,
+    lease: Duration,
+}
+
+/// What a running sender has in its hands.
+#[derive(Default)]
+struct Work {
+    sending: JoinSet<MailReport>,
+    reports: Vec<MailReport>,
+}
+
+impl Sender {
+    pub fn new(
+        supabase: Arc<Supabase>,
+        composer: Composer,
+        transport: Transport,
+        token_key: TokenKey,
+        upstream_timeout: Duration,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            pace: Mutex::new(Pace::new(transport.spacing())),
+            // Time for the claim, a new token, the send (which gets twice the timeout) and the report.
+            lease: upstream_timeout * 5 + Duration::from_secs(5),
+            supabase,
+            composer,
+            transport,
+            token_key,
+        })
+    }
+
+    /// Sends until stopped, then finishes the mail in hand.
+    pub async fn run(
+        self: Arc<Self>,
+        mail_queued: Arc<Notify>,
+        poll_interval: Duration,
+        stop: CancellationToken,
+    ) {
+        let mut work = Work::default();
+        let (mut look_at, mut quiet_until, mut tidy_at) = (Instant::now(), Instant::now(), Instant::now());
+        loop {
+            let claim_at = (work.sending.len() < PARALLEL_SENDS).then(|| look_at.max(self.pace().opens_at()));
+            let exchange_at = if work.reports.is_empty() { claim_at } else { Some(quiet_until) };
+            tokio::select! {
+                biased;
+                () = stop.cancelled() => break,
+                Some(done) = work.sending.join_next() => work.reports.extend(done),
+                () = mail_queued.notified() => look_at = look_at.min(Instant::now()),
+                () = sleep_until(exchange_at.unwrap_or(tidy_at).max(quiet_until)), if exchange_at.is_some() => {
+                    let retry_in = work.reports.iter().filter_map(|report| report.outcome.retry_in()).min();
+                    let exchanged = self.exchange(&mut work).await;
+                    let now = Instant::now();
+                    quiet_until = now + if exchanged.is_ok() { EXCHANGE_GAP } else { AFTER_FAILED_EXCHANGE };
+                    look_at = match exchanged {
+                        Ok(false) if look_at <= now => now + poll_interval,
+                        Ok(false) => look_at,
+                        Ok(true) | Err(_) => now,
+                    };
+                    look_at = look_at.min(now + retry_in.unwrap_or(poll_interval));
+                    if exchanged.is_ok() && tidy_at <= now {
+                        tidy_at = now + TIDY_EVERY;
+                        self.supabase.database.tidy().await.ok();
+                    }
+                }
+            }
+        }
+        self.finish(work).await.ok();
+    }
+
+    /// Hands in the reports and starts on as much mail as there is room for. Says whether more may
+    /// be due. Reports that did not get through are kept for the next time.
+    async fn exchange(self: &Arc<Self>, work: &mut Work) -> Result<bool> {
+        let room = self.pace().turns().min(PARALLEL_SENDS - work.sending.len());
+        let mails = self.supabase.database.exchange_mail(&work.reports, room, self.lease.as_secs()).await?;
+        work.reports.clear();
+        let more_may_be_due = mails.len() >= room;
+        for mail in mails.into_iter().take(room) {
+            let (this, turn) = (Arc::clone(self), self.pace().take_turn());
+            work.sending.spawn(async move {
+                if turn > Instant::now() {
+                    sleep_until(turn).await;
+                }
+                MailReport {
+                    outcome: this.deliver(&mail).await,
+                    id: mail.id,
+                    user_id: mail.user_id,
+                    attempt: mail.attempt,
+                }
+            });
+        }
+        Ok(more_may_be_due)
+    }
+
+    async fn finish(&self, Work { sending, mut reports }: Work) -> Result<()> {
+        reports.extend(sending.join_all().await);
+        if !reports.is_empty() {
+            self.supabase.database.exchange_mail(&reports, 0, 0).await?;
+        }
+        Ok(())
+    }
+
+    async fn deliver(&self, mail: &QueuedMail) -> MailOutcome {
+        if mail.obsolete {
+            tracing::info!(mail = %mail.id, "mail not sent: its link, account or access ended while it was queued");
+            return MailOutcome::Failed;
+        }
+        if !self.pace().pause_left().is_zero() {
+            return self.after_pause();
+        }
+
+        let token = mail.link.as_ref().map(|link| self.token_key.token(&link.seed));
+        let error = match self.send(mail, token.as_ref()).await {
+            Ok(provider_id) => {
+                tracing::debug!(mail = %mail.id, kind = ?mail.kind, "mail sent");
+                self.pace().succeeded();
+                return MailOutcome::Sent { provider_id };
+            }
+            Err(error) => error,
+        };
+
+        // A spam filter's refusal may quote the link.
+        let reason =
+            token.iter().fold(error.to_string(), |text, token| text.replace(token.expose(), "[token]"));
+        tracing::warn!(mail = %mail.id, attempt = mail.attempt, reason, "mail not sent");
+        match error {
+            SendError::Rejected(_) => MailOutcome::Failed,
+            SendError::Transient(_) => {
+                let step = (mail.attempt.saturating_sub(1) as usize).min(RETRY_SCHEDULE.len() - 1);
+                MailOutcome::Retry { retry_seconds: RETRY_SCHEDULE[step] }
+            }
+            SendError::Throttled(wait) => {
+                self.pace().pause(wait);
+                self.after_pause()
+            }
+            SendError::Exhausted(least) => {
+                self.pace().back_off(least);
+                self.after_pause()
+            }
+        }
+    }
+
+    async fn send(&self, mail: &QueuedMail, token: Option<&SetupToken>) -> Result<Option<String>, SendError> {
+        // After a change of the secret key the seed gives another token, which must work on arrival.
+        if let Some((hash, stored)) = token.map(SetupToken::hash).zip(mail.link.as_ref())
+            && hash != stored.hash
+        {
+            let rekeyed = self.supabase.database.rekey_link(mail.id, &hash).await;
+            rekeyed.map_err(|error| SendError::Transient(error.message))?;
+        }
+        let message =
+            self.composer.compose(mail, token).map_err(|error| SendError::Rejected(error.to_string()))?;
+        self.transport.send(message).await
+    }
+
+    fn after_pause(&self) -> MailOutcome {
+        MailOutcome::Retry { retry_seconds: self.pace().pause_left().as_secs_f64().ceil() as u64 }
+    }
+
+    fn pace(&self) -> MutexGuard<'_, Pace> {
+        self.pace.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

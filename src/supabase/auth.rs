@@ -1,0 +1,193 @@
+//! Supabase Auth over HTTP.
+
+use std::sync::Arc;
+
+use reqwest::Method;
+use secrecy::ExposeSecret;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::upstream::{self, Fault, NoReply, Reply, USER_AGENT};
+use crate::config::{ConfigError, SupabaseConfig};
+use crate::domain::{EmailAddress, Password};
+use crate::error::{Code, Error};
+
+/// Well-formed bcrypt that no password matches. It spares Auth the hashing of a random password,
+/// and `guestpass.account` takes it to mean that the client has chosen none.
+const PLACEHOLDER_HASH: &str = "$2a$10$.....................................................";
+
+#[derive(Clone)]
+pub struct Auth {
+    http: reqwest::Client,
+    config: Arc<SupabaseConfig>,
+}
+
+pub enum Creation {
+    Created,
+    AddressTaken,
+    AddressRefused,
+    /// The loser of a race to create gets a 500, just as a failing trigger does.
+    FailedOrLostRace(Fault),
+}
+
+pub enum PasswordUpdate {
+    Set,
+    Refused(Error),
+}
+
+#[derive(Deserialize)]
+struct User {
+    id: Uuid,
+}
+
+impl Auth {
+    pub fn new(config: SupabaseConfig) -> Result<Self, ConfigError> {
+        // A redirect would carry the `apikey` header to another host.
+        let http = reqwest::Client::builder()
+            .user_agent(USER_AGENT)
+            .redirect(reqwest::redirect::Policy::none())
+            .build();
+        let http = http.map_err(|error| {
+            ConfigError::one(format!("TLS cannot be set up: {}", upstream::describe(&error)))
+        })?;
+        Ok(Self { http, config: Arc::new(config) })
+    }
+
+    /// For other services, so that the process sets up TLS once.
+    pub fn http_client(&self) -> reqwest::Client {
+        self.http.clone()
+    }
+
+    /// The account is confirmed from the start: with autoconfirm on, signing up over an unconfirmed
+    /// one would give anyone a session for it.
+    pub async fn create_client(&self, email: &EmailAddress) -> Result<Creation, Fault> {
+        const CALL: &str = "auth_create_user";
+        let body = json!({
+            "email": email, "email_confirm": true, "password_hash": PLACEHOLDER_HASH, "app_metadata": { "is_client": true },
+        });
+        let reply = self.admin(CALL, Method::POST, "/admin/users", Some(&body)).await?;
+        let code = error_code(&reply);
+        match (reply.status, code.as_str()) {
+            _ if reply.success::<User>().is_some() => Ok(Creation::Created),
+            (422, "email_exists") => Ok(Creation::AddressTaken),
+            (400, "validation_failed" | "email_address_invalid") => Ok(Creation::AddressRefused),
+            (500, _) => Ok(Creation::FailedOrLostRace(reply.fault(CALL, &code))),
+            _ => Err(reply.fault(CALL, &code)),
+        }
+    }
+
+    pub async fn confirm(&self, user_id: Uuid) -> Result<(), Fault> {
+        const CALL: &str = "auth_confirm_user";
+        let body = json!({ "email_confirm": true });
+        let reply = self.admin(CALL, Method::PUT, &format!("/admin/users/{user_id}"), Some(&body)).await?;
+        reply.success::<User>().map(drop).ok_or_else(|| reply.fault(CALL, &error_code(&reply)))
+    }
+
+    pub async fn set_password(&self, user_id: Uuid, password: &Password) -> Result<PasswordUpdate, Fault> {
+        const CALL: &str = "auth_set_password";
+        let body = json!({ "password": password.expose() });
+        let reply = self.admin(CALL, Method::PUT, &format!("/admin/users/{user_id}"), Some(&body)).await?;
+        let code = error_code(&reply);
+        match (reply.status, code.as_str()) {
+            _ if reply.success::<User>().is_some_and(|user| user.id == user_id) => Ok(PasswordUpdate::Set),
+            (400 | 422, "weak_password") => Ok(PasswordUpdate::Refused(weak_password(&reply))),
+            (404, "user_not_found") => Ok(PasswordUpdate::Refused(Code::InviteNotFound.into())),
+            _ => Err(reply.fault(CALL, &code)),
+        }
+    }
+
+    /// Whom Auth takes this access token for, if anyone.
+    pub async fn user_id(&self, access_token: &str) -> Result<Option<Uuid>, Fault> {
+        const CALL: &str = "auth_get_user";
+        let is_token_refused = |reply: &Reply| {
+            // A gateway that dislikes our own key also says 401, but without one of Auth's codes.
+            let codes = [
+                "bad_jwt",
+                "no_authorization",
+                "session_not_found",
+                "session_expired",
+                "user_not_found",
+                "user_banned",
+            ];
+            (400..500).contains(&reply.status) && codes.contains(&error_code(reply).as_str())
+        };
+        let is_key_refused = |reply: &Reply| reply.is_unauthorized() && !is_token_refused(reply);
+        let send = || self.send(Method::GET, "/user", Some(access_token), None);
+        let reply = upstream::call(CALL, self.config.timeout, is_key_refused, send).await?;
+        match reply.success::<User>() {
+            Some(user) => Ok(Some(user.id)),
+            None if is_token_refused(&reply) => Ok(None),
+            None => Err(reply.fault(CALL, &error_code(&reply))),
+        }
+    }
+
+    /// The published keys, unparsed, so that one of an unknown kind does not spoil the rest.
+    pub async fn signing_keys(&self) -> Result<Vec<Value>, Fault> {
+        const CALL: &str = "auth_jwks";
+        #[derive(Deserialize)]
+        struct KeySet {
+            keys: Vec<Value>,
+        }
+        let reply = self.admin(CALL, Method::GET, "/.well-known/jwks.json", None).await?;
+        reply.success::<KeySet>().map(|set| set.keys).ok_or_else(|| reply.fault(CALL, ""))
+    }
+
+    pub async fn health(&self) -> Result<(), Fault> {
+        const CALL: &str = "auth_health";
+        let reply = self.admin(CALL, Method::GET, "/health", None).await?;
+        reply.success::<Value>().filter(Value::is_object).map(drop).ok_or_else(|| reply.fault(CALL, ""))
+    }
+
+    async fn admin(
+        &self,
+        call: &'static str,
+        method: Method,
+        path: &str,
+        body: Option<&Value>,
+    ) -> Result<Reply, Fault> {
+        let send = || self.send(method.clone(), path, self.config.bearer(), body);
+        upstream::call(call, self.config.timeout, Reply::is_unauthorized, send).await
+    }
+
+    async fn send(
+        &self,
+        method: Method,
+        path: &str,
+        bearer: Option<&str>,
+        body: Option<&Value>,
+    ) -> Result<Reply, NoReply> {
+        let url = self.config.endpoint(&format!("/auth/v1{path}"));
+        let mut request =
+            self.http.request(method, url).header("apikey", self.config.secret_key.expose_secret());
+        if let Some(bearer) = bearer {
+            request = request.bearer_auth(bearer);
+        }
+        if let Some(body) = body {
+            request = request.json(body);
+        }
+        let exchange = async {
+            let response = request.send().await?;
+            let status = response.status().as_u16();
+            response.bytes().await.map(|body| Reply { status, body: body.into() })
+        };
+        exchange
+            .await
+            .map_err(|error| NoReply { detail: upstream::describe(&error), was_sent: !error.is_connect() })
+    }
+}
+
+/// Auth has two shapes of error, with the name in `error_code` or in `code`.
+fn error_code(reply: &Reply) -> String {
+    let body = (!reply.is_success()).then(|| reply.json::<Value>()).flatten().unwrap_or_default();
+    let code = body["error_code"].as_str().or(body["code"].as_str()).unwrap_or_default();
+    code.chars().take(60).collect()
+}
+
+fn weak_password(reply: &Reply) -> Error {
+    let body: Value = reply.json().unwrap_or_default();
+    let reasons = Vec::deserialize(&body["weak_password"]["reasons"]).unwrap_or_default();
+    // Auth's sentence names the project's own rules, which we have no other way to learn.
+    let message = body["msg"].as_str().or(body["message"].as_str()).unwrap_or("The password is too weak.");
+    Error::weak_password(message, reasons)
+}

@@ -1,0 +1,186 @@
+//! One method per SQL function on a request path. Each is one round trip and one transaction, and
+//! checks the caller's right to the tablo itself.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use uuid::Uuid;
+
+use super::rpc::{Rpc, RpcError};
+use crate::config::SupabaseConfig;
+use crate::domain::{EmailAddress, Invite, InviteMode, StoredToken, TabloId, TokenHash};
+use crate::error::{Code, Result};
+
+/// What `guestpass_schema_version` must give at least.
+pub const SCHEMA_VERSION: u64 = 20_260_418_110_900;
+
+pub struct Database {
+    pub(super) rpc: Rpc,
+}
+
+/// The fields of the SQL type `guestpass.terms` that the API fills in.
+#[derive(Clone, Serialize)]
+pub struct Terms {
+    pub locale: Option<String>,
+    pub ttl_hours: u32,
+    pub cooldown_seconds: u32,
+    pub invites_per_admin: u32,
+    pub mails_per_address: u32,
+}
+
+/// What the database made of one address.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Assessment {
+    pub email: String,
+    pub outcome: Outcome,
+    pub user_id: Option<Uuid>,
+    pub retry_after: Option<u32>,
+    pub invite: Option<Invite>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    NeedsAccount,
+    NeedsConfirmation,
+    #[serde(untagged)]
+    Invited(InviteMode),
+    #[serde(untagged)]
+    Refused(Code),
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct MemberRow {
+    pub user_id: Uuid,
+    pub email: String,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct LinkDetails {
+    pub email: String,
+    pub tablo_id: String,
+    pub tablo_name: String,
+    pub expires_at: Timestamp,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Claim {
+    pub user_id: Uuid,
+    pub email: String,
+    pub tablo_id: String,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Rows<T> {
+    pub rows: Vec<T>,
+}
+
+/// An answer with nothing to say still has a shape, so that nonsense cannot pass for success.
+#[derive(Deserialize)]
+pub(super) struct Done {
+    #[serde(rename = "done")]
+    _done: bool,
+}
+
+#[derive(Deserialize)]
+struct Assessments {
+    results: Vec<Assessment>,
+}
+
+impl Database {
+    pub fn new(config: &SupabaseConfig) -> Self {
+        Self { rpc: Rpc::new(config) }
+    }
+
+    /// Zero for a database without guestpass's migrations.
+    pub async fn schema_version(&self) -> Result<u64, RpcError> {
+        #[derive(Deserialize)]
+        struct Schema {
+            version: u64,
+        }
+        match self.rpc.call::<Schema>("guestpass_schema_version", json!({})).await {
+            Err(RpcError::NotMigrated(_)) => Ok(0),
+            result => Ok(result?.version),
+        }
+    }
+
+    pub async fn member(&self, caller: Uuid) -> Result<MemberRow> {
+        Ok(self.rpc.call("guestpass_member", json!({ "p_caller": caller })).await?)
+    }
+
+    /// One assessment per invitee, in order. The addresses must be distinct.
+    pub async fn invite(
+        &self,
+        caller: Uuid,
+        tablo: &TabloId,
+        terms: &Terms,
+        invitees: &[(&EmailAddress, StoredToken)],
+    ) -> Result<Vec<Assessment>> {
+        let rows: Vec<_> = invitees
+            .iter()
+            .map(|(email, token)| json!({ "email": email, "token_seed": token.seed, "token_hash": token.hash }))
+            .collect();
+        let arguments =
+            json!({ "p_caller": caller, "p_tablo_id": tablo, "p_terms": terms, "p_invitees": rows });
+        let Assessments { results } = self.rpc.call("guestpass_invite", arguments).await?;
+        if !results
+            .iter()
+            .map(|result| result.email.as_str())
+            .eq(invitees.iter().map(|(email, _)| email.as_str()))
+        {
+            tracing::warn!("guestpass_invite answered for other addresses than it was given");
+            return Err(Code::UpstreamUnavailable.into());
+        }
+        Ok(results)
+    }
+
+    pub async fn list_pending(
+        &self,
+        caller: Uuid,
+        tablo: &TabloId,
+        after: Option<i64>,
+        limit: usize,
+    ) -> Result<Vec<Invite>> {
+        let arguments =
+            json!({ "p_caller": caller, "p_tablo_id": tablo, "p_after": after, "p_limit": limit });
+        Ok(self.rpc.call::<Rows<_>>("guestpass_list_pending", arguments).await?.rows)
+    }
+
+    pub async fn cancel(&self, caller: Uuid, tablo: &TabloId, invite_id: i64) -> Result<()> {
+        let arguments = json!({ "p_caller": caller, "p_tablo_id": tablo, "p_invite_id": invite_id });
+        self.rpc.call::<Done>("guestpass_cancel", arguments).await?;
+        Ok(())
+    }
+
+    pub async fn read_link(&self, hash: &TokenHash) -> Result<LinkDetails> {
+        Ok(self.rpc.call("guestpass_read_link", json!({ "p_token_hash": hash })).await?)
+    }
+
+    pub async fn claim_setup(
+        &self,
+        hash: &TokenHash,
+        attempt: Uuid,
+        password_tag: &str,
+        lease_seconds: u64,
+    ) -> Result<Claim> {
+        let arguments = json!({
+            "p_token_hash": hash, "p_attempt": attempt, "p_password_tag": password_tag, "p_lease_seconds": lease_seconds,
+        });
+        Ok(self.rpc.call("guestpass_claim_setup", arguments).await?)
+    }
+
+    /// Whether the client now has a password.
+    pub async fn settle_setup(&self, hash: &TokenHash, attempt: Uuid, may_still_land: bool) -> Result<bool> {
+        #[derive(Deserialize)]
+        struct Settled {
+            onboarded: bool,
+        }
+        let arguments =
+            json!({ "p_token_hash": hash, "p_attempt": attempt, "p_may_still_land": may_still_land });
+        Ok(self.rpc.call::<Settled>("guestpass_settle_setup", arguments).await?.onboarded)
+    }
+}

@@ -1,0 +1,48 @@
+//! Everything that talks to Supabase. It holds no rules about invites.
+
+mod auth;
+mod database;
+mod outbox;
+mod rpc;
+mod signing_keys;
+mod upstream;
+mod user_tokens;
+
+pub use auth::{Auth, Creation, PasswordUpdate};
+pub use database::{Assessment, Claim, Database, LinkDetails, MemberRow, Outcome, SCHEMA_VERSION, Terms};
+pub use outbox::{MailKind, MailOutcome, MailReport, QueuedMail};
+pub use upstream::describe;
+pub use user_tokens::UserTokens;
+
+use crate::config::{ConfigError, SupabaseConfig};
+use crate::error::{Code, Error, Result};
+
+pub struct Supabase {
+    pub auth: Auth,
+    pub database: Database,
+    pub user_tokens: UserTokens,
+}
+
+impl Supabase {
+    pub fn new(config: SupabaseConfig) -> Result<Self, ConfigError> {
+        let auth = Auth::new(config.clone())?;
+        Ok(Self {
+            database: Database::new(&config),
+            user_tokens: UserTokens::new(&config, auth.clone()),
+            auth,
+        })
+    }
+
+    /// Fails, with a sentence that may be shown to anyone, unless requests can be served.
+    pub async fn check_ready(&self) -> Result<()> {
+        let (auth, version) = tokio::join!(self.auth.health(), self.database.schema_version());
+        let unready = |what: &str, cause: Error| cause.code.because(what);
+        let version = version.map_err(|error| unready("The database cannot be reached.", error.into()))?;
+        if version < SCHEMA_VERSION {
+            return Err(Code::UpstreamUnavailable.because(
+                "The database is not migrated for this version of guestpass. Apply guestpass's migrations.",
+            ));
+        }
+        auth.map_err(|fault| unready("Supabase Auth cannot be reached.", fault.into()))
+    }
+}

@@ -1,0 +1,96 @@
+//! One method per SQL function of the mail outbox.
+
+use std::time::Duration;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use uuid::Uuid;
+
+use super::database::{Database, Done, Rows};
+use crate::domain::{StoredToken, TokenHash};
+use crate::error::Result;
+
+/// A mail that this process holds the lease on.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct QueuedMail {
+    pub id: Uuid,
+    pub kind: MailKind,
+    pub attempt: u32,
+    /// What it says is no longer true: the link expired, say, or the address changed.
+    pub obsolete: bool,
+    pub user_id: Uuid,
+    pub email: String,
+    pub locale: Option<String>,
+    pub tablo_id: String,
+    pub tablo_name: String,
+    pub inviter_name: Option<String>,
+    pub expires_at: Option<Timestamp>,
+    pub link: Option<StoredToken>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MailKind {
+    Setup,
+    Notification,
+    PasswordSet,
+}
+
+/// The SQL type `guestpass.mail_report`.
+#[derive(Serialize)]
+pub struct MailReport {
+    pub id: Uuid,
+    pub user_id: Uuid,
+    pub attempt: u32,
+    #[serde(flatten)]
+    pub outcome: MailOutcome,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "outcome", rename_all = "snake_case")]
+pub enum MailOutcome {
+    Sent {
+        provider_id: Option<String>,
+    },
+    Failed,
+    /// The database fails a mail instead once it has been queued for a day.
+    Retry {
+        retry_seconds: u64,
+    },
+}
+
+impl MailOutcome {
+    pub fn retry_in(&self) -> Option<Duration> {
+        match self {
+            Self::Retry { retry_seconds } => Some(Duration::from_secs(*retry_seconds)),
+            Self::Sent { .. } | Self::Failed => None,
+        }
+    }
+}
+
+impl Database {
+    /// Records the reports, which may be repeats, and leases up to `limit` mails that are due.
+    pub async fn exchange_mail(
+        &self,
+        reports: &[MailReport],
+        limit: usize,
+        lease_seconds: u64,
+    ) -> Result<Vec<QueuedMail>> {
+        let arguments = json!({ "p_reports": reports, "p_limit": limit, "p_lease_seconds": lease_seconds });
+        Ok(self.rpc.call::<Rows<_>>("guestpass_mail_exchange", arguments).await?.rows)
+    }
+
+    pub async fn rekey_link(&self, mail_id: Uuid, hash: &TokenHash) -> Result<()> {
+        self.rpc
+            .call::<Done>("guestpass_mail_rekey", json!({ "p_mail_id": mail_id, "p_token_hash": hash }))
+            .await?;
+        Ok(())
+    }
+
+    pub async fn tidy(&self) -> Result<()> {
+        self.rpc.call::<Done>("guestpass_mail_tidy", json!({})).await?;
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+//! Calls SQL functions through PostgREST. The only file that knows the postgrest crate, which has
+//! an HTTP stack of its own, with types that fit no other.
+
+use std::time::Duration;
+
+use postgrest::Postgrest;
+use secrecy::ExposeSecret;
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IntoDeserializer};
+
+use super::upstream::{self, Fault, NoReply, Reply, USER_AGENT};
+use crate::config::SupabaseConfig;
+use crate::error::{Code, Error};
+
+/// The SQLSTATE of `guestpass.refuse`.
+const REFUSAL: &str = "GP001";
+
+pub struct Rpc {
+    client: Postgrest,
+    timeout: Duration,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum RpcError {
+    /// The function said no, and changed nothing.
+    #[error(transparent)]
+    Refused(Error),
+    #[error("{0}")]
+    NotMigrated(Fault),
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}
+
+#[derive(Deserialize)]
+struct ErrorBody {
+    code: String,
+    message: String,
+    details: Option<String>,
+}
+
+impl Rpc {
+    pub fn new(config: &SupabaseConfig) -> Self {
+        let mut client = Postgrest::new(config.endpoint("/rest/v1"))
+            .schema("public")
+            .insert_header("apikey", config.secret_key.expose_secret())
+            .insert_header("user-agent", USER_AGENT);
+        if let Some(bearer) = config.bearer() {
+            client = client.insert_header("authorization", format!("Bearer {bearer}"));
+        }
+        Self { client, timeout: config.timeout }
+    }
+
+    /// Arguments travel as JSON, so nothing is ever spliced into a filter.
+    pub async fn call<T: DeserializeOwned>(
+        &self,
+        function: &'static str,
+        arguments: serde_json::Value,
+    ) -> Result<T, RpcError> {
+        let send = || async {
+            let exchange = async {
+                let response = self.client.rpc(function, arguments.to_string()).execute().await?;
+                let status = response.status().as_u16();
+                response.bytes().await.map(|body| Reply { status, body: body.into() })
+            };
+            exchange.await.map_err(|error| NoReply {
+                detail: upstream::describe(&error),
+                was_sent: !error.is_connect(),
+            })
+        };
+        let reply = upstream::call(function, self.timeout, Reply::is_unauthorized, send).await?;
+        reply.success().ok_or_else(|| failure(function, &reply))
+    }
+}
+
+fn failure(function: &'static str, reply: &Reply) -> RpcError {
+    let Some(body) = reply.json::<ErrorBody>() else {
+        return reply.fault(function, "").into();
+    };
+    let code: Result<Code, serde::de::value::Error> =
+        Code::deserialize(body.message.as_str().into_deserializer());
+    match (body.code.as_str(), code) {
+        (REFUSAL, Ok(code)) => {
+            RpcError::Refused(Error::from(code).retry_after(body.details.and_then(|s| s.parse().ok())))
+        }
+        ("PGRST202", _) => RpcError::NotMigrated(
+            reply.fault(function, "the function is missing; apply guestpass's migrations"),
+        ),
+        _ => reply.fault(function, &format!("{:.20} {:.200}", body.code, body.message)).into(),
+    }
+}
+
+impl From<RpcError> for Error {
+    fn from(error: RpcError) -> Self {
+        match error {
+            RpcError::Refused(error) => error,
+            RpcError::NotMigrated(fault) | RpcError::Fault(fault) => fault.into(),
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Tells whose access token this is. Whether they are a client is for the database to say.
+
+use jsonwebtoken::{Algorithm, DecodingKey, Validation};
+use secrecy::ExposeSecret;
+use serde::Deserialize;
+use serde_json::Value;
+use uuid::Uuid;
+
+use super::auth::Auth;
+use super::signing_keys::SigningKeys;
+use crate::config::SupabaseConfig;
+use crate::error::{Code, Result};
+
+const AUDIENCE: &str = "authenticated";
+
+pub struct UserTokens {
+    auth: Auth,
+    keys: SigningKeys,
+    shared_secret: Option<DecodingKey>,
+    issuer: Option<String>,
+}
+
+/// API keys are JWTs too, but have no subject.
+#[derive(Deserialize)]
+struct Claims {
+    sub: Uuid,
+    aud: Value,
+    exp: u64,
+    role: String,
+    nbf: Option<u64>,
+    iss: Option<String>,
+    is_anonymous: Option<bool>,
+}
+
+impl UserTokens {
+    pub fn new(config: &SupabaseConfig, auth: Auth) -> Self {
+        let secret = config.jwt_secret.as_ref();
+        Self {
+            keys: SigningKeys::new(auth.clone()),
+            auth,
+            shared_secret: secret
+                .and_then(|secret| DecodingKey::from_secret(secret.expose_secret().as_bytes()).ok()),
+            issuer: config.jwt_issuer.clone(),
+        }
+    }
+
+    /// The claims are checked before the signature, in one place for all three ways of verifying it.
+    /// A token that could not pass thus costs no call to Auth.
+    pub async fn verify(&self, token: &str) -> Result<Uuid> {
+        let unverified =
+            jsonwebtoken::dangerous::insecure_decode::<Claims>(token).map_err(|_| Code::Unauthenticated)?;
+        let (header, claims) = (unverified.header, unverified.claims);
+        self.check(&claims)?;
+
+        let is_genuine = match (header.alg, &self.shared_secret) {
+            (Algorithm::HS256, Some(secret)) => is_signed(token, secret, Algorithm::HS256),
+            (Algorithm::HS256, None) => self.auth.user_id(token).await? == Some(claims.sub),
+            (Algorithm::ES256 | Algorithm::RS256, _) => {
+                let key = self.keys.find(header.kid.as_deref().unwrap_or_default()).await?;
+                key.is_some_and(|key| is_signed(token, &key.key, key.algorithm))
+            }
+            _ => false,
+        };
+        if is_genuine { Ok(claims.sub) } else { Err(Code::Unauthenticated.into()) }
+    }
+
+    fn check(&self, claims: &Claims) -> Result<()> {
+        let now = jsonwebtoken::get_current_timestamp();
+        if claims.exp <= now {
+            return Err(Code::Unauthenticated.because("The access token has expired."));
+        }
+        let is_for_us = claims.aud == AUDIENCE
+            || claims.aud.as_array().is_some_and(|all| all.iter().any(|one| one == AUDIENCE));
+        let is_from_project = match (&self.issuer, &claims.iss) {
+            (Some(required), Some(issuer)) => required.trim_end_matches('/') == issuer.trim_end_matches('/'),
+            (required, _) => required.is_none(),
+        };
+        let is_user =
+            claims.is_anonymous != Some(true) && !matches!(claims.role.as_str(), "anon" | "service_role");
+        let has_begun = claims.nbf.is_none_or(|nbf| nbf <= now + 30);
+        if is_for_us && is_from_project && is_user && has_begun {
+            Ok(())
+        } else {
+            Err(Code::Unauthenticated.into())
+        }
+    }
+}
+
+fn is_signed(token: &str, key: &DecodingKey, algorithm: Algorithm) -> bool {
+    let mut validation = Validation::new(algorithm);
+    validation.set_audience(&[AUDIENCE]);
+    jsonwebtoken::decode::<serde::de::IgnoredAny>(token, key, &validation).is_ok()
+}
