@@ -6,10 +6,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 #[derive(Parser)]
-#[command(
-    bin_name = "cargo xtask",
-    about = "The developer commands of guestpass"
-)]
+#[command(bin_name = "cargo xtask", about = "The developer commands of guestpass")]
 enum Task {
     /// Start a local Supabase, migrate and seed it, and run the API until Ctrl-C
     Dev {

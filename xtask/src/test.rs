@@ -14,9 +14,6 @@ pub async fn run(args: impl Iterator<Item = OsString>) -> Result<()> {
     auth.ensure_available()?;
     Tools::ensure().await?;
     eprintln!("Testing on embedded Postgres and PostgREST, with {auth}");
-    let error = cargo::command()
-        .args(["test", "--workspace"])
-        .args(args)
-        .exec();
+    let error = cargo::command().args(["test", "--workspace"]).args(args).exec();
     Err(error).context("cannot run cargo")
 }

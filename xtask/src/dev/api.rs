@@ -19,10 +19,7 @@ pub async fn start(binary: &Path, port: u16, supabase: &Supabase) -> Result<App>
         .env("PORT", port.to_string())
         .env("SUPABASE_URL", &supabase.url)
         .env("SUPABASE_SECRET_KEY", &supabase.secret_key)
-        .env(
-            "SUPABASE_JWT_SECRET",
-            supabase.jwt_secret.as_deref().unwrap_or_default(),
-        )
+        .env("SUPABASE_JWT_SECRET", supabase.jwt_secret.as_deref().unwrap_or_default())
         .env_remove("SUPABASE_SERVICE_ROLE_KEY");
     if !supabase.is_from_environment {
         command.env_remove("SUPABASE_JWT_ISSUER");
@@ -31,23 +28,13 @@ pub async fn start(binary: &Path, port: u16, supabase: &Supabase) -> Result<App>
     let origins = [ADMIN_APP_PORT, CLIENT_APP_PORT]
         .map(|port| format!("http://localhost:{port},http://127.0.0.1:{port}"));
     let defaults = [
-        (
-            "CLIENT_APP_URL",
-            format!("http://localhost:{CLIENT_APP_PORT}"),
-        ),
+        ("CLIENT_APP_URL", format!("http://localhost:{CLIENT_APP_PORT}")),
         ("CORS_ORIGINS", origins.join(",")),
         ("MAIL_FROM", "guestpass <invites@example.test>".to_owned()),
     ];
-    command.envs(
-        defaults
-            .into_iter()
-            .filter(|(name, _)| setting(name).is_none()),
-    );
+    command.envs(defaults.into_iter().filter(|(name, _)| setting(name).is_none()));
     if own_mail_setting().is_none() {
-        command.env(
-            "SMTP_URL",
-            format!("smtp://127.0.0.1:{}", supabase.smtp_port),
-        );
+        command.env("SMTP_URL", format!("smtp://127.0.0.1:{}", supabase.smtp_port));
     }
 
     let host = match setting("HOST").as_deref() {
@@ -65,11 +52,7 @@ pub async fn start(binary: &Path, port: u16, supabase: &Supabase) -> Result<App>
     let deadline = Instant::now() + Duration::from_secs(30);
     while !net::answers_ok(&format!("{}/healthz", app.url)).await {
         app.check_running()?;
-        ensure!(
-            Instant::now() < deadline,
-            "the API did not answer at {} within 30 seconds",
-            app.url
-        );
+        ensure!(Instant::now() < deadline, "the API did not answer at {} within 30 seconds", app.url);
         tokio::time::sleep(Duration::from_millis(30)).await;
     }
     if !net::answers_ok(&format!("{}/readyz", app.url)).await {
@@ -82,7 +65,5 @@ pub async fn start(binary: &Path, port: u16, supabase: &Supabase) -> Result<App>
 
 /// The developer's setting, if any, that sends the API's mail somewhere other than the inbox.
 pub fn own_mail_setting() -> Option<&'static str> {
-    ["RESEND_API_KEY", "SMTP_URL"]
-        .into_iter()
-        .find(|name| setting(name).is_some())
+    ["RESEND_API_KEY", "SMTP_URL"].into_iter().find(|name| setting(name).is_some())
 }

@@ -53,12 +53,8 @@ impl CliStack {
             .filter(|(_, value)| !value.is_empty())
             .collect();
         // Newer names come first; which ones are printed depends on the CLI's version.
-        let first = |names: &[&str]| {
-            names
-                .iter()
-                .find_map(|name| values.get(name))
-                .map(|value| value.to_string())
-        };
+        let first =
+            |names: &[&str]| names.iter().find_map(|name| values.get(name)).map(|value| value.to_string());
         Some(Self {
             api_url: first(&["API_URL"])?,
             db_url: first(&["DB_URL"])?,
@@ -95,8 +91,7 @@ mod tests {
 
     #[test]
     fn an_older_cli_gives_its_jwt_keys() {
-        let status =
-            format!("{URLS}SECRET_KEY=\"\"\nSERVICE_ROLE_KEY=\"eyJ.a.b\"\nJWT_SECRET=\"s\"\n");
+        let status = format!("{URLS}SECRET_KEY=\"\"\nSERVICE_ROLE_KEY=\"eyJ.a.b\"\nJWT_SECRET=\"s\"\n");
         let stack = CliStack::parse(&status).unwrap();
         assert_eq!(stack.secret_key, "eyJ.a.b");
         assert_eq!(stack.jwt_secret.as_deref(), Some("s"));
@@ -104,10 +99,7 @@ mod tests {
 
     #[test]
     fn a_database_alone_is_not_a_running_stack() {
-        assert_eq!(
-            CliStack::parse("DB_URL=\"postgresql://127.0.0.1:54322/postgres\""),
-            None
-        );
+        assert_eq!(CliStack::parse("DB_URL=\"postgresql://127.0.0.1:54322/postgres\""), None);
         assert_eq!(CliStack::parse("supabase start is not running."), None);
     }
 }

@@ -25,11 +25,7 @@ pub fn is_local_database(url: &str) -> bool {
 
 /// Whether two local URLs name one server, taking `localhost` and `127.0.0.1` as the same.
 pub fn is_same_local_server(a: &str, b: &str) -> bool {
-    let port = |url| {
-        Url::parse(url)
-            .ok()
-            .and_then(|url| url.port_or_known_default())
-    };
+    let port = |url| Url::parse(url).ok().and_then(|url| url.port_or_known_default());
     is_local_url(a) && is_local_url(b) && port(a) == port(b)
 }
 
@@ -63,32 +59,14 @@ mod tests {
     #[test]
     fn a_database_is_local_only_if_every_host_that_the_driver_might_try_is() {
         for (url, expected) in [
-            (
-                "postgresql://postgres:postgres@127.0.0.1:54322/postgres",
-                true,
-            ),
-            (
-                "postgres://postgres@localhost/postgres?sslmode=disable",
-                true,
-            ),
+            ("postgresql://postgres:postgres@127.0.0.1:54322/postgres", true),
+            ("postgres://postgres@localhost/postgres?sslmode=disable", true),
             ("postgres://postgres@[::1]:54322/postgres", true),
             ("host=/var/run/postgresql user=postgres", true),
-            (
-                "postgres://postgres:localhost@db.example.test/postgres",
-                false,
-            ),
-            (
-                "postgres://postgres@localhost,db.example.test/postgres",
-                false,
-            ),
-            (
-                "postgres://postgres@localhost/postgres?host=db.example.test",
-                false,
-            ),
-            (
-                "postgres://postgres@localhost/postgres?hostaddr=192.0.2.1",
-                false,
-            ),
+            ("postgres://postgres:localhost@db.example.test/postgres", false),
+            ("postgres://postgres@localhost,db.example.test/postgres", false),
+            ("postgres://postgres@localhost/postgres?host=db.example.test", false),
+            ("postgres://postgres@localhost/postgres?hostaddr=192.0.2.1", false),
             ("postgres:///postgres", false),
             ("nonsense", false),
         ] {
@@ -98,17 +76,8 @@ mod tests {
 
     #[test]
     fn one_server_may_go_by_two_names_but_not_two_ports() {
-        assert!(is_same_local_server(
-            "http://localhost:54321/",
-            "http://127.0.0.1:54321"
-        ));
-        assert!(!is_same_local_server(
-            "http://localhost:8000",
-            "http://127.0.0.1:54321"
-        ));
-        assert!(!is_same_local_server(
-            "http://example.test:54321",
-            "http://127.0.0.1:54321"
-        ));
+        assert!(is_same_local_server("http://localhost:54321/", "http://127.0.0.1:54321"));
+        assert!(!is_same_local_server("http://localhost:8000", "http://127.0.0.1:54321"));
+        assert!(!is_same_local_server("http://example.test:54321", "http://127.0.0.1:54321"));
     }
 }

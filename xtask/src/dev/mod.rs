@@ -56,13 +56,12 @@ impl Session {
         if repo_root().join(".env").exists() {
             eprintln!("Note: `cargo xtask dev` does not read .env. Export a setting to change it.");
         }
-        let api_port = ports::API.claim()?;
+        let api_port = ports::API.claim().await?;
         let supabase = self.supabase.insert(Supabase::find_or_start(reset).await?);
 
         eprintln!("Building guestpass");
         let binary = cargo::build_guestpass(&[]).await?;
-        self.apps
-            .push(api::start(&binary, api_port, supabase).await?);
+        self.apps.push(api::start(&binary, api_port, supabase).await?);
 
         print_summary(&self.apps, supabase);
         loop {

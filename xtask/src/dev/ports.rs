@@ -18,11 +18,7 @@ pub struct Port {
 
 impl Port {
     const fn new(what: &'static str, setting: &'static str, default: u16) -> Self {
-        Self {
-            what,
-            setting,
-            default,
-        }
+        Self { what, setting, default }
     }
 
     /// The port that its setting asks for; 0 there takes a free one.
@@ -32,15 +28,14 @@ impl Port {
         };
         match text.parse().ok() {
             Some(0) => net::free_port(),
-            port => port
-                .with_context(|| format!("{} must be a port number, not `{text}`", self.setting)),
+            port => port.with_context(|| format!("{} must be a port number, not `{text}`", self.setting)),
         }
     }
 
     /// Like [`Self::number`], but fails with advice if the port is taken.
-    pub fn claim(&self) -> Result<u16> {
+    pub async fn claim(&self) -> Result<u16> {
         let port = self.number()?;
-        net::ensure_free(port, self.what, self.setting)?;
+        net::ensure_free(port, self.what, self.setting).await?;
         Ok(port)
     }
 }

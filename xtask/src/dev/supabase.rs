@@ -10,8 +10,8 @@ use super::cli_stack::CliStack;
 use super::locality::{is_local_database, is_local_url, is_same_local_server};
 use super::{ADMIN_APP_PORT, api, ports};
 use crate::stack::{
-    AuthKind, Inbox, InboxOptions, Postgres, PostgresOptions, Project, ProjectOptions, Tools,
-    connect, data_home, migrations, net, own_dir, repo_root, setting, try_lock,
+    AuthKind, Inbox, InboxOptions, Postgres, PostgresOptions, Project, ProjectOptions, Tools, connect,
+    data_home, migrations, net, own_dir, repo_root, setting, try_lock,
 };
 
 #[derive(Default)]
@@ -73,10 +73,7 @@ impl Supabase {
         let seeded = |text: &str| self.db_url.as_ref().map(|_| text.to_owned());
         let inbox = match api::own_mail_setting() {
             None => self.inbox_url.clone(),
-            Some(name) => format!(
-                "{} (invites do not go here, since {name} is set)",
-                self.inbox_url
-            ),
+            Some(name) => format!("{} (invites do not go here, since {name} is set)", self.inbox_url),
         };
         let lines = [
             ("Inbox", Some(inbox)),
@@ -84,19 +81,11 @@ impl Supabase {
             ("Database", shown(self.db_url.as_ref())),
             ("Publishable key", shown(self.publishable_key.as_ref())),
             ("Secret key", shown(Some(&self.secret_key))),
-            (
-                "Data",
-                self.embedded
-                    .as_ref()
-                    .map(|embedded| embedded.data_dir.display().to_string()),
-            ),
+            ("Data", self.embedded.as_ref().map(|embedded| embedded.data_dir.display().to_string())),
             ("Demo login", seeded("admin@example.test / guestpass-demo")),
             ("Demo tablos", seeded("website, brand")),
         ];
-        lines
-            .into_iter()
-            .filter_map(|(label, value)| Some((label, value?)))
-            .collect()
+        lines.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
     }
 
     async fn from_environment(url: String) -> Result<Self> {
@@ -108,9 +97,10 @@ impl Supabase {
             return Self::from_cli(cli).await;
         }
 
-        let secret_key = setting("SUPABASE_SECRET_KEY")
-            .or_else(|| setting("SUPABASE_SERVICE_ROLE_KEY"))
-            .context("SUPABASE_URL is set, so set SUPABASE_SECRET_KEY too. Or unset it to use the local stack")?;
+        let secret_key =
+            setting("SUPABASE_SECRET_KEY").or_else(|| setting("SUPABASE_SERVICE_ROLE_KEY")).context(
+                "SUPABASE_URL is set, so set SUPABASE_SECRET_KEY too. Or unset it to use the local stack",
+            )?;
         let mut supabase = Self {
             description: "the Supabase at SUPABASE_URL, with its own Auth".into(),
             url,
@@ -120,7 +110,7 @@ impl Supabase {
             is_from_environment: true,
             ..Self::default()
         };
-        supabase.start_inbox(claim_inbox_ports()?).await?;
+        supabase.start_inbox(claim_inbox_ports().await?).await?;
         match setting("SUPABASE_DB_URL") {
             _ if !is_local => eprintln!(
                 "SUPABASE_URL is not on this machine, so nothing is migrated or seeded.\n\
@@ -143,7 +133,7 @@ impl Supabase {
             ..Self::default()
         };
         match cli.inbox_url {
-            Some(url) if net::is_listening(supabase.smtp_port) => supabase.inbox_url = url,
+            Some(url) if net::is_listening(supabase.smtp_port).await => supabase.inbox_url = url,
             // The CLI publishes its inbox's SMTP port only if config.toml says so.
             _ => supabase.start_inbox(InboxOptions::default()).await?,
         }
@@ -154,8 +144,8 @@ impl Supabase {
     async fn embedded(reset: bool) -> Result<Self> {
         let auth = AuthKind::from_env();
         auth.ensure_available()?;
-        let (gateway_port, db_port) = (ports::GATEWAY.claim()?, ports::POSTGRES.claim()?);
-        let inbox_ports = claim_inbox_ports()?;
+        let (gateway_port, db_port) = (ports::GATEWAY.claim().await?, ports::POSTGRES.claim().await?);
+        let inbox_ports = claim_inbox_ports().await?;
         let tools = Tools::ensure().await?;
 
         let data_dir = data_dir(&auth)?;
@@ -172,19 +162,11 @@ impl Supabase {
         }
 
         eprintln!("Starting Postgres, PostgREST, {auth} and the inbox");
-        let mut supabase = Self {
-            description: format!("embedded Postgres and PostgREST, with {auth}"),
-            ..Self::default()
-        };
-        let postgres_options = PostgresOptions {
-            keep_in: Some(cluster_dir),
-            port: db_port,
-            fsync: true,
-        };
-        let (postgres, ()) = tokio::try_join!(
-            Postgres::start(&tools, postgres_options),
-            supabase.start_inbox(inbox_ports)
-        )?;
+        let mut supabase =
+            Self { description: format!("embedded Postgres and PostgREST, with {auth}"), ..Self::default() };
+        let postgres_options = PostgresOptions { keep_in: Some(cluster_dir), port: db_port, fsync: true };
+        let (postgres, ()) =
+            tokio::try_join!(Postgres::start(&tools, postgres_options), supabase.start_inbox(inbox_ports))?;
         let project_options = ProjectOptions {
             smtp_port: Some(supabase.smtp_port),
             site_url: format!("http://localhost:{ADMIN_APP_PORT}"),
@@ -206,11 +188,7 @@ impl Supabase {
             publishable_key: Some(keys.publishable),
             jwt_secret: Some(keys.jwt_secret),
             db_url: Some(project.db_url()),
-            embedded: Some(Embedded {
-                project,
-                data_dir,
-                _lock: lock,
-            }),
+            embedded: Some(Embedded { project, data_dir, _lock: lock }),
             ..supabase
         })
     }
@@ -229,13 +207,9 @@ impl Supabase {
             eprintln!("The database is not on this machine, so nothing is migrated or seeded.");
             return Ok(());
         }
-        let mut client = connect(&db_url)
-            .await
-            .context("cannot connect to the database")?;
+        let mut client = connect(&db_url).await.context("cannot connect to the database")?;
         migrate_and_seed(&mut client).await?;
-        client
-            .batch_execute("notify pgrst, 'reload schema'")
-            .await?;
+        client.batch_execute("notify pgrst, 'reload schema'").await?;
         self.db_url = Some(db_url);
         Ok(())
     }
@@ -248,26 +222,16 @@ async fn migrate_and_seed(client: &mut Client) -> Result<()> {
     migrations::seed(client).await
 }
 
-fn claim_inbox_ports() -> Result<InboxOptions> {
-    Ok(InboxOptions {
-        smtp_port: ports::SMTP.claim()?,
-        web_port: ports::INBOX.claim()?,
-    })
+async fn claim_inbox_ports() -> Result<InboxOptions> {
+    Ok(InboxOptions { smtp_port: ports::SMTP.claim().await?, web_port: ports::INBOX.claim().await? })
 }
 
 /// One per checkout, whose migrations may differ, and per Auth, whose tables do.
 fn data_dir(auth: &AuthKind) -> Result<PathBuf> {
     let base = match setting("GUESTPASS_DATA_DIR") {
         Some(dir) => PathBuf::from(dir),
-        None => data_home()?.join(format!(
-            "dev-{}",
-            Tools::digest(&repo_root().to_string_lossy())
-        )),
+        None => data_home()?.join(format!("dev-{}", Tools::digest(&repo_root().to_string_lossy()))),
     };
-    let dir = base.join(if auth.is_lite() {
-        "lite"
-    } else {
-        "supabase-auth"
-    });
+    let dir = base.join(if auth.is_lite() { "lite" } else { "supabase-auth" });
     own_dir(&dir).context("cannot use the data directory; GUESTPASS_DATA_DIR moves it")
 }

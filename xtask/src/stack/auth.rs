@@ -73,19 +73,14 @@ pub(super) fn service(
         .env("API_EXTERNAL_URL", external_url)
         .env("GOTRUE_API_HOST", "127.0.0.1")
         .env("GOTRUE_API_PORT", upstreams.auth_port.to_string())
-        .env(
-            "GOTRUE_DB_DATABASE_URL",
-            postgres.url("supabase_auth_admin", database),
-        )
+        .env("GOTRUE_DB_DATABASE_URL", postgres.url("supabase_auth_admin", database))
         .env("GOTRUE_JWT_SECRET", &upstreams.keys.jwt_secret)
         .env("GOTRUE_SITE_URL", &options.site_url)
         .env("GOTRUE_URI_ALLOW_LIST", options.redirect_urls.join(","))
         .env("GOTRUE_SMTP_ADMIN_EMAIL", "auth@example.test")
         .env("GOTRUE_SMTP_MAX_FREQUENCY", "1ms");
     if let Some(port) = options.smtp_port {
-        command
-            .env("GOTRUE_SMTP_HOST", "127.0.0.1")
-            .env("GOTRUE_SMTP_PORT", port.to_string());
+        command.env("GOTRUE_SMTP_HOST", "127.0.0.1").env("GOTRUE_SMTP_PORT", port.to_string());
     }
     let health = format!("http://127.0.0.1:{}/health", upstreams.auth_port);
     Ok(Service::new("Auth", command, health, dir))

@@ -23,9 +23,7 @@ rm -rf -- "$1" || { sleep 1; rm -rf -- "$1"; }
 "#;
 
 pub fn repo_root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .parent()
-        .expect("xtask is inside the workspace")
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the workspace")
 }
 
 /// A directory for a child's files. A temporary one is deleted when dropped or when this process
@@ -52,17 +50,11 @@ impl WorkDir {
             .process_group(0)
             .spawn()
             .context("cannot run /bin/sh")?;
-        Ok(Self {
-            path: dir.keep(),
-            sweeper: Some((writer, sweeper)),
-        })
+        Ok(Self { path: dir.keep(), sweeper: Some((writer, sweeper)) })
     }
 
     pub(super) fn kept(path: &Path) -> Result<Self> {
-        Ok(Self {
-            path: own_dir(path)?,
-            sweeper: None,
-        })
+        Ok(Self { path: own_dir(path)?, sweeper: None })
     }
 
     pub fn path(&self) -> &Path {
@@ -96,8 +88,7 @@ pub(super) fn cache_home() -> Result<PathBuf> {
 }
 
 pub(crate) fn data_home() -> Result<PathBuf> {
-    home("/var/lib", "XDG_DATA_HOME", ".local/share")
-        .context("HOME is not set; set it or GUESTPASS_DATA_DIR")
+    home("/var/lib", "XDG_DATA_HOME", ".local/share").context("HOME is not set; set it or GUESTPASS_DATA_DIR")
 }
 
 /// Root gets a system directory, because Postgres then runs as a user who cannot enter root's home.
@@ -116,10 +107,7 @@ fn home(system: &str, xdg_setting: &str, under_home: &str) -> Option<PathBuf> {
 /// swap what we later run.
 pub(crate) fn own_dir(path: &Path) -> Result<PathBuf> {
     let absolute = std::path::absolute(path)?;
-    let missing: Vec<_> = absolute
-        .ancestors()
-        .take_while(|dir| !dir.exists())
-        .collect();
+    let missing: Vec<_> = absolute.ancestors().take_while(|dir| !dir.exists()).collect();
     DirBuilder::new()
         .recursive(true)
         .mode(0o755)

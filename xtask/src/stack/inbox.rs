@@ -53,19 +53,10 @@ impl Inbox {
             .args(["--web-ip", "127.0.0.1", "--web", &web_port.to_string()])
             .arg("--mail-directory")
             .arg(dir.path().join("mail"));
-        let service = Service::new(
-            "MailDev",
-            command,
-            format!("http://127.0.0.1:{web_port}/api/healthz"),
-            &dir,
-        );
+        let service =
+            Service::new("MailDev", command, format!("http://127.0.0.1:{web_port}/api/healthz"), &dir);
         service.start().await?;
-        Ok(Self {
-            smtp_port,
-            web_port,
-            service,
-            seen: Mutex::default(),
-        })
+        Ok(Self { smtp_port, web_port, service, seen: Mutex::default() })
     }
 
     pub fn smtp_port(&self) -> u16 {
@@ -84,23 +75,12 @@ impl Inbox {
     pub async fn mails_to(&self, address: &str) -> Result<Vec<Mail>> {
         let mut seen = self.seen.lock().await;
         let api = format!("{}/api/email", self.web_url());
-        let arrived: Vec<Stored> = get(format!("{api}?skip={}", seen.len()))
-            .await?
-            .json()
-            .await?;
+        let arrived: Vec<Stored> = get(format!("{api}?skip={}", seen.len())).await?.json().await?;
         for stored in arrived {
             // MailDev's JSON leaves out the headers that it parses, `From` and `To` among them.
-            let source = get(format!("{api}/{}/source", stored.id))
-                .await?
-                .text()
-                .await?;
+            let source = get(format!("{api}/{}/source", stored.id)).await?.text().await?;
             seen.push(Mail {
-                recipients: stored
-                    .envelope
-                    .to
-                    .into_iter()
-                    .map(|to| to.address)
-                    .collect(),
+                recipients: stored.envelope.to.into_iter().map(|to| to.address).collect(),
                 subject: stored.subject,
                 text: stored.text,
                 html: stored.html,
@@ -168,8 +148,7 @@ mod tests {
 
     #[test]
     fn headers_are_unfolded_and_end_at_the_body() {
-        let headers =
-            parse_headers("Subject: one\r\n two\r\nTo: a@x.test\r\nTO: b@x.test\r\n\r\nBcc: body");
+        let headers = parse_headers("Subject: one\r\n two\r\nTo: a@x.test\r\nTO: b@x.test\r\n\r\nBcc: body");
         assert_eq!(headers["subject"], "one two");
         assert_eq!(headers["to"], "a@x.test\nb@x.test");
         assert_eq!(headers.len(), 2);
@@ -177,10 +156,7 @@ mod tests {
 
     #[test]
     fn an_address_matches_in_any_case_and_either_form_of_its_domain() {
-        assert_eq!(
-            comparable("Ann@Bücher.example"),
-            comparable("ann@xn--bcher-kva.example")
-        );
+        assert_eq!(comparable("Ann@Bücher.example"), comparable("ann@xn--bcher-kva.example"));
         assert_ne!(comparable("ann+1@x.test"), comparable("ann@x.test"));
     }
 }

@@ -30,7 +30,8 @@ pub struct Keys {
 impl Keys {
     pub(super) fn local() -> Result<Self> {
         let jwt = |role: &str| {
-            let claims = json!({ "iss": "supabase", "role": role, "iat": START_OF_2026, "exp": START_OF_2100 });
+            let claims =
+                json!({ "iss": "supabase", "role": role, "iat": START_OF_2026, "exp": START_OF_2100 });
             jsonwebtoken::encode(
                 &Header::default(),
                 &claims,

@@ -26,9 +26,7 @@ const RECORD: &str = "
 pub fn example_files() -> Result<Vec<PathBuf>> {
     let dir = repo_root().join("supabase/migrations");
     let entries = fs::read_dir(&dir).with_context(|| format!("cannot read {}", dir.display()))?;
-    let mut files = entries
-        .map(|entry| Ok(entry?.path()))
-        .collect::<Result<Vec<_>>>()?;
+    let mut files = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     files.retain(|file| version_and_name(file).is_some());
     files.sort();
     Ok(files)
@@ -44,11 +42,7 @@ pub async fn apply(client: &mut Client, files: &[PathBuf]) -> Result<Vec<PathBuf
         let sql = read(file)?;
         let transaction = client.transaction().await?;
         // Recording first makes a second migrator wait for this file, then skip it.
-        if transaction
-            .execute(RECORD, &[&version, &name, &sql])
-            .await?
-            == 1
-        {
+        if transaction.execute(RECORD, &[&version, &name, &sql]).await? == 1 {
             run(transaction, file, &sql).await?;
             applied.push(file.clone());
         }
@@ -78,10 +72,7 @@ async fn run(transaction: Transaction<'_>, file: &Path, sql: &str) -> Result<()>
             }
             _ => String::new(),
         };
-        let within = cause
-            .where_()
-            .map(|place| format!("\n{place}"))
-            .unwrap_or_default();
+        let within = cause.where_().map(|place| format!("\n{place}")).unwrap_or_default();
         anyhow!("{}{line}: {cause}{within}", file.display())
     })
 }
@@ -91,11 +82,7 @@ fn read(file: &Path) -> Result<String> {
 }
 
 fn version_and_name(file: &Path) -> Option<(&str, &str)> {
-    let (version, name) = file
-        .file_name()?
-        .to_str()?
-        .strip_suffix(".sql")?
-        .split_once('_')?;
+    let (version, name) = file.file_name()?.to_str()?.strip_suffix(".sql")?.split_once('_')?;
     let is_number = !version.is_empty() && version.bytes().all(|byte| byte.is_ascii_digit());
     is_number.then_some((version, name))
 }

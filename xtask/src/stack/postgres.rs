@@ -56,25 +56,19 @@ impl Postgres {
         let (data, log) = (dir.path().join("data"), dir.path().join("postgres.log"));
         File::create(&log)?;
         if !data.exists() {
-            init(tools, &dir, &data, &log, options.fsync)
-                .await
-                .map_err(explain_root)?;
+            init(tools, &dir, &data, &log, options.fsync).await.map_err(explain_root)?;
         }
 
         let port = net::port_or_free(options.port)?;
         let mut command = command(tools, "postgres");
-        command
-            .arg("-D")
-            .arg(&data)
-            .args(["-p", &port.to_string()])
-            .args([
-                "--listen_addresses=127.0.0.1",
-                "--unix_socket_directories=",
-                "--max_connections=400",
-                "--timezone=UTC",
-                // Containers give /dev/shm 64 MB, which parallel queries on large tables exhaust.
-                "--dynamic_shared_memory_type=mmap",
-            ]);
+        command.arg("-D").arg(&data).args(["-p", &port.to_string()]).args([
+            "--listen_addresses=127.0.0.1",
+            "--unix_socket_directories=",
+            "--max_connections=400",
+            "--timezone=UTC",
+            // Containers give /dev/shm 64 MB, which parallel queries on large tables exhaust.
+            "--dynamic_shared_memory_type=mmap",
+        ]);
         if !options.fsync {
             command.args(["--fsync=off", "--full_page_writes=off"]);
         }
@@ -87,17 +81,10 @@ impl Postgres {
         }));
 
         let url = postgres.superuser_url("postgres");
-        postgres
-            .0
-            .process
-            .wait_until("Postgres", || async { connect(&url).await.is_ok() })
-            .await?;
+        let is_ready = || async { net::is_listening(port).await && connect(&url).await.is_ok() };
+        postgres.0.process.wait_until("Postgres", is_ready).await?;
         let client = connect(&url).await?;
-        if client
-            .query_opt("select from pg_roles where rolname = 'anon'", &[])
-            .await?
-            .is_none()
-        {
+        if client.query_opt("select from pg_roles where rolname = 'anon'", &[]).await?.is_none() {
             client.batch_execute(include_str!("sql/roles.sql")).await?;
         }
         Ok(postgres)
@@ -126,45 +113,27 @@ impl Postgres {
     /// Makes `name` what a new Supabase project's database is before Auth first starts.
     pub(super) async fn ensure_database(&self, name: &str, automatic_grants: bool) -> Result<()> {
         ensure!(
-            name.bytes()
-                .all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_'),
+            name.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_'),
             "a database name takes lower-case letters, digits and `_`, unlike `{name}`"
         );
         let cluster = connect(&self.superuser_url("postgres")).await?;
-        if cluster
-            .query_opt("select from pg_database where datname = $1", &[&name])
-            .await?
-            .is_none()
-        {
-            cluster
-                .batch_execute(&format!("create database \"{name}\" owner postgres"))
-                .await?;
+        if cluster.query_opt("select from pg_database where datname = $1", &[&name]).await?.is_none() {
+            cluster.batch_execute(&format!("create database \"{name}\" owner postgres")).await?;
         }
 
         let mut client = connect(&self.superuser_url(name)).await?;
         let transaction = client.transaction().await?;
-        if transaction
-            .query_opt("select from pg_namespace where nspname = 'auth'", &[])
-            .await?
-            .is_none()
-        {
-            transaction
-                .batch_execute(include_str!("sql/database.sql"))
-                .await?;
+        if transaction.query_opt("select from pg_namespace where nspname = 'auth'", &[]).await?.is_none() {
+            transaction.batch_execute(include_str!("sql/database.sql")).await?;
             if !automatic_grants {
-                transaction
-                    .batch_execute(include_str!("sql/no_automatic_grants.sql"))
-                    .await?;
+                transaction.batch_execute(include_str!("sql/no_automatic_grants.sql")).await?;
             }
         }
         Ok(transaction.commit().await?)
     }
 
     fn url_with_password(&self, role: &str, password: &str, database: &str) -> String {
-        format!(
-            "postgresql://{role}:{password}@127.0.0.1:{}/{database}?sslmode=disable",
-            self.0.port
-        )
+        format!("postgresql://{role}:{password}@127.0.0.1:{}/{database}?sslmode=disable", self.0.port)
     }
 }
 
@@ -176,13 +145,7 @@ pub async fn connect(url: &str) -> Result<Client> {
 }
 
 /// Builds the cluster under another name, so that an interrupted run is never taken for a whole one.
-async fn init(
-    tools: &Tools,
-    dir: &Arc<WorkDir>,
-    data: &Path,
-    log: &Path,
-    fsync: bool,
-) -> Result<()> {
+async fn init(tools: &Tools, dir: &Arc<WorkDir>, data: &Path, log: &Path, fsync: bool) -> Result<()> {
     let staging = data.with_extension("partial");
     if staging.exists() {
         fs::remove_dir_all(&staging)?;
@@ -190,12 +153,7 @@ async fn init(
     fs::create_dir(&staging)?;
     // A superuser can run programs as us, so other users of this machine must not know its password.
     let password = dir.path().join("password");
-    let mut file = File::options()
-        .create(true)
-        .write(true)
-        .truncate(true)
-        .mode(0o600)
-        .open(&password)?;
+    let mut file = File::options().create(true).write(true).truncate(true).mode(0o600).open(&password)?;
     write!(file, "{}", Uuid::new_v4().simple())?;
     if geteuid().is_root() {
         chown(&staging, Some(NOBODY), Some(NOBODY))?;
@@ -203,31 +161,22 @@ async fn init(
     }
 
     let mut initdb = command(tools, "initdb");
-    initdb
-        .arg("-D")
-        .arg(&staging)
-        .arg("--pwfile")
-        .arg(password)
-        .args([
-            "--username",
-            SUPERUSER,
-            // SCRAM's client half is slow in an unoptimised build, and this never leaves loopback.
-            "--auth=password",
-            "--encoding=UTF8",
-            // Text sorts as on a hosted project, whichever locales this machine has.
-            "--locale=C",
-            "--locale-provider=icu",
-            "--icu-locale=en-US",
-        ]);
+    initdb.arg("-D").arg(&staging).arg("--pwfile").arg(password).args([
+        "--username",
+        SUPERUSER,
+        // SCRAM's client half is slow in an unoptimised build, and this never leaves loopback.
+        "--auth=password",
+        "--encoding=UTF8",
+        // Text sorts as on a hosted project, whichever locales this machine has.
+        "--locale=C",
+        "--locale-provider=icu",
+        "--icu-locale=en-US",
+    ]);
     if !fsync {
         initdb.arg("--no-sync");
     }
     let process = Process::spawn_in(&mut initdb, Some(log), Some(dir), Parting::KILL)?;
-    ensure!(
-        process.wait().await?.success(),
-        "initdb failed:\n{}",
-        tail(&process.log())
-    );
+    ensure!(process.wait().await?.success(), "initdb failed:\n{}", tail(&process.log()));
     Ok(fs::rename(staging, data)?)
 }
 

@@ -27,19 +27,11 @@ pub(super) fn service(
         .env("PGRST_DB_EXTRA_SEARCH_PATH", "public,extensions")
         .env("PGRST_DB_ANON_ROLE", "anon")
         .env("PGRST_DB_MAX_ROWS", "1000")
-        .env(
-            "PGRST_JWT_SECRET",
-            upstreams.keys.verifying_jwks().to_string(),
-        )
+        .env("PGRST_JWT_SECRET", upstreams.keys.verifying_jwks().to_string())
         .env("PGRST_SERVER_HOST", "127.0.0.1")
         .env("PGRST_SERVER_PORT", port.to_string());
     // The root answers 503 until the schema cache is loaded.
-    Service::new(
-        "PostgREST",
-        command,
-        format!("http://127.0.0.1:{port}/"),
-        dir,
-    )
+    Service::new("PostgREST", command, format!("http://127.0.0.1:{port}/"), dir)
 }
 
 /// PostgREST does not say when a reload is done, and one that began earlier proves nothing. So this
@@ -48,14 +40,10 @@ pub(super) async fn reload_schema(client: &Client, port: u16) -> Result<()> {
     let probe = format!("reload_probe_{}", Uuid::new_v4().simple());
     let url = format!("http://127.0.0.1:{port}/rpc/{probe}");
     client
-        .batch_execute(&format!(
-            "create function public.{probe}() returns int language sql return 1"
-        ))
+        .batch_execute(&format!("create function public.{probe}() returns int language sql return 1"))
         .await?;
     let appeared = reload_until(client, &url, true).await;
-    client
-        .batch_execute(&format!("drop function public.{probe}"))
-        .await?;
+    client.batch_execute(&format!("drop function public.{probe}")).await?;
     appeared?;
     reload_until(client, &url, false).await
 }
@@ -63,9 +51,7 @@ pub(super) async fn reload_schema(client: &Client, port: u16) -> Result<()> {
 async fn reload_until(client: &Client, url: &str, known: bool) -> Result<()> {
     // Asking again covers a PostgREST that was not yet listening for notifications.
     for _ in 0..30 {
-        client
-            .batch_execute("notify pgrst, 'reload schema'")
-            .await?;
+        client.batch_execute("notify pgrst, 'reload schema'").await?;
         for _ in 0..50 {
             tokio::time::sleep(Duration::from_millis(20)).await;
             let response = net::http().get(url).send().await?;

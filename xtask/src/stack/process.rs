@@ -132,10 +132,7 @@ impl Process {
             return status;
         }
         self.kill().await?;
-        bail!(
-            "{} was still running {TERMINATE_GRACE:?} after SIGTERM",
-            self.name
-        )
+        bail!("{} was still running {TERMINATE_GRACE:?} after SIGTERM", self.name)
     }
 
     /// Everything in its log file so far.
@@ -161,10 +158,7 @@ impl Process {
         while !is_ready().await {
             self.check_running(name)?;
             if Instant::now() > deadline {
-                bail!(
-                    "{name} was not ready within a minute:\n{}",
-                    tail(&self.log())
-                );
+                bail!("{name} was not ready within a minute:\n{}", tail(&self.log()));
             }
             tokio::time::sleep(3 * POLL).await;
         }

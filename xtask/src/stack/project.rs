@@ -34,10 +34,7 @@ impl Default for ProjectOptions {
             automatic_grants: false,
             smtp_port: None,
             site_url: "http://localhost:5173".into(),
-            redirect_urls: vec![
-                "http://localhost:*/**".into(),
-                "http://127.0.0.1:*/**".into(),
-            ],
+            redirect_urls: vec!["http://localhost:*/**".into(), "http://127.0.0.1:*/**".into()],
             port: 0,
             database: None,
             auth: AuthKind::from_env(),
@@ -61,9 +58,7 @@ impl Project {
     pub async fn start(postgres: &Postgres, options: ProjectOptions) -> Result<Self> {
         let fresh_name = || format!("project_{}", Uuid::new_v4().simple());
         let database = options.database.clone().unwrap_or_else(fresh_name);
-        postgres
-            .ensure_database(&database, options.automatic_grants)
-            .await?;
+        postgres.ensure_database(&database, options.automatic_grants).await?;
 
         let upstreams = Upstreams {
             auth_port: net::free_port()?,
@@ -74,14 +69,7 @@ impl Project {
         gateway.set_recording(false);
 
         let dir = Arc::new(WorkDir::temporary()?);
-        let auth = auth::service(
-            postgres,
-            &database,
-            &upstreams,
-            &gateway.url(),
-            &options,
-            &dir,
-        )?;
+        let auth = auth::service(postgres, &database, &upstreams, &gateway.url(), &options, &dir)?;
         let postgrest = postgrest::service(postgres, &database, &upstreams, &dir);
         tokio::try_join!(auth.start(), postgrest.start())?;
 

@@ -21,21 +21,12 @@ pub(super) struct Service {
 impl Service {
     /// The child gets only the variables set on `command`, so that a developer's own `PGRST_…`,
     /// `GOTRUE_…` or `PG…` settings cannot point it somewhere else.
-    pub fn new(
-        name: &'static str,
-        command: Command,
-        ready_url: String,
-        dir: &Arc<WorkDir>,
-    ) -> Self {
+    pub fn new(name: &'static str, command: Command, ready_url: String, dir: &Arc<WorkDir>) -> Self {
         let mut isolated = Command::new(command.get_program());
         isolated
             .args(command.get_args())
             .env_clear()
-            .envs(
-                command
-                    .get_envs()
-                    .filter_map(|(name, value)| Some((name, value?))),
-            )
+            .envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))))
             .env("DO_NOT_TRACK", "1")
             .current_dir(dir.path());
         Self {
@@ -49,16 +40,11 @@ impl Service {
 
     pub async fn start(&self) -> Result<()> {
         let (command, running) = &mut *self.state.lock().await;
-        if running
-            .as_ref()
-            .is_some_and(|process| matches!(process.status(), Ok(None)))
-        {
+        if running.as_ref().is_some_and(|process| matches!(process.status(), Ok(None))) {
             return Ok(());
         }
         let process = Process::spawn_in(command, Some(&self.log), Some(&self.dir), Parting::KILL)?;
-        process
-            .wait_until(self.name, || net::answers_ok(&self.ready_url))
-            .await?;
+        process.wait_until(self.name, || net::answers_ok(&self.ready_url)).await?;
         *running = Some(process);
         Ok(())
     }
@@ -73,9 +59,7 @@ impl Service {
 
     pub async fn check_running(&self) -> Result<()> {
         let (_, running) = &*self.state.lock().await;
-        running
-            .as_ref()
-            .map_or(Ok(()), |process| process.check_running(self.name))
+        running.as_ref().map_or(Ok(()), |process| process.check_running(self.name))
     }
 
     pub fn log_tail(&self) -> String {

@@ -38,13 +38,7 @@ pub struct Rule {
 
 impl Rule {
     pub fn new(fault: Fault) -> Self {
-        Self {
-            fault,
-            method: None,
-            path: String::new(),
-            skip: 0,
-            times: None,
-        }
+        Self { fault, method: None, path: String::new(), skip: 0, times: None }
     }
 
     pub fn method(mut self, method: &str) -> Self {
@@ -72,8 +66,7 @@ impl Rule {
 
     /// Counts the request against `skip` and `times`, and says whether it suffers the fault.
     fn takes(&mut self, method: &str, path: &str) -> bool {
-        let matches =
-            self.method.as_deref().is_none_or(|own| own == method) && path.contains(&self.path);
+        let matches = self.method.as_deref().is_none_or(|own| own == method) && path.contains(&self.path);
         if !matches || self.times == Some(0) {
             return false;
         }
@@ -144,15 +137,12 @@ impl Faults {
     }
 
     pub fn clear(&mut self) {
-        self.0
-            .drain(..)
-            .for_each(|(_, injected)| injected.release());
+        self.0.drain(..).for_each(|(_, injected)| injected.release());
     }
 
     pub fn take(&mut self, method: &str, path: &str) -> Option<(Fault, Injected)> {
         self.0.iter_mut().find_map(|(rule, injected)| {
-            rule.takes(method, path)
-                .then(|| (rule.fault.clone(), injected.clone()))
+            rule.takes(method, path).then(|| (rule.fault.clone(), injected.clone()))
         })
     }
 }

@@ -99,15 +99,10 @@ impl Gateway {
     /// Starts a gateway that outlives the caller's runtime.
     pub(super) async fn start_detached(upstreams: Upstreams, port: u16) -> Result<Self> {
         static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| {
-            let runtime = Builder::new_multi_thread()
-                .worker_threads(1)
-                .enable_all()
-                .build();
+            let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build();
             runtime.expect("the gateway's thread starts")
         });
-        RUNTIME
-            .spawn(async move { Self::listen(upstreams, port) })
-            .await?
+        RUNTIME.spawn(async move { Self::listen(upstreams, port) }).await?
     }
 
     fn listen(upstreams: Upstreams, port: u16) -> Result<Self> {
@@ -121,11 +116,7 @@ impl Gateway {
         let address = listener.local_addr()?;
         let proxy = Arc::new(Proxy::new(upstreams));
         let server = tokio::spawn(serve(listener, proxy.clone()));
-        Ok(Self {
-            address,
-            proxy,
-            server,
-        })
+        Ok(Self { address, proxy, server })
     }
 }
 

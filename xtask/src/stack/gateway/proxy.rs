@@ -42,15 +42,9 @@ impl Proxy {
         let mut connector = HttpConnector::new();
         connector.set_nodelay(true);
         // PostgREST closes idle connections after 30 s; giving them up first avoids racing it.
-        let client = Client::builder(TokioExecutor::new())
-            .pool_idle_timeout(Duration::from_secs(20))
-            .build(connector);
-        Self {
-            recording: AtomicBool::new(true),
-            controls: Mutex::default(),
-            upstreams,
-            client,
-        }
+        let client =
+            Client::builder(TokioExecutor::new()).pool_idle_timeout(Duration::from_secs(20)).build(connector);
+        Self { recording: AtomicBool::new(true), controls: Mutex::default(), upstreams, client }
     }
 
     pub fn controls(&self) -> MutexGuard<'_, Controls> {
@@ -76,12 +70,8 @@ impl Proxy {
         };
         if from_browser {
             let any = HeaderValue::from_static("*");
-            response
-                .headers_mut()
-                .insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, any.clone());
-            response
-                .headers_mut()
-                .insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, any);
+            response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, any.clone());
+            response.headers_mut().insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, any);
         }
         Ok(response.map(Full::new))
     }
@@ -146,9 +136,7 @@ impl Proxy {
 
     async fn answer(&self, mut request: Request) -> Response {
         if request.method() == Method::OPTIONS
-            && request
-                .headers()
-                .contains_key(header::ACCESS_CONTROL_REQUEST_METHOD)
+            && request.headers().contains_key(header::ACCESS_CONTROL_REQUEST_METHOD)
         {
             return preflight(request.headers());
         }
@@ -165,18 +153,14 @@ impl Proxy {
         match self.forward(request, target).await {
             Ok(response) if is_jwks => self.with_published_keys(response),
             Ok(response) => response,
-            Err(_) => refusal(
-                StatusCode::BAD_GATEWAY,
-                "An invalid response was received from the upstream server",
-            ),
+            Err(_) => {
+                refusal(StatusCode::BAD_GATEWAY, "An invalid response was received from the upstream server")
+            }
         }
     }
 
     fn target(&self, request: &Request) -> Option<String> {
-        let routes = [
-            ("/auth/v1/", self.upstreams.auth_port),
-            ("/rest/v1/", self.upstreams.postgrest_port),
-        ];
+        let routes = [("/auth/v1/", self.upstreams.auth_port), ("/rest/v1/", self.upstreams.postgrest_port)];
         let path_and_query = request.uri().path_and_query()?.as_str();
         routes.into_iter().find_map(|(prefix, port)| {
             let rest = path_and_query.strip_prefix(prefix)?;
@@ -205,11 +189,7 @@ impl Proxy {
         remove_hop_headers(request.headers_mut());
         // CORS is answered here, and an upstream's own answer would double it.
         request.headers_mut().remove(header::ORIGIN);
-        let (mut head, body) = self
-            .client
-            .request(request.map(Full::new))
-            .await?
-            .into_parts();
+        let (mut head, body) = self.client.request(request.map(Full::new)).await?.into_parts();
         remove_hop_headers(&mut head.headers);
         Ok(Response::from_parts(head, body.collect().await?.to_bytes()))
     }
@@ -227,13 +207,7 @@ impl Proxy {
 }
 
 fn remove_hop_headers(headers: &mut HeaderMap) {
-    for name in [
-        "connection",
-        "expect",
-        "keep-alive",
-        "transfer-encoding",
-        "upgrade",
-    ] {
+    for name in ["connection", "expect", "keep-alive", "transfer-encoding", "upgrade"] {
         headers.remove(name);
     }
 }
@@ -241,14 +215,8 @@ fn remove_hop_headers(headers: &mut HeaderMap) {
 fn preflight(request: &HeaderMap) -> Response {
     let mut response = Response::default();
     for (asked, allowed) in [
-        (
-            header::ACCESS_CONTROL_REQUEST_METHOD,
-            header::ACCESS_CONTROL_ALLOW_METHODS,
-        ),
-        (
-            header::ACCESS_CONTROL_REQUEST_HEADERS,
-            header::ACCESS_CONTROL_ALLOW_HEADERS,
-        ),
+        (header::ACCESS_CONTROL_REQUEST_METHOD, header::ACCESS_CONTROL_ALLOW_METHODS),
+        (header::ACCESS_CONTROL_REQUEST_HEADERS, header::ACCESS_CONTROL_ALLOW_HEADERS),
     ] {
         if let Some(value) = request.get(asked) {
             response.headers_mut().insert(allowed, value.clone());
@@ -264,9 +232,6 @@ fn refusal(status: StatusCode, message: &str) -> Response {
 fn reply(status: StatusCode, body: String) -> Response {
     let mut response = Response::new(body.into());
     *response.status_mut() = status;
-    response.headers_mut().insert(
-        header::CONTENT_TYPE,
-        HeaderValue::from_static("application/json"),
-    );
+    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
     response
 }

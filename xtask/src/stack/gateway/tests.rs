@@ -21,10 +21,7 @@ impl Rig {
         let counter = forwarded.clone();
         let echo = move |request: Request| async move {
             counter.fetch_add(1, Ordering::SeqCst);
-            let bearer = request
-                .headers()
-                .get("authorization")
-                .map(|value| value.to_str().unwrap());
+            let bearer = request.headers().get("authorization").map(|value| value.to_str().unwrap());
             Json(json!({ "uri": request.uri().to_string(), "bearer": bearer, "keys": ["own"] }))
         };
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
@@ -32,16 +29,8 @@ impl Rig {
         tokio::spawn(axum::serve(listener, Router::new().fallback(echo)).into_future());
 
         let keys = Keys::local().unwrap();
-        let upstreams = Upstreams {
-            auth_port: port,
-            postgrest_port: port,
-            keys: keys.clone(),
-        };
-        Self {
-            gateway: Gateway::listen(upstreams, 0).unwrap(),
-            keys,
-            forwarded,
-        }
+        let upstreams = Upstreams { auth_port: port, postgrest_port: port, keys: keys.clone() };
+        Self { gateway: Gateway::listen(upstreams, 0).unwrap(), keys, forwarded }
     }
 
     fn keyless(&self, path: &str) -> reqwest::RequestBuilder {
@@ -62,11 +51,7 @@ async fn body(request: reqwest::RequestBuilder) -> Value {
 }
 
 async fn status(request: reqwest::RequestBuilder) -> Option<u16> {
-    request
-        .send()
-        .await
-        .ok()
-        .map(|response| response.status().as_u16())
+    request.send().await.ok().map(|response| response.status().as_u16())
 }
 
 #[tokio::test]
@@ -93,41 +78,23 @@ async fn only_mail_links_public_keys_and_preflights_need_no_key() {
     rig.gateway.publish_keys(json!({ "keys": ["extra"] }));
 
     assert_eq!(status(rig.keyless("/auth/v1/health")).await, Some(401));
-    assert_eq!(
-        status(rig.keyless("/rest/v1/").header("apikey", "sb_secret_no")).await,
-        Some(401)
-    );
-    assert_eq!(
-        status(rig.keyless("/auth/v1/verify?token=t")).await,
-        Some(200)
-    );
-    assert_eq!(
-        body(rig.keyless("/auth/v1/.well-known/jwks.json")).await["keys"],
-        json!(["own", "extra"])
-    );
+    assert_eq!(status(rig.keyless("/rest/v1/").header("apikey", "sb_secret_no")).await, Some(401));
+    assert_eq!(status(rig.keyless("/auth/v1/verify?token=t")).await, Some(200));
+    assert_eq!(body(rig.keyless("/auth/v1/.well-known/jwks.json")).await["keys"], json!(["own", "extra"]));
 
     let preflight = http()
-        .request(
-            reqwest::Method::OPTIONS,
-            format!("{}/auth/v1/user", rig.gateway.url()),
-        )
+        .request(reqwest::Method::OPTIONS, format!("{}/auth/v1/user", rig.gateway.url()))
         .header("origin", "http://localhost:5173")
         .header("access-control-request-method", "PUT")
         .header("access-control-request-headers", "apikey");
     let preflight = preflight.send().await.unwrap();
     assert_eq!(preflight.headers()["access-control-allow-origin"], "*");
-    assert_eq!(
-        preflight.headers()["access-control-allow-headers"],
-        "apikey"
-    );
+    assert_eq!(preflight.headers()["access-control-allow-headers"], "apikey");
 }
 
 #[tokio::test]
 async fn each_fault_answers_and_forwards_as_it_says() {
-    let answer = Fault::Answer {
-        status: 540,
-        body: "paused".into(),
-    };
+    let answer = Fault::Answer { status: 540, body: "paused".into() };
     for (fault, expected, forwarded) in [
         (Fault::Refuse, None, 0),
         (Fault::Hang, None, 0),
@@ -135,18 +102,10 @@ async fn each_fault_answers_and_forwards_as_it_says() {
         (Fault::LoseReply, None, 1),
     ] {
         let rig = Rig::start().await;
-        let patience = Duration::from_millis(if matches!(fault, Fault::Hang) {
-            200
-        } else {
-            10_000
-        });
+        let patience = Duration::from_millis(if matches!(fault, Fault::Hang) { 200 } else { 10_000 });
         rig.gateway.inject(Rule::new(fault.clone()));
 
-        assert_eq!(
-            status(rig.get("/rest/v1/a").timeout(patience)).await,
-            expected,
-            "{fault:?}"
-        );
+        assert_eq!(status(rig.get("/rest/v1/a").timeout(patience)).await, expected, "{fault:?}");
         assert_eq!(rig.forwarded(), forwarded, "{fault:?}");
 
         rig.gateway.clear_faults();
@@ -158,9 +117,7 @@ async fn each_fault_answers_and_forwards_as_it_says() {
 async fn a_rule_counts_only_the_requests_that_it_matches() {
     let rig = Rig::start().await;
     rig.gateway.inject(Rule::new(Fault::Refuse).method("post"));
-    let rule = rig
-        .gateway
-        .inject(Rule::new(Fault::Refuse).path("/a").skip(1).times(2));
+    let rule = rig.gateway.inject(Rule::new(Fault::Refuse).path("/a").skip(1).times(2));
 
     let mut served = Vec::new();
     for name in ["b", "a", "a", "b", "a", "a"] {
