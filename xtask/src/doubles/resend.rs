@@ -106,10 +106,7 @@ impl Resend {
     /// Starts on a free loopback port, with no rate limit and no quota.
     pub async fn start() -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
-        let shared = Arc::new(Shared {
-            state: Mutex::default(),
-            releases: watch::Sender::new(()),
-        });
+        let shared = Arc::new(Shared { state: Mutex::default(), releases: watch::Sender::new(()) });
         Ok(Self {
             address: listener.local_addr()?,
             server: tokio::spawn(serve(listener, shared.clone())),
@@ -199,9 +196,7 @@ pub fn sign_webhook(id: &str, sent_at: SystemTime, event: &Value) -> SignedEvent
     let timestamp = since_epoch.as_secs().to_string();
     let body = event.to_string();
 
-    let key = STANDARD
-        .decode(WEBHOOK_SECRET.trim_start_matches("whsec_"))
-        .expect("the secret is base64");
+    let key = STANDARD.decode(WEBHOOK_SECRET.trim_start_matches("whsec_")).expect("the secret is base64");
     let mut mac = Hmac::<Sha256>::new_from_slice(&key).expect("HMAC takes a key of any length");
     mac.update(format!("{id}.{timestamp}.{body}").as_bytes());
     let signature = format!("v1,{}", STANDARD.encode(mac.finalize().into_bytes()));
@@ -515,16 +510,12 @@ fn is_mailbox(text: &str) -> bool {
     let bracketed = text.strip_suffix('>').and_then(|t| t.rsplit_once('<'));
     let address = bracketed.map_or(text, |(_, address)| address);
     address.bytes().all(|byte| byte.is_ascii_graphic())
-        && address
-            .split_once('@')
-            .is_some_and(|(local, domain)| !local.is_empty() && domain.contains('.'))
+        && address.split_once('@').is_some_and(|(local, domain)| !local.is_empty() && domain.contains('.'))
 }
 
 fn is_tag(value: &Value) -> bool {
     let allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"_-".contains(&byte);
-    value
-        .as_str()
-        .is_some_and(|text| (1..=256).contains(&text.len()) && text.bytes().all(allowed))
+    value.as_str().is_some_and(|text| (1..=256).contains(&text.len()) && text.bytes().all(allowed))
 }
 
 fn check_route(method: &Method, request: &Request) -> Result<(), Refusal> {
@@ -539,9 +530,7 @@ fn check_key(request: &Request) -> Result<(), Refusal> {
     let authorization = header(&request.headers, "authorization");
     match authorization.and_then(|value| value.strip_prefix("Bearer ")) {
         Some(API_KEY) => Ok(()),
-        Some(key) if key.starts_with("re_") => {
-            Err(Refusal(401, "validation_error", "API key is invalid."))
-        }
+        Some(key) if key.starts_with("re_") => Err(Refusal(401, "validation_error", "API key is invalid.")),
         Some(_) => Err(Refusal(400, "validation_error", "API key is malformed.")),
         None => Err(Refusal(401, "missing_api_key", "Missing API key.")),
     }

@@ -1,0 +1,103 @@
+//! Keeping clients out of the main app and the admin routes.
+
+use serde_json::json;
+
+use crate::harness::*;
+
+#[tokio::test]
+async fn the_guard_names_a_member_in_its_body_and_in_headers_for_forward_auth() {
+    let (_world, member, _) = scene().await;
+
+    let reply = member.guard().await;
+
+    assert_eq!(reply.ok(), json!({ "userId": member.id, "email": member.email }));
+    assert_eq!(reply.header("x-user-id"), member.id.to_string());
+    assert_eq!(reply.header("x-user-email"), member.email);
+}
+
+/// Promise 15.
+#[tokio::test]
+async fn a_client_is_refused_from_the_first_sign_in() {
+    let (world, admin, tablo) = scene().await;
+    let client = world.client(&admin, &tablo).await;
+
+    assert_refused_everywhere(&world, &client, &admin, &tablo).await;
+}
+
+/// Promise 15.
+#[tokio::test]
+async fn a_client_is_refused_even_where_the_host_made_them_admin() {
+    let (world, admin, tablo) = scene().await;
+    let client = world.client(&admin, &tablo).await;
+
+    world.host.grant(&tablo, client.id, Access::Admin).await;
+
+    assert_refused_everywhere(&world, &client, &admin, &tablo).await;
+}
+
+/// Promise 15.
+#[tokio::test]
+async fn a_token_issued_before_the_marking_is_refused_at_once() {
+    let (world, admin, tablo) = scene().await;
+    let user = world.member().await;
+    world.host.grant(&tablo, user.id, Access::Admin).await;
+    user.guard().await.ok();
+
+    world.host.mark_client(user.id).await;
+
+    assert_refused_everywhere(&world, &user, &admin, &tablo).await;
+}
+
+/// Promise 15.
+#[tokio::test]
+async fn user_metadata_makes_neither_a_member_nor_a_client() {
+    let (world, admin, tablo) = scene().await;
+    let client = world.client(&admin, &tablo).await;
+    for (user, is_client) in [(&client, false), (&admin, true)] {
+        let change = json!({ "data": { "is_client": is_client, "role": "admin" } });
+        world.auth.update_self(&user.token, change).await.ok();
+    }
+
+    let client = world.sign_in(&client.email, PASSWORD).await;
+    assert_refused_everywhere(&world, &client, &admin, &tablo).await;
+    world.sign_in(&admin.email, PASSWORD).await.guard().await.ok();
+}
+
+#[tokio::test]
+async fn a_client_whom_the_host_makes_a_member_is_let_in() {
+    let (world, admin, tablo) = scene().await;
+    let client = world.client(&admin, &tablo).await;
+
+    world.host.mark_member(client.id).await;
+
+    client.guard().await.ok();
+}
+
+#[tokio::test]
+async fn the_unexpired_token_of_a_banned_or_deleted_member_is_refused() {
+    let (world, banned, tablo) = scene().await;
+    let deleted = world.member().await;
+
+    world.auth.update_user(banned.id, json!({ "ban_duration": "24h" })).await.ok();
+    world.db.delete_user(deleted.id).await;
+
+    for user in [banned, deleted] {
+        user.guard().await.refused(401, "unauthenticated");
+        user.list(&tablo, "").await.refused(401, "unauthenticated");
+    }
+}
+
+async fn assert_refused_everywhere(world: &World, client: &Actor, admin: &Actor, tablo: &Tablo) {
+    let invite_id = world.invitee(admin, tablo).await.invite_id;
+    let before = world.db.snapshot().await;
+
+    let reply = client.guard().await;
+    assert_eq!(reply.refused(401, "client_not_allowed").header("x-user-id"), "");
+    for tablo in [tablo, &world.host.missing_tablo()] {
+        for reply in client.try_admin_routes(tablo, invite_id).await {
+            reply.refused(401, "client_not_allowed");
+        }
+    }
+
+    world.db.assert_unchanged(&before).await;
+}

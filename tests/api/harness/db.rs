@@ -1,0 +1,195 @@
+//! Auth's and guestpass's tables: looking at what the API does not show, and moving time.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use serde_json::Value;
+use tokio_postgres::Client;
+use tokio_postgres::types::{FromSqlOwned, ToSql};
+use uuid::Uuid;
+use xtask::stack::Project;
+
+use super::until;
+
+type Params<'a> = &'a [&'a (dyn ToSql + Sync)];
+
+/// A connection as `postgres`, which row security does not hold back.
+#[derive(Clone)]
+pub struct Db(Arc<Client>);
+
+/// Every row of every table, as `table {json}`.
+pub struct Snapshot(pub BTreeSet<String>);
+
+impl Db {
+    pub(super) async fn connect(project: &Project) -> Self {
+        Self(Arc::new(project.connect().await.unwrap()))
+    }
+
+    pub async fn script(&self, sql: &str) {
+        self.0.batch_execute(sql).await.expect(sql);
+    }
+
+    /// Gives the number of rows changed.
+    pub async fn execute(&self, sql: &str, params: Params<'_>) -> u64 {
+        self.0.execute(sql, params).await.expect(sql)
+    }
+
+    pub async fn column<T: FromSqlOwned>(&self, sql: &str, params: Params<'_>) -> Vec<T> {
+        let rows = self.0.query(sql, params).await.expect(sql);
+        rows.iter().map(|row| row.get(0)).collect()
+    }
+
+    pub async fn value<T: FromSqlOwned>(&self, sql: &str, params: Params<'_>) -> T {
+        self.0.query_one(sql, params).await.expect(sql).get(0)
+    }
+
+    pub async fn snapshot(&self) -> Snapshot {
+        // The rate limit's counter is left out: a refused invite counts against it too.
+        let dump: String = self
+            .value(
+                "select string_agg(
+                   format('select ''%1$s.%2$s '' || to_jsonb(t)::text from %1$I.%2$I t', schemaname, tablename),
+                   ' union all '
+                 )
+                 from pg_tables
+                 where schemaname !~ '^(pg_|information_schema$|supabase_migrations$)' and tablename <> 'admin_usage'",
+                &[],
+            )
+            .await;
+        Snapshot(self.column(&dump, &[]).await.into_iter().collect())
+    }
+
+    pub async fn assert_unchanged(&self, before: &Snapshot) {
+        let after = self.snapshot().await;
+        let changed: Vec<_> = before.0.symmetric_difference(&after.0).collect();
+        assert!(changed.is_empty(), "rows changed: {changed:#?}");
+    }
+
+    /// The ids of the accounts with this address, in any case.
+    pub async fn accounts(&self, email: &str) -> Vec<Uuid> {
+        let sql = "select id from auth.users where lower(email) = lower($1)";
+        self.column(sql, &[&email]).await
+    }
+
+    /// The id of the one account with this address.
+    pub async fn account(&self, email: &str) -> Uuid {
+        let accounts = self.accounts(email).await;
+        assert_eq!(accounts.len(), 1, "accounts of {email}");
+        accounts[0]
+    }
+
+    /// The user's row in `auth.users`.
+    pub async fn user(&self, id: Uuid) -> Value {
+        let sql = "select to_jsonb(u) from auth.users u where id = $1";
+        self.value(sql, &[&id]).await
+    }
+
+    pub async fn sessions(&self, user: Uuid) -> i64 {
+        let sql = "select count(*) from auth.sessions where user_id = $1";
+        self.value(sql, &[&user]).await
+    }
+
+    /// Supabase Lite has no route for this.
+    pub async fn delete_user(&self, id: Uuid) {
+        let sql = "delete from auth.users where id = $1";
+        assert_eq!(self.execute(sql, &[&id]).await, 1);
+    }
+
+    /// A hash that is quick to check, since most tests sign somebody in.
+    pub async fn cheap_hash(&self, password: &str) -> String {
+        let sql = "select extensions.crypt($1, extensions.gen_salt('bf', 5))";
+        self.value(sql, &[&password]).await
+    }
+
+    /// The address's `client_invites` rows, oldest first.
+    pub async fn invites(&self, email: &str) -> Vec<Value> {
+        let sql = "select to_jsonb(i) from public.client_invites i where invited_email = $1 order by id";
+        self.column(sql, &[&email]).await
+    }
+
+    pub async fn expire(&self, invite_id: i64) {
+        self.expire_in(invite_id, -1).await;
+    }
+
+    pub async fn expire_in(&self, invite_id: i64, seconds: i32) {
+        let sql = "update public.client_invites set expires_at = now() + $2::int * interval '1 second'
+                   where id = $1::bigint";
+        assert_eq!(self.execute(sql, &[&invite_id, &seconds]).await, 1);
+    }
+
+    /// Makes all mail so far older, by an interval such as `2 minutes`.
+    pub async fn age_mail(&self, interval: &str) {
+        let sql = "update guestpass.outbox set created_at = created_at - $1::text::interval";
+        self.execute(sql, &[&interval]).await;
+    }
+
+    pub async fn pass_cooldown(&self) {
+        self.age_mail("2 minutes").await;
+    }
+
+    /// Lets the lease of an attempt to set this account's password run out.
+    pub async fn lapse_setup_lease(&self, user: Uuid) {
+        let sql = "update guestpass.clients set lease_until = now() - interval '1 second'
+                   where user_id = $1 and lease_until is not null";
+        self.execute(sql, &[&user]).await;
+    }
+
+    /// Cuts leases and backoff short until every queued mail has begun this attempt.
+    pub async fn hasten_mail_attempt(&self, attempt: i32) {
+        let sql = "update guestpass.outbox set next_attempt_at = now() - interval '1 second'
+                   where state = 'queued' and attempts < $1";
+        until("the next attempt to send", async || self.execute(sql, &[&attempt]).await == 0).await;
+    }
+
+    /// Ends the leases of a sender that has been killed, while no other runs.
+    pub async fn lapse_mail_leases(&self) {
+        self.script("update guestpass.outbox set next_attempt_at = now() where state = 'queued'").await;
+    }
+
+    /// Waits until the sender has nothing left to do, after which mail can be counted.
+    pub async fn mail_settled(&self) {
+        let sql = "select not exists (select from guestpass.outbox where state = 'queued')";
+        until("the outbox to empty", async || self.value(sql, &[]).await).await;
+    }
+
+    /// Waits for a stopped service's connections to end, which is when they report what they read.
+    pub async fn wait_for_counters_of(&self, role: &str) {
+        let sql = "select not exists (select from pg_stat_activity where datname = current_database() and usename = $1)";
+        until("the connections to end", async || self.value(sql, &[&role]).await).await;
+    }
+
+    /// Removes whatever an earlier test left for a mail sender to find.
+    pub(super) async fn clear_unfinished_work(&self) {
+        self.script(
+            "update guestpass.clients set lease_until = null where lease_until is not null;
+             delete from guestpass.outbox",
+        )
+        .await;
+    }
+
+    /// Gives every table of guestpass a row or more for each account, around the given tablos.
+    pub async fn fill_guestpass_tables(&self, tablo_ids: &[String]) {
+        self.execute(
+            "with users as (
+               select id, email, row_number() over () as n from auth.users where email like 'crowd-%'
+             ), clients as (
+               insert into guestpass.clients (user_id) select id from users
+             ), usage as (
+               insert into guestpass.admin_usage select id, now(), 1 from users
+             ), invites as (
+               insert into public.client_invites (tablo_id, invited_email, invite_token, user_id, expires_at, delivery)
+               select ($1::text[])[1 + n % cardinality($1)], email, md5(email), id, now() + interval '1 day', 'sent'
+               from users
+               returning *
+             ), links as (
+               insert into guestpass.earlier_links select md5(invite_token), id from invites
+             ), events as (
+               insert into guestpass.events (tablo_id, type, email) select tablo_id, 'invited', invited_email from invites
+             )
+             insert into guestpass.outbox (kind, user_id, email, tablo_id, invite_id, tablo_name, state)
+             select 'setup', user_id, invited_email, tablo_id, id, '', 'sent' from invites",
+            &[&tablo_ids],
+        )
+        .await;
+    }
+}

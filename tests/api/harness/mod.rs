@@ -1,0 +1,60 @@
+//! What the tests stand on: a Supabase project of their own, the real binary, and actors to call it.
+//!
+//! Only `host` knows the host app's tables, and only `db` knows guestpass's.
+
+mod actors;
+mod api;
+mod auth;
+mod db;
+mod host;
+mod http;
+mod jwt;
+mod mail;
+mod supabase;
+mod world;
+
+use std::time::{Duration, Instant};
+
+use uuid::Uuid;
+
+pub use actors::{Actor, Invitee, Link};
+pub use api::{Api, CLIENT_APP_URL, INVITES, Settings};
+pub use auth::PLACEHOLDER_HASH;
+pub use host::{Access, Tablo};
+pub use http::{Endpoint, Fetch, Reply};
+pub use jwt::{SigningKey, claims_of, with};
+pub use mail::Mail;
+pub use supabase::{Supabase, inbox};
+pub use world::{World, scene, scene_with, scene_with_resend};
+
+pub const PASSWORD: &str = "correct horse battery";
+pub const OTHER_PASSWORD: &str = "another staple entirely";
+
+/// Long enough for a busy machine. Only a failing test waits it out.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// An address that no other test has used, since projects are shared one after another.
+pub fn address() -> String {
+    format!("{}@example.test", unique("guest"))
+}
+
+pub fn unique(prefix: &str) -> String {
+    format!("{prefix}-{}", &Uuid::new_v4().simple().to_string()[..12])
+}
+
+/// Polls until `probe` finds something.
+pub async fn eventually<T>(what: &str, mut probe: impl AsyncFnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(found) = probe().await {
+            return found;
+        }
+        assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
+        tokio::time::sleep(Duration::from_millis(5) + start.elapsed() / 20).await;
+    }
+}
+
+/// Polls until `condition` holds.
+pub async fn until(what: &str, mut condition: impl AsyncFnMut() -> bool) {
+    eventually(what, async || condition().await.then_some(())).await;
+}

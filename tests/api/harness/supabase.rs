@@ -1,0 +1,147 @@
+//! One Postgres and one inbox for the whole run, and projects that tests lease one at a time.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use reqwest::Method;
+use serde_json::Value;
+use tokio::sync::{OnceCell, Semaphore, SemaphorePermit};
+use xtask::stack::{
+    Call, Gateway, Inbox, InboxOptions, Keys, Postgres, PostgresOptions, Project, ProjectOptions, Tools,
+};
+
+use super::auth::Auth;
+use super::db::Db;
+use super::host::Host;
+use super::{Endpoint, Fetch, Reply};
+
+/// Each project is two servers and some twenty connections, however many cores run tests.
+static PROJECT_SLOTS: Semaphore = Semaphore::const_new(6);
+static IDLE_PROJECTS: Mutex<Vec<Arc<Project>>> = Mutex::new(Vec::new());
+
+/// A project that no other test is using.
+pub struct Supabase {
+    /// What guestpass is pointed at. The other fields go round it.
+    pub gateway: Gateway,
+    pub auth: Auth,
+    pub rest: Rest,
+    pub db: Db,
+    pub host: Host,
+    pub project: Arc<Project>,
+    reusable: bool,
+    _slot: SemaphorePermit<'static>,
+}
+
+/// PostgREST, called with the publishable key as a browser would.
+#[derive(Clone)]
+pub struct Rest {
+    pub http: Endpoint,
+    key: String,
+}
+
+impl Supabase {
+    /// The migrated example project, with other tests' rows in it.
+    pub async fn lease() -> Self {
+        let slot = PROJECT_SLOTS.acquire().await.unwrap();
+        let idle = IDLE_PROJECTS.lock().unwrap().pop();
+        let project = match idle {
+            Some(project) => project,
+            None => {
+                let project = start_project(false).await;
+                project.migrate_example().await.unwrap();
+                project
+            }
+        };
+        let supabase = Self::around(project, slot, true).await;
+        supabase.db.clear_unfinished_work().await;
+        supabase
+    }
+
+    /// A project with just these migrations, for a test that changes the schema or stops a service.
+    pub async fn private(automatic_grants: bool, migrations: &[PathBuf]) -> Self {
+        let slot = PROJECT_SLOTS.acquire().await.unwrap();
+        let project = start_project(automatic_grants).await;
+        project.migrate(migrations).await.unwrap();
+        Self::around(project, slot, false).await
+    }
+
+    pub fn keys(&self) -> &Keys {
+        self.project.keys()
+    }
+
+    /// The calls through the gateway, but for the mail sender's, which serve no request.
+    pub fn round_trips(&self) -> Vec<Call> {
+        let mut calls = self.gateway.calls();
+        calls.retain(|call| !call.path.contains("/rpc/guestpass_mail_"));
+        calls
+    }
+
+    async fn around(project: Arc<Project>, slot: SemaphorePermit<'static>, reusable: bool) -> Self {
+        let db = Db::connect(&project).await;
+        let rest = Rest {
+            http: Endpoint::new(format!("{}/rest/v1", project.url())),
+            key: project.keys().publishable.clone(),
+        };
+        Self {
+            gateway: Gateway::start(&project, 0).await.unwrap(),
+            auth: Auth::new(&project),
+            host: Host { db: db.clone(), rest: rest.clone() },
+            rest,
+            db,
+            project,
+            reusable,
+            _slot: slot,
+        }
+    }
+}
+
+impl Drop for Supabase {
+    fn drop(&mut self) {
+        if self.reusable {
+            IDLE_PROJECTS.lock().unwrap().push(self.project.clone());
+        }
+    }
+}
+
+impl Rest {
+    /// As the user of `token`, or as nobody.
+    pub async fn call(&self, token: Option<&str>, method: Method, path: &str, body: Option<&Value>) -> Reply {
+        let mut request = self.http.request(method, path).header("apikey", &self.key);
+        if let Some(token) = token {
+            request = request.bearer_auth(token);
+        }
+        if let Some(body) = body {
+            request = request.json(body);
+        }
+        request.reply().await
+    }
+}
+
+/// Where Auth's own mail goes.
+pub async fn inbox() -> &'static Inbox {
+    &shared().await.1
+}
+
+async fn shared() -> &'static (Postgres, Inbox) {
+    // A failure is kept too, or every test would try to install and start the stack again.
+    static SHARED: OnceCell<Result<(Postgres, Inbox), String>> = OnceCell::const_new();
+    let start = async || {
+        let tools = Tools::ensure().await?;
+        tokio::try_join!(
+            Postgres::start(&tools, PostgresOptions::default()),
+            Inbox::start(&tools, InboxOptions::default()),
+        )
+    };
+    let shared = SHARED.get_or_init(async || start().await.map_err(|error| format!("{error:#}")));
+    match shared.await {
+        Ok(shared) => shared,
+        Err(error) => panic!("the local stack did not start: {error}"),
+    }
+}
+
+async fn start_project(automatic_grants: bool) -> Arc<Project> {
+    let (postgres, inbox) = shared().await;
+    let options =
+        ProjectOptions { automatic_grants, smtp_port: Some(inbox.smtp_port()), ..ProjectOptions::default() };
+    Arc::new(Project::start(postgres, options).await.unwrap())
+}

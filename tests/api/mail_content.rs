@@ -1,0 +1,143 @@
+//! What the mails say, by either transport.
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+use serde_json::{Value, json};
+
+use crate::harness::*;
+
+const ENGLISH: &str = "Choose your password";
+const FRENCH: &str = "Choisir mon mot de passe";
+
+/// Promise 19.
+#[tokio::test]
+async fn by_smtp_both_parts_name_the_inviter_the_tablo_and_the_link() {
+    assert_mails_are_complete(scene_with(&[("APP_NAME", "Acme Boards")]).await).await;
+}
+
+/// Promise 19.
+#[tokio::test]
+async fn by_resend_both_parts_name_the_inviter_the_tablo_and_the_link() {
+    assert_mails_are_complete(scene_with_resend(&[("APP_NAME", "Acme Boards")]).await).await;
+}
+
+/// Promise 19.
+#[tokio::test]
+async fn by_smtp_names_stay_text() {
+    assert_names_stay_text(scene().await).await;
+}
+
+/// Promise 19.
+#[tokio::test]
+async fn by_resend_names_stay_text() {
+    assert_names_stay_text(scene_with_resend(&[]).await).await;
+}
+
+#[tokio::test]
+async fn an_inviter_without_a_name_is_shown_by_address() {
+    let (world, admin, tablo) = scene().await;
+
+    let email = world.invitee(&admin, &tablo).await.email;
+
+    assert!(world.mails(&email).await[0].text.contains(&admin.email));
+}
+
+#[tokio::test]
+async fn a_locale_falls_back_to_its_language_and_then_to_english() {
+    let scene = scene().await;
+
+    for (locale, words) in [
+        (json!("fr"), FRENCH),
+        (json!("fr-CA"), FRENCH),
+        (json!("FR"), FRENCH),
+        (json!("en-GB"), ENGLISH),
+        (json!("tlh"), ENGLISH),
+        (json!(null), ENGLISH),
+    ] {
+        assert_language(&scene, locale, words).await;
+    }
+}
+
+#[tokio::test]
+async fn the_default_locale_is_a_setting() {
+    let scene = scene_with(&[("DEFAULT_LOCALE", "fr")]).await;
+
+    for (locale, words) in [(json!(null), FRENCH), (json!("tlh"), FRENCH), (json!("en"), ENGLISH)] {
+        assert_language(&scene, locale, words).await;
+    }
+}
+
+#[tokio::test]
+async fn a_notification_follows_the_locale_too() {
+    let (world, admin, first) = scene().await;
+    let client = world.client(&admin, &first).await;
+    let second = world.host.tablo(&admin).await;
+
+    admin.invite_with(&second, json!({ "email": client.email, "locale": "fr-CA" })).await.ok();
+
+    assert!(world.notifications(&client.email, &second).await[0].text.contains("Ouvrir le tablo"));
+}
+
+async fn assert_mails_are_complete((world, admin, first): (World, Actor, Tablo)) {
+    world.host.rename_user(admin.id, "Zoë Müller").await;
+    let second = world.host.tablo(&admin).await;
+    let invitee = world.invitee(&admin, &first).await;
+    let expiry: Timestamp = invitee.link.read().await.ok()["expiresAt"].as_str().unwrap().parse().unwrap();
+    invitee.link.set_password(PASSWORD).await.ok();
+    admin.invite(&second, &invitee.email).await.ok();
+
+    let setup = world.mails(&invitee.email).await.remove(0);
+    let notification = world.notifications(&invitee.email, &second).await.remove(0);
+    let date = TimeZone::UTC.to_datetime(expiry).strftime("%-d %B %Y").to_string();
+    assert!(setup.text.contains(&date) && setup.html.contains(&date), "no {date} in {setup:?}");
+    assert_eq!(invitee.link.token.len(), 64);
+    assert_eq!(notification.token(), None);
+
+    for (mail, tablo, link) in [
+        (setup, first, format!("{CLIENT_APP_URL}/set-password?token={}", invitee.link.token)),
+        (notification, second.clone(), format!("{CLIENT_APP_URL}/tablo/{}", second.id)),
+    ] {
+        assert_eq!(mail.from, "Acme <invites@acme.test>");
+        assert!(mail.subject.contains("Zoë Müller") && mail.subject.contains(&tablo.name), "{mail:?}");
+        let html = mail.html.replace("&#x2f;", "/");
+        assert!(html.contains(&format!("href=\"{link}\"")), "{html}");
+        for fact in ["Zoë Müller", "Acme Boards", &tablo.name, &link] {
+            assert!(mail.text.contains(fact) && html.contains(fact), "no {fact} in {mail:?}");
+        }
+    }
+    for mail in world.mails(&invitee.email).await {
+        assert!(!mail.text.is_empty() && mail.html.contains("</html>"), "{mail:?}");
+    }
+}
+
+async fn assert_names_stay_text((world, admin, _): (World, Actor, Tablo)) {
+    let name = "R&D \"<img src=x>\" {{ 7*7 }}\r\nBcc: spy@example.test\r\n\r\n.\r\n";
+    world.host.rename_user(admin.id, "<script>Eve</script>\nX-Forged: 1").await;
+    let first = world.host.tablo_named(&admin, name).await;
+    let second = world.host.tablo_named(&admin, name).await;
+
+    let client = world.client(&admin, &first).await;
+    admin.invite(&second, &client.email).await.ok();
+
+    let mails = world.mails(&client.email).await;
+    for mail in [&mails[0], mails.last().unwrap()] {
+        for part in [&mail.subject, &mail.text] {
+            assert!(part.contains("R&D \"<img src=x>\" {{ 7*7 }}"), "{part}");
+            assert!(part.contains("<script>Eve</script>"), "{part}");
+        }
+        assert!(mail.html.contains("R&amp;D") && mail.html.contains("&lt;script&gt;"), "{}", mail.html);
+    }
+    for mail in &mails {
+        assert_eq!(mail.to, [client.email.as_str()]);
+        assert!(!mail.subject.contains(['\r', '\n']), "{:?}", mail.subject);
+        assert!(!mail.html.contains("<img src=x") && !mail.html.contains("<script"), "{}", mail.html);
+        assert!(!mail.header_names.iter().any(|name| name == "bcc" || name == "x-forged"), "{mail:?}");
+    }
+}
+
+async fn assert_language((world, admin, tablo): &(World, Actor, Tablo), locale: Value, words: &str) {
+    let email = address();
+    admin.invite_with(tablo, json!({ "email": email, "locale": locale })).await.ok();
+    let mail = world.mails(&email).await.remove(0);
+    assert!(mail.text.contains(words) && mail.html.contains(words), "{locale}: {}", mail.text);
+}

@@ -1,0 +1,172 @@
+//! The migrations, run as a non-superuser on the kinds of project that adopters have.
+//!
+//! A new project without automatic grants is what every other test runs on.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+use xtask::stack::{migrations, repo_root};
+
+use crate::harness::*;
+use crate::privileges::assert_closed;
+
+const LEGACY_PASSWORD: &str = "legacy-password";
+
+/// Promise 16.
+#[tokio::test]
+async fn a_new_project_with_automatic_grants_is_unready_before_and_closed_after() {
+    let world = World::start(Supabase::private(true, &host_migrations()).await, &[]).await;
+    let (world, admin, tablo) = world.scene().await;
+    world.api.http.get("/readyz").reply().await.unavailable();
+    admin.invite(&tablo, &address()).await.unavailable();
+
+    world.project.migrate_example().await.unwrap();
+
+    world.api.http.get("/readyz").reply().await.ok();
+    assert_closed(&world, &admin, &tablo).await;
+    assert_flag_is_safe_in_an_editable_profile(&world, &admin, &tablo).await;
+}
+
+/// Promise 16.
+#[tokio::test]
+async fn a_magic_link_project_with_automatic_grants_keeps_its_rows_and_is_closed() {
+    let (world, owner, tablo, old_rows) = migrated_magic_link_project(true).await;
+
+    assert_rows_are_kept_without_their_tokens(&world, &old_rows).await;
+    assert_closed(&world, &owner, &tablo).await;
+}
+
+/// Promises 2, 5, 9 and 16. One story, because each project takes seconds to start.
+#[tokio::test]
+async fn a_magic_link_project_carries_its_invites_and_clients_over() {
+    let (world, owner, tablo, old_rows) = migrated_magic_link_project(false).await;
+
+    assert_rows_are_kept_without_their_tokens(&world, &old_rows).await;
+    assert_each_pending_address_is_listed_once_as_expired(&owner, &tablo).await;
+    assert_clients_who_never_saw_a_password_get_a_setup_link(&world, &owner, &tablo).await;
+    assert_an_unconfirmed_client_is_confirmed_before_being_invited(&world, &owner, &tablo).await;
+    assert_a_client_who_chose_a_password_since_is_notified(&world, &owner, &tablo).await;
+    assert_a_members_old_invite_is_cancelled_without_touching_them(&world, &owner, &tablo).await;
+    assert_closed(&world, &owner, &tablo).await;
+}
+
+async fn assert_rows_are_kept_without_their_tokens(world: &World, old_rows: &[Value]) {
+    let rows = invite_rows(world).await;
+    let before = world.db.snapshot().await;
+    assert_eq!((rows.len(), old_rows.len()), (7, 7));
+
+    for (old, new) in old_rows.iter().zip(&rows) {
+        for column in ["id", "tablo_id", "invited_by", "created_at", "expires_at"] {
+            assert_eq!(new[column], old[column], "{column}");
+        }
+        let (email, token) = (old["invited_email"].as_str().unwrap(), old["invite_token"].as_str().unwrap());
+        assert_eq!(new["invited_email"], email.trim().to_lowercase());
+        assert_eq!(new["invite_token"], hex::encode(Sha256::digest(token)));
+        assert!(!before.0.iter().any(|row| row.contains(token)), "{token} is still stored");
+        world.link(token).assert_dead(404, "invite_not_found").await;
+    }
+
+    let index = "select exists (select from pg_indexes
+                 where tablename = 'client_invites' and indexdef like '%(invited_email, tablo_id, is_pending)')";
+    assert!(world.db.value::<bool>(index, &[]).await);
+    world.db.assert_unchanged(&before).await;
+}
+
+async fn assert_each_pending_address_is_listed_once_as_expired(owner: &Actor, tablo: &Tablo) {
+    let pending = owner.pending(tablo).await;
+    let listed: Vec<_> = pending.iter().map(|invite| json!([invite["email"], invite["status"]])).collect();
+    let expected = ["colleague", "unconfirmed", "mixed.case", "twice", "lapsed"];
+    assert_eq!(listed, expected.map(|name| json!([format!("{name}@legacy.test"), "expired"])));
+}
+
+async fn assert_clients_who_never_saw_a_password_get_a_setup_link(
+    world: &World,
+    owner: &Actor,
+    tablo: &Tablo,
+) {
+    for email in ["mixed.case@legacy.test", "twice@legacy.test"] {
+        let invitee = world.invite(owner, tablo, email).await;
+        let mut listed = owner.pending(tablo).await;
+        listed.retain(|invite| invite["email"] == email);
+        assert_eq!(listed.len(), 1, "{listed:?}");
+        assert_eq!(world.db.invites(email).await.pop().unwrap()["invite_type"], "setup");
+
+        invitee.link.set_password(PASSWORD).await.ok();
+        world.host.assert_reads(&world.sign_in(email, PASSWORD).await, &[tablo]).await;
+    }
+}
+
+async fn assert_an_unconfirmed_client_is_confirmed_before_being_invited(
+    world: &World,
+    owner: &Actor,
+    tablo: &Tablo,
+) {
+    let invitee = world.invite(owner, tablo, "unconfirmed@legacy.test").await;
+
+    let takeover = world.auth.sign_up(json!({ "email": invitee.email, "password": OTHER_PASSWORD })).await;
+    assert_eq!(takeover.status, 422, "{takeover:?}");
+
+    invitee.link.set_password(PASSWORD).await.ok();
+    assert!(world.auth.accepts(&invitee.email, PASSWORD).await);
+}
+
+async fn assert_a_client_who_chose_a_password_since_is_notified(world: &World, owner: &Actor, tablo: &Tablo) {
+    let email = "accepted@legacy.test";
+    world.auth.forgot_password(email, PASSWORD).await;
+
+    assert_eq!(owner.invite(tablo, email).await.ok()["inviteMode"], "notification");
+    assert!(world.links(email).await.is_empty());
+}
+
+async fn assert_a_members_old_invite_is_cancelled_without_touching_them(
+    world: &World,
+    owner: &Actor,
+    tablo: &Tablo,
+) {
+    let colleague = world.sign_in("colleague@legacy.test", LEGACY_PASSWORD).await;
+    owner.invite(tablo, &colleague.email).await.refused(409, "email_belongs_to_member");
+
+    owner.cancel(tablo, &world.db.invites(&colleague.email).await[0]["id"]).await.ok();
+
+    assert_eq!(owner.only_pending(tablo).await["email"], "lapsed@legacy.test");
+    world.host.assert_reads(&colleague, &[tablo]).await;
+    colleague.guard().await.ok();
+}
+
+async fn assert_flag_is_safe_in_an_editable_profile(world: &World, admin: &Actor, tablo: &Tablo) {
+    let client = world.client(admin, tablo).await;
+    let (method, path, body) = world.host.open_up_profiles(client.id).await;
+
+    let reply = world.rest.call(Some(&client.token), method, &path, Some(&body)).await;
+
+    assert_eq!(reply.code(), "42501", "{reply:?}");
+    assert!(world.host.is_client(client.id).await);
+}
+
+/// Also gives the fixture's owner and tablo, and its invites as they were before the migration.
+async fn migrated_magic_link_project(automatic_grants: bool) -> (World, Actor, Tablo, Vec<Value>) {
+    let mut files = host_migrations();
+    files.push(repo_root().join("fixtures/magic_links/20260301000000_magic_link_invites.sql"));
+    let supabase = Supabase::private(automatic_grants, &files).await;
+    let old_rows = invite_rows(&supabase).await;
+    supabase.project.migrate_example().await.unwrap();
+
+    let world = World::start(supabase, &[]).await;
+    let owner = world.sign_in("owner@legacy.test", LEGACY_PASSWORD).await;
+    let tablo = Tablo { id: "legacy".into(), name: "Old board".into() };
+    (world, owner, tablo, old_rows)
+}
+
+async fn invite_rows(supabase: &Supabase) -> Vec<Value> {
+    let sql = "select to_jsonb(i) from public.client_invites i order by id";
+    supabase.db.column(sql, &[]).await
+}
+
+/// The example app's migrations, without guestpass's.
+fn host_migrations() -> Vec<PathBuf> {
+    let ours = repo_root().join("migrations");
+    let mut files = migrations::example_files().unwrap();
+    files.retain(|file| !ours.join(file.file_name().unwrap()).exists());
+    files
+}

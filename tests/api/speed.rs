@@ -1,0 +1,88 @@
+//! What keeps requests fast, counted rather than timed.
+
+use serde_json::Value;
+use xtask::stack::migrations;
+
+use crate::harness::*;
+
+#[tokio::test]
+async fn each_request_keeps_to_its_round_trips() {
+    let (world, admin, first) = scene().await;
+    let (second, third) = (world.host.tablo(&admin).await, world.host.tablo(&admin).await);
+    let email = address();
+    // The signing keys and the check of readiness at the start are fetched once and for no request.
+    admin.guard().await.ok();
+    until("the check at the start", async || {
+        let calls = world.round_trips();
+        ["/health", "guestpass_schema_version"]
+            .iter()
+            .all(|end| calls.iter().any(|call| call.path.ends_with(end)))
+    })
+    .await;
+
+    assert_round_trips(&world, 1, admin.guard()).await;
+    assert_round_trips(&world, 3, admin.invite(&first, &email)).await;
+    let link = world.only_link(&email).await;
+    assert_round_trips(&world, 1, admin.invite(&first, &email)).await;
+    let invite = assert_round_trips(&world, 1, admin.invite(&second, &email)).await;
+    assert_round_trips(&world, 1, admin.list(&second, "")).await;
+    assert_round_trips(&world, 1, admin.cancel(&second, &invite["invite"]["id"])).await;
+    assert_round_trips(&world, 1, link.read()).await;
+    assert_round_trips(&world, 3, link.set_password(PASSWORD)).await;
+    assert_round_trips(&world, 1, admin.invite(&third, &email)).await;
+    assert_round_trips(&world, 0, world.api.http.get("/healthz").reply()).await;
+}
+
+/// Postgres counts what is read from each table and index, so no query has to be named here.
+#[tokio::test]
+async fn no_request_reads_through_a_table_or_an_index() {
+    const CROWD: i32 = 5000;
+    let supabase = Supabase::private(false, &migrations::example_files().unwrap()).await;
+    supabase.db.fill_guestpass_tables(&supabase.host.add_crowd(CROWD).await).await;
+    supabase.db.script("select pg_stat_force_next_flush()").await;
+    let superuser = supabase.project.connect_superuser().await.unwrap();
+    superuser.batch_execute("analyze; select pg_stat_force_next_flush()").await.unwrap();
+    superuser.batch_execute("select pg_stat_reset()").await.unwrap();
+    let (world, admin, first) = World::start(supabase, &[]).await.scene().await;
+
+    // Postgres may change to a generic plan on a statement's sixth run.
+    for _ in 0..7 {
+        exercise_every_route(&world, &admin, &first).await;
+    }
+
+    assert!(world.api.terminate().await.success());
+    world.project.stop_postgrest().await.unwrap();
+    world.db.wait_for_counters_of("authenticator").await;
+    let heavy = "select relid::regclass::text || ': ' || seq_tup_read || ' rows by scan' from pg_stat_user_tables
+                 where seq_tup_read >= $1::int
+                 union all
+                 select indexrelid::regclass::text || ': ' || idx_tup_read || ' entries' from pg_stat_user_indexes
+                 where idx_tup_read >= $1::int";
+    assert_eq!(world.db.column::<String>(heavy, &[&CROWD]).await, [""; 0]);
+    let counted = "select idx_scan from pg_stat_user_tables where relname = 'client_invites'";
+    assert!(world.db.value::<i64>(counted, &[]).await > 50, "the counters did not arrive");
+}
+
+async fn assert_round_trips(world: &World, expected: usize, request: impl Future<Output = Reply>) -> Value {
+    world.gateway.clear_calls();
+    let answer = request.await.ok();
+    let paths: Vec<_> = world.round_trips().into_iter().map(|call| call.path).collect();
+    assert_eq!(paths.len(), expected, "{paths:?}");
+    answer
+}
+
+/// Through the API alone, since the harness's own look-ups use no index.
+async fn exercise_every_route(world: &World, admin: &Actor, first: &Tablo) {
+    let (second, email) = (world.host.tablo(admin).await, address());
+    admin.guard().await.ok();
+    admin.invite(first, &email).await.ok();
+    admin.invite(first, &email).await.ok();
+    let link = world.only_link(&email).await;
+    let invite = admin.invite(&second, &email).await.ok();
+    admin.list(first, "").await.ok();
+    admin.cancel(&second, &invite["invite"]["id"]).await.ok();
+    world.link(&"0".repeat(64)).assert_dead(404, "invite_not_found").await;
+    link.read().await.ok();
+    link.set_password(PASSWORD).await.ok();
+    admin.invite(&second, &email).await.ok();
+}
