@@ -136,7 +136,11 @@ impl Auth {
     pub async fn health(&self) -> Result<(), Fault> {
         const CALL: &str = "auth_health";
         let reply = self.admin(CALL, Method::GET, "/health", None).await?;
-        reply.success::<Value>().filter(Value::is_object).map(drop).ok_or_else(|| reply.fault(CALL, ""))
+        reply
+            .success::<Value>()
+            .filter(|health| health["name"].is_string())
+            .map(drop)
+            .ok_or_else(|| reply.fault(CALL, ""))
     }
 
     async fn admin(
