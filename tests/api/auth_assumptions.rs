@@ -218,12 +218,12 @@ async fn asked_about_a_token_auth_names_its_user_or_refuses_with_a_code() {
 }
 
 #[tokio::test]
-async fn health_answers_with_an_object() {
+async fn health_answers_with_the_servers_name() {
     let supabase = Supabase::lease().await;
 
     let health = supabase.auth.http.get("/health").header("apikey", &supabase.keys().secret).reply().await;
 
-    assert!(health.ok().is_object(), "{health:?}");
+    assert!(health.ok()["name"].is_string(), "{health:?}");
 }
 
 /// The attributes that guestpass creates an account with.

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use serde_json::json;
-use xtask::doubles::smtp_sink;
 use xtask::stack::{Fault, Rule};
 
 use crate::harness::*;
@@ -47,13 +46,12 @@ async fn forgot_password_is_no_way_round_a_cancellation() {
 async fn cancelling_stops_that_tablos_unsent_mail_and_no_other() {
     let (world, admin, tablo) = scene().await;
     let (other, email) = (world.host.tablo(&admin).await, address());
-    world.smtp.script([smtp_sink::Fault::RefuseRecipient(451); 2]);
+    world.gateway.inject(Rule::new(Fault::Refuse).path("guestpass_mail_"));
     let invite = admin.invite(&tablo, &email).await.ok();
     admin.invite(&other, &email).await.ok();
-    until("both mails to be put off", async || world.smtp.attempts() >= 2).await;
 
     admin.cancel(&tablo, &invite["invite"]["id"]).await.ok();
-    world.db.hasten_mail_attempt(2).await;
+    world.gateway.clear_faults();
 
     assert_eq!(world.only_link(&email).await.read().await.ok()["tabloId"], other.id);
 }

@@ -98,6 +98,8 @@ async fn assert_refused_everywhere(world: &World, client: &Actor, admin: &Actor,
             reply.refused(401, "client_not_allowed");
         }
     }
+    client.invite(tablo, "not an address").await.refused(401, "client_not_allowed");
+    client.list(tablo, "?limit=0").await.refused(401, "client_not_allowed");
 
     world.db.assert_unchanged(&before).await;
 }

@@ -8,6 +8,7 @@ mod accounts;
 mod auth_assumptions;
 mod cancelling;
 mod delivery;
+mod doubles;
 mod faults;
 mod guard;
 mod http;

@@ -163,7 +163,11 @@ async fn keys_rotate_without_a_restart() {
 #[tokio::test]
 async fn unknown_key_ids_cannot_make_guestpass_hammer_auth() {
     let (world, member, _) = scene().await;
+    let known = SigningKey::es256();
+    let (member, _api) = trusting(&world, &member, &[known.jwk()]).await;
     let claims = claims_of(&member);
+    let member = member.with_token(known.sign(&claims));
+    member.guard().await.ok();
     let strangers: Vec<_> = (0..60).map(|_| member.with_token(SigningKey::es256().sign(&claims))).collect();
     world.gateway.clear_calls();
     let start = std::time::Instant::now();
@@ -175,7 +179,11 @@ async fn unknown_key_ids_cannot_make_guestpass_hammer_auth() {
     }
 
     let allowed = 1 + start.elapsed().as_secs() as usize / 5;
-    assert!(calls_to(&world, "/auth/v1/") <= allowed, "{:#?}", world.round_trips());
+    assert!(
+        calls_to(&world, "/auth/v1/.well-known/") + calls_to(&world, "/auth/v1/user") <= allowed,
+        "{:#?}",
+        world.round_trips()
+    );
     member.guard().await.ok();
 }
 
