@@ -4,11 +4,11 @@
 -- key may call. Each is one transaction and returns a JSON object. They ask for generic plans, as
 -- Postgres would otherwise plan the statements that take arrays again on every call.
 
--- Ends the transaction with one of the API's error codes.
-create function guestpass.refuse(p_code text, p_retry_after integer default null) returns void
-language plpgsql set search_path = '' as $$
+-- Ends the transaction with one of the API's error codes, and a sentence if the code's own will not do.
+create function guestpass.refuse(p_code text, p_retry_after integer default null, p_sentence text default '')
+returns void language plpgsql set search_path = '' as $$
 begin
-  raise sqlstate 'GP001' using message = p_code, detail = coalesce(p_retry_after::text, '');
+  raise sqlstate 'GP001' using message = p_code, detail = coalesce(p_retry_after::text, ''), hint = p_sentence;
 end $$;
 
 create function guestpass.seconds_until(p_time timestamptz) returns integer

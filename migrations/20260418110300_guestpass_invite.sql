@@ -69,7 +69,7 @@ begin
   v_fitting := least(cardinality(p_invitees), p_terms.invites_per_admin - v_usage.invites);
   v_wait := guestpass.seconds_until(v_usage.window_start + interval '1 hour');
   if v_fitting <= 0 and cardinality(p_invitees) > 0 then
-    perform guestpass.refuse('rate_limited', v_wait);
+    perform guestpass.refuse('rate_limited', v_wait, 'You have reached your limit of invites for this hour.');
   end if;
   update guestpass.admin_usage set invites = invites + greatest(v_fitting, 0) where admin_id = p_terms.actor_id;
 

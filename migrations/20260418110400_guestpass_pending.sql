@@ -61,7 +61,7 @@ begin
   update guestpass.outbox set state = 'dropped'
   where user_id = p_user_id and tablo_id = p_tablo_id and state = 'queued' and kind <> 'password_set';
   -- A client who has since been made a member keeps what the host gave them.
-  if (guestpass.account(p_user_id)).is_client then
+  if guestpass_host.is_client(p_user_id) then
     perform guestpass_host.revoke_access(p_tablo_id, p_user_id);
   end if;
 end $$;

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::config::{Config, Settings};
+use crate::config::Settings;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
@@ -44,10 +44,10 @@ pub fn run_cli() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Outcome {
-    let config = || Config::read(Settings::load(arguments.env_file.as_deref())?);
+    let settings = || Settings::load(arguments.env_file.as_deref());
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = match arguments.command {
-        Command::Serve => runtime.block_on(serve::run(config()?)),
+        Command::Serve => runtime.block_on(serve::run(settings()?)),
     };
     // A name lookup that hangs must not hold up the exit.
     runtime.shutdown_background();

@@ -9,14 +9,14 @@ use tokio_util::sync::CancellationToken;
 
 use super::services::Services;
 use super::{Outcome, logging};
-use crate::config::Config;
+use crate::config::Settings;
 use crate::http;
 
 /// Under the 30 s that most hosts allow between SIGTERM and SIGKILL.
 const SHUTDOWN_DEADLINE: Duration = Duration::from_secs(25);
 
-pub async fn run(config: Config) -> Outcome {
-    let Services { invites, sender } = Services::new(&config)?;
+pub async fn run(settings: Settings) -> Outcome {
+    let Services { config, invites, sender } = Services::new(settings)?;
     logging::start(&config);
     let signal = stop_signal()?;
     let address = config.http.address;

@@ -2,24 +2,26 @@
 
 use std::sync::Arc;
 
-use crate::config::{Config, ConfigError};
+use crate::config::{Config, ConfigError, Settings};
 use crate::domain::TokenKey;
 use crate::invites::Invites;
 use crate::mail::{Composer, Sender, Templates, Transport};
 use crate::supabase::Supabase;
 
 pub struct Services {
+    pub config: Config,
     pub invites: Arc<Invites>,
     pub sender: Arc<Sender>,
 }
 
 impl Services {
-    pub fn new(config: &Config) -> Result<Self, ConfigError> {
+    pub fn new(mut settings: Settings) -> Result<Self, ConfigError> {
+        let templates = Templates::read(&mut settings);
+        let config = Config::read(settings)?;
         let timeout = config.supabase.timeout;
         let token_key = TokenKey::derive(&config.supabase.secret_key);
         let supabase = Arc::new(Supabase::new(config.supabase.clone())?);
 
-        let templates = Templates::load(&config.mail.app_name, &config.mail.default_locale)?;
         let composer = Composer::new(&config.mail, templates);
         let transport = Transport::new(&config.mail, supabase.auth.http_client(), timeout * 2)?;
         let sender = Sender::new(Arc::clone(&supabase), composer, transport, token_key.clone(), timeout);
@@ -32,6 +34,6 @@ impl Services {
             mail_queued: Arc::default(),
             background: Default::default(),
         });
-        Ok(Self { invites, sender })
+        Ok(Self { config, invites, sender })
     }
 }

@@ -14,8 +14,6 @@ use super::values;
 pub struct MailConfig {
     pub client_app_url: Url,
     pub from: Mailbox,
-    pub app_name: String,
-    pub default_locale: String,
     pub transport: TransportConfig,
     pub poll_interval: Duration,
 }
@@ -31,18 +29,8 @@ impl MailConfig {
         let client_app_url = settings.required("CLIENT_APP_URL", values::base_url);
         let from = settings.required("MAIL_FROM", mailbox);
         let transport = TransportConfig::read(settings);
-        let app_name = settings.optional("APP_NAME", values::text).unwrap_or_else(|| "guestpass".into());
-        let default_locale =
-            settings.optional("DEFAULT_LOCALE", values::locale).unwrap_or_else(|| "en".into());
         let poll_interval = Duration::from_secs(settings.number("MAIL_POLL_SECONDS", 1..=3600, 5));
-        Some(Self {
-            client_app_url: client_app_url?,
-            from: from?,
-            app_name,
-            default_locale,
-            transport: transport?,
-            poll_interval,
-        })
+        Some(Self { client_app_url: client_app_url?, from: from?, transport: transport?, poll_interval })
     }
 }
 

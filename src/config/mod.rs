@@ -4,10 +4,11 @@ mod env_file;
 mod mail;
 mod settings;
 mod supabase;
-mod values;
+pub mod values;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
+use secrecy::SecretSlice;
 use tracing_subscriber::EnvFilter;
 
 pub use self::mail::{MailConfig, TransportConfig};
@@ -26,11 +27,14 @@ pub struct Config {
     pub warnings: Vec<String>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct HttpConfig {
     pub address: SocketAddr,
     pub cors_origins: Vec<String>,
     pub max_concurrent_requests: usize,
+    pub setup_failures_per_ip_per_minute: u32,
+    pub trusted_proxies: usize,
+    pub webhook_secret: Option<SecretSlice<u8>>,
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +74,13 @@ impl HttpConfig {
             address: SocketAddr::new(host, settings.number("PORT", 0..=u16::MAX, 8080)),
             cors_origins: settings.optional("CORS_ORIGINS", values::origins).unwrap_or_default(),
             max_concurrent_requests: settings.number("MAX_CONCURRENT_REQUESTS", 1..=10_000, 256),
+            setup_failures_per_ip_per_minute: settings.number(
+                "SETUP_FAILURES_PER_IP_PER_MINUTE",
+                0..=1_000_000_000,
+                60,
+            ),
+            trusted_proxies: settings.number("TRUSTED_PROXIES", 0..=10, 0),
+            webhook_secret: settings.optional("RESEND_WEBHOOK_SECRET", values::webhook_secret),
         }
     }
 }

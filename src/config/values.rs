@@ -2,7 +2,8 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 
-use secrecy::SecretString;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use secrecy::{SecretSlice, SecretString};
 use url::Url;
 
 use super::settings::Parsed;
@@ -20,6 +21,14 @@ pub fn api_key(text: &str) -> Parsed<SecretString> {
         return Err("must be the key alone, with no spaces, quotes or line breaks".into());
     }
     Ok(text.into())
+}
+
+pub fn webhook_secret(text: &str) -> Parsed<SecretSlice<u8>> {
+    let key = BASE64_STANDARD
+        .decode(text.strip_prefix("whsec_").unwrap_or(text))
+        .ok()
+        .filter(|key| !key.is_empty());
+    Ok(key.ok_or("must be the webhook's signing secret, which starts with whsec_")?.into())
 }
 
 /// An address that paths are appended to.

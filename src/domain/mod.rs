@@ -1,6 +1,7 @@
 //! Values that are parsed once and trusted from then on. No I/O.
 
 mod email;
+mod history;
 mod invite;
 mod locale;
 mod password;
@@ -8,7 +9,8 @@ mod tablo;
 mod token;
 
 pub use email::EmailAddress;
-pub use invite::{Invite, InviteMode, TTL_HOURS};
+pub use history::{Client, Event};
+pub use invite::{Delivery, Invite, InviteMode, TTL_HOURS};
 pub use locale::{locale_tag, with_fallbacks};
 pub use password::Password;
 pub use tablo::TabloId;

@@ -20,9 +20,11 @@ pub struct SetupToken(SecretString);
 pub struct TokenHash(String);
 
 /// All that the database keeps of a token.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct StoredToken {
+    #[serde(rename(serialize = "token_seed"))]
     pub seed: String,
+    #[serde(rename(serialize = "token_hash"))]
     pub hash: TokenHash,
 }
 

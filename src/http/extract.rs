@@ -9,12 +9,14 @@ use axum::http::request::Parts;
 use futures_util::StreamExt;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
+use uuid::Uuid;
 
 use super::error::{ApiError, ApiResult};
 use crate::domain::{SetupToken, TabloId};
 use crate::error::{Code, Result};
 
 pub const SMALL_BODY: usize = 16 * 1024;
+pub const LARGE_BODY: usize = 256 * 1024;
 const BODY_DEADLINE: Duration = Duration::from_secs(5);
 
 /// A JSON object of at most `LIMIT` bytes, whatever its `Content-Type` says: `curl -d` gets that
@@ -22,6 +24,8 @@ const BODY_DEADLINE: Duration = Duration::from_secs(5);
 pub struct JsonBody<T, const LIMIT: usize = SMALL_BODY>(pub T);
 
 pub struct InviteId(pub i64);
+
+pub struct UserId(pub Uuid);
 
 impl<T: DeserializeOwned, S: Sync, const LIMIT: usize> FromRequest<S> for JsonBody<T, LIMIT> {
     type Rejection = ApiError;
@@ -98,5 +102,14 @@ impl<S: Sync> FromRequestParts<S> for InviteId {
     async fn from_request_parts(parts: &mut Parts, _: &S) -> ApiResult<Self> {
         let id = segment(parts, "inviteId").await.and_then(|id| id.parse().ok());
         Ok(Self(id.ok_or_else(|| Code::InvalidRequest.because("The invite's id must be a whole number."))?))
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for UserId {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> ApiResult<Self> {
+        let id = segment(parts, "userId").await.and_then(|id| id.parse().ok());
+        Ok(Self(id.ok_or_else(|| Code::InvalidRequest.because("The client's id must be a UUID."))?))
     }
 }

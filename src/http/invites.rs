@@ -78,6 +78,18 @@ pub async fn cancel(
     Ok(Json(SUCCESS))
 }
 
+/// Mail an invite again
+///
+/// A live invite is extended and keeps its link. An expired one is replaced, and so has a new id.
+pub async fn resend(
+    State(app): State<App>,
+    Caller(caller): Caller,
+    tablo: TabloId,
+    InviteId(id): InviteId,
+) -> ApiResult<Json<InviteResult>> {
+    Ok(Json(app.invites.resend(caller, &tablo, id).await?.into()))
+}
+
 pub fn options(locale: Option<String>, hours: Option<serde_json::Number>) -> Result<InviteOptions> {
     let whole_hours = |number: serde_json::Number| {
         let hours = number.as_f64().filter(|hours| hours.fract() == 0.0).map(|hours| hours as u32);

@@ -1,14 +1,18 @@
 //! The HTTP surface: routes, extractors and the one mapping of errors. It holds no rules.
 
+mod bulk;
+mod clients;
 mod error;
 mod extract;
 mod guard;
+mod guesses;
 mod health;
 mod invites;
 mod middleware;
 mod paging;
 mod server;
 mod setup;
+mod webhook;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -34,6 +38,7 @@ const INVITES: &str = "/api/v1/client-invites";
 
 #[derive(Clone)]
 struct App {
+    config: Arc<HttpConfig>,
     invites: Arc<Invites>,
 }
 
@@ -46,18 +51,29 @@ struct Success {
 const SUCCESS: Success = Success { success: true };
 
 pub fn router(config: &HttpConfig, invites: Arc<Invites>) -> Router {
-    let app = App { invites };
+    let app = App { config: Arc::new(config.clone()), invites };
     let at = |path: &str| format!("{INVITES}{path}");
 
     let admin = Router::new()
         .route(&at("/{tabloId}"), post(invites::invite))
         .route(&at("/{tabloId}/pending"), get(invites::list_pending))
         .route(&at("/{tabloId}/{inviteId}"), delete(invites::cancel))
+        .route(&at("/{tabloId}/{inviteId}/resend"), post(invites::resend))
+        .route(&at("/{tabloId}/bulk"), post(bulk::invite_bulk))
+        .route(&at("/{tabloId}/clients"), get(clients::list_clients))
+        .route(&at("/{tabloId}/clients/{userId}"), delete(clients::remove_client))
+        .route(&at("/{tabloId}/events"), get(clients::list_events))
         .route_layer(from_fn_with_state(app.clone(), guard::authenticate));
+
+    let links = Router::new()
+        .route(&at("/setup/{token}"), get(setup::read_link).post(setup::set_password))
+        .route(&at("/setup/{token}/renew"), post(setup::renew))
+        .route_layer(from_fn_with_state(guesses::Guesses::new(config), guesses::limit));
 
     Router::new()
         .merge(admin)
-        .route(&at("/setup/{token}"), get(setup::read_link).post(setup::set_password))
+        .merge(links)
+        .route("/api/v1/webhooks/resend", post(webhook::resend_webhook))
         .route("/api/v1/guard/main", get(guard::main_app))
         .route("/readyz", get(health::ready))
         .route_layer(from_fn_with_state(

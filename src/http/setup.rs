@@ -2,12 +2,13 @@
 
 use axum::Json;
 use axum::extract::State;
+use axum::http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::App;
 use super::error::ApiResult;
 use super::extract::JsonBody;
+use super::{App, SUCCESS, Success};
 use crate::domain::{Password, SetupToken};
 use crate::supabase::{Claim, LinkDetails};
 
@@ -64,4 +65,12 @@ pub async fn set_password(
     };
     let Claim { email, tablo_id, .. } = app.invites.set_password(token, password).await?;
     Ok(Json(SetupResult { success: true, email, tablo_id }))
+}
+
+/// Ask for a new link with an expired one
+///
+/// It goes to the invited address, at most three times without an admin's action.
+pub async fn renew(State(app): State<App>, token: SetupToken) -> ApiResult<(StatusCode, Json<Success>)> {
+    app.invites.renew(&token).await?;
+    Ok((StatusCode::ACCEPTED, Json(SUCCESS)))
 }

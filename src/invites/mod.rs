@@ -1,6 +1,7 @@
 //! The use cases that span more than one call to Supabase. Nothing here knows HTTP.
 
 mod invite;
+mod manage;
 mod setup;
 
 use std::sync::Arc;

@@ -1,17 +1,17 @@
 //! The mails' words: `<locale>/<mail>/{subject.txt,body.txt,body.html}` over one layout.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
+use std::error::Error;
+use std::path::{Path, PathBuf};
 
-use include_dir::{Dir, include_dir};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use minijinja::{Environment, UndefinedBehavior, Value, context};
 
-use crate::config::ConfigError;
+use super::template_files;
+use crate::config::{Settings, values};
 use crate::domain::with_fallbacks;
 use crate::supabase::MailKind;
-
-static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/templates");
 
 /// Longer names are shortened, as a subject is a header.
 const MAX_NAME_CHARS: usize = 150;
@@ -40,26 +40,81 @@ pub struct Rendered {
 }
 
 impl Templates {
-    pub fn load(app_name: &str, default_locale: &str) -> Result<Self, ConfigError> {
-        let mut environment = Environment::new();
-        environment.set_undefined_behavior(UndefinedBehavior::Strict);
-        add_built_in(&mut environment, &BUILT_IN);
-        let templates =
-            Self { environment, app_name: app_name.into(), default_locale: default_locale.into() };
-        let locales = templates.locales();
-        if !with_fallbacks(default_locale).any(|locale| locales.contains(locale)) {
-            let known = Vec::from_iter(locales).join(", ");
-            return Err(ConfigError::one(format!("DEFAULT_LOCALE has no templates; there are {known}")));
+    /// Reports what is wrong with the templates among the other settings' problems.
+    pub fn read(settings: &mut Settings) -> Self {
+        let mut templates = Self {
+            environment: Environment::new(),
+            app_name: settings.optional("APP_NAME", values::text).unwrap_or_else(|| "guestpass".into()),
+            default_locale: settings
+                .optional("DEFAULT_LOCALE", values::locale)
+                .unwrap_or_else(|| "en".into()),
+        };
+        templates.environment.set_undefined_behavior(UndefinedBehavior::Strict);
+        // With this on, an error would carry the variables, and so the link.
+        templates.environment.set_debug(false);
+        for (name, source) in template_files::built_in() {
+            templates.environment.add_template_owned(name, source).expect("built-in templates parse");
         }
-        Ok(templates)
+
+        if let Some(folder) = settings.optional("MAIL_TEMPLATES_DIR", values::text) {
+            for problem in templates.add_overrides(Path::new(&folder)) {
+                settings.report(format!("MAIL_TEMPLATES_DIR: {problem}"));
+            }
+        }
+        let locales = templates.locales();
+        if !with_fallbacks(&templates.default_locale).any(|locale| locales.contains(locale)) {
+            settings.report(format!(
+                "DEFAULT_LOCALE has no templates; there are {}",
+                Vec::from_iter(locales).join(", ")
+            ));
+        }
+        templates
+    }
+
+    /// Gives the problems, each with its file and line.
+    fn add_overrides(&mut self, folder: &Path) -> BTreeSet<String> {
+        let files = match template_files::in_folder(folder) {
+            Ok(files) => files,
+            Err(error) => return [format!("the folder cannot be read: {error}")].into(),
+        };
+        let (mut paths, mut problems) = (HashMap::new(), BTreeSet::new());
+        for file in files {
+            let added = file.and_then(|file| {
+                paths.insert(file.name.clone(), file.path);
+                self.environment
+                    .add_template_owned(file.name, file.source)
+                    .map_err(|error| locate(&error, &paths))
+            });
+            problems.extend(added.err());
+        }
+        for locale in self.locales() {
+            problems.extend(
+                MailKind::ALL.into_iter().filter_map(|kind| self.try_out(locale, kind, &paths).err()),
+            );
+        }
+        problems
+    }
+
+    /// A misspelt variable shows only when a template is rendered, so each is, before any real mail.
+    fn try_out(&self, locale: &str, kind: MailKind, paths: &HashMap<String, PathBuf>) -> Result<(), String> {
+        let facts = Facts::sample(kind, Some(locale), "ann@example.com");
+        let mail = self.render(&facts).map_err(|error| locate(&error, paths))?;
+        let is_optional = kind != MailKind::Setup;
+        let checks = [
+            ("subject.txt", !mail.subject.is_empty(), "is empty"),
+            ("body.txt", !mail.text.trim().is_empty(), "is empty"),
+            ("body.html", !mail.html.trim().is_empty(), "is empty"),
+            ("body.txt", is_optional || mail.text.contains(facts.link), "does not show {{ link }}"),
+            ("body.html", is_optional || mail.html.contains(facts.link), "does not show {{ link }}"),
+        ];
+        checks.into_iter().find(|(_, passes, _)| !passes).map_or(Ok(()), |(file, _, problem)| {
+            let (_, name) = self.find(Some(locale), &format!("{}/{file}", kind.name()));
+            Err(format!("{}: {problem}", file_name(&name, paths)))
+        })
     }
 
     pub fn render(&self, facts: &Facts<'_>) -> Result<Rendered, minijinja::Error> {
-        let folder = match facts.kind {
-            MailKind::Setup => "setup",
-            MailKind::Notification => "notification",
-            MailKind::PasswordSet => "password_set",
-        };
+        let folder = facts.kind.name();
         let render = |file: &str, values: Value| {
             let (locale, name) = self.find(facts.locale, file);
             self.environment.get_template(&name)?.render(context! { locale, ..values })
@@ -103,13 +158,31 @@ impl Templates {
     }
 }
 
-fn add_built_in(environment: &mut Environment<'static>, folder: &'static Dir<'static>) {
-    for file in folder.files() {
-        let name = file.path().to_str().expect("built-in names are UTF-8");
-        let source = file.contents_utf8().expect("built-in templates are UTF-8");
-        environment.add_template(name, source).expect("built-in templates parse");
+impl<'a> Facts<'a> {
+    pub fn sample(kind: MailKind, locale: Option<&'a str>, email: &'a str) -> Self {
+        Self {
+            kind,
+            locale,
+            email,
+            tablo_name: "Sample",
+            inviter_name: Some("Sam"),
+            expires_at: (kind == MailKind::Setup).then_some(Timestamp::UNIX_EPOCH),
+            link: "https://example.com/sample",
+        }
     }
-    folder.dirs().for_each(|inner| add_built_in(environment, inner));
+}
+
+/// The innermost cause has the place: the outer ones only say which block or include led there.
+fn locate(error: &minijinja::Error, paths: &HashMap<String, PathBuf>) -> String {
+    let causes = std::iter::successors(Some(error), |&error| error.source()?.downcast_ref());
+    let error = causes.filter(|cause| cause.name().is_some()).last().unwrap_or(error);
+    let detail = error.detail().map(|detail| format!(": {detail}")).unwrap_or_default();
+    let file = file_name(error.name().unwrap_or_default(), paths);
+    format!("{file}, line {}: {}{detail}", error.line().unwrap_or(1), error.kind())
+}
+
+fn file_name(name: &str, paths: &HashMap<String, PathBuf>) -> String {
+    paths.get(name).map_or_else(|| format!("the built-in {name}"), |path| path.display().to_string())
 }
 
 fn date_values(time: Timestamp) -> Value {

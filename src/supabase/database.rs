@@ -2,13 +2,14 @@
 //! checks the caller's right to the tablo itself.
 
 use jiff::Timestamp;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use uuid::Uuid;
 
 use super::rpc::{Rpc, RpcError};
 use crate::config::SupabaseConfig;
-use crate::domain::{EmailAddress, Invite, InviteMode, StoredToken, TabloId, TokenHash};
+use crate::domain::{Client, EmailAddress, Event, Invite, InviteMode, StoredToken, TabloId, TokenHash};
 use crate::error::{Code, Result};
 
 /// What `guestpass_schema_version` must give at least.
@@ -138,6 +139,26 @@ impl Database {
         Ok(results)
     }
 
+    pub async fn resend(
+        &self,
+        caller: Uuid,
+        tablo: &TabloId,
+        invite_id: i64,
+        terms: &Terms,
+        token: &StoredToken,
+    ) -> Result<Assessment> {
+        let arguments = json!({
+            "p_caller": caller, "p_tablo_id": tablo, "p_invite_id": invite_id, "p_terms": terms, "p_token": token,
+        });
+        Ok(self.rpc.call("guestpass_resend", arguments).await?)
+    }
+
+    pub async fn renew(&self, hash: &TokenHash, terms: &Terms, token: &StoredToken) -> Result<()> {
+        let arguments = json!({ "p_token_hash": hash, "p_terms": terms, "p_token": token });
+        self.rpc.call::<Done>("guestpass_renew", arguments).await?;
+        Ok(())
+    }
+
     pub async fn list_pending(
         &self,
         caller: Uuid,
@@ -145,9 +166,46 @@ impl Database {
         after: Option<i64>,
         limit: usize,
     ) -> Result<Vec<Invite>> {
+        self.list("guestpass_list_pending", caller, tablo, after, limit).await
+    }
+
+    pub async fn list_clients(
+        &self,
+        caller: Uuid,
+        tablo: &TabloId,
+        after: Option<Uuid>,
+        limit: usize,
+    ) -> Result<Vec<Client>> {
+        self.list("guestpass_list_clients", caller, tablo, after, limit).await
+    }
+
+    pub async fn list_events(
+        &self,
+        caller: Uuid,
+        tablo: &TabloId,
+        after: Option<i64>,
+        limit: usize,
+    ) -> Result<Vec<Event>> {
+        self.list("guestpass_list_events", caller, tablo, after, limit).await
+    }
+
+    async fn list<T: DeserializeOwned>(
+        &self,
+        function: &'static str,
+        caller: Uuid,
+        tablo: &TabloId,
+        after: impl Serialize,
+        limit: usize,
+    ) -> Result<Vec<T>> {
         let arguments =
             json!({ "p_caller": caller, "p_tablo_id": tablo, "p_after": after, "p_limit": limit });
-        Ok(self.rpc.call::<Rows<_>>("guestpass_list_pending", arguments).await?.rows)
+        Ok(self.rpc.call::<Rows<T>>(function, arguments).await?.rows)
+    }
+
+    pub async fn remove_client(&self, caller: Uuid, tablo: &TabloId, user_id: Uuid) -> Result<()> {
+        let arguments = json!({ "p_caller": caller, "p_tablo_id": tablo, "p_user_id": user_id });
+        self.rpc.call::<Done>("guestpass_remove_client", arguments).await?;
+        Ok(())
     }
 
     pub async fn cancel(&self, caller: Uuid, tablo: &TabloId, invite_id: i64) -> Result<()> {

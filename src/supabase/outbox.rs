@@ -8,7 +8,7 @@ use serde_json::json;
 use uuid::Uuid;
 
 use super::database::{Database, Done, Rows};
-use crate::domain::{StoredToken, TokenHash};
+use crate::domain::{Delivery, StoredToken, TokenHash};
 use crate::error::Result;
 
 /// A mail that this process holds the lease on.
@@ -61,6 +61,18 @@ pub enum MailOutcome {
     },
 }
 
+impl MailKind {
+    pub const ALL: [Self; 3] = [Self::Setup, Self::Notification, Self::PasswordSet];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Setup => "setup",
+            Self::Notification => "notification",
+            Self::PasswordSet => "password_set",
+        }
+    }
+}
+
 impl MailOutcome {
     pub fn retry_in(&self) -> Option<Duration> {
         match self {
@@ -86,6 +98,17 @@ impl Database {
         self.rpc
             .call::<Done>("guestpass_mail_rekey", json!({ "p_mail_id": mail_id, "p_token_hash": hash }))
             .await?;
+        Ok(())
+    }
+
+    pub async fn record_delivery(
+        &self,
+        mail_id: Option<Uuid>,
+        provider_id: Option<&str>,
+        delivery: Delivery,
+    ) -> Result<()> {
+        let arguments = json!({ "p_mail_id": mail_id, "p_provider_id": provider_id, "p_state": delivery });
+        self.rpc.call::<Done>("guestpass_record_delivery", arguments).await?;
         Ok(())
     }
 

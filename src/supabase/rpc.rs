@@ -36,6 +36,7 @@ struct ErrorBody {
     code: String,
     message: String,
     details: Option<String>,
+    hint: Option<String>,
 }
 
 impl Rpc {
@@ -80,7 +81,9 @@ fn failure(function: &'static str, reply: &Reply) -> RpcError {
         Code::deserialize(body.message.as_str().into_deserializer());
     match (body.code.as_str(), code) {
         (REFUSAL, Ok(code)) => {
-            RpcError::Refused(Error::from(code).retry_after(body.details.and_then(|s| s.parse().ok())))
+            let error =
+                body.hint.filter(|hint| !hint.is_empty()).map_or(code.into(), |hint| code.because(hint));
+            RpcError::Refused(error.retry_after(body.details.and_then(|seconds| seconds.parse().ok())))
         }
         ("PGRST202", _) => RpcError::NotMigrated(
             reply.fault(function, "the function is missing; apply guestpass's migrations"),

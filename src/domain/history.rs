@@ -1,0 +1,41 @@
+//! A tablo's clients, and what happened to them.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+/// A client with access to a tablo.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Client {
+    pub user_id: Uuid,
+    pub email: String,
+    /// Whether they have chosen a password.
+    pub onboarded: bool,
+}
+
+/// One change to a client's invite, access or mail.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Event {
+    pub id: i64,
+    pub r#type: EventType,
+    pub email: String,
+    /// The admin, or the client for `completed`. Null for renewals and for news of a mail.
+    pub actor_id: Option<Uuid>,
+    pub at: Timestamp,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EventType {
+    Invited,
+    Notified,
+    Resent,
+    Renewed,
+    Cancelled,
+    Completed,
+    Removed,
+    MailFailed,
+    MailBounced,
+}

@@ -1,0 +1,68 @@
+//! The route that invites many addresses.
+
+use axum::Json;
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+
+use super::App;
+use super::error::ApiResult;
+use super::extract::{JsonBody, LARGE_BODY};
+use super::guard::Caller;
+use super::invites::options;
+use crate::domain::{InviteMode, TabloId};
+use crate::error::Code;
+
+const MAX_ADDRESSES: usize = 500;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct BulkRequest {
+    emails: Vec<String>,
+    locale: Option<String>,
+    expires_in_hours: Option<serde_json::Number>,
+}
+
+#[derive(Serialize)]
+pub struct BulkResults {
+    /// One for each of `emails`, in their order.
+    results: Vec<BulkResult>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum BulkResult {
+    #[serde(rename_all = "camelCase")]
+    Invited {
+        email: String,
+        invite_mode: InviteMode,
+    },
+    Failed {
+        email: String,
+        code: Code,
+        error: String,
+    },
+}
+
+/// Invite up to 500 addresses
+///
+/// A bad address fails only itself, and duplicates share one invite.
+pub async fn invite_bulk(
+    State(app): State<App>,
+    Caller(caller): Caller,
+    tablo: TabloId,
+    JsonBody(request): JsonBody<BulkRequest, LARGE_BODY>,
+) -> ApiResult<Json<BulkResults>> {
+    let options = options(request.locale, request.expires_in_hours)?;
+    let count = request.emails.len();
+    if !(1..=MAX_ADDRESSES).contains(&count) {
+        return Err(Code::InvalidRequest
+            .because(format!("`emails` must hold from 1 to {MAX_ADDRESSES} addresses, not {count}."))
+            .into());
+    }
+    let results = app.invites.invite_bulk(caller, &tablo, request.emails, options).await?;
+    let results = results.into_iter().map(|(email, result)| match result {
+        Ok(invited) => BulkResult::Invited { email, invite_mode: invited.mode },
+        Err(error) => BulkResult::Failed { email, code: error.code, error: error.message },
+    });
+    Ok(Json(BulkResults { results: results.collect() }))
+}

@@ -1,0 +1,34 @@
+//! The route that Resend reports to.
+
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode};
+
+use super::App;
+use super::error::ApiResult;
+use super::extract::{LARGE_BODY, parse_json, read_body};
+use crate::error::Code;
+use crate::mail::{DeliveryNews, Signature};
+
+/// Take a signed event from Resend
+///
+/// Repeats, late events and events of other mail are accepted and change nothing.
+pub async fn resend_webhook(State(app): State<App>, headers: HeaderMap, body: Body) -> ApiResult<StatusCode> {
+    let body = read_body(body, LARGE_BODY).await?;
+    let secret = app.config.webhook_secret.as_ref();
+    let secret = secret.ok_or_else(|| {
+        Code::Unauthenticated.because("No webhook can be verified, as RESEND_WEBHOOK_SECRET is not set.")
+    })?;
+    let header = |name: &str| headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    Signature {
+        id: header("svix-id"),
+        timestamp: header("svix-timestamp"),
+        candidates: header("svix-signature"),
+    }
+    .verify(secret, &body)?;
+
+    if let Some(news) = DeliveryNews::read(&parse_json(&body)?) {
+        app.database().record_delivery(news.mail_id, news.provider_id, news.delivery).await?;
+    }
+    Ok(StatusCode::NO_CONTENT)
+}

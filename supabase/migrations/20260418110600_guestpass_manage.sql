@@ -1,0 +1,1 @@
+../../migrations/20260418110600_guestpass_manage.sql
