@@ -103,5 +103,26 @@ create or replace trigger guestpass_protect_client_flag
   before insert or delete or update of id, is_client on public.profiles
   for each row execute function guestpass_host.protect_client_flag();
 
+-- For `guestpass doctor`: a sentence for each way in which a user could, straight through the API,
+-- change who is a client or get at a tablo. It sees privileges, and cannot judge your policies.
+create or replace function guestpass_host.exposures() returns setof text
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select format('%s can change profiles.is_client, as the trigger guestpass_protect_client_flag is missing or disabled', role)
+    from unnest(array['anon', 'authenticated']) role
+    where (has_column_privilege(role, 'public.profiles', 'is_client', 'insert, update')
+        or has_table_privilege(role, 'public.profiles', 'delete'))
+      and not exists (
+        select from pg_trigger where tgrelid = 'public.profiles'::regclass
+          and tgname = 'guestpass_protect_client_flag' and tgenabled in ('O', 'A')
+      );
+  return query
+    select format('%s can use %s, which has no row security', role, t.oid::regclass)
+    from pg_class t, unnest(array['anon', 'authenticated']) role
+    where t.oid in ('public.tablos'::regclass, 'public.tablo_access'::regclass)
+      and not t.relrowsecurity and has_any_column_privilege(role, t.oid, 'select, insert, update');
+end $$;
+
 revoke all on schema guestpass_host from public, anon, authenticated;
 revoke all on all functions in schema guestpass_host from public, anon, authenticated;

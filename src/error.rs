@@ -1,6 +1,9 @@
 //! Every way in which a request can fail. `http::error` gives each its status.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -16,7 +19,7 @@ pub struct Error {
 }
 
 /// Why a request failed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Code {
     InvalidRequest,
@@ -76,6 +79,13 @@ impl Code {
             Self::RateLimited => "The hourly limit of invites, or of mails to this address, is reached.",
             Self::UpstreamUnavailable => "Supabase is not answering as it should. Try again shortly.",
         }
+    }
+}
+
+/// As in a response.
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
     }
 }
 

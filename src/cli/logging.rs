@@ -13,7 +13,12 @@ pub fn start(config: &Config) {
     // At debug and trace, HTTP and TLS libraries write out what passes through them.
     let nothing_secret =
         filter_fn(|event| event.target().starts_with("guestpass") || *event.level() <= Level::INFO);
-    let lines = fmt::layer().with_writer(stderr).with_ansi(stderr().is_terminal());
+    let lines = fmt::layer().with_writer(stderr);
+    let lines = if config.log.json {
+        lines.json().flatten_event(true).with_span_list(false).boxed()
+    } else {
+        lines.with_ansi(stderr().is_terminal()).boxed()
+    };
     tracing_subscriber::registry()
         .with(EnvFilter::new(&config.log.filter))
         .with(nothing_secret)

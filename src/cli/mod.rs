@@ -1,6 +1,9 @@
 //! The command line.
 
+mod doctor;
 mod logging;
+mod mail_flush;
+mod migrations;
 mod serve;
 mod services;
 
@@ -10,6 +13,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::config::Settings;
+use crate::domain::EmailAddress;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
@@ -29,6 +33,26 @@ struct Arguments {
 enum Command {
     /// Run the API and its mail sender.
     Serve,
+    /// Write guestpass's SQL into your migrations folder. Run again, it writes only what is new.
+    Migrations {
+        /// Usually supabase/migrations.
+        dir: PathBuf,
+    },
+    /// Check the settings, Supabase and the mail transport. Exits with 1 if a check fails.
+    Doctor {
+        /// Also send a test mail.
+        #[arg(long, value_name = "ADDRESS", value_parser = |text: &str| EmailAddress::parse(text))]
+        send_to: Option<EmailAddress>,
+    },
+    /// Work on the mail outbox.
+    #[command(subcommand)]
+    Mail(MailCommand),
+}
+
+#[derive(Subcommand)]
+enum MailCommand {
+    /// Send the mail that is due, then exit.
+    Flush,
 }
 
 /// All that the `guestpass` binary does.
@@ -48,6 +72,9 @@ fn run(arguments: Arguments) -> Outcome {
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = match arguments.command {
         Command::Serve => runtime.block_on(serve::run(settings()?)),
+        Command::Migrations { dir } => migrations::run(&dir),
+        Command::Doctor { send_to } => runtime.block_on(doctor::run(settings(), send_to)),
+        Command::Mail(MailCommand::Flush) => runtime.block_on(mail_flush::run(settings()?)),
     };
     // A name lookup that hangs must not hold up the exit.
     runtime.shutdown_background();

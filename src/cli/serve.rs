@@ -18,6 +18,7 @@ const SHUTDOWN_DEADLINE: Duration = Duration::from_secs(25);
 pub async fn run(settings: Settings) -> Outcome {
     let Services { config, invites, sender } = Services::new(settings)?;
     logging::start(&config);
+    let metrics = config.http.metrics_enabled.then(http::start_recording).transpose()?;
     let signal = stop_signal()?;
     let address = config.http.address;
     let listener = TcpListener::bind(address).await.map_err(|error| {
@@ -39,7 +40,7 @@ pub async fn run(settings: Settings) -> Outcome {
         config.mail.poll_interval,
         stop_mail.clone(),
     ));
-    let router = http::router(&config.http, Arc::clone(&invites));
+    let router = http::router(&config.http, Arc::clone(&invites), metrics);
     let requests = tokio::spawn(http::serve(listener, router, stop_http.clone().cancelled_owned()));
 
     signal.await;

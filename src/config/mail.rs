@@ -10,9 +10,14 @@ use url::Url;
 use super::settings::{Parsed, Settings};
 use super::values;
 
+/// Stands for the tablo's id in `CLIENT_TABLO_PATH`.
+pub const TABLO_ID: &str = "{tabloId}";
+
 #[derive(Debug)]
 pub struct MailConfig {
     pub client_app_url: Url,
+    /// Holds [`TABLO_ID`].
+    pub tablo_path: String,
     pub from: Mailbox,
     pub transport: TransportConfig,
     pub poll_interval: Duration,
@@ -27,10 +32,19 @@ pub enum TransportConfig {
 impl MailConfig {
     pub(super) fn read(settings: &mut Settings) -> Option<Self> {
         let client_app_url = settings.required("CLIENT_APP_URL", values::base_url);
+        let tablo_path = settings
+            .optional("CLIENT_TABLO_PATH", tablo_path)
+            .unwrap_or_else(|| format!("/tablo/{TABLO_ID}"));
         let from = settings.required("MAIL_FROM", mailbox);
         let transport = TransportConfig::read(settings);
         let poll_interval = Duration::from_secs(settings.number("MAIL_POLL_SECONDS", 1..=3600, 5));
-        Some(Self { client_app_url: client_app_url?, from: from?, transport: transport?, poll_interval })
+        Some(Self {
+            client_app_url: client_app_url?,
+            tablo_path,
+            from: from?,
+            transport: transport?,
+            poll_interval,
+        })
     }
 }
 
@@ -59,6 +73,15 @@ impl TransportConfig {
         }
         None
     }
+}
+
+fn tablo_path(text: &str) -> Parsed<String> {
+    let is_url_text =
+        text.replace(TABLO_ID, "").bytes().all(|b| b.is_ascii_graphic() && !b"\"<>\\`{}".contains(&b));
+    if !text.starts_with('/') || !text.contains(TABLO_ID) || !is_url_text {
+        return Err(format!("must be a path with {TABLO_ID} in it, such as /projects/{TABLO_ID}"));
+    }
+    Ok(text.to_owned())
 }
 
 /// Unlike a mail header, this takes `Acme, Inc. <a@b.c>` without quotes around the name.

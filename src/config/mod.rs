@@ -8,10 +8,10 @@ pub mod values;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
-use secrecy::SecretSlice;
+use secrecy::{SecretSlice, SecretString};
 use tracing_subscriber::EnvFilter;
 
-pub use self::mail::{MailConfig, TransportConfig};
+pub use self::mail::{MailConfig, TABLO_ID, TransportConfig};
 pub use self::settings::{ConfigError, Settings};
 pub use self::supabase::SupabaseConfig;
 use crate::domain::{Password, TTL_HOURS};
@@ -34,6 +34,8 @@ pub struct HttpConfig {
     pub max_concurrent_requests: usize,
     pub setup_failures_per_ip_per_minute: u32,
     pub trusted_proxies: usize,
+    pub metrics_enabled: bool,
+    pub metrics_token: Option<SecretString>,
     pub webhook_secret: Option<SecretSlice<u8>>,
 }
 
@@ -49,6 +51,7 @@ pub struct InviteConfig {
 #[derive(Debug)]
 pub struct LogConfig {
     pub filter: String,
+    pub json: bool,
 }
 
 impl Config {
@@ -80,6 +83,8 @@ impl HttpConfig {
                 60,
             ),
             trusted_proxies: settings.number("TRUSTED_PROXIES", 0..=10, 0),
+            metrics_enabled: settings.optional("METRICS_ENABLED", values::flag).unwrap_or(false),
+            metrics_token: settings.optional("METRICS_TOKEN", values::api_key),
             webhook_secret: settings.optional("RESEND_WEBHOOK_SECRET", values::webhook_secret),
         }
     }
@@ -107,7 +112,12 @@ impl LogConfig {
             Ok(_) => Ok(text.to_owned()),
             Err(_) => Err("must be a log filter such as info or guestpass=debug".into()),
         });
-        Self { filter: filter.unwrap_or_else(|| "info".into()) }
+        let json = settings.optional("LOG_FORMAT", |text| match text.to_lowercase().as_str() {
+            "json" => Ok(true),
+            "text" => Ok(false),
+            _ => Err("must be text or json".into()),
+        });
+        Self { filter: filter.unwrap_or_else(|| "info".into()), json: json.unwrap_or(false) }
     }
 }
 

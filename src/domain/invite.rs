@@ -4,27 +4,31 @@ use std::ops::RangeInclusive;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 use uuid::Uuid;
 
 /// How long a link may live.
 pub const TTL_HOURS: RangeInclusive<u32> = 1..=720;
 
 /// One setup link for one address and one tablo.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Invite {
     pub id: i64,
     pub email: String,
     pub status: InviteStatus,
+    #[schema(value_type = String, format = DateTime)]
     pub created_at: Timestamp,
+    #[schema(value_type = String, format = DateTime)]
     pub expires_at: Timestamp,
     /// The inviter's user id. Null only where a magic-link row had none.
+    #[schema(required)]
     pub invited_by: Option<Uuid>,
     pub delivery: Delivery,
 }
 
 /// `expired` says that the link no longer works. Access stands until the invite is cancelled.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum InviteStatus {
     Pending,
@@ -32,7 +36,7 @@ pub enum InviteStatus {
 }
 
 /// What became of an invite's latest mail. The last three need Resend's webhook.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Delivery {
     Queued,
@@ -44,7 +48,7 @@ pub enum Delivery {
 }
 
 /// Which mail the client gets: a password-setup link, or an access notification.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum InviteMode {
     Setup,

@@ -3,6 +3,7 @@
 use axum::Json;
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::App;
 use super::error::ApiResult;
@@ -14,21 +15,24 @@ use crate::error::Code;
 
 const MAX_ADDRESSES: usize = 500;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct BulkRequest {
+    #[schema(min_items = 1, max_items = 500)]
     emails: Vec<String>,
     locale: Option<String>,
+    /// `INVITE_TTL_HOURS` unless given.
+    #[schema(value_type = Option<u32>, minimum = 1, maximum = 720)]
     expires_in_hours: Option<serde_json::Number>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct BulkResults {
     /// One for each of `emails`, in their order.
     results: Vec<BulkResult>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 #[serde(untagged)]
 enum BulkResult {
     #[serde(rename_all = "camelCase")]
@@ -46,6 +50,8 @@ enum BulkResult {
 /// Invite up to 500 addresses
 ///
 /// A bad address fails only itself, and duplicates share one invite.
+#[utoipa::path(post, path = "/api/v1/client-invites/{tabloId}/bulk", tag = "admin", request_body = BulkRequest,
+    responses((status = OK, description = "A result for each address", body = BulkResults)))]
 pub async fn invite_bulk(
     State(app): State<App>,
     Caller(caller): Caller,

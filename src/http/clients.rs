@@ -3,6 +3,7 @@
 use axum::Json;
 use axum::extract::State;
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::error::ApiResult;
 use super::extract::UserId;
@@ -11,21 +12,25 @@ use super::paging::Paging;
 use super::{App, SUCCESS, Success};
 use crate::domain::{Client, Event, TabloId};
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct ClientPage {
     clients: Vec<Client>,
+    #[schema(required)]
     next_cursor: Option<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct EventPage {
     events: Vec<Event>,
+    #[schema(required)]
     next_cursor: Option<String>,
 }
 
 /// List the clients with access
+#[utoipa::path(get, path = "/api/v1/client-invites/{tabloId}/clients", tag = "admin", params(Paging),
+    responses((status = OK, description = "One page", body = ClientPage)))]
 pub async fn list_clients(
     State(app): State<App>,
     Caller(caller): Caller,
@@ -40,6 +45,8 @@ pub async fn list_clients(
 /// Remove a client
 ///
 /// Ends their access, link and unsent mail for this tablo. The account stays.
+#[utoipa::path(delete, path = "/api/v1/client-invites/{tabloId}/clients/{userId}", tag = "admin",
+    responses((status = OK, description = "Access has ended", body = Success)))]
 pub async fn remove_client(
     State(app): State<App>,
     Caller(caller): Caller,
@@ -51,6 +58,8 @@ pub async fn remove_client(
 }
 
 /// List events, newest first
+#[utoipa::path(get, path = "/api/v1/client-invites/{tabloId}/events", tag = "admin", params(Paging),
+    responses((status = OK, description = "One page", body = EventPage)))]
 pub async fn list_events(
     State(app): State<App>,
     Caller(caller): Caller,

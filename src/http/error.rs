@@ -4,6 +4,7 @@ use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::error::{Code, Error};
 
@@ -15,13 +16,14 @@ pub type ApiResult<T> = Result<T, ApiError>;
 pub struct ApiError(Error);
 
 /// The shape of every error.
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct ErrorBody {
     /// A sentence that names the cause.
     error: String,
     code: Code,
     /// With `weak_password`: any of `length`, `characters` and `pwned`.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
     reasons: Option<Vec<String>>,
 }
 

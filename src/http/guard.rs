@@ -10,6 +10,7 @@ use axum::http::{HeaderMap, HeaderValue, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
+use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::error::{ApiError, ApiResult};
@@ -25,7 +26,7 @@ pub struct Guard {
 
 /// A signed-in user of the main app. As an extractor it answers 401 to clients and to anyone without
 /// a valid access token, and 503 when Supabase cannot say.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Member {
@@ -109,6 +110,8 @@ pub async fn authenticate(
 /// Tell whether the caller may use the main app
 ///
 /// For nginx's `auth_request` and the like, which can pass the two headers on.
+#[utoipa::path(get, path = "/api/v1/guard/main", tag = "guard",
+    responses((status = OK, description = "The caller is a member", body = Member)))]
 pub async fn main_app(member: Member) -> Response {
     let mut headers = HeaderMap::new();
     for (name, value) in [("x-user-id", &member.user_id.to_string()), ("x-user-email", &member.email)] {

@@ -3,45 +3,54 @@
 use axum::Json;
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::error::ApiResult;
 use super::extract::{InviteId, JsonBody};
 use super::guard::Caller;
 use super::paging::Paging;
-use super::{App, SUCCESS, Success};
+use super::{App, SUCCESS, Success, always_true};
 use crate::domain::{EmailAddress, Invite, InviteMode, TTL_HOURS, TabloId, locale_tag};
 use crate::error::{Code, Result};
 use crate::invites::{InviteOptions, Invited};
 
-#[derive(Deserialize)]
+#[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct InviteRequest {
     /// An address, or `Name <address>`.
+    #[schema(example = "ann@example.com")]
     email: String,
     /// The mail's language. An unknown one falls back: `fr-CA` to `fr`, else to the default.
     locale: Option<String>,
+    /// `INVITE_TTL_HOURS` unless given.
+    #[schema(value_type = Option<u32>, minimum = 1, maximum = 720)]
     expires_in_hours: Option<serde_json::Number>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct InviteResult {
+    #[schema(schema_with = always_true)]
     success: bool,
     invite_mode: InviteMode,
     /// Null with a notification, which has no link.
+    #[schema(required)]
     invite: Option<Invite>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct InvitePage {
     invites: Vec<Invite>,
+    #[schema(required)]
     next_cursor: Option<String>,
 }
 
 /// Invite an address
 ///
 /// Creates or reuses its client account, grants access and queues the mail.
+#[utoipa::path(post, path = "/api/v1/client-invites/{tabloId}", tag = "admin", request_body = InviteRequest,
+    responses((status = OK, description = "Access is granted and the mail is queued", body = InviteResult)))]
 pub async fn invite(
     State(app): State<App>,
     Caller(caller): Caller,
@@ -54,6 +63,8 @@ pub async fn invite(
 }
 
 /// List pending and expired invites, newest first
+#[utoipa::path(get, path = "/api/v1/client-invites/{tabloId}/pending", tag = "admin", params(Paging),
+    responses((status = OK, description = "One page", body = InvitePage)))]
 pub async fn list_pending(
     State(app): State<App>,
     Caller(caller): Caller,
@@ -68,6 +79,8 @@ pub async fn list_pending(
 /// Cancel an invite
 ///
 /// Ends the link, withdraws access to this tablo and stops unsent mail. Repeating it is no error.
+#[utoipa::path(delete, path = "/api/v1/client-invites/{tabloId}/{inviteId}", tag = "admin",
+    responses((status = OK, description = "The invite is cancelled", body = Success)))]
 pub async fn cancel(
     State(app): State<App>,
     Caller(caller): Caller,
@@ -81,6 +94,8 @@ pub async fn cancel(
 /// Mail an invite again
 ///
 /// A live invite is extended and keeps its link. An expired one is replaced, and so has a new id.
+#[utoipa::path(post, path = "/api/v1/client-invites/{tabloId}/{inviteId}/resend", tag = "admin",
+    responses((status = OK, description = "The current invite", body = InviteResult)))]
 pub async fn resend(
     State(app): State<App>,
     Caller(caller): Caller,

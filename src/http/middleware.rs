@@ -23,13 +23,19 @@ pub async fn observe(request: Request, next: Next) -> Response {
     let id = request_id(&request);
     let route = request.extensions().get::<MatchedPath>().cloned();
     let route = route.as_ref().map_or("unknown", MatchedPath::as_str);
-    let span = tracing::warn_span!("request", id, method = method_name(request.method()), route);
+    let method = method_name(request.method());
+    let span = tracing::warn_span!("request", id, method, route);
 
     let mut response = next.run(request).instrument(span.clone()).await;
 
     let status = response.status().as_u16();
-    let code = response.extensions().get::<Code>().map(|code| tracing::field::debug(*code));
+    let code = response.extensions().get::<Code>().map(|code| tracing::field::display(*code));
     let ms = started.elapsed().as_micros() as f64 / 1000.0;
+    metrics::histogram!(
+        "guestpass_request_duration_seconds",
+        "method" => method, "route" => route.to_owned(), "status" => status.to_string(),
+    )
+    .record(started.elapsed());
     span.in_scope(|| match (route, status) {
         ("/healthz" | "/readyz" | "/metrics", 200) => tracing::debug!(status, ms, "answered"),
         _ => tracing::info!(status, code, ms, "answered"),

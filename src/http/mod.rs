@@ -8,7 +8,9 @@ mod guard;
 mod guesses;
 mod health;
 mod invites;
+mod metrics;
 mod middleware;
+mod openapi;
 mod paging;
 mod server;
 mod setup;
@@ -18,16 +20,23 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
+use axum::body::Bytes;
 use axum::extract::FromRef;
 use axum::http::{HeaderValue, Method, header};
 use axum::middleware::from_fn_with_state;
-use axum::routing::{delete, get, post};
+use axum::routing::get;
+use metrics_exporter_prometheus::PrometheusHandle;
 use serde::Serialize;
 use tokio::sync::Semaphore;
 use tower_http::cors::{AllowHeaders, CorsLayer};
+use utoipa::ToSchema;
+use utoipa::openapi::{Object, ObjectBuilder, Type};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
 
 pub use self::error::ApiError;
 pub use self::guard::{Guard, Member};
+pub use self::metrics::start_recording;
 pub use self::server::serve;
 use crate::config::HttpConfig;
 use crate::error::Code;
@@ -40,48 +49,57 @@ const INVITES: &str = "/api/v1/client-invites";
 struct App {
     config: Arc<HttpConfig>,
     invites: Arc<Invites>,
+    metrics: Option<PrometheusHandle>,
 }
 
-/// `success` is always true: a failure has the error shape instead.
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 struct Success {
+    #[schema(schema_with = always_true)]
     success: bool,
 }
 
 const SUCCESS: Success = Success { success: true };
 
-pub fn router(config: &HttpConfig, invites: Arc<Invites>) -> Router {
-    let app = App { config: Arc::new(config.clone()), invites };
-    let at = |path: &str| format!("{INVITES}{path}");
+fn always_true() -> Object {
+    ObjectBuilder::new().schema_type(Type::Boolean).enum_values(Some([true])).build()
+}
 
-    let admin = Router::new()
-        .route(&at("/{tabloId}"), post(invites::invite))
-        .route(&at("/{tabloId}/pending"), get(invites::list_pending))
-        .route(&at("/{tabloId}/{inviteId}"), delete(invites::cancel))
-        .route(&at("/{tabloId}/{inviteId}/resend"), post(invites::resend))
-        .route(&at("/{tabloId}/bulk"), post(bulk::invite_bulk))
-        .route(&at("/{tabloId}/clients"), get(clients::list_clients))
-        .route(&at("/{tabloId}/clients/{userId}"), delete(clients::remove_client))
-        .route(&at("/{tabloId}/events"), get(clients::list_events))
+pub fn router(config: &HttpConfig, invites: Arc<Invites>, metrics: Option<PrometheusHandle>) -> Router {
+    let app = App { config: Arc::new(config.clone()), invites, metrics };
+
+    let admin = OpenApiRouter::new()
+        .routes(routes!(invites::invite))
+        .routes(routes!(invites::list_pending))
+        .routes(routes!(invites::cancel))
+        .routes(routes!(invites::resend))
+        .routes(routes!(bulk::invite_bulk))
+        .routes(routes!(clients::list_clients))
+        .routes(routes!(clients::remove_client))
+        .routes(routes!(clients::list_events))
         .route_layer(from_fn_with_state(app.clone(), guard::authenticate));
 
-    let links = Router::new()
-        .route(&at("/setup/{token}"), get(setup::read_link).post(setup::set_password))
-        .route(&at("/setup/{token}/renew"), post(setup::renew))
+    let links = OpenApiRouter::new()
+        .routes(routes!(setup::read_link, setup::set_password))
+        .routes(routes!(setup::renew))
         .route_layer(from_fn_with_state(guesses::Guesses::new(config), guesses::limit));
 
-    Router::new()
+    let slots = Arc::new(Semaphore::new(config.max_concurrent_requests));
+    let (router, document) = OpenApiRouter::with_openapi(openapi::base())
         .merge(admin)
         .merge(links)
-        .route("/api/v1/webhooks/resend", post(webhook::resend_webhook))
-        .route("/api/v1/guard/main", get(guard::main_app))
-        .route("/readyz", get(health::ready))
-        .route_layer(from_fn_with_state(
-            Arc::new(Semaphore::new(config.max_concurrent_requests)),
-            middleware::shed_load,
-        ))
-        // A busy process is still alive.
-        .route("/healthz", get(health::alive))
+        .routes(routes!(webhook::resend_webhook))
+        .routes(routes!(guard::main_app))
+        .routes(routes!(health::ready))
+        .route_layer(from_fn_with_state(slots, middleware::shed_load))
+        // A busy process is still alive, and worth watching.
+        .routes(routes!(health::alive))
+        .routes(routes!(metrics::metrics))
+        .split_for_parts();
+
+    let document =
+        Bytes::from(openapi::complete(document).to_pretty_json().expect("the document is JSON") + "\n");
+    router
+        .route("/openapi.json", get(([(header::CONTENT_TYPE, "application/json")], document)))
         .fallback(async || ApiError::from(Code::NotFound))
         .method_not_allowed_fallback(async || ApiError::from(Code::MethodNotAllowed))
         .layer(cors(&config.cors_origins))

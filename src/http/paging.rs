@@ -18,9 +18,15 @@ const DEFAULT_LIMIT: usize = 50;
 const MAX_LIMIT: usize = 200;
 const CHECKSUM_BYTES: usize = 6;
 
+#[derive(utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
 pub struct Paging {
+    #[param(required = false, minimum = 1, maximum = 200, default = 50)]
     limit: usize,
+    /// The `nextCursor` of the page before.
+    #[param(nullable = false)]
     cursor: Option<String>,
+    #[param(ignore)]
     list: Vec<u8>,
 }
 

@@ -5,33 +5,36 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 use super::error::ApiResult;
 use super::extract::JsonBody;
-use super::{App, SUCCESS, Success};
+use super::{App, SUCCESS, Success, always_true};
 use crate::domain::{Password, SetupToken};
 use crate::supabase::{Claim, LinkDetails};
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct SetupDetails {
     email: String,
     tablo_id: String,
     tablo_name: String,
+    #[schema(value_type = String, format = DateTime)]
     expires_at: Timestamp,
     /// In characters. Auth's own policy applies as well.
     password_min_length: usize,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, ToSchema)]
 pub struct SetupRequest {
     /// At most 72 bytes.
     password: String,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct SetupResult {
+    #[schema(schema_with = always_true)]
     success: bool,
     email: String,
     tablo_id: String,
@@ -40,6 +43,8 @@ pub struct SetupResult {
 /// Check a link
 ///
 /// Changes nothing, so mail scanners do no harm.
+#[utoipa::path(get, path = "/api/v1/client-invites/setup/{token}", tag = "link",
+    responses((status = OK, description = "The link works", body = SetupDetails)))]
 pub async fn read_link(State(app): State<App>, token: SetupToken) -> ApiResult<Json<SetupDetails>> {
     let LinkDetails { email, tablo_id, tablo_name, expires_at } =
         app.database().read_link(&token.hash()).await?;
@@ -50,6 +55,8 @@ pub async fn read_link(State(app): State<App>, token: SetupToken) -> ApiResult<J
 /// Set the password
 ///
 /// Works once. It makes no session: the client then signs in to Supabase Auth as usual.
+#[utoipa::path(post, path = "/api/v1/client-invites/setup/{token}", tag = "link", request_body = SetupRequest,
+    responses((status = OK, description = "The password is set", body = SetupResult)))]
 pub async fn set_password(
     State(app): State<App>,
     token: SetupToken,
@@ -70,6 +77,8 @@ pub async fn set_password(
 /// Ask for a new link with an expired one
 ///
 /// It goes to the invited address, at most three times without an admin's action.
+#[utoipa::path(post, path = "/api/v1/client-invites/setup/{token}/renew", tag = "link",
+    responses((status = ACCEPTED, description = "A mail is on its way", body = Success)))]
 pub async fn renew(State(app): State<App>, token: SetupToken) -> ApiResult<(StatusCode, Json<Success>)> {
     app.invites.renew(&token).await?;
     Ok((StatusCode::ACCEPTED, Json(SUCCESS)))

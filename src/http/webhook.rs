@@ -13,6 +13,9 @@ use crate::mail::{DeliveryNews, Signature};
 /// Take a signed event from Resend
 ///
 /// Repeats, late events and events of other mail are accepted and change nothing.
+#[utoipa::path(post, path = "/api/v1/webhooks/resend", tag = "operations", request_body = Object, params(
+    ("svix-id" = String, Header), ("svix-timestamp" = String, Header), ("svix-signature" = String, Header)),
+    responses((status = NO_CONTENT, description = "Taken")))]
 pub async fn resend_webhook(State(app): State<App>, headers: HeaderMap, body: Body) -> ApiResult<StatusCode> {
     let body = read_body(body, LARGE_BODY).await?;
     let secret = app.config.webhook_secret.as_ref();

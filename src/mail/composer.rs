@@ -4,9 +4,9 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::templates::{Facts, Templates};
 use super::transport::Message;
-use crate::config::MailConfig;
-use crate::domain::SetupToken;
-use crate::supabase::QueuedMail;
+use crate::config::{MailConfig, TABLO_ID};
+use crate::domain::{EmailAddress, SetupToken};
+use crate::supabase::{MailKind, QueuedMail};
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 
@@ -14,11 +14,24 @@ pub struct Composer {
     templates: Templates,
     /// From the settings alone: a request's `Host` header never has a say in a link.
     portal: String,
+    tablo_path: String,
 }
 
 impl Composer {
     pub fn new(config: &MailConfig, templates: Templates) -> Self {
-        Self { templates, portal: config.client_app_url.as_str().trim_end_matches('/').to_owned() }
+        Self {
+            templates,
+            tablo_path: config.tablo_path.clone(),
+            portal: config.client_app_url.as_str().trim_end_matches('/').to_owned(),
+        }
+    }
+
+    /// An access notification for a made-up tablo, marked as a test.
+    pub fn test_mail(&self, to: &EmailAddress) -> Result<Message, minijinja::Error> {
+        let facts = Facts { link: &self.portal, ..Facts::sample(MailKind::Notification, None, to.as_str()) };
+        let mut content = self.templates.render(&facts)?;
+        content.subject.insert_str(0, "[guestpass test] ");
+        Ok(Message { id: uuid::Uuid::new_v4(), to: to.as_str().to_owned(), content })
     }
 
     pub fn compose(
@@ -28,7 +41,10 @@ impl Composer {
     ) -> Result<Message, minijinja::Error> {
         let link = match token {
             Some(token) => format!("{}/set-password?token={}", self.portal, token.expose()),
-            None => format!("{}/tablo/{}", self.portal, utf8_percent_encode(&mail.tablo_id, RESERVED)),
+            None => {
+                let id = utf8_percent_encode(&mail.tablo_id, RESERVED).to_string();
+                format!("{}{}", self.portal, self.tablo_path.replace(TABLO_ID, &id))
+            }
         };
         let content = self.templates.render(&Facts {
             kind: mail.kind,

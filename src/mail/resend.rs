@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use lettre::message::Mailbox;
+use resend_rs::idempotent::Idempotent;
 use resend_rs::types::{CreateEmailBaseOptions, Tag};
 use resend_rs::{ConfigBuilder, Error};
 use secrecy::{ExposeSecret, SecretString};
@@ -30,6 +31,19 @@ impl Resend {
             .with_html(&content.html)
             .with_tag(Tag::new(MAIL_ID_TAG, &id.to_string()))
             .with_idempotency_key(&format!("guestpass/{id}"));
+        self.post(mail).await
+    }
+
+    /// A key that may only send can call nothing else, so this sends a mail to nobody. Resend
+    /// looks at the key first, and a complaint about the mail means that the key is good.
+    pub async fn probe(&self) -> Result<(), SendError> {
+        match self.post(CreateEmailBaseOptions::new(self.from.to_string(), [""; 0], "").into()).await {
+            Ok(_) | Err(SendError::Rejected(_) | SendError::Throttled(_)) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
+
+    async fn post(&self, mail: Idempotent<CreateEmailBaseOptions>) -> Result<String, SendError> {
         // A client for each mail, over shared connections: the limiter inside one would hold us to
         // about a mail a second. The sender keeps the pace instead.
         let config = ConfigBuilder::new(self.api_key.expose_secret())

@@ -22,12 +22,14 @@ const RETRY_SCHEDULE: [u64; 9] = [1, 2, 5, 15, 60, 120, 300, 900, 1800];
 /// Under load, this gathers many mails and reports into each round trip.
 const EXCHANGE_GAP: Duration = Duration::from_millis(25);
 const AFTER_FAILED_EXCHANGE: Duration = Duration::from_secs(1);
+/// The longest pause that a flush sits out.
+const WORTH_WAITING: Duration = Duration::from_secs(3);
 const TIDY_EVERY: Duration = Duration::from_secs(60);
 
 pub struct Sender {
     supabase: Arc<Supabase>,
-    composer: Composer,
-    transport: Transport,
+    pub composer: Composer,
+    pub transport: Transport,
     token_key: TokenKey,
     pace: Mutex<Pace>,
     lease: Duration,
@@ -38,6 +40,22 @@ pub struct Sender {
 struct Work {
     sending: JoinSet<MailReport>,
     reports: Vec<MailReport>,
+}
+
+#[derive(Default)]
+pub struct Tally {
+    pub sent: usize,
+    pub failed: usize,
+}
+
+impl Tally {
+    fn count(&mut self, outcome: &MailOutcome) {
+        match outcome {
+            MailOutcome::Sent { .. } => self.sent += 1,
+            MailOutcome::Failed => self.failed += 1,
+            MailOutcome::Retry { .. } => {}
+        }
+    }
 }
 
 impl Sender {
@@ -95,6 +113,35 @@ impl Sender {
             }
         }
         self.finish(work).await.ok();
+    }
+
+    /// Sends what is due and returns, for hosts that do not keep a process running. Mail that has
+    /// to wait, for a retry or a quota, is left for the next time.
+    pub async fn flush(self: &Arc<Self>) -> Result<Tally> {
+        self.supabase.database.tidy().await?;
+        let (mut work, mut tally) = (Work::default(), Tally::default());
+        loop {
+            while let Some(done) = work.sending.try_join_next() {
+                work.reports.extend(done.inspect(|report| tally.count(&report.outcome)));
+            }
+            let pause = self.pace().pause_left();
+            if pause > WORTH_WAITING && work.sending.is_empty() {
+                break;
+            }
+            let more_may_be_due = self.exchange(&mut work).await?;
+            if !more_may_be_due && work.sending.is_empty() {
+                break;
+            }
+            // Throttled mail falls due a whole number of seconds after its report.
+            let wait = if pause.is_zero() {
+                EXCHANGE_GAP
+            } else {
+                pause.min(WORTH_WAITING) + Duration::from_secs(1)
+            };
+            tokio::time::sleep(wait).await;
+        }
+        self.finish(work).await?;
+        Ok(tally)
     }
 
     /// Hands in the reports and starts on as much mail as there is room for. Says whether more may

@@ -57,6 +57,16 @@ impl Smtp {
         })
     }
 
+    pub async fn probe(&self) -> Result<(), SendError> {
+        let pool = self.pool().clone();
+        match tokio::time::timeout(self.timeout, pool.test_connection()).await {
+            Ok(Ok(true)) => Ok(()),
+            Ok(Ok(false)) => Err(SendError::Transient("the server closed the connection".into())),
+            Ok(Err(error)) => Err(SendError::Transient(describe(&error))),
+            Err(_) => Err(no_answer(self.timeout)),
+        }
+    }
+
     fn pool(&self) -> MutexGuard<'_, Pool> {
         self.pool.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -1,6 +1,6 @@
 //! The two ways out, behind one `send`.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use uuid::Uuid;
 
@@ -55,9 +55,27 @@ impl Transport {
 
     /// The provider's id for the mail, if it gives one.
     pub async fn send(&self, message: Message) -> Result<Option<String>, SendError> {
-        match self {
+        let started = Instant::now();
+        let sent = match self {
             Self::Resend(resend) => resend.send(message).await.map(Some),
             Self::Smtp(smtp) => smtp.send(message).await.map(|()| None),
+        };
+        let outcome = match &sent {
+            Ok(_) => "sent",
+            Err(SendError::Rejected(_)) => "rejected",
+            Err(SendError::Transient(_)) => "failed",
+            Err(SendError::Throttled(_) | SendError::Exhausted(_)) => "throttled",
+        };
+        metrics::histogram!("guestpass_mail_send_duration_seconds", "outcome" => outcome)
+            .record(started.elapsed());
+        sent
+    }
+
+    /// Checks the connection and the credentials, without sending anything.
+    pub async fn probe(&self) -> Result<(), SendError> {
+        match self {
+            Self::Resend(resend) => resend.probe().await,
+            Self::Smtp(smtp) => smtp.probe().await,
         }
     }
 

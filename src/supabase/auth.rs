@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use jsonwebtoken::{EncodingKey, Header};
 use reqwest::Method;
 use secrecy::ExposeSecret;
 use serde::Deserialize;
@@ -141,6 +142,30 @@ impl Auth {
             .filter(|health| health["name"].is_string())
             .map(drop)
             .ok_or_else(|| reply.fault(CALL, ""))
+    }
+
+    /// Whether the key has admin rights, by updating nothing on a user who does not exist.
+    pub async fn probe_admin(&self) -> Result<(), Fault> {
+        const CALL: &str = "auth_probe_admin";
+        let reply = self
+            .admin(CALL, Method::PUT, &format!("/admin/users/{}", Uuid::new_v4()), Some(&json!({})))
+            .await?;
+        match error_code(&reply).as_str() {
+            "user_not_found" => Ok(()),
+            code => Err(reply.fault(CALL, code)),
+        }
+    }
+
+    /// Whether Auth trusts this HS256 secret, by showing it a token for a user who does not exist.
+    pub async fn trusts_secret(&self, secret: &str) -> Result<bool, Fault> {
+        let expiry = jsonwebtoken::get_current_timestamp() + 60;
+        let claims = json!({ "sub": Uuid::new_v4(), "aud": "authenticated", "role": "anon", "exp": expiry });
+        let token = EncodingKey::from_secret(secret.as_bytes())
+            .and_then(|key| jsonwebtoken::encode(&Header::default(), &claims, &key))
+            .unwrap_or_default();
+        let send = || self.send(Method::GET, "/user", Some(&token), None);
+        let reply = upstream::call("auth_probe_secret", self.config.timeout, |_| false, send).await?;
+        Ok(error_code(&reply) != "bad_jwt")
     }
 
     async fn admin(

@@ -75,6 +75,16 @@ pub struct Claim {
     pub tablo_id: String,
 }
 
+/// Each list holds the problems found, as sentences.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Diagnosis {
+    pub adapter: Vec<String>,
+    pub reachable: Vec<String>,
+    pub host: Vec<String>,
+    pub unconfirmed_clients: u64,
+}
+
 #[derive(Deserialize)]
 pub(super) struct Rows<T> {
     pub rows: Vec<T>,
@@ -107,6 +117,10 @@ impl Database {
             Err(RpcError::NotMigrated(_)) => Ok(0),
             result => Ok(result?.version),
         }
+    }
+
+    pub async fn diagnose(&self) -> Result<Diagnosis, RpcError> {
+        self.rpc.call("guestpass_diagnose", json!({})).await
     }
 
     pub async fn member(&self, caller: Uuid) -> Result<MemberRow> {

@@ -11,6 +11,7 @@ mod user_tokens;
 pub use auth::{Auth, Creation, PasswordUpdate};
 pub use database::{Assessment, Claim, Database, LinkDetails, MemberRow, Outcome, SCHEMA_VERSION, Terms};
 pub use outbox::{MailKind, MailOutcome, MailReport, QueuedMail};
+pub use signing_keys::usable_key;
 pub use upstream::describe;
 pub use user_tokens::UserTokens;
 
@@ -40,7 +41,7 @@ impl Supabase {
         let version = version.map_err(|error| unready("The database cannot be reached.", error.into()))?;
         if version < SCHEMA_VERSION {
             return Err(Code::UpstreamUnavailable.because(
-                "The database is not migrated for this version of guestpass. Apply guestpass's migrations.",
+                "The database is not migrated for this version of guestpass. Run `guestpass migrations` and push them.",
             ));
         }
         auth.map_err(|fault| unready("Supabase Auth cannot be reached.", fault.into()))

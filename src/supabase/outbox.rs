@@ -61,6 +61,13 @@ pub enum MailOutcome {
     },
 }
 
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Backlog {
+    pub queued: u64,
+    pub oldest_seconds: f64,
+}
+
 impl MailKind {
     pub const ALL: [Self; 3] = [Self::Setup, Self::Notification, Self::PasswordSet];
 
@@ -110,6 +117,10 @@ impl Database {
         let arguments = json!({ "p_mail_id": mail_id, "p_provider_id": provider_id, "p_state": delivery });
         self.rpc.call::<Done>("guestpass_record_delivery", arguments).await?;
         Ok(())
+    }
+
+    pub async fn mail_backlog(&self) -> Result<Backlog> {
+        Ok(self.rpc.call("guestpass_mail_backlog", json!({})).await?)
     }
 
     pub async fn tidy(&self) -> Result<()> {

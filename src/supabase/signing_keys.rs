@@ -103,7 +103,7 @@ impl SigningKeys {
 
 /// The algorithm follows from the key, never from a token. A symmetric key is left out: once
 /// published, it would let anyone sign.
-fn usable_key(published: serde_json::Value) -> Option<(String, Arc<SigningKey>)> {
+pub fn usable_key(published: serde_json::Value) -> Option<(String, Arc<SigningKey>)> {
     let jwk: Jwk = serde_json::from_value(published).ok()?;
     let algorithm = match &jwk.algorithm {
         AlgorithmParameters::EllipticCurve(key) if key.curve == EllipticCurve::P256 => Algorithm::ES256,

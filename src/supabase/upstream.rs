@@ -1,6 +1,6 @@
 //! What every call to Supabase shares: a deadline, one retry of a refused key, and how it fails.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 
@@ -41,6 +41,7 @@ pub async fn call<F>(
 where
     F: Future<Output = Result<Reply, NoReply>>,
 {
+    let started = Instant::now();
     let attempts = async {
         match send().await {
             Ok(reply) if is_key_refused(&reply) => send().await,
@@ -50,6 +51,9 @@ where
     let result = tokio::time::timeout(timeout, attempts).await.unwrap_or_else(|_| {
         Err(NoReply { detail: format!("no answer within {} ms", timeout.as_millis()), was_sent: true })
     });
+    let status = result.as_ref().map_or("none".into(), |reply| reply.status.to_string());
+    metrics::histogram!("guestpass_upstream_duration_seconds", "call" => name, "status" => status)
+        .record(started.elapsed());
     result.map_err(|NoReply { detail, was_sent }| Fault { call: name, detail, may_still_land: was_sent })
 }
 

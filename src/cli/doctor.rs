@@ -1,0 +1,236 @@
+//! `guestpass doctor`: tries what `serve` relies on, and says what to do about each failure.
+
+use std::fmt::Display;
+
+use secrecy::ExposeSecret;
+
+use super::Outcome;
+use super::services::Services;
+use crate::config::{Config, ConfigError, Settings, SupabaseConfig, TransportConfig};
+use crate::domain::EmailAddress;
+use crate::mail::Sender;
+use crate::supabase::{Auth, Database, SCHEMA_VERSION, usable_key};
+
+const CHECK_KEY: &str = "Set SUPABASE_SECRET_KEY to a secret key of the project at SUPABASE_URL.";
+/// Mail that is older than this has failed several times, or has no sender.
+const STALE_MAIL_SECONDS: f64 = 600.0;
+
+#[derive(Default)]
+struct Report {
+    failures: usize,
+}
+
+pub async fn run(settings: Result<Settings, ConfigError>, send_to: Option<EmailAddress>) -> Outcome {
+    let mut report = Report::default();
+    match settings.and_then(Services::new) {
+        Ok(Services { config, invites, sender }) => {
+            check_settings(&mut report, &config);
+            check_auth(&mut report, &invites.supabase.auth, &config.supabase).await;
+            check_database(&mut report, &invites.supabase.database).await;
+            check_mail(&mut report, &sender, &config.mail.transport, send_to).await;
+        }
+        Err(error) => report.fail("settings", error, "Set them in the environment or in .env."),
+    }
+    match report.failures {
+        0 => Ok(()),
+        1 => Err("1 check failed".into()),
+        count => Err(format!("{count} checks failed").into()),
+    }
+}
+
+fn check_settings(report: &mut Report, config: &Config) {
+    let Config { supabase, mail, http, .. } = config;
+    report.pass(
+        "settings",
+        format!(
+            "{} on {}; links to {}; mail from {}",
+            supabase.url, http.address, mail.client_app_url, mail.from
+        ),
+    );
+    for warning in &config.warnings {
+        report.warn("settings", warning, "Save the file as UTF-8.");
+    }
+}
+
+async fn check_auth(report: &mut Report, auth: &Auth, config: &SupabaseConfig) {
+    if let Err(fault) = auth.health().await {
+        return report.fail(
+            "auth",
+            fault,
+            format!("Check that the project is running and not paused. {CHECK_KEY}"),
+        );
+    }
+    report.pass("auth", "answers");
+
+    match (auth.probe_admin().await, config.bearer()) {
+        (Err(fault), _) => report.fail("key", fault, CHECK_KEY),
+        (Ok(()), None) => report.pass("key", "an sb_secret_ key with admin rights"),
+        (Ok(()), Some(_)) => report.warn(
+            "key",
+            "a service_role JWT with admin rights; Supabase is retiring that kind",
+            "Create an sb_secret_ key and use that.",
+        ),
+    }
+
+    let published = match auth.signing_keys().await {
+        Ok(published) => published,
+        Err(fault) => {
+            return report.fail("signing keys", fault, "Make /auth/v1/.well-known/jwks.json reachable.");
+        }
+    };
+    let usable = published.iter().cloned().filter_map(usable_key).count();
+    let secret_is_trusted = match &config.jwt_secret {
+        Some(secret) => Some(auth.trusts_secret(secret.expose_secret()).await),
+        None => None,
+    };
+    match (secret_is_trusted, usable) {
+        (Some(Err(fault)), _) => report.fail("signing keys", fault, "Run this again once Auth answers."),
+        (Some(Ok(false)), _) => report.fail(
+            "signing keys",
+            "Auth does not accept tokens signed with SUPABASE_JWT_SECRET",
+            "Set it to the project's legacy JWT secret, or unset it.",
+        ),
+        (_, 0) if !published.is_empty() => report.fail(
+            "signing keys",
+            "none of the published keys is ES256 or RS256",
+            "Rotate the project to an ES256 key.",
+        ),
+        (None, 0) => report.warn(
+            "signing keys",
+            "the project signs with HS256, so each admin request costs a call to Auth",
+            "Set SUPABASE_JWT_SECRET, or rotate the project to an ES256 key.",
+        ),
+        (None, _) => report.pass("signing keys", format!("{usable} published")),
+        (Some(Ok(true)), _) => {
+            report.pass("signing keys", format!("{usable} published, and Auth accepts SUPABASE_JWT_SECRET"))
+        }
+    }
+}
+
+async fn check_database(report: &mut Report, database: &Database) {
+    const MIGRATE: &str = "Run `guestpass migrations supabase/migrations`, then `supabase db push`.";
+    match database.schema_version().await {
+        Err(error) => {
+            return report.fail(
+                "schema",
+                error,
+                format!("Check that the Data API is on and exposes the schema public. {CHECK_KEY}"),
+            );
+        }
+        Ok(0) => return report.fail("schema", "the database is not migrated", MIGRATE),
+        Ok(version) if version < SCHEMA_VERSION => {
+            return report.fail(
+                "schema",
+                format!("version {version}, and this guestpass needs {SCHEMA_VERSION}"),
+                MIGRATE,
+            );
+        }
+        Ok(version) => report.pass("schema", format!("version {version}")),
+    }
+
+    let found = match database.diagnose().await {
+        Ok(found) => found,
+        Err(error) => {
+            return report.fail(
+                "adapter",
+                error,
+                "Check that every one of guestpass's migrations was applied.",
+            );
+        }
+    };
+    let mend_adapter = "Fit the guestpass_host functions to your tables, in a new migration.";
+    report.expect_none("adapter", &found.adapter, "its functions run", mend_adapter);
+    report.expect_none(
+        "privileges",
+        &found.reachable,
+        "anon and authenticated cannot reach guestpass's functions or tables",
+        "anon or authenticated can reach guestpass. Run the statements above.",
+    );
+    report.expect_none(
+        "client flag",
+        &found.host,
+        "the API roles cannot change who is a client",
+        "Revoke the privilege, or turn the protection on.",
+    );
+    if found.unconfirmed_clients > 0 {
+        report.warn(
+            "clients",
+            format!(
+                "{} unconfirmed; with autoconfirm on, anyone can sign up as them",
+                found.unconfirmed_clients
+            ),
+            "Invite them again, which confirms them, or turn on Auth's email confirmation.",
+        );
+    }
+    if let Ok(backlog) = database.mail_backlog().await
+        && backlog.oldest_seconds > STALE_MAIL_SECONDS
+    {
+        report.warn(
+            "outbox",
+            format!("{} queued, the oldest for {:.0} minutes", backlog.queued, backlog.oldest_seconds / 60.0),
+            "Check that `guestpass serve` is running, and look for \"mail not sent\" in its log.",
+        );
+    }
+}
+
+async fn check_mail(
+    report: &mut Report,
+    sender: &Sender,
+    config: &TransportConfig,
+    send_to: Option<EmailAddress>,
+) {
+    let (name, advice) = match config {
+        TransportConfig::Resend { .. } => {
+            ("Resend", "Check RESEND_API_KEY, and that Resend has verified the domain of MAIL_FROM.")
+        }
+        TransportConfig::Smtp { .. } => (
+            "the SMTP server",
+            "Check the host, port, login and TLS form of SMTP_URL, and that the server allows MAIL_FROM.",
+        ),
+    };
+    let result = match send_to {
+        None => {
+            let probed = sender.transport.probe().await;
+            probed.map(|()| format!("{name} lets us in; --send-to <address> would try a real mail"))
+        }
+        Some(address) => match sender.composer.test_mail(&address) {
+            Ok(message) => sender
+                .transport
+                .send(message)
+                .await
+                .map(|_| format!("{name} accepted a test mail to {}", address.as_str())),
+            Err(error) => return report.fail("mail", error, "Mend the template."),
+        },
+    };
+    match result {
+        Ok(finding) => report.pass("mail", finding),
+        Err(error) => report.fail("mail", error, advice),
+    }
+}
+
+impl Report {
+    fn pass(&mut self, check: &str, finding: impl Display) {
+        print("ok", check, &finding.to_string());
+    }
+
+    fn warn(&mut self, check: &str, finding: impl Display, advice: impl Display) {
+        print("warn", check, &format!("{finding}\n-> {advice}"));
+    }
+
+    fn fail(&mut self, check: &str, finding: impl Display, advice: impl Display) {
+        self.failures += 1;
+        print("FAIL", check, &format!("{finding}\n-> {advice}"));
+    }
+
+    fn expect_none(&mut self, check: &str, problems: &[String], otherwise: &str, advice: &str) {
+        if problems.is_empty() {
+            self.pass(check, otherwise)
+        } else {
+            self.fail(check, problems.join("\n"), advice)
+        }
+    }
+}
+
+fn print(verdict: &str, check: &str, text: &str) {
+    println!("{verdict:<5} {check:<13} {}", text.replace('\n', &format!("\n{:20}", "")));
+}

@@ -1,0 +1,14 @@
+//! `guestpass mail flush`.
+
+use super::services::Services;
+use super::{Outcome, logging};
+use crate::config::Settings;
+
+pub async fn run(settings: Settings) -> Outcome {
+    let Services { config, invites, sender } = Services::new(settings)?;
+    logging::start(&config);
+    let tally = sender.flush().await?;
+    let backlog = invites.supabase.database.mail_backlog().await?;
+    println!("{} sent, {} failed, {} still queued", tally.sent, tally.failed, backlog.queued);
+    Ok(())
+}

@@ -1,0 +1,1 @@
+../../migrations/20260418110700_guestpass_operations.sql
