@@ -3,5 +3,6 @@
 pub mod cargo;
 pub mod dev;
 pub mod doubles;
+pub mod server;
 pub mod stack;
 pub mod test;
