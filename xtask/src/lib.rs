@@ -1,5 +1,6 @@
 //! The local Supabase stack, the test doubles and the developer commands. Never shipped.
 
+pub mod bench;
 pub mod cargo;
 pub mod dev;
 pub mod doubles;

@@ -8,6 +8,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "The developer commands of guestpass")]
 enum Task {
+    /// Measure a release build against the floor, a baseline and Auth's own invite
+    Bench(xtask::bench::Options),
     /// Start a local Supabase, migrate and seed it, and run the API until Ctrl-C
     Dev {
         /// First delete the data kept from earlier runs on this Auth
@@ -25,6 +27,7 @@ enum Task {
 #[tokio::main]
 async fn main() -> ExitCode {
     let outcome = match Task::parse() {
+        Task::Bench(options) => xtask::bench::run(options).await,
         Task::Dev { reset } => xtask::dev::run(reset).await,
         // From the raw arguments, because clap drops a leading `--`, which cargo needs.
         Task::Test { .. } => xtask::test::run(std::env::args_os().skip(2)).await,

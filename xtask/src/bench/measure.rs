@@ -1,0 +1,121 @@
+//! Runs contenders in turn, round after round, and takes the medians.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::jobs::{Route, Subject};
+use super::site::Site;
+
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub site: &'a Site,
+    pub route: Route,
+    pub subject: Subject,
+    pub requests: usize,
+    pub callers: usize,
+}
+
+/// In bulk, the rate and the CPU times are per address, and the latencies per request.
+#[derive(Clone, Copy)]
+pub struct Figures {
+    /// For invites, counted until the mail server has accepted the last mail.
+    pub per_second: f64,
+    pub p50_ms: f64,
+    pub p99_ms: f64,
+    /// Of the server under test, where that is one of ours.
+    pub own_cpu_ms: Option<f64>,
+    /// Of everything: the callers, the gateway, Supabase and the mail server too.
+    pub machine_cpu_ms: f64,
+}
+
+/// One set of medians for each run, in order. A round to warm up comes first and is thrown away.
+pub async fn compare(runs: &[Run<'_>], rounds: usize) -> Result<Vec<Figures>> {
+    let mut results = vec![Vec::new(); runs.len()];
+    for round in 0..=rounds {
+        // The order turns, so that nobody always follows the same contender.
+        for index in (0..runs.len()).map(|place| (place + round) % runs.len()) {
+            let figures = runs[index].once().await?;
+            if round > 0 {
+                results[index].push(figures);
+            }
+        }
+    }
+    let medians = |all: Vec<Figures>| {
+        let of = |field: fn(&Figures) -> f64| median(all.iter().map(field).collect());
+        Figures {
+            per_second: of(|one| one.per_second),
+            p50_ms: of(|one| one.p50_ms),
+            p99_ms: of(|one| one.p99_ms),
+            own_cpu_ms: all.iter().map(|one| one.own_cpu_ms).collect::<Option<_>>().map(median),
+            machine_cpu_ms: of(|one| one.machine_cpu_ms),
+        }
+    };
+    Ok(results.into_iter().map(medians).collect())
+}
+
+impl Run<'_> {
+    async fn once(&self) -> Result<Figures> {
+        let Self { site, route, subject, requests, callers } = *self;
+        let jobs = site.jobs(route, subject, requests).await?;
+        let mails = if subject == Subject::Floor { 0 } else { requests * route.invitees() };
+        let own_cpu = || site.server(subject).map(|server| server.cpu_time()).transpose();
+
+        let (mails_before, own_before, machine_before) = (site.smtp.accepted(), own_cpu()?, machine_cpu()?);
+        let started = Instant::now();
+        let times = site.callers.run(jobs, callers).await?;
+        site.wait_for_mail(mails_before + mails).await?;
+        let (took, own_after, machine_after) = (started.elapsed(), own_cpu()?, machine_cpu()?);
+
+        match subject {
+            Subject::Floor => site.discard_outbox().await?,
+            _ => site.wait_for_outbox().await?,
+        }
+        let units = (requests * route.invitees().max(1)) as f64;
+        let times: Vec<f64> = times.into_iter().map(ms).collect();
+        Ok(Figures {
+            per_second: units / took.as_secs_f64(),
+            p50_ms: median(times.clone()),
+            p99_ms: percentile(times, 0.99),
+            own_cpu_ms: own_after
+                .zip(own_before)
+                .map(|(after, before)| ms(after.saturating_sub(before)) / units),
+            machine_cpu_ms: ms(machine_after - machine_before) / units,
+        })
+    }
+}
+
+pub fn ms(duration: Duration) -> f64 {
+    duration.as_secs_f64() * 1000.0
+}
+
+pub fn median(values: Vec<f64>) -> f64 {
+    percentile(values, 0.5)
+}
+
+/// By nearest rank.
+fn percentile(mut values: Vec<f64>, share: f64) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[((values.len() as f64 * share).ceil() as usize).max(1) - 1]
+}
+
+/// The time that all cores have been busy, which Linux gives in hundredths of a second.
+fn machine_cpu() -> Result<Duration> {
+    let stat = std::fs::read_to_string("/proc/stat")?;
+    let ticks: Vec<u64> =
+        stat.split_whitespace().skip(1).take(7).map(str::parse).collect::<Result<_, _>>()?;
+    let (idle, waiting) = (ticks[3], ticks[4]);
+    Ok(Duration::from_millis((ticks.iter().sum::<u64>() - idle - waiting) * 10))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn percentiles_go_by_nearest_rank() {
+        let hundred: Vec<f64> = (1..=100).rev().map(f64::from).collect();
+        assert_eq!((median(hundred.clone()), percentile(hundred, 0.99)), (50.0, 99.0));
+        assert_eq!((median(vec![9.0, 1.0, 2.0, 8.0, 3.0]), percentile(vec![7.0], 0.99)), (3.0, 7.0));
+    }
+}

@@ -1,0 +1,69 @@
+//! Prints Markdown that can be pasted into `docs/performance.md`.
+
+use super::jobs::Subject;
+use super::measure::{Figures, Run};
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    AtLeast(f64),
+    AtMost(f64),
+    None,
+}
+
+/// The rows of the closing table.
+#[derive(Default)]
+pub struct Verdicts(Vec<String>);
+
+impl Verdicts {
+    pub fn add(&mut self, measure: &str, value: f64, target: Target) {
+        let (goal, is_met) = match target {
+            Target::AtLeast(least) => (format!("≥ {least}"), Some(value >= least)),
+            Target::AtMost(most) => (format!("≤ {most}"), Some(value <= most)),
+            Target::None => (String::new(), None),
+        };
+        let verdict = is_met.map_or("", |is_met| if is_met { "yes" } else { "**no**" });
+        self.0.push(format!("| {measure} | {} | {goal} | {verdict} |", number(value)));
+    }
+
+    pub fn print(&self) {
+        table("Targets", &["Measure", "Measured", "Target", "Met"]);
+        self.0.iter().for_each(|row| println!("{row}"));
+    }
+}
+
+pub fn table(title: &str, columns: &[&str]) {
+    println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+pub fn figures_table(title: &str) {
+    table(title, &["Request", "Through", "Per second", "p50 ms", "p99 ms", "Own CPU ms", "All CPU ms"]);
+}
+
+pub fn figures_rows(name: &str, runs: &[Run<'_>], figures: &[Figures]) {
+    for (index, (run, figures)) in runs.iter().zip(figures).enumerate() {
+        let subject = match run.subject {
+            Subject::Guestpass => "guestpass",
+            Subject::Floor => "the floor",
+            Subject::Baseline => "the baseline",
+            Subject::BaselineWithPlaceholder => "the baseline, with the placeholder hash",
+            Subject::Auth => "Auth's own",
+        };
+        let [rate, p50, p99, machine] =
+            [figures.per_second, figures.p50_ms, figures.p99_ms, figures.machine_cpu_ms].map(number);
+        let own = figures.own_cpu_ms.map(number).unwrap_or_default();
+        println!(
+            "| {} | {subject} | {rate} | {p50} | {p99} | {own} | {machine} |",
+            if index == 0 { name } else { "" }
+        );
+    }
+}
+
+/// No more digits than the noise allows.
+pub fn number(value: f64) -> String {
+    let decimals = match value.abs() {
+        ..10.0 => 2,
+        ..100.0 => 1,
+        _ => 0,
+    };
+    format!("{value:.decimals$}")
+}

@@ -1,0 +1,135 @@
+//! A populated project with guestpass running on it.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use hyper::Method;
+use serde_json::{Value, json};
+use tokio_postgres::Client;
+
+use super::load::{Call, Callers};
+use crate::doubles::resend::WEBHOOK_SECRET;
+use crate::doubles::smtp_sink::SmtpSink;
+use crate::server::{self, Server};
+use crate::stack::{Gateway, Postgres, Project, ProjectOptions, repo_root};
+
+/// Counting stays on, as it is by default, with a limit that no run reaches.
+pub const INVITES_PER_ADMIN: u32 = 1_000_000_000;
+
+pub struct Site {
+    pub guestpass: Server,
+    /// The baseline as usually written, and with the placeholder hash.
+    pub baselines: Vec<Server>,
+    pub settings: Vec<(&'static str, String)>,
+    pub admin_id: String,
+    pub admin_token: String,
+    pub callers: Callers,
+    pub smtp: SmtpSink,
+    pub gateway: Gateway,
+    pub project: Project,
+    db: Client,
+}
+
+pub struct Guest {
+    pub email: String,
+    pub user_id: String,
+    pub invite_id: Option<i64>,
+    pub token: String,
+    pub token_hash: String,
+}
+
+impl Site {
+    pub async fn start(postgres: &Postgres, binary: &Path, users: i32, invites: i32) -> Result<Self> {
+        let smtp = SmtpSink::start().await?;
+        let options = ProjectOptions { smtp_port: Some(smtp.port()), ..ProjectOptions::default() };
+        let project = Project::start(postgres, options).await?;
+        project.migrate_example().await?;
+        project.seed().await?;
+        let db = project.connect_superuser().await?;
+        db.batch_execute(&std::fs::read_to_string(repo_root().join("bench/schema.sql"))?).await?;
+        db.batch_execute(include_str!("fixtures.sql")).await?;
+        db.execute("select bench.populate($1, $2)", &[&users, &invites]).await?;
+        db.batch_execute("vacuum analyze").await?;
+        db.batch_execute("checkpoint").await?;
+        project.reload_schema().await?;
+
+        let gateway = Gateway::start(&project, 0).await?;
+        gateway.set_recording(false);
+        let mut settings = server::settings(&project, &gateway);
+        settings.extend([
+            ("SMTP_URL", smtp.url()),
+            ("RESEND_WEBHOOK_SECRET", WEBHOOK_SECRET.into()),
+            ("INVITES_PER_ADMIN_PER_HOUR", INVITES_PER_ADMIN.to_string()),
+            // Or it would send the mail that the floor queues, in the floor's time.
+            ("MAIL_POLL_SECONDS", "3600".into()),
+        ]);
+
+        let callers = Callers::new();
+        let sign_in = Call::new(
+            Method::POST,
+            format!("{}/auth/v1/token?grant_type=password", gateway.url()),
+            "access_token",
+        )
+        .header("apikey", project.keys().publishable.clone())
+        .json(json!({ "email": "admin@example.test", "password": "guestpass-demo" }));
+        let session: Value = serde_json::from_slice(&callers.send(&sign_in).await?)?;
+        let text = |value: &Value| value.as_str().map(str::to_owned).context("the session is incomplete");
+        Ok(Self {
+            guestpass: Server::guestpass(binary, &settings).await?,
+            baselines: Vec::new(),
+            admin_id: text(&session["user"]["id"])?,
+            admin_token: text(&session["access_token"])?,
+            settings,
+            callers,
+            smtp,
+            gateway,
+            project,
+            db,
+        })
+    }
+
+    /// New guests of the tablo under test. `fixtures.sql` lists the states.
+    pub async fn guests(&self, count: usize, state: &str) -> Result<Vec<Guest>> {
+        let sql = "select * from bench.add_guests($1, $2, array['website'])";
+        let rows = self.db.query(sql, &[&i32::try_from(count)?, &state]).await?;
+        let guest = |row: tokio_postgres::Row| Guest {
+            email: row.get(0),
+            user_id: row.get(1),
+            invite_id: row.get(2),
+            token: row.get(3),
+            token_hash: row.get(4),
+        };
+        Ok(rows.into_iter().map(guest).collect())
+    }
+
+    pub async fn wait_for_mail(&self, total: usize) -> Result<()> {
+        let started = Instant::now();
+        while self.smtp.accepted() < total {
+            ensure!(started.elapsed() < Duration::from_secs(120), "mail did not arrive");
+            tokio::time::sleep(Duration::from_millis(2)).await;
+        }
+        Ok(())
+    }
+
+    /// Waits for guestpass's sender, so that one run's work does not fall into the next.
+    pub async fn wait_for_outbox(&self) -> Result<()> {
+        for _ in 0..3000 {
+            if self
+                .db
+                .query_opt("select from guestpass.outbox where state = 'queued' limit 1", &[])
+                .await?
+                .is_none()
+            {
+                return Ok(());
+            }
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+        anyhow::bail!("the outbox did not empty")
+    }
+
+    /// For mail that the floor queued, which has no sender.
+    pub async fn discard_outbox(&self) -> Result<()> {
+        Ok(self.db.batch_execute("update guestpass.outbox set state = 'sent' where state = 'queued'").await?)
+    }
+}
