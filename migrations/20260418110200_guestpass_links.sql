@@ -62,11 +62,12 @@ language plpgsql set search_path = '' as $$
 begin
   with completed as (
     update public.client_invites set is_pending = false, setup_completed_at = now()
-    where user_id = any (p_user_ids) and is_pending
+    -- A removal can end an invite while its password is on the way. The client is told all the same.
+    where user_id = any (p_user_ids) and (is_pending or (used_at is not null and setup_completed_at is null))
     returning *
   ), logged as (
     insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
-    select tablo_id, 'completed', invited_email, user_id, id, user_id from completed
+    select tablo_id, 'completed', invited_email, user_id, id, user_id from completed where cancelled_at is null
   )
   insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, tablo_name)
   select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale,
