@@ -176,6 +176,9 @@ impl Request {
 impl Mail {
     /// The body of a webhook event about this mail, such as `email.delivered`, at an RFC 3339 time.
     pub fn event(&self, kind: &str, created_at: &str) -> Value {
+        let tags = self.json["tags"].as_array().into_iter().flatten();
+        let tags: Value =
+            tags.filter_map(|tag| Some((tag["name"].as_str()?, tag["value"].clone()))).collect();
         json!({
             "type": kind,
             "created_at": created_at,
@@ -185,6 +188,7 @@ impl Mail {
                 "from": self.from,
                 "to": self.to,
                 "subject": self.subject,
+                "tags": tags,
             },
         })
     }

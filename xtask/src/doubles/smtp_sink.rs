@@ -6,6 +6,8 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::task::{JoinHandle, JoinSet};
@@ -54,6 +56,9 @@ struct State {
     standing: Option<Fault>,
     delay: Duration,
     attempts: usize,
+    /// The one answer to `AUTH PLAIN` that is accepted.
+    login: Option<String>,
+    logins_tried: usize,
 }
 
 impl SmtpSink {
@@ -92,6 +97,16 @@ impl SmtpSink {
     /// How many mails were begun, whatever became of them.
     pub fn attempts(&self) -> usize {
         lock(&self.state).attempts
+    }
+
+    /// Offers `AUTH PLAIN`, without TLS, and takes mail only after this login.
+    pub fn require_login(&self, user: &str, password: &str) {
+        lock(&self.state).login = Some(STANDARD.encode(format!("\0{user}\0{password}")));
+    }
+
+    /// How many logins were tried, right or wrong.
+    pub fn logins_tried(&self) -> usize {
+        lock(&self.state).logins_tried
     }
 
     /// Waits this long between reading each mail and accepting it.
@@ -160,16 +175,24 @@ async fn session(stream: TcpStream, state: Arc<Mutex<State>>) -> io::Result<()> 
     stream.write_all(b"220 sink ESMTP\r\n").await?;
 
     let (mut from, mut to, mut fault) = (String::new(), Vec::new(), None);
-    let mut line = String::new();
+    let (mut line, mut logged_in) = (String::new(), false);
     loop {
         line.clear();
         if stream.read_line(&mut line).await? == 0 {
             return Ok(());
         }
         let verb = line.get(..4).unwrap_or_default().to_ascii_uppercase();
+        let login = lock(&state).login.clone();
         let answer = match verb.as_str() {
+            "EHLO" if login.is_some() => "250-sink\r\n250-8BITMIME\r\n250 AUTH PLAIN".to_owned(),
             "EHLO" => "250-sink\r\n250-8BITMIME\r\n250 SMTPUTF8".to_owned(),
             "HELO" | "NOOP" | "RSET" => "250 OK".to_owned(),
+            "AUTH" => {
+                lock(&state).logins_tried += 1;
+                logged_in = login.is_some_and(|login| line.trim_end() == format!("AUTH PLAIN {login}"));
+                if logged_in { "235 welcome" } else { "535 wrong login" }.to_owned()
+            }
+            "MAIL" if login.is_some() && !logged_in => "530 log in first".to_owned(),
             "MAIL" => {
                 let mut state = lock(&state);
                 state.attempts += 1;
