@@ -45,26 +45,28 @@ async fn expiry_ends_the_link_but_not_the_access_or_the_listing() {
 #[tokio::test]
 async fn a_member_with_admin_access_manages_invites_as_the_owner_does() {
     let (world, owner, tablo) = scene().await;
-    let owners_invite = world.invitee(&owner, &tablo).await.invite_id;
+    let owners_invitee = world.invitee(&owner, &tablo).await;
     let deputy = world.member().await;
     world.host.grant(&tablo, deputy.id, Access::Admin).await;
 
-    for reply in deputy.try_admin_routes(&tablo, owners_invite).await {
+    for reply in deputy.try_admin_routes(&tablo, &owners_invitee).await {
         reply.ok();
     }
 
-    assert_eq!(owner.only_pending(&tablo).await["invitedBy"], deputy.id.to_string());
+    let inviters: Vec<_> =
+        owner.pending(&tablo).await.iter().map(|invite| invite["invitedBy"].clone()).collect();
+    assert_eq!(inviters, vec![deputy.id.to_string(); 2]);
 }
 
 #[tokio::test]
 async fn a_member_who_only_sees_the_tablo_is_forbidden() {
     let (world, admin, tablo) = scene().await;
-    let invite_id = world.invitee(&admin, &tablo).await.invite_id;
+    let invitee = world.invitee(&admin, &tablo).await;
     let viewer = world.member().await;
     world.host.grant(&tablo, viewer.id, Access::Viewer).await;
     let before = world.db.snapshot().await;
 
-    for reply in viewer.try_admin_routes(&tablo, invite_id).await {
+    for reply in viewer.try_admin_routes(&tablo, &invitee).await {
         reply.refused(403, "forbidden");
     }
 
@@ -74,7 +76,7 @@ async fn a_member_who_only_sees_the_tablo_is_forbidden() {
 #[tokio::test]
 async fn missing_deleted_and_invisible_tablos_answer_alike() {
     let (world, admin, tablo) = scene().await;
-    let invite_id = world.invitee(&admin, &tablo).await.invite_id;
+    let invitee = world.invitee(&admin, &tablo).await;
     let (stranger, former) = (world.member().await, world.member().await);
     world.host.grant(&tablo, former.id, Access::Admin).await;
     world.host.suspend(&tablo, former.id).await;
@@ -87,7 +89,7 @@ async fn missing_deleted_and_invisible_tablos_answer_alike() {
     for (caller, tablo) in
         [(&stranger, &tablo), (&former, &tablo), (&admin, &missing), (&admin, &deleted), (&admin, &odd)]
     {
-        for reply in caller.try_admin_routes(tablo, invite_id).await {
+        for reply in caller.try_admin_routes(tablo, &invitee).await {
             assert_eq!(reply.refused(404, "tablo_not_found").body, expected);
         }
     }
@@ -101,4 +103,7 @@ async fn a_stranger_cannot_learn_whose_address_has_an_account() {
     let stranger = world.member().await;
 
     stranger.invite(&tablo, &admin.email).await.refused(404, "tablo_not_found");
+    for email in [&admin.email, "not an address"] {
+        stranger.bulk(&tablo, &[email]).await.refused(404, "tablo_not_found");
+    }
 }

@@ -258,6 +258,124 @@ async fn an_exhausted_quota_keeps_mail_queued_until_it_resets() {
     assert_eq!(admin.only_pending(&tablo).await["delivery"], "sent");
 }
 
+/// Promise 18.
+#[tokio::test]
+async fn a_quota_refusal_with_requests_to_spare_postpones_mail_for_a_minute_and_fails_none() {
+    let (world, admin, tablo) = scene_with_resend(&[]).await;
+    let emails = addresses(12);
+    world.resend.limit_rate(Some(100));
+    world.resend.limit_quota(Some((resend::Quota::Monthly, 1)));
+
+    admin.bulk(&tablo, &emails).await.ok();
+    until("a refused mail to be postponed", async || world.db.postponed_mails().await > 0).await;
+    assert!(world.api.terminate().await.success());
+
+    assert!(world.api.log().contains("quota"));
+    assert!(answered(&world, 429) < emails.len() / 2, "it kept knocking");
+    assert_eq!(world.db.outbox().await.iter().filter(|state| *state == "queued").count(), 11);
+    world.resend.limit_quota(None);
+    world.db.lapse_mail_leases().await;
+    let _next = world.replica(&[]).await;
+    for email in &emails {
+        assert_eq!(world.links(email).await.len(), 1);
+    }
+}
+
+#[tokio::test]
+async fn a_backlog_leaves_at_the_set_pace_and_so_meets_no_429() {
+    let (world, admin, tablo) = scene_with_resend(&[("RESEND_REQUESTS_PER_SECOND", "5")]).await;
+    world.resend.limit_rate(Some(10));
+
+    admin.bulk(&tablo, &addresses(13)).await.ok();
+
+    world.db.mail_settled().await;
+    assert_eq!((world.resend.accepted(), answered(&world, 429)), (13, 0));
+}
+
+/// At the pace of the limiter inside resend-rs, these would take longer than the harness waits.
+#[tokio::test]
+async fn a_backlog_is_not_held_to_one_mail_a_second() {
+    let (world, admin, tablo) = scene_with_resend(&[("RESEND_REQUESTS_PER_SECOND", "100")]).await;
+
+    admin.bulk(&tablo, &world.db.add_client_accounts(50).await).await.ok();
+
+    world.db.mail_settled().await;
+    assert_eq!(world.resend.accepted(), 50);
+}
+
+/// Promises 12 and 18.
+#[tokio::test]
+async fn a_refused_or_missing_smtp_login_keeps_mail_queued_until_it_is_mended() {
+    let (world, admin, tablo) = scene().await;
+    let email = address();
+    world.smtp.require_login("ann@acme.test", "hunter2/ä#?$:@");
+    let login = |password: &str| format!("smtp://ann%40acme.test:{password}@127.0.0.1:{}", world.smtp.port());
+    admin.invite(&tablo, &email).await.ok();
+    until("the refusal", async || world.api.log().contains("log in first")).await;
+    assert!(world.api.terminate().await.success());
+
+    let wrong = world.replica(&[("SMTP_URL", &login("hunter2")), ("RUST_LOG", "trace")]).await;
+    until("the refusal", async || wrong.log().contains("wrong login")).await;
+    assert!(wrong.terminate().await.success());
+    assert_eq!(world.db.outbox().await, ["queued"]);
+
+    world.db.lapse_mail_leases().await;
+    let right =
+        world.replica(&[("SMTP_URL", &login("hunter2%2F%C3%A4%23%3F$%3A%40")), ("RUST_LOG", "trace")]).await;
+    world.only_link(&email).await.via(&right).read().await.ok();
+    for log in [wrong.log(), right.log()] {
+        assert!(!log.contains("hunter2") && !log.contains("AUTH PLAIN"), "{log}");
+    }
+}
+
+#[tokio::test]
+async fn where_tls_is_required_a_server_without_it_gets_neither_login_nor_mail() {
+    let (world, admin, tablo) = scene().await;
+    world.api.kill().await;
+    world.smtp.require_login("ann", "hunter2");
+    let url = format!("smtp://ann:hunter2@127.0.0.1:{}?tls=required", world.smtp.port());
+    let strict = world.replica(&[("SMTP_URL", &url)]).await;
+
+    admin.via(&strict).invite(&tablo, &address()).await.ok();
+    until("a failed attempt", async || strict.log().contains("mail not sent")).await;
+
+    assert!(strict.terminate().await.success());
+    assert_eq!((world.smtp.logins_tried(), world.smtp.attempts()), (0, 0));
+    assert_eq!(world.db.outbox().await, ["queued"]);
+}
+
+#[tokio::test]
+async fn finished_mail_is_pruned_after_30_days_and_leaves_its_state_and_events_behind() {
+    let (world, admin, tablo) = scene().await;
+    let old = world.invitee(&admin, &tablo).await;
+    world.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
+    admin.invite(&tablo, &address()).await.ok();
+    world.db.mail_settled().await;
+    world.db.age_mail("2 days").await;
+    world.invitee(&admin, &tablo).await;
+    world.smtp.always(Some(smtp_sink::Fault::Hang));
+    admin.invite(&tablo, &address()).await.ok();
+    until("the send to begin", async || world.smtp.attempts() == 4).await;
+    let (invites, history) = (admin.pending(&tablo).await, admin.history(&tablo).await);
+    world.api.kill().await;
+    world.db.age_mail("29 days").await;
+    world
+        .db
+        .script(
+            "update guestpass.outbox set created_at = created_at - interval '1 year' where state = 'queued'",
+        )
+        .await;
+
+    // Housekeeping runs at the start, and then once a minute.
+    let next = world.replica(&[]).await;
+
+    until("the pruning", async || world.db.outbox().await.len() < 4).await;
+    assert_eq!(world.db.outbox().await, ["queued", "sent"]);
+    let admin = admin.via(&next);
+    assert_eq!((admin.pending(&tablo).await, admin.history(&tablo).await), (invites, history));
+    old.link.via(&next).read().await.ok();
+}
+
 fn answered(world: &World, status: u16) -> usize {
     world.resend.requests().iter().filter(|request| request.status == Some(status)).count()
 }

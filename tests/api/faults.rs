@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use futures_util::future::join_all;
-use xtask::stack::{Fault, Rule, migrations};
+use serde_json::json;
+use xtask::stack::{Fault, Rule};
 
 use crate::harness::*;
 
@@ -16,9 +17,12 @@ const QUICK: Duration = Duration::from_secs(4);
 async fn every_route_answers_a_quick_503_to_any_fault_of_the_database_and_works_afterwards() {
     let (world, admin, tablo) = scene_with(IMPATIENT).await;
     let (stays, goes) = (world.invitee(&admin, &tablo).await, world.invitee(&admin, &tablo).await);
-    let email = address();
+    let (removed, lapsed) = (world.invitee(&admin, &tablo).await, world.invitee(&admin, &tablo).await);
+    world.db.expire(lapsed.invite_id).await;
+    let (email, emails) = (address(), addresses(2));
+    let news = json!({ "type": "email.delivered", "data": { "email_id": "some mail" } });
     let every_route = async || {
-        <[Reply; 7]>::from(tokio::join!(
+        let core = <[Reply; 7]>::from(tokio::join!(
             admin.invite(&tablo, &email),
             admin.list(&tablo, ""),
             admin.cancel(&tablo, goes.invite_id),
@@ -26,14 +30,24 @@ async fn every_route_answers_a_quick_503_to_any_fault_of_the_database_and_works_
             world.api.http.get("/readyz").reply(),
             stays.link.read(),
             stays.link.set_password(PASSWORD),
-        ))
+        ));
+        let managing = <[Reply; 7]>::from(tokio::join!(
+            admin.bulk(&tablo, &emails),
+            admin.resend(&tablo, stays.invite_id),
+            admin.clients(&tablo, ""),
+            admin.remove(&tablo, removed.id),
+            admin.events(&tablo, ""),
+            lapsed.link.renew(),
+            world.report(&news),
+        ));
+        core.into_iter().chain(managing)
     };
     let before = world.db.snapshot().await;
 
     for fault in faults() {
         world.gateway.inject(Rule::new(fault.clone()).path("/rest/v1/"));
-        for (route, reply) in every_route().await.iter().enumerate() {
-            assert_quick_503(reply, &format!("route {route} under {fault:?}"));
+        for (route, reply) in every_route().await.enumerate() {
+            assert_quick_503(&reply, &format!("route {route} under {fault:?}"));
         }
         world.api.http.get("/healthz").reply().await.ok();
         world.gateway.clear_faults();
@@ -43,7 +57,14 @@ async fn every_route_answers_a_quick_503_to_any_fault_of_the_database_and_works_
     admin.invite(&tablo, &email).await.ok();
     admin.cancel(&tablo, goes.invite_id).await.ok();
     admin.guard().await.ok();
-    assert_eq!(admin.pending(&tablo).await.len(), 2);
+    assert_eq!(admin.bulk(&tablo, &emails).await.outcomes(), ["setup"; 2]);
+    admin.resend(&tablo, stays.invite_id).await.ok();
+    admin.remove(&tablo, removed.id).await.ok();
+    admin.clients(&tablo, "").await.ok();
+    admin.events(&tablo, "").await.ok();
+    lapsed.link.renew().await.is(202);
+    world.report(&news).await.is(204);
+    assert_eq!(admin.pending(&tablo).await.len(), 5);
     stays.link.set_password(PASSWORD).await.ok();
 }
 
@@ -52,22 +73,24 @@ async fn every_route_answers_a_quick_503_to_any_fault_of_the_database_and_works_
 async fn any_fault_of_auth_gives_a_quick_503_and_the_same_request_works_afterwards() {
     let (world, admin, tablo) = scene_with(IMPATIENT).await;
     let invitee = world.invitee(&admin, &tablo).await;
-    let email = address();
+    let (email, emails) = (address(), addresses(20));
 
     for fault in faults() {
         world.gateway.inject(Rule::new(fault.clone()).path("/auth/v1/"));
-        let (invite, setup, ready) = tokio::join!(
+        let (bulk, invite, setup, ready) = tokio::join!(
+            admin.bulk(&tablo, &emails),
             admin.invite(&tablo, &email),
             invitee.link.set_password(PASSWORD),
             world.api.http.get("/readyz").reply(),
         );
-        for (route, reply) in [("invite", invite), ("setup", setup), ("readyz", ready)] {
+        for (route, reply) in [("bulk", bulk), ("invite", invite), ("setup", setup), ("readyz", ready)] {
             assert_quick_503(&reply, &format!("{route} under {fault:?}"));
         }
         world.gateway.clear_faults();
     }
 
     assert!(world.db.accounts(&email).await.is_empty());
+    assert_eq!(admin.bulk(&tablo, &emails).await.outcomes(), ["setup"; 20]);
     world.invite(&admin, &tablo, &email).await;
     invitee.link.set_password(PASSWORD).await.ok();
 }
@@ -132,7 +155,7 @@ async fn a_crowd_waiting_on_a_hung_supabase_is_answered_together_and_not_in_turn
 /// Promise 20.
 #[tokio::test]
 async fn guestpass_outlives_a_restart_of_postgrest_and_of_auth() {
-    let supabase = Supabase::private(false, &migrations::example_files().unwrap()).await;
+    let supabase = Supabase::private(false, &Host::migrations()).await;
     let (world, admin, tablo) = World::start(supabase, &[]).await.scene().await;
     let (link, email) = (world.invitee(&admin, &tablo).await.link, address());
 
@@ -147,6 +170,39 @@ async fn guestpass_outlives_a_restart_of_postgrest_and_of_auth() {
     world.project.start_auth().await.unwrap();
     world.invite(&admin, &tablo, &email).await;
     link.set_password(PASSWORD).await.ok();
+}
+
+/// Promise 20.
+#[tokio::test]
+async fn requests_beyond_the_limit_are_refused_without_waiting_and_the_others_finish() {
+    let (world, member, _) = scene_with(&[("MAX_CONCURRENT_REQUESTS", "2")]).await;
+    let held = world.gateway.inject(Rule::new(Fault::HoldBefore).path("guestpass_member"));
+
+    let (first, second, ()) = tokio::join!(member.guard(), member.guard(), async {
+        until("both places to be taken", async || held.hits() == 2).await;
+        member.guard().await.unavailable();
+        world.link(&"0".repeat(64)).read().await.unavailable();
+        world.api.http.get("/healthz").reply().await.ok();
+        assert_eq!(held.hits(), 2);
+        held.release();
+    });
+
+    for reply in [first, second, member.guard().await] {
+        reply.ok();
+    }
+}
+
+#[tokio::test]
+async fn a_caller_who_hangs_up_does_not_keep_its_place() {
+    let (world, member, _) = scene_with(&[("MAX_CONCURRENT_REQUESTS", "1")]).await;
+    let hung = world.gateway.inject(Rule::new(Fault::Hang).path("guestpass_member").times(1));
+
+    tokio::select! {
+        reply = member.guard() => panic!("answered early: {reply:?}"),
+        () = hung.reached() => {}
+    }
+
+    until("the place to be free", async || member.guard().await.status == 200).await;
 }
 
 fn faults() -> Vec<Fault> {

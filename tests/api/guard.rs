@@ -87,19 +87,39 @@ async fn the_unexpired_token_of_a_banned_or_deleted_member_is_refused() {
     }
 }
 
+/// Promise 17.
+#[tokio::test]
+async fn every_admin_route_wants_a_users_token() {
+    let (world, admin, tablo) = scene().await;
+    let invitee = world.invitee(&admin, &tablo).await;
+    let forged = SigningKey::hs256("not the secret of this project").sign(&claims_of(&admin));
+    let before = world.db.snapshot().await;
+
+    for token in [String::new(), forged, world.keys().service_role.clone(), invitee.link.token.clone()] {
+        for reply in admin.with_token(token).try_admin_routes(&tablo, &invitee).await {
+            reply.refused(401, "unauthenticated");
+        }
+    }
+
+    world.db.assert_unchanged(&before).await;
+}
+
 async fn assert_refused_everywhere(world: &World, client: &Actor, admin: &Actor, tablo: &Tablo) {
-    let invite_id = world.invitee(admin, tablo).await.invite_id;
+    let invitee = world.invitee(admin, tablo).await;
     let before = world.db.snapshot().await;
 
     let reply = client.guard().await;
     assert_eq!(reply.refused(401, "client_not_allowed").header("x-user-id"), "");
     for tablo in [tablo, &world.host.missing_tablo()] {
-        for reply in client.try_admin_routes(tablo, invite_id).await {
+        for reply in client.try_admin_routes(tablo, &invitee).await {
             reply.refused(401, "client_not_allowed");
         }
     }
     client.invite(tablo, "not an address").await.refused(401, "client_not_allowed");
     client.list(tablo, "?limit=0").await.refused(401, "client_not_allowed");
+    client.bulk(tablo, &[""; 0]).await.refused(401, "client_not_allowed");
+    client.events(tablo, "?cursor=x").await.refused(401, "client_not_allowed");
+    client.remove(tablo, "nobody").await.refused(401, "client_not_allowed");
 
     world.db.assert_unchanged(&before).await;
 }

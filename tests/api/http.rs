@@ -21,6 +21,12 @@ async fn unknown_routes_and_wrong_methods_answer_in_the_error_shape() {
         admin.request(Method::PUT, &format!("/{}", tablo.id)),
         admin.request(Method::POST, &format!("/{}/pending", tablo.id)),
         world.link(&"0".repeat(64)).request(Method::PUT),
+        admin.request(Method::GET, &format!("/{}/bulk", tablo.id)),
+        admin.request(Method::GET, &format!("/{}/1/resend", tablo.id)),
+        admin.request(Method::DELETE, &format!("/{}/events", tablo.id)),
+        admin.request(Method::DELETE, &format!("/{}/clients", tablo.id)),
+        http.get(&format!("{INVITES}/setup/{}/renew", "0".repeat(64))),
+        http.get("/api/v1/webhooks/resend"),
     ] {
         request.reply().await.refused(405, "method_not_allowed");
     }
@@ -45,7 +51,11 @@ async fn unreadable_bodies_are_refused_and_change_nothing() {
     ];
 
     for body in bodies {
-        for request in [admin.request(Method::POST, &format!("/{}", tablo.id)), link.request(Method::POST)] {
+        for request in [
+            admin.request(Method::POST, &format!("/{}", tablo.id)),
+            admin.request(Method::POST, &format!("/{}/bulk", tablo.id)),
+            link.request(Method::POST),
+        ] {
             let request = request.header("content-type", "application/json").body(body.to_vec());
             request.reply().await.refused(400, "invalid_request");
         }
@@ -60,7 +70,14 @@ async fn odd_path_segments_are_the_callers_error_and_not_a_fault() {
 
     for id in ["abc", "1.5", "-1", "99999999999999999999", "%00", "%FF"] {
         let odd = Tablo { id: id.into(), name: String::new() };
-        for reply in [admin.cancel(&tablo, id).await, admin.list(&odd, "").await] {
+        for reply in [
+            admin.cancel(&tablo, id).await,
+            admin.resend(&tablo, id).await,
+            admin.remove(&tablo, id).await,
+            admin.list(&odd, "").await,
+            admin.clients(&odd, "").await,
+            admin.events(&odd, "").await,
+        ] {
             let outcome = (reply.status, reply.code());
             assert!(
                 matches!(outcome, (400, "invalid_request") | (404, "invite_not_found" | "tablo_not_found")),

@@ -78,6 +78,69 @@ async fn a_notification_follows_the_locale_too() {
     assert!(world.notifications(&client.email, &second).await[0].text.contains("Ouvrir le tablo"));
 }
 
+#[tokio::test]
+async fn all_three_mails_come_in_all_four_languages() {
+    let (world, admin, first) = scene_with(&[("RESEND_COOLDOWN_SECONDS", "0")]).await;
+    let second = world.host.tablo(&admin).await;
+
+    for (locale, subjects, password, before_time) in [
+        ("en", ["invited you", "password was set", "gave you access"], "password", " at "),
+        ("fr", ["vous invite", "a été défini", "donné accès"], "mot de passe", " à "),
+        ("de", ["eingeladen", "wurde festgelegt", "Zugriff"], "Passwort", " um "),
+        ("es", ["te ha invitado", "Se ha establecido", "dado acceso"], "contraseña", " a las "),
+    ] {
+        let email = address();
+        let body = json!({ "email": email, "locale": locale });
+        let invite = admin.invite_with(&first, body.clone()).await.ok();
+        world.only_link(&email).await.set_password(PASSWORD).await.ok();
+        world.db.mail_settled().await;
+        admin.invite_with(&second, body).await.ok();
+
+        let mails = world.mails(&email).await;
+        assert_eq!(mails.len(), 3);
+        let time = &invite["invite"]["expiresAt"].as_str().unwrap()[11..16];
+        assert!(mails[0].text.contains(&format!("{before_time}{time}")), "{}", mails[0].text);
+        for (mail, subject) in mails.iter().zip(subjects) {
+            assert!(mail.subject.contains(subject), "{locale}: {}", mail.subject);
+            assert!(mail.html.contains(&format!("<html lang=\"{locale}\">")), "{}", mail.html);
+            for part in [&mail.text, &mail.html] {
+                assert!([password, &email, CLIENT_APP_URL].iter().all(|fact| part.contains(fact)), "{part}");
+            }
+        }
+    }
+}
+
+#[tokio::test]
+async fn setting_a_password_is_confirmed_once_with_a_link_to_the_tablo_whose_link_was_used() {
+    let (world, admin, first) = scene_with(&[("MAIL_POLL_SECONDS", "60")]).await;
+    let second = world.host.tablo(&admin).await;
+    let used = world.invitee(&admin, &first).await;
+    let unused = world.invite(&admin, &second, &used.email).await;
+    used.link.set_password("short").await.refused(422, "weak_password");
+    assert_eq!(world.mails(&used.email).await.len(), 2);
+
+    used.link.set_password(PASSWORD).await.ok();
+    unused.link.set_password(PASSWORD).await.refused(410, "invite_used");
+
+    let mails = world.mails(&used.email).await;
+    assert_eq!(mails.len(), 3);
+    assert_eq!((&*mails[2].subject, mails[2].token()), ("Your guestpass password was set", None));
+    assert!(mails[2].text.contains(&format!("{CLIENT_APP_URL}/tablo/{}", first.id)), "{}", mails[2].text);
+}
+
+#[tokio::test]
+async fn a_password_chosen_through_auth_is_not_confirmed_by_guestpass() {
+    let (world, admin, tablo) = scene().await;
+    let email = world.invitee(&admin, &tablo).await.email;
+    world.auth.forgot_password(&email, PASSWORD).await;
+
+    admin.invite(&tablo, &email).await.ok();
+
+    let mails = world.mails(&email).await;
+    assert_eq!(mails.len(), 2);
+    assert!(mails[1].subject.contains("gave you access"), "{}", mails[1].subject);
+}
+
 async fn assert_mails_are_complete((world, admin, first): (World, Actor, Tablo)) {
     world.host.rename_user(admin.id, "Zoë Müller").await;
     let second = world.host.tablo(&admin).await;

@@ -2,13 +2,17 @@
 //! it holds guestpass to, by its number in `docs/architecture.md`.
 
 mod harness;
+mod host;
 
 mod access;
 mod accounts;
 mod auth_assumptions;
+mod bulk;
 mod cancelling;
+mod clients;
 mod delivery;
 mod doubles;
+mod events;
 mod faults;
 mod guard;
 mod http;
@@ -21,7 +25,13 @@ mod operations;
 mod passwords;
 mod pending;
 mod privileges;
+mod rate_limits;
+mod renewing;
+mod resending;
 mod secrets;
 mod speed;
+mod tablo_ids;
+mod templates;
 mod user_tokens;
 mod walk_through;
+mod webhook;

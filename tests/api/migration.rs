@@ -51,6 +51,36 @@ async fn a_magic_link_project_carries_its_invites_and_clients_over() {
     assert_closed(&world, &owner, &tablo).await;
 }
 
+/// Promises 2, 5 and 11.
+#[tokio::test]
+async fn resending_a_magic_link_invite_replaces_it_with_a_setup_link() {
+    let (world, owner, tablo, old_rows) = migrated_magic_link_project(false).await;
+    let newest_id = async |email: &str| world.db.invites(email).await.pop().unwrap()["id"].clone();
+
+    // Without an account, with one whose password nobody saw, and with an unconfirmed one.
+    for email in ["lapsed@legacy.test", "mixed.case@legacy.test", "unconfirmed@legacy.test"] {
+        let old_id = newest_id(email).await;
+        let invite = owner.resend(&tablo, &old_id).await.ok()["invite"].clone();
+        assert_eq!(json!([invite["email"], invite["status"]]), json!([email, "pending"]));
+        owner.resend(&tablo, &old_id).await.refused(409, "invite_not_pending");
+
+        world.only_link(email).await.set_password(PASSWORD).await.ok();
+        world.host.assert_reads(&world.sign_in(email, PASSWORD).await, &[&tablo]).await;
+    }
+
+    let (members, accepted) =
+        (newest_id("colleague@legacy.test").await, newest_id("accepted@legacy.test").await);
+    world.db.mail_settled().await;
+    let before = world.db.snapshot().await;
+    owner.resend(&tablo, members).await.refused(409, "email_belongs_to_member");
+    owner.resend(&tablo, accepted).await.refused(409, "invite_not_pending");
+    for row in &old_rows {
+        world.link(row["invite_token"].as_str().unwrap()).renew().await.refused(404, "invite_not_found");
+    }
+    world.db.assert_unchanged(&before).await;
+    assert_eq!(owner.history(&tablo).await, ["resent", "completed"].repeat(3));
+}
+
 async fn assert_rows_are_kept_without_their_tokens(world: &World, old_rows: &[Value]) {
     let rows = invite_rows(world).await;
     let before = world.db.snapshot().await;

@@ -183,6 +183,20 @@ async fn after_a_crash_after_auth_the_link_is_spent_even_once_the_lease_has_run_
     world.host.assert_reads(&client, &[&tablo]).await;
 }
 
+/// Promise 18.
+#[tokio::test]
+async fn after_a_crash_after_auth_the_next_process_records_the_setup_and_confirms_it() {
+    let (world, admin, tablo) = scene().await;
+    let invitee = world.invitee(&admin, &tablo).await;
+    crash_while_setting(&world, &invitee, Fault::HoldAfter).await;
+    world.db.lapse_setup_lease(invitee.id).await;
+
+    let _next = world.replica(&[]).await;
+
+    until("the setup to be recorded", async || admin.history(&tablo).await == ["invited", "completed"]).await;
+    assert!(world.mails(&invitee.email).await[1].subject.contains("password was set"));
+}
+
 #[tokio::test]
 async fn a_caller_who_hangs_up_leaves_no_setup_half_done() {
     let (world, admin, tablo) = scene().await;

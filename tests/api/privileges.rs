@@ -40,9 +40,11 @@ pub async fn assert_closed(world: &World, admin: &Actor, tablo: &Tablo) {
         }
     }
 
-    let private = world.rest.http.get("/outbox").header("accept-profile", "guestpass");
-    let reply = private.header("apikey", &world.keys().publishable).reply().await;
-    assert_eq!(reply.code(), "PGRST106", "{reply:?}");
+    for table in ["/outbox", "/events", "/admin_usage"] {
+        let private = world.rest.http.get(table).header("accept-profile", "guestpass");
+        let reply = private.header("apikey", &world.keys().publishable).reply().await;
+        assert_eq!(reply.code(), "PGRST106", "{reply:?}");
+    }
     world.db.assert_unchanged(&before).await;
 }
 
@@ -51,7 +53,7 @@ async fn function_calls(world: &World) -> Vec<(Method, String, Value)> {
     let sql = "select json_build_array(proname, (select coalesce(json_object_agg(a, null), '{}') from unnest(proargnames) a))
                from pg_proc where pronamespace = 'public'::regnamespace and proname like 'guestpass%'";
     let functions: Vec<Value> = world.db.column(sql, &[]).await;
-    assert!(functions.len() >= 5, "{functions:?}");
+    assert!(functions.len() >= 17, "{functions:?}");
     let call = |f: &Value| (Method::POST, format!("/rpc/{}", f[0].as_str().unwrap()), f[1].clone());
     functions.iter().map(call).collect()
 }

@@ -46,6 +46,7 @@ async fn every_answer_to_a_link_is_no_store() {
     for reply in [
         link.read().await,
         link.request(Method::HEAD).reply().await,
+        link.renew().await,
         link.set_password("short").await,
         link.set_password(PASSWORD).await,
         link.read().await,
@@ -87,14 +88,27 @@ async fn the_log_names_routes_by_their_template() {
 async fn assert_nothing_leaks((world, admin, tablo): (World, Actor, Tablo)) {
     const DIGITS: &str = "73915824601";
     let (password, long) = (unique("password"), unique("long").repeat(5));
-    let invitee = world.invitee(&admin, &tablo).await;
+    let lapsed = world.invitee(&admin, &tablo).await;
+    world.db.expire(lapsed.invite_id).await;
+    let renewal = lapsed.link.renew().await;
+    let invitee = world.invite(&admin, &tablo, &lapsed.email).await;
     let (link, token) = (&invitee.link, &invitee.link.token);
+    let click = json!({ "type": "email.clicked", "data": { "click": { "link": token } } });
     let post =
         |body: String| link.request(Method::POST).header("content-type", "application/json").body(body);
 
     let mut replies = vec![
         admin.invite(&tablo, &invitee.email).await,
+        renewal,
+        admin.bulk(&tablo, &[&invitee.email]).await,
+        admin.resend(&tablo, invitee.invite_id).await,
         admin.list(&tablo, "").await,
+        admin.clients(&tablo, "").await,
+        admin.events(&tablo, "").await,
+        admin.resend(&tablo, token).await,
+        admin.remove(&tablo, token).await,
+        world.report(&click).await,
+        link.renew().await,
         link.read().await,
         link.request(Method::PUT).reply().await,
         world.link(&format!("{token}/extra")).read().await,
@@ -109,6 +123,7 @@ async fn assert_nothing_leaks((world, admin, tablo): (World, Actor, Tablo)) {
     for path in ["/rest/v1/", "/auth/v1/"] {
         world.gateway.inject(Rule::new(Fault::Refuse).path(path));
         replies.push(link.set_password(&password).await);
+        replies.push(link.renew().await);
         world.gateway.clear_faults();
     }
     let during_lease = world.db.snapshot().await;
@@ -123,9 +138,18 @@ async fn assert_nothing_leaks((world, admin, tablo): (World, Actor, Tablo)) {
     assert!(!format!("{mails:?}").contains(&password));
     assert!(!tables.contains(&hex::encode(Sha256::digest(&password))));
     for (place, text) in [("an answer", answers), ("a table", tables), ("the log", world.api.log())] {
-        for secret in
-            [token, &password, &long, DIGITS, &admin.token, &keys.secret, &keys.jwt_secret, resend::API_KEY]
-        {
+        for secret in [
+            token,
+            &lapsed.link.token,
+            &password,
+            &long,
+            DIGITS,
+            &admin.token,
+            &keys.secret,
+            &keys.jwt_secret,
+            resend::API_KEY,
+            resend::WEBHOOK_SECRET.trim_start_matches("whsec_"),
+        ] {
             assert!(!text.contains(secret), "{place} holds {secret}");
         }
     }

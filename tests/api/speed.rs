@@ -1,7 +1,6 @@
 //! What keeps requests fast, counted rather than timed.
 
-use serde_json::Value;
-use xtask::stack::migrations;
+use serde_json::{Value, json};
 
 use crate::harness::*;
 
@@ -26,10 +25,21 @@ async fn each_request_keeps_to_its_round_trips() {
     assert_round_trips(&world, 1, admin.invite(&first, &email)).await;
     let invite = assert_round_trips(&world, 1, admin.invite(&second, &email)).await;
     assert_round_trips(&world, 1, admin.list(&second, "")).await;
+    assert_round_trips(&world, 1, admin.resend(&second, &invite["invite"]["id"])).await;
+    assert_round_trips(&world, 1, admin.clients(&second, "")).await;
+    assert_round_trips(&world, 1, admin.events(&second, "")).await;
     assert_round_trips(&world, 1, admin.cancel(&second, &invite["invite"]["id"])).await;
     assert_round_trips(&world, 1, link.read()).await;
     assert_round_trips(&world, 3, link.set_password(PASSWORD)).await;
     assert_round_trips(&world, 1, admin.invite(&third, &email)).await;
+    assert_round_trips(&world, 1, admin.remove(&third, world.db.account(&email).await)).await;
+    assert_round_trips(&world, 1, admin.bulk(&third, &[&email, &admin.email])).await;
+    assert_round_trips(&world, 2 + 3, admin.bulk(&third, &addresses(3))).await;
+    let lapsed = world.invitee(&admin, &first).await;
+    world.db.expire(lapsed.invite_id).await;
+    assert_round_trips(&world, 1, lapsed.link.renew()).await;
+    assert_round_trips(&world, 1, world.report(&news("email.delivered"))).await;
+    assert_round_trips(&world, 0, world.report(&news("email.opened"))).await;
     assert_round_trips(&world, 0, world.api.http.get("/healthz").reply()).await;
 }
 
@@ -37,7 +47,7 @@ async fn each_request_keeps_to_its_round_trips() {
 #[tokio::test]
 async fn no_request_reads_through_a_table_or_an_index() {
     const CROWD: i32 = 5000;
-    let supabase = Supabase::private(false, &migrations::example_files().unwrap()).await;
+    let supabase = Supabase::private(false, &Host::migrations()).await;
     supabase.db.fill_guestpass_tables(&supabase.host.add_crowd(CROWD).await).await;
     supabase.db.script("select pg_stat_force_next_flush()").await;
     let superuser = supabase.project.connect_superuser().await.unwrap();
@@ -65,10 +75,15 @@ async fn no_request_reads_through_a_table_or_an_index() {
 
 async fn assert_round_trips(world: &World, expected: usize, request: impl Future<Output = Reply>) -> Value {
     world.gateway.clear_calls();
-    let answer = request.await.ok();
+    let reply = request.await;
+    assert!((200..300).contains(&reply.status), "{reply:?}");
     let paths: Vec<_> = world.round_trips().into_iter().map(|call| call.path).collect();
     assert_eq!(paths.len(), expected, "{paths:?}");
-    answer
+    reply.body
+}
+
+fn news(kind: &str) -> Value {
+    json!({ "type": kind, "data": { "email_id": "some mail" } })
 }
 
 /// Through the API alone, since the harness's own look-ups use no index.
@@ -80,9 +95,22 @@ async fn exercise_every_route(world: &World, admin: &Actor, first: &Tablo) {
     let link = world.only_link(&email).await;
     let invite = admin.invite(&second, &email).await.ok();
     admin.list(first, "").await.ok();
+    admin.resend(&second, &invite["invite"]["id"]).await.ok();
+    admin.clients(first, "").await.ok();
+    admin.events(first, "").await.ok();
+    world.report(&news("email.bounced")).await.is(204);
     admin.cancel(&second, &invite["invite"]["id"]).await.ok();
     world.link(&"0".repeat(64)).assert_dead(404, "invite_not_found").await;
     link.read().await.ok();
     link.set_password(PASSWORD).await.ok();
     admin.invite(&second, &email).await.ok();
+
+    let other = address();
+    assert_eq!(admin.bulk(&second, &[&email, &other]).await.outcomes(), ["notification", "setup"]);
+    let link = world.only_link(&other).await;
+    world.db.expire(admin.only_pending(&second).await["id"].as_i64().unwrap()).await;
+    link.renew().await.is(202);
+    for client in admin.clients(&second, "").await.ok()["clients"].as_array().unwrap() {
+        admin.remove(&second, client["userId"].as_str().unwrap()).await.ok();
+    }
 }

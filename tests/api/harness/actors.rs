@@ -86,12 +86,49 @@ impl Actor {
         request.bearer_auth(&self.token).reply().await
     }
 
-    /// Tries to invite, list and cancel.
-    pub async fn try_admin_routes(&self, tablo: &Tablo, invite_id: i64) -> [Reply; 3] {
+    pub async fn bulk(&self, tablo: &Tablo, emails: &[impl AsRef<str>]) -> Reply {
+        let emails: Vec<_> = emails.iter().map(AsRef::as_ref).collect();
+        self.bulk_with(tablo, json!({ "emails": emails })).await
+    }
+
+    pub async fn bulk_with(&self, tablo: &Tablo, body: Value) -> Reply {
+        self.request(Method::POST, &format!("/{}/bulk", tablo.id)).json(&body).reply().await
+    }
+
+    pub async fn resend(&self, tablo: &Tablo, invite_id: impl Display) -> Reply {
+        self.request(Method::POST, &format!("/{}/{invite_id}/resend", tablo.id)).reply().await
+    }
+
+    pub async fn clients(&self, tablo: &Tablo, query: &str) -> Reply {
+        self.request(Method::GET, &format!("/{}/clients{query}", tablo.id)).reply().await
+    }
+
+    pub async fn remove(&self, tablo: &Tablo, user_id: impl Display) -> Reply {
+        self.request(Method::DELETE, &format!("/{}/clients/{user_id}", tablo.id)).reply().await
+    }
+
+    pub async fn events(&self, tablo: &Tablo, query: &str) -> Reply {
+        self.request(Method::GET, &format!("/{}/events{query}", tablo.id)).reply().await
+    }
+
+    /// The types of the tablo's events, oldest first.
+    pub async fn history(&self, tablo: &Tablo) -> Vec<String> {
+        let page = self.events(tablo, "?limit=200").await.ok();
+        let events = page["events"].as_array().unwrap().iter().rev();
+        events.map(|event| event["type"].as_str().unwrap().to_owned()).collect()
+    }
+
+    /// Calls every admin route, in an order in which all succeed for an admin.
+    pub async fn try_admin_routes(&self, tablo: &Tablo, invitee: &Invitee) -> [Reply; 8] {
         [
             self.invite(tablo, &super::address()).await,
+            self.bulk(tablo, &[super::address()]).await,
             self.list(tablo, "").await,
-            self.cancel(tablo, invite_id).await,
+            self.resend(tablo, invitee.invite_id).await,
+            self.clients(tablo, "").await,
+            self.events(tablo, "").await,
+            self.remove(tablo, invitee.id).await,
+            self.cancel(tablo, invitee.invite_id).await,
         ]
     }
 }
@@ -117,10 +154,17 @@ impl Link {
         self.request(Method::POST).json(&body).reply().await
     }
 
-    /// Checks that both reading it and using it get this error.
+    pub async fn renew(&self) -> Reply {
+        self.api.post(&format!("{INVITES}/setup/{}/renew", self.token)).reply().await
+    }
+
+    /// Checks that reading it and using it get this error, as does renewing it unless it only expired.
     pub async fn assert_dead(&self, status: u16, code: &str) {
         self.read().await.refused(status, code);
         let attempt = self.set_password("a password that must not land").await;
         attempt.refused(status, code);
+        if code != "invite_expired" {
+            self.renew().await.refused(status, code);
+        }
     }
 }

@@ -9,7 +9,7 @@ use tokio_postgres::types::{FromSqlOwned, ToSql};
 use uuid::Uuid;
 use xtask::stack::Project;
 
-use super::until;
+use super::{PLACEHOLDER_HASH, addresses, until};
 
 type Params<'a> = &'a [&'a (dyn ToSql + Sync)];
 
@@ -41,6 +41,12 @@ impl Db {
 
     pub async fn value<T: FromSqlOwned>(&self, sql: &str, params: Params<'_>) -> T {
         self.0.query_one(sql, params).await.expect(sql).get(0)
+    }
+
+    /// The SQLSTATE of a statement that must fail.
+    pub async fn refusal(&self, sql: &str) -> String {
+        let error = self.0.batch_execute(sql).await.expect_err(sql);
+        error.code().expect(sql).code().to_owned()
     }
 
     pub async fn snapshot(&self) -> Snapshot {
@@ -89,6 +95,16 @@ impl Db {
         self.value(sql, &[&user]).await
     }
 
+    /// Adds accounts as Auth makes them for guestpass, only faster. Gives their addresses.
+    pub async fn add_client_accounts(&self, count: usize) -> Vec<String> {
+        let emails = addresses(count);
+        let sql = r#"insert into auth.users (id, aud, role, email, encrypted_password, email_confirmed_at, raw_app_meta_data)
+                     select gen_random_uuid(), 'authenticated', 'authenticated', email, $2, now(), '{"is_client": true}'
+                     from unnest($1::text[]) email"#;
+        self.execute(sql, &[&emails, &PLACEHOLDER_HASH]).await;
+        emails
+    }
+
     /// Supabase Lite has no route for this.
     pub async fn delete_user(&self, id: Uuid) {
         let sql = "delete from auth.users where id = $1";
@@ -121,6 +137,24 @@ impl Db {
     pub async fn age_mail(&self, interval: &str) {
         let sql = "update guestpass.outbox set created_at = created_at - $1::text::interval";
         self.execute(sql, &[&interval]).await;
+    }
+
+    /// Moves the start of the admin's hour back.
+    pub async fn age_admin_usage(&self, admin: Uuid, interval: &str) {
+        let sql = "update guestpass.admin_usage set window_start = window_start - $2::text::interval where admin_id = $1";
+        assert_eq!(self.execute(sql, &[&admin, &interval]).await, 1);
+    }
+
+    /// The states of the outbox's rows, oldest first.
+    pub async fn outbox(&self) -> Vec<String> {
+        self.column("select state from guestpass.outbox order by created_at", &[]).await
+    }
+
+    /// How many mails wait for longer than a sender's lease of 30 seconds would explain.
+    pub async fn postponed_mails(&self) -> i64 {
+        let sql = "select count(*) from guestpass.outbox
+                   where state = 'queued' and next_attempt_at > now() + interval '40 seconds'";
+        self.value(sql, &[]).await
     }
 
     pub async fn pass_cooldown(&self) {

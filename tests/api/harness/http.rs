@@ -79,6 +79,19 @@ impl Reply {
         self.body.clone()
     }
 
+    /// Checks for a success other than 200.
+    #[track_caller]
+    pub fn is(&self, status: u16) -> &Self {
+        assert_eq!(self.status, status, "{self:?}");
+        self
+    }
+
+    /// Checks for a rate limit's answer, and gives its `Retry-After`.
+    #[track_caller]
+    pub fn limited(&self) -> u32 {
+        self.refused(429, "rate_limited").header("retry-after").parse().expect("a Retry-After in seconds")
+    }
+
     /// Checks for this error, in the shape that every error of guestpass has.
     #[track_caller]
     pub fn refused(&self, status: u16, code: &str) -> &Self {
@@ -96,6 +109,13 @@ impl Reply {
         let wait = self.header("retry-after").parse::<u32>();
         assert!(wait.is_ok(), "no Retry-After in {:?}", self.headers);
         self
+    }
+
+    /// The `inviteMode`, or else the `code`, of each result of a bulk invite.
+    #[track_caller]
+    pub fn outcomes(&self) -> Vec<&str> {
+        let results = self.is(200).body["results"].as_array().unwrap().iter();
+        results.map(|result| result["inviteMode"].as_str().or(result["code"].as_str()).unwrap()).collect()
     }
 
     /// The error's code, in guestpass's shape or either of Auth's. Empty when there is none.

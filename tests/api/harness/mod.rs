@@ -1,12 +1,11 @@
 //! What the tests stand on: a Supabase project of their own, the real binary, and actors to call it.
 //!
-//! Only `host` knows the host app's tables, and only `db` knows guestpass's.
+//! Only the test binary's own `host` knows the host app's tables, and only `db` knows guestpass's.
 
 mod actors;
 mod api;
 mod auth;
 mod db;
-mod host;
 mod http;
 mod jwt;
 mod mail;
@@ -20,12 +19,14 @@ use uuid::Uuid;
 pub use actors::{Actor, Invitee, Link};
 pub use api::{Api, CLIENT_APP_URL, INVITES, Settings};
 pub use auth::PLACEHOLDER_HASH;
-pub use host::{Access, Tablo};
+pub use db::Db;
 pub use http::{Endpoint, Fetch, Reply};
 pub use jwt::{SigningKey, claims_of, with};
 pub use mail::Mail;
-pub use supabase::{Supabase, inbox};
+pub use supabase::{Rest, Supabase, inbox};
 pub use world::{World, scene, scene_with, scene_with_resend};
+
+pub use crate::host::Host;
 
 pub const PASSWORD: &str = "correct horse battery";
 pub const OTHER_PASSWORD: &str = "another staple entirely";
@@ -33,9 +34,26 @@ pub const OTHER_PASSWORD: &str = "another staple entirely";
 /// Long enough for a busy machine. Only a failing test waits it out.
 const PATIENCE: Duration = Duration::from_secs(30);
 
+#[derive(Clone, Debug)]
+pub struct Tablo {
+    pub id: String,
+    pub name: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    None,
+    Viewer,
+    Admin,
+}
+
 /// An address that no other test has used, since projects are shared one after another.
 pub fn address() -> String {
     format!("{}@example.test", unique("guest"))
+}
+
+pub fn addresses(count: usize) -> Vec<String> {
+    (0..count).map(|_| address()).collect()
 }
 
 pub fn unique(prefix: &str) -> String {

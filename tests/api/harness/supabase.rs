@@ -12,8 +12,7 @@ use xtask::stack::{
 
 use super::auth::Auth;
 use super::db::Db;
-use super::host::Host;
-use super::{Endpoint, Fetch, Reply};
+use super::{Endpoint, Fetch, Host, Reply};
 
 /// Each project is two servers and some twenty connections, however many cores run tests.
 static PROJECT_SLOTS: Semaphore = Semaphore::const_new(6);
@@ -40,7 +39,7 @@ pub struct Rest {
 }
 
 impl Supabase {
-    /// The migrated example project, with other tests' rows in it.
+    /// A migrated project, with other tests' rows in it.
     pub async fn lease() -> Self {
         let slot = PROJECT_SLOTS.acquire().await.unwrap();
         let idle = IDLE_PROJECTS.lock().unwrap().pop();
@@ -48,7 +47,7 @@ impl Supabase {
             Some(project) => project,
             None => {
                 let project = start_project(false).await;
-                project.migrate_example().await.unwrap();
+                project.migrate(&Host::migrations()).await.unwrap();
                 project
             }
         };

@@ -1,11 +1,16 @@
 //! A running guestpass with everything around it.
 
 use std::ops::Deref;
+use std::time::SystemTime;
 
+use serde_json::Value;
 use xtask::doubles::resend::{self, Resend};
 use xtask::doubles::smtp_sink::SmtpSink;
 
-use super::{Actor, Api, CLIENT_APP_URL, Invitee, Link, Mail, PASSWORD, Settings, Supabase, Tablo, address};
+use super::{
+    Actor, Api, CLIENT_APP_URL, Fetch, Invitee, Link, Mail, PASSWORD, Reply, Settings, Supabase, Tablo,
+    address, unique,
+};
 
 /// Dereferences to its [`Supabase`], so that tests say `world.db` and `world.auth`.
 pub struct World {
@@ -44,6 +49,7 @@ impl World {
             ("SMTP_URL", &smtp.url()),
             // Always set, so that no test can reach the real service.
             ("RESEND_BASE_URL", &resend.url()),
+            ("RESEND_WEBHOOK_SECRET", resend::WEBHOOK_SECRET),
             ("MAIL_POLL_SECONDS", "1"),
             ("PORT", "0"),
         ];
@@ -113,6 +119,15 @@ impl World {
         invitee.link.set_password(PASSWORD).await.ok();
         self.db.mail_settled().await;
         self.sign_in(&invitee.email, PASSWORD).await
+    }
+
+    /// Posts an event as Resend would.
+    pub async fn report(&self, event: &Value) -> Reply {
+        self.post_webhook(resend::sign_webhook(&unique("msg"), SystemTime::now(), event)).await
+    }
+
+    pub async fn post_webhook(&self, event: resend::SignedEvent) -> Reply {
+        self.api.http.post("/api/v1/webhooks/resend").headers(event.headers).body(event.body).reply().await
     }
 
     pub fn link(&self, token: &str) -> Link {

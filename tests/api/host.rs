@@ -1,32 +1,25 @@
-//! Everything that the tests know of the host app's tables. Another host schema replaces this file.
+//! Everything that the tests know of the example app's tables. `tests/projects` has another.
+
+use std::path::PathBuf;
 
 use reqwest::Method;
 use serde_json::{Value, json};
 use uuid::Uuid;
+use xtask::stack::migrations;
 
-use super::db::Db;
-use super::supabase::Rest;
-use super::{Actor, unique};
+use crate::harness::{Access, Actor, Db, Rest, Tablo, unique};
 
 pub struct Host {
-    pub(super) db: Db,
-    pub(super) rest: Rest,
-}
-
-#[derive(Clone, Debug)]
-pub struct Tablo {
-    pub id: String,
-    pub name: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Access {
-    None,
-    Viewer,
-    Admin,
+    pub db: Db,
+    pub rest: Rest,
 }
 
 impl Host {
+    /// The host's and guestpass's, oldest first.
+    pub fn migrations() -> Vec<PathBuf> {
+        migrations::example_files().unwrap()
+    }
+
     pub async fn tablo(&self, owner: &Actor) -> Tablo {
         self.tablo_named(owner, &unique("Board")).await
     }
@@ -34,6 +27,12 @@ impl Host {
     pub async fn tablo_named(&self, owner: &Actor, name: &str) -> Tablo {
         let sql = "insert into public.tablos (owner_id, name) values ($1, $2) returning id";
         Tablo { id: self.db.value(sql, &[&owner.id, &name]).await, name: name.to_owned() }
+    }
+
+    pub async fn tablo_with_id(&self, owner: &Actor, id: &str) -> Tablo {
+        let sql = "insert into public.tablos (id, owner_id, name) values ($1, $2, 'Board')";
+        self.db.execute(sql, &[&id, &owner.id]).await;
+        Tablo { id: id.to_owned(), name: "Board".into() }
     }
 
     /// A well-formed id that no tablo has.
