@@ -1,0 +1,27 @@
+//! The tests of `tests/api` that depend on the host adapter, on the host in `fixtures/projects`.
+
+#[expect(dead_code, unused_imports, reason = "only some of the harness's users are here")]
+#[path = "../api/harness/mod.rs"]
+mod harness;
+mod host;
+
+mod adapter;
+
+#[path = "../api/access.rs"]
+mod access;
+#[path = "../api/accounts.rs"]
+mod accounts;
+#[path = "../api/cancelling.rs"]
+mod cancelling;
+#[path = "../api/clients.rs"]
+mod clients;
+#[path = "../api/guard.rs"]
+mod guard;
+#[path = "../api/links.rs"]
+mod links;
+#[path = "../api/privileges.rs"]
+mod privileges;
+#[path = "../api/renewing.rs"]
+mod renewing;
+#[path = "../api/speed.rs"]
+mod speed;
