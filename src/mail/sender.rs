@@ -24,6 +24,8 @@ const EXCHANGE_GAP: Duration = Duration::from_millis(25);
 const AFTER_FAILED_EXCHANGE: Duration = Duration::from_secs(1);
 /// The longest pause that a flush sits out.
 const WORTH_WAITING: Duration = Duration::from_secs(3);
+/// How long a flush goes on sitting out pauses while no mail is accepted.
+const FLUSH_PATIENCE: Duration = Duration::from_secs(10);
 const TIDY_EVERY: Duration = Duration::from_secs(60);
 
 pub struct Sender {
@@ -120,12 +122,20 @@ impl Sender {
     pub async fn flush(self: &Arc<Self>) -> Result<Tally> {
         self.supabase.database.tidy().await?;
         let (mut work, mut tally) = (Work::default(), Tally::default());
+        let mut last_progress = Instant::now();
         loop {
-            while let Some(done) = work.sending.try_join_next() {
+            let sent_before = tally.sent;
+            let mut next = work.sending.join_next().await;
+            while let Some(done) = next {
                 work.reports.extend(done.inspect(|report| tally.count(&report.outcome)));
+                next = work.sending.try_join_next();
+            }
+            if tally.sent > sent_before {
+                last_progress = Instant::now();
             }
             let pause = self.pace().pause_left();
-            if pause > WORTH_WAITING && work.sending.is_empty() {
+            let is_stalled = !pause.is_zero() && last_progress.elapsed() > FLUSH_PATIENCE;
+            if (pause > WORTH_WAITING || is_stalled) && work.sending.is_empty() {
                 break;
             }
             let more_may_be_due = self.exchange(&mut work).await?;
@@ -133,7 +143,7 @@ impl Sender {
                 break;
             }
             // Throttled mail falls due a whole number of seconds after its report.
-            let wait = if pause.is_zero() {
+            let wait = if pause.is_zero() || !work.sending.is_empty() {
                 EXCHANGE_GAP
             } else {
                 pause.min(WORTH_WAITING) + Duration::from_secs(1)
