@@ -75,15 +75,16 @@ end $$;
 create function public.guestpass_diagnose() returns json
 language plpgsql security definer set search_path = '' as $$
 declare
-  v_host text[];
+  v_adapter text[] := array(select guestpass.adapter_problems());
+  v_host text[] := '{}';
 begin
   begin
     v_host := array(select guestpass_host.exposures());
   exception when others then
-    v_host := array['guestpass_host.exposures fails: ' || sqlerrm];
+    v_adapter := v_adapter || format('guestpass_host.exposures fails: %s', sqlerrm);
   end;
   return json_build_object(
-    'adapter', array(select guestpass.adapter_problems()),
+    'adapter', v_adapter,
     'reachable', array(select guestpass.missing_revokes()),
     'host', v_host,
     'unconfirmedClients', (

@@ -47,6 +47,15 @@ fn check_settings(report: &mut Report, config: &Config) {
             supabase.url, http.address, mail.client_app_url, mail.from
         ),
     );
+    // Only a warning: behind a custom domain or a proxy, Auth may well go by another name.
+    let usual_issuer = supabase.endpoint("/auth/v1");
+    if supabase.jwt_issuer.as_ref().is_some_and(|issuer| *issuer != usual_issuer) {
+        report.warn(
+            "issuer",
+            format!("SUPABASE_JWT_ISSUER is not {usual_issuer}"),
+            "Compare it with the iss of a user's token: if they differ, every user gets 401.",
+        );
+    }
     for warning in &config.warnings {
         report.warn("settings", warning, "Save the file as UTF-8.");
     }
@@ -146,12 +155,15 @@ async fn check_database(report: &mut Report, database: &Database) {
         "anon and authenticated cannot reach guestpass's functions or tables",
         "anon or authenticated can reach guestpass. Run the statements above.",
     );
-    report.expect_none(
-        "client flag",
-        &found.host,
-        "the API roles cannot change who is a client",
-        "Revoke the privilege, or turn the protection on.",
-    );
+    // An adapter that does not fit the tables cannot vouch for them.
+    if found.adapter.is_empty() || !found.host.is_empty() {
+        report.expect_none(
+            "client flag",
+            &found.host,
+            "the API roles cannot change who is a client",
+            "Revoke the privilege, or turn the protection on.",
+        );
+    }
     if found.unconfirmed_clients > 0 {
         report.warn(
             "clients",

@@ -158,14 +158,19 @@ impl Auth {
 
     /// Whether Auth trusts this HS256 secret, by showing it a token for a user who does not exist.
     pub async fn trusts_secret(&self, secret: &str) -> Result<bool, Fault> {
+        const CALL: &str = "auth_probe_secret";
         let expiry = jsonwebtoken::get_current_timestamp() + 60;
         let claims = json!({ "sub": Uuid::new_v4(), "aud": "authenticated", "role": "anon", "exp": expiry });
         let token = EncodingKey::from_secret(secret.as_bytes())
             .and_then(|key| jsonwebtoken::encode(&Header::default(), &claims, &key))
             .unwrap_or_default();
         let send = || self.send(Method::GET, "/user", Some(&token), None);
-        let reply = upstream::call("auth_probe_secret", self.config.timeout, |_| false, send).await?;
-        Ok(error_code(&reply) != "bad_jwt")
+        let reply = upstream::call(CALL, self.config.timeout, |_| false, send).await?;
+        match error_code(&reply).as_str() {
+            "bad_jwt" => Ok(false),
+            "user_not_found" | "session_not_found" => Ok(true),
+            code => Err(reply.fault(CALL, code)),
+        }
     }
 
     async fn admin(
