@@ -1,0 +1,117 @@
+//! A project with the example's tables, which adopts guestpass with nothing but an installed binary.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use reqwest::RequestBuilder;
+use serde_json::{Value, json};
+
+use super::succeed;
+use crate::stack::{
+    Inbox, Postgres, Process, Project, ProjectOptions, SupabaseCli, WorkDir, migrations, net, repo_root,
+};
+
+/// The address and password of the seed's admin, who owns [`TABLO`].
+pub const ADMIN: (&str, &str) = ("admin@example.test", "guestpass-demo");
+pub const TABLO: &str = "website";
+const PASSWORD: &str = "correct horse battery";
+
+pub struct Adopter {
+    pub api_url: String,
+    _api: Process,
+    pub project: Project,
+    _dir: WorkDir,
+}
+
+impl Adopter {
+    /// Writes the migrations, pushes them with the Supabase CLI, runs `doctor` and starts `serve`.
+    pub async fn set_up(binary: &Path, postgres: &Postgres, inbox: &Inbox, app_port: u16) -> Result<Self> {
+        let (dir, port) = (WorkDir::temporary()?, net::free_port()?);
+        let project = Project::start(postgres, ProjectOptions::default()).await?;
+        let guestpass = |arguments: &[&str]| {
+            let mut command = Command::new(binary);
+            command.args(arguments).env_clear().current_dir(dir.path());
+            command
+        };
+
+        copy_host_migrations(&dir.path().join("supabase/migrations"))?;
+        succeed(&mut guestpass(&["migrations", "supabase/migrations"])).await?;
+        succeed(&mut SupabaseCli::ensure().await?.db("push", &project, dir.path())).await?;
+        project.seed().await?;
+        project.reload_schema().await?;
+
+        let settings = [
+            format!("SUPABASE_URL={}", project.url()),
+            format!("SUPABASE_SECRET_KEY={}", project.keys().secret),
+            format!("CLIENT_APP_URL=http://127.0.0.1:{app_port}"),
+            format!("SMTP_URL={}", inbox.smtp_url()),
+            format!("PORT={port}"),
+            "MAIL_FROM=Acme <invites@acme.test>".into(),
+        ];
+        fs::write(dir.path().join(".env"), settings.join("\n"))?;
+        succeed(&mut guestpass(&["doctor"])).await?;
+
+        let api = Process::spawn(&mut guestpass(&["serve"]), None)?;
+        let api_url = format!("http://127.0.0.1:{port}");
+        let ready = format!("{api_url}/readyz");
+        api.wait_until("guestpass", || net::answers_ok(&ready)).await?;
+        Ok(Self { api_url, _api: api, project, _dir: dir })
+    }
+
+    /// Invites the address, sets a password by the mailed link, and signs in with it.
+    pub async fn onboard(&self, email: &str, inbox: &Inbox) -> Result<()> {
+        let invites = format!("{}/api/v1/client-invites", self.api_url);
+        let admin = self.sign_in(ADMIN.0, ADMIN.1).await?;
+        let invite = net::http().post(format!("{invites}/{TABLO}")).bearer_auth(admin);
+        answer(invite.json(&json!({ "email": email }))).await?;
+
+        let setup = net::http().post(format!("{invites}/setup/{}", mailed_token(inbox, email).await?));
+        answer(setup.json(&json!({ "password": PASSWORD }))).await?;
+
+        let tablos = net::http().get(format!("{}/rest/v1/tablos?select=id", self.project.url()));
+        let tablos = tablos.header("apikey", &self.project.keys().publishable);
+        let seen = answer(tablos.bearer_auth(self.sign_in(email, PASSWORD).await?)).await?;
+        ensure!(seen == json!([{ "id": TABLO }]), "the client sees {seen}");
+        Ok(())
+    }
+
+    async fn sign_in(&self, email: &str, password: &str) -> Result<String> {
+        let request = net::http().post(format!("{}/auth/v1/token?grant_type=password", self.project.url()));
+        let request = request.header("apikey", &self.project.keys().publishable);
+        let session = answer(request.json(&json!({ "email": email, "password": password }))).await?;
+        Ok(session["access_token"].as_str().context("Auth gave no access token")?.to_owned())
+    }
+}
+
+/// The example's own, without those of guestpass.
+fn copy_host_migrations(dir: &Path) -> Result<()> {
+    fs::create_dir_all(dir)?;
+    for file in migrations::example_files()? {
+        let name = file.file_name().context("a migration has a name")?;
+        if !repo_root().join("migrations").join(name).exists() {
+            fs::copy(&file, dir.join(name))?;
+        }
+    }
+    Ok(())
+}
+
+async fn mailed_token(inbox: &Inbox, email: &str) -> Result<String> {
+    for _ in 0..300 {
+        if let Some(mail) = inbox.mails_to(email).await?.first() {
+            let (_, rest) = mail.text.split_once("/set-password?token=").context("the mail has no link")?;
+            return Ok(rest.chars().take_while(char::is_ascii_alphanumeric).collect());
+        }
+        tokio::time::sleep(Duration::from_millis(100)).await;
+    }
+    bail!("no mail reached {email}")
+}
+
+async fn answer(request: RequestBuilder) -> Result<Value> {
+    let response = request.send().await?;
+    let (status, url) = (response.status(), response.url().clone());
+    ensure!(status.is_success(), "{url} answered {status}: {}", response.text().await?);
+    Ok(response.json().await?)
+}
