@@ -1,16 +1,16 @@
 -- Inviting. One address, 500 of them, a resend and a renewal all go through guestpass.invite.
 
--- What the addresses of one request share. The API fills in the first five.
+-- What the addresses of one request share. The API fills in the first six.
 create type guestpass.terms as (
   locale text,
   ttl_hours integer,
   cooldown_seconds integer,
   invites_per_admin integer,
   mails_per_address integer,
+  event_type text,
   tablo_id text,
   invited_by uuid,
   actor_id uuid,
-  event_type text,
   renewals integer
 );
 

@@ -9,7 +9,7 @@ mod tablo;
 mod token;
 
 pub use email::EmailAddress;
-pub use history::{Client, Event};
+pub use history::{Client, Event, EventType};
 pub use invite::{Delivery, Invite, InviteMode, TTL_HOURS};
 pub use locale::{locale_tag, with_fallbacks};
 pub use password::Password;

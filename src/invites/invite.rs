@@ -59,6 +59,7 @@ impl Invites {
             cooldown_seconds: self.config.cooldown_seconds,
             invites_per_admin: self.config.invites_per_admin_per_hour,
             mails_per_address: self.config.mails_per_address_per_hour,
+            event_type: None,
         }
     }
 

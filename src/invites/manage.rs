@@ -6,8 +6,9 @@ use uuid::Uuid;
 
 use super::invite::decided;
 use super::{InviteOptions, Invited, Invites};
-use crate::domain::{EmailAddress, SetupToken, TabloId};
+use crate::domain::{EmailAddress, EventType, SetupToken, TabloId};
 use crate::error::{Code, Result};
+use crate::supabase::Terms;
 
 impl Invites {
     /// For each input, in order: its address (as given, if it is none) and its own result.
@@ -45,7 +46,7 @@ impl Invites {
     }
 
     pub async fn resend(&self, caller: Uuid, tablo: &TabloId, invite_id: i64) -> Result<Invited> {
-        let terms = self.terms(InviteOptions::default());
+        let terms = Terms { event_type: Some(EventType::Resent), ..self.terms(InviteOptions::default()) };
         let assessment =
             self.supabase.database.resend(caller, tablo, invite_id, &terms, &self.token_key.mint()).await?;
         self.mail_queued.notify_one();

@@ -9,7 +9,9 @@ use uuid::Uuid;
 
 use super::rpc::{Rpc, RpcError};
 use crate::config::SupabaseConfig;
-use crate::domain::{Client, EmailAddress, Event, Invite, InviteMode, StoredToken, TabloId, TokenHash};
+use crate::domain::{
+    Client, EmailAddress, Event, EventType, Invite, InviteMode, StoredToken, TabloId, TokenHash,
+};
 use crate::error::{Code, Result};
 
 /// What `guestpass_schema_version` must give at least.
@@ -27,6 +29,8 @@ pub struct Terms {
     pub cooldown_seconds: u32,
     pub invites_per_admin: u32,
     pub mails_per_address: u32,
+    /// For a setup mail's event, where the database should not choose.
+    pub event_type: Option<EventType>,
 }
 
 /// What the database made of one address.
