@@ -4,7 +4,6 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
 use super::services::Services;
@@ -21,7 +20,7 @@ pub async fn run(settings: Settings) -> Outcome {
     let metrics = config.http.metrics_enabled.then(http::start_recording).transpose()?;
     let signal = stop_signal()?;
     let address = config.http.address;
-    let listener = TcpListener::bind(address).await.map_err(|error| {
+    let listener = http::listen(address).map_err(|error| {
         format!("cannot listen on {address}: {error}. Stop what is using it, or change HOST or PORT")
     })?;
     tracing::info!("listening on http://{}", listener.local_addr()?);

@@ -3,7 +3,6 @@
 
 use std::time::Duration;
 
-use axum::body::Body;
 use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::request::Parts;
 use futures_util::StreamExt;
@@ -12,6 +11,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::error::{ApiError, ApiResult};
+use super::shedding::Place;
 use crate::domain::{SetupToken, TabloId};
 use crate::error::{Code, Result};
 
@@ -31,11 +31,12 @@ impl<T: DeserializeOwned, S: Sync, const LIMIT: usize> FromRequest<S> for JsonBo
     type Rejection = ApiError;
 
     async fn from_request(request: Request, _: &S) -> ApiResult<Self> {
-        Ok(Self(parse_json(&read_body(request.into_body(), LIMIT).await?)?))
+        Ok(Self(parse_json(&read_body(request, LIMIT).await?)?))
     }
 }
 
-pub async fn read_body(body: Body, limit: usize) -> Result<Vec<u8>> {
+pub async fn read_body(request: Request, limit: usize) -> Result<Vec<u8>> {
+    let (place, body) = (request.extensions().get::<Place>().cloned(), request.into_body());
     let too_large =
         || Code::PayloadTooLarge.because(format!("The request body is larger than {} KiB.", limit / 1024));
     if axum::body::HttpBody::size_hint(&body).lower() > limit as u64 {
@@ -51,6 +52,12 @@ pub async fn read_body(body: Body, limit: usize) -> Result<Vec<u8>> {
             bytes.extend_from_slice(&chunk);
         }
         Ok(bytes)
+    };
+    let read = async {
+        match place {
+            Some(place) => place.await_body(limit, read).await,
+            None => read.await,
+        }
     };
     let read = tokio::time::timeout(BODY_DEADLINE, read).await;
     read.unwrap_or_else(|_| Err(Code::InvalidRequest.because("The request body took too long to arrive.")))

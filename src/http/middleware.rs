@@ -1,17 +1,14 @@
 //! What happens around every request.
 
-use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::{MatchedPath, Request, State};
+use axum::extract::{MatchedPath, Request};
 use axum::http::{HeaderName, HeaderValue, Method, header};
 use axum::middleware::Next;
 use axum::response::Response;
-use tokio::sync::Semaphore;
 use tracing::Instrument;
 
 use super::INVITES;
-use super::error::ApiResult;
 use crate::error::Code;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -47,18 +44,6 @@ pub async fn observe(request: Request, next: Next) -> Response {
     headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     response
-}
-
-/// Refuses at once what would otherwise queue behind Supabase without bound.
-pub async fn shed_load(
-    State(slots): State<Arc<Semaphore>>,
-    request: Request,
-    next: Next,
-) -> ApiResult<Response> {
-    let _slot = slots
-        .try_acquire()
-        .map_err(|_| Code::UpstreamUnavailable.because("The server is busy. Try again shortly."))?;
-    Ok(next.run(request).await)
 }
 
 /// A tablo's id is opaque, so it may be `setup`. Spelling it differently keeps the router from

@@ -14,6 +14,7 @@ mod openapi;
 mod paging;
 mod server;
 mod setup;
+mod shedding;
 mod webhook;
 
 use std::sync::Arc;
@@ -27,7 +28,6 @@ use axum::middleware::from_fn_with_state;
 use axum::routing::get;
 use metrics_exporter_prometheus::PrometheusHandle;
 use serde::Serialize;
-use tokio::sync::Semaphore;
 use tower_http::cors::{AllowHeaders, CorsLayer};
 use utoipa::ToSchema;
 use utoipa::openapi::{Object, ObjectBuilder, Type};
@@ -37,7 +37,7 @@ use utoipa_axum::routes;
 pub use self::error::ApiError;
 pub use self::guard::{Guard, Member};
 pub use self::metrics::start_recording;
-pub use self::server::serve;
+pub use self::server::{listen, serve};
 use crate::config::HttpConfig;
 use crate::error::Code;
 use crate::invites::Invites;
@@ -83,14 +83,14 @@ pub fn router(config: &HttpConfig, invites: Arc<Invites>, metrics: Option<Promet
         .routes(routes!(setup::renew))
         .route_layer(from_fn_with_state(guesses::Guesses::new(config), guesses::limit));
 
-    let slots = Arc::new(Semaphore::new(config.max_concurrent_requests));
+    let capacity = shedding::Capacity::new(config.max_concurrent_requests);
     let (router, document) = OpenApiRouter::with_openapi(openapi::base())
         .merge(admin)
         .merge(links)
         .routes(routes!(webhook::resend_webhook))
         .routes(routes!(guard::main_app))
         .routes(routes!(health::ready))
-        .route_layer(from_fn_with_state(slots, middleware::shed_load))
+        .route_layer(from_fn_with_state(capacity, shedding::shed_load))
         // A busy process is still alive, and worth watching.
         .routes(routes!(health::alive))
         .routes(routes!(metrics::metrics))

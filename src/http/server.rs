@@ -1,6 +1,8 @@
 //! Accepts connections. `axum::serve` would do, but sets no deadline for a request's head and no
 //! bound on connections.
 
+use std::io;
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -10,7 +12,7 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::Semaphore;
 use tower::ServiceExt;
 
@@ -21,6 +23,16 @@ const HEAD_DEADLINE: Duration = Duration::from_secs(10);
 /// Enough for a large access token, and for the cookies that a forward-auth proxy passes along.
 const MAX_HEAD_BYTES: usize = 64 * 1024;
 const MAX_CONNECTIONS: usize = 4096;
+
+/// `TcpListener::bind` queues only 128 connections. The kernel drops the rest of a burst, and their
+/// callers wait a second or more to try again, where a refusal would take a millisecond.
+pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    // For a quick restart. On Windows it would let another program take the port instead.
+    socket.set_reuseaddr(cfg!(unix))?;
+    socket.bind(address)?;
+    socket.listen(MAX_CONNECTIONS as u32)
+}
 
 /// Serves until `stop`, then lets the requests under way finish.
 pub async fn serve(listener: TcpListener, router: Router, stop: impl Future<Output = ()>) {

@@ -1,7 +1,6 @@
 //! The route that Resend reports to.
 
-use axum::body::Body;
-use axum::extract::State;
+use axum::extract::{Request, State};
 use axum::http::{HeaderMap, StatusCode};
 
 use super::App;
@@ -16,8 +15,12 @@ use crate::mail::{DeliveryNews, Signature};
 #[utoipa::path(post, path = "/api/v1/webhooks/resend", tag = "operations", request_body = Object, params(
     ("svix-id" = String, Header), ("svix-timestamp" = String, Header), ("svix-signature" = String, Header)),
     responses((status = NO_CONTENT, description = "Taken")))]
-pub async fn resend_webhook(State(app): State<App>, headers: HeaderMap, body: Body) -> ApiResult<StatusCode> {
-    let body = read_body(body, LARGE_BODY).await?;
+pub async fn resend_webhook(
+    State(app): State<App>,
+    headers: HeaderMap,
+    request: Request,
+) -> ApiResult<StatusCode> {
+    let body = read_body(request, LARGE_BODY).await?;
     let secret = app.config.webhook_secret.as_ref();
     let secret = secret.ok_or_else(|| {
         Code::Unauthenticated.because("No webhook can be verified, as RESEND_WEBHOOK_SECRET is not set.")

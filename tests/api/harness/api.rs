@@ -47,6 +47,10 @@ impl Api {
         self.process.log()
     }
 
+    pub fn pid(&self) -> u32 {
+        self.process.pid()
+    }
+
     /// A crash: SIGKILL.
     pub async fn kill(&self) {
         self.process.kill().await.unwrap();
