@@ -1,0 +1,216 @@
+//! What admins, clients and Resend do, and a ledger of what each of them was told.
+
+use std::cell::RefCell;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use anyhow::{Context, Result, ensure};
+use reqwest::{Method, RequestBuilder};
+use serde::Serialize;
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::eventually;
+use super::site::Site;
+use crate::doubles::resend::sign_webhook;
+use crate::server::INVITES;
+use crate::stack::net;
+
+#[derive(Clone)]
+pub enum Operation {
+    Invite { email: String, tablo: &'static str },
+    Bulk { emails: Vec<String>, tablo: &'static str },
+    Resend { email: String, tablo: &'static str, invite_id: i64 },
+    Cancel { email: String, tablo: &'static str, invite_id: i64 },
+    Remove { email: String, tablo: &'static str, user_id: Uuid },
+    Renew { email: String, token: String },
+    SetPassword { email: String, token: String, password: String },
+    ForgotPassword { email: String, password: String },
+    Webhook { email: String, event: Value },
+}
+
+/// One address's part in one request. A row of `witness.acts`.
+#[derive(Clone, Default, Serialize)]
+pub struct Act {
+    pub operation: &'static str,
+    pub email: String,
+    pub tablo: Option<&'static str>,
+    pub invite_id: Option<i64>,
+    pub token: Option<String>,
+    pub password: Option<String>,
+    /// [`OK`], [`NO_ANSWER`] or an error code.
+    pub answer: String,
+    /// In seconds since 1970, on the clock that the database has too.
+    pub started: f64,
+    pub ended: f64,
+}
+
+pub const OK: &str = "ok";
+pub const NO_ANSWER: &str = "no_answer";
+pub const UNAVAILABLE: &str = "upstream_unavailable";
+
+pub struct Caller<'a> {
+    pub site: &'a Site,
+    pub ledger: RefCell<Vec<Act>>,
+}
+
+impl Operation {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Invite { .. } => "invite",
+            Self::Bulk { .. } => "bulk",
+            Self::Resend { .. } => "resend",
+            Self::Cancel { .. } => "cancel",
+            Self::Remove { .. } => "remove",
+            Self::Renew { .. } => "renew",
+            Self::SetPassword { .. } => "set password",
+            Self::ForgotPassword { .. } => "forgot password",
+            Self::Webhook { .. } => "webhook",
+        }
+    }
+
+    fn acts(&self) -> Vec<Act> {
+        let act = |email| Act { operation: self.name(), email, ..Act::default() };
+        vec![match self.clone() {
+            Self::Bulk { emails, tablo } => {
+                return emails.into_iter().map(|email| Act { tablo: Some(tablo), ..act(email) }).collect();
+            }
+            Self::Invite { email, tablo } | Self::Remove { email, tablo, .. } => {
+                Act { tablo: Some(tablo), ..act(email) }
+            }
+            Self::Resend { email, tablo, invite_id } | Self::Cancel { email, tablo, invite_id } => {
+                Act { tablo: Some(tablo), invite_id: Some(invite_id), ..act(email) }
+            }
+            Self::Renew { email, token } => Act { token: Some(token), ..act(email) },
+            Self::SetPassword { email, token, password } => {
+                Act { token: Some(token), password: Some(password), ..act(email) }
+            }
+            Self::ForgotPassword { email, password } => Act { password: Some(password), ..act(email) },
+            Self::Webhook { email, .. } => act(email),
+        }]
+    }
+}
+
+impl<'a> Caller<'a> {
+    pub fn new(site: &'a Site) -> Self {
+        Self { site, ledger: RefCell::default() }
+    }
+
+    /// One try. A bulk request that left any address unserved counts as [`UNAVAILABLE`].
+    pub async fn send(&self, api: &str, operation: &Operation) -> String {
+        let started = now();
+        let (answer, body) = self.perform(api, operation).await;
+        let mut acts = operation.acts();
+        for (index, act) in acts.iter_mut().enumerate() {
+            act.answer = body["results"][index]["code"].as_str().unwrap_or(&answer).to_owned();
+            (act.started, act.ended) = (started, now());
+        }
+        let is_partial = acts.iter().any(|act| act.answer == UNAVAILABLE);
+        self.ledger.borrow_mut().extend(acts);
+        if is_partial { UNAVAILABLE.into() } else { answer }
+    }
+
+    /// Repeats the request for as long as its answer says to.
+    pub async fn insist(&self, api: &str, operation: &Operation) -> Result<String> {
+        eventually(operation.name(), async || {
+            let answer = self.send(api, operation).await;
+            if matches!(answer.as_str(), UNAVAILABLE | "setup_in_progress") {
+                tokio::time::sleep(Duration::from_millis(100)).await;
+                return Ok(None);
+            }
+            Ok(Some(answer))
+        })
+        .await
+    }
+
+    /// Invites, and gives the token that arrives.
+    pub async fn invite(&self, api: &str, email: &str, tablo: &'static str) -> Result<String> {
+        let answer = self.insist(api, &Operation::Invite { email: email.into(), tablo }).await?;
+        ensure!(answer == OK, "inviting {email} answered {answer}");
+        self.site.come_to_rest().await?;
+        self.site.mailbox.tokens(email).pop().with_context(|| format!("{email} got no link"))
+    }
+
+    /// Invites, and sets a password with the link.
+    pub async fn onboard(&self, api: &str, email: &str, tablo: &'static str) -> Result<()> {
+        let token = self.invite(api, email, tablo).await?;
+        let set = Operation::SetPassword { email: email.into(), token, password: new_password() };
+        self.insist(api, &set).await?;
+        self.site.come_to_rest().await.map(drop)
+    }
+
+    async fn perform(&self, api: &str, operation: &Operation) -> (String, Value) {
+        let anyone = |method, path: String| net::http().request(method, format!("{api}{INVITES}/{path}"));
+        let admin = |method, path| anyone(method, path).bearer_auth(&self.site.admin_token);
+        let request = match operation {
+            Operation::Invite { email, tablo } => {
+                admin(Method::POST, tablo.to_string()).json(&json!({ "email": email }))
+            }
+            Operation::Bulk { emails, tablo } => {
+                admin(Method::POST, format!("{tablo}/bulk")).json(&json!({ "emails": emails }))
+            }
+            Operation::Resend { tablo, invite_id, .. } => {
+                admin(Method::POST, format!("{tablo}/{invite_id}/resend"))
+            }
+            Operation::Cancel { tablo, invite_id, .. } => {
+                admin(Method::DELETE, format!("{tablo}/{invite_id}"))
+            }
+            Operation::Remove { tablo, user_id, .. } => {
+                admin(Method::DELETE, format!("{tablo}/clients/{user_id}"))
+            }
+            Operation::Renew { token, .. } => anyone(Method::POST, format!("setup/{token}/renew")),
+            Operation::SetPassword { token, password, .. } => {
+                anyone(Method::POST, format!("setup/{token}")).json(&json!({ "password": password }))
+            }
+            Operation::Webhook { event, .. } => {
+                let signed = sign_webhook("msg_1", SystemTime::now(), event);
+                net::http()
+                    .post(format!("{api}/api/v1/webhooks/resend"))
+                    .headers(signed.headers)
+                    .body(signed.body)
+            }
+            Operation::ForgotPassword { email, password } => {
+                let answer = self.forgot_password(email, password).await.map_or("refused_by_auth", |()| OK);
+                return (answer.into(), Value::Null);
+            }
+        };
+        read_answer(request).await
+    }
+
+    /// As a browser does it, with no part for guestpass.
+    async fn forgot_password(&self, email: &str, password: &str) -> Option<()> {
+        let ask = self.site.browser(Method::POST, "/auth/v1/recover").json(&json!({ "email": email }));
+        ask.send().await.ok()?.error_for_status().ok()?;
+        let link = format!("/auth/v1{}", self.site.mailbox.recovery_path(email)?);
+        let redirect = self.site.browser(Method::GET, &link).send().await.ok()?;
+        let (_, session) = redirect.headers().get("location")?.to_str().ok()?.split_once("access_token=")?;
+        let update = self.site.browser(Method::PUT, "/auth/v1/user").bearer_auth(session.split('&').next()?);
+        update.json(&json!({ "password": password })).send().await.ok()?.error_for_status().ok().map(drop)
+    }
+}
+
+/// Never the same twice, so that a stored hash tells which request wrote it.
+pub fn new_password() -> String {
+    Uuid::new_v4().to_string()
+}
+
+pub fn now() -> f64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs_f64()
+}
+
+async fn read_answer(request: RequestBuilder) -> (String, Value) {
+    let exchange = async {
+        let response = request.send().await?;
+        reqwest::Result::Ok((response.status(), response.bytes().await?))
+    };
+    match exchange.await {
+        Ok((status, body)) => {
+            let body: Value = serde_json::from_slice(&body).unwrap_or_default();
+            let answer =
+                if status.is_success() { OK } else { body["code"].as_str().unwrap_or(status.as_str()) };
+            (answer.to_owned(), body)
+        }
+        // A replica that dies closes its connections. One that keeps a caller waiting is at fault.
+        Err(error) if error.is_timeout() => ("kept_waiting".into(), Value::Null),
+        Err(_) => (NO_ANSWER.into(), Value::Null),
+    }
+}

@@ -1,0 +1,126 @@
+-- What a run records for itself, so that it need not take guestpass's word. No table here has a
+-- foreign key, so none adds a lock.
+
+create schema witness;
+
+-- Every write of a password by Auth, whoever asked for it.
+create table witness.passwords (
+  id bigint generated always as identity,
+  email text,
+  hash text,
+  at timestamptz default clock_timestamp()
+);
+
+create function witness.note_password() returns trigger language plpgsql security definer as $$
+begin
+  insert into witness.passwords (email, hash) values (new.email, new.encrypted_password);
+  return null;
+end $$;
+create trigger witness after update on auth.users for each row
+  when (new.encrypted_password is distinct from old.encrypted_password)
+  execute function witness.note_password();
+
+-- Every transaction that let someone in.
+create table witness.grants (tablo_id text, user_id uuid, xact xid8 default pg_current_xact_id());
+
+create function witness.note_grant() returns trigger language plpgsql security definer as $$
+begin
+  if new.is_active and old.is_active is not true then
+    insert into witness.grants values (new.tablo_id, new.user_id);
+  end if;
+  return null;
+end $$;
+create trigger witness after insert or update on public.tablo_access for each row
+  execute function witness.note_grant();
+
+-- Every event's transaction, and the access that it committed.
+create table witness.commits (event_id bigint primary key, has_access boolean, xact xid8 default pg_current_xact_id());
+
+create function witness.note_commit() returns trigger language plpgsql security definer as $$
+begin
+  insert into witness.commits values (new.id, exists (
+    select from public.tablo_access where tablo_id = new.tablo_id and user_id = new.user_id and is_active
+  ));
+  return null;
+end $$;
+create constraint trigger witness after insert on guestpass.events initially deferred for each row
+  execute function witness.note_commit();
+
+create function witness.invite_of(p_token text) returns public.client_invites language sql stable strict as $$
+  select i.* from encode(sha256(p_token::bytea), 'hex') hash, public.client_invites i
+  where i.id in (
+    select id from public.client_invites where invite_token = hash
+    union select invite_id from guestpass.earlier_links where token_hash = hash
+  )
+$$;
+
+-- The rest is filled afresh for each check, which covers the addresses in `acts`.
+create table witness.acts (
+  operation text, email text, tablo text, invite_id bigint, token text, password text,
+  answer text, started float8, ended float8
+);
+create index on witness.acts (email);
+create table witness.letters (id text, via text, email text, token text);
+create index on witness.letters (id);
+create table witness.settings (cooldown_seconds integer);
+-- `passwords`, each with the request that it came from. The times span that request's retries.
+create table witness.writes (
+  id bigint, email text, operation text, password text, token text, started float8, ended float8, was_refused boolean
+);
+
+create function witness.load(p_acts jsonb, p_letters jsonb, p_cooldown_seconds integer) returns void
+language sql as $$
+  delete from witness.acts;
+  delete from witness.letters;
+  delete from witness.settings;
+  delete from witness.writes;
+  insert into witness.acts select * from jsonb_populate_recordset(null::witness.acts, p_acts);
+  insert into witness.letters select * from jsonb_populate_recordset(null::witness.letters, p_letters);
+  insert into witness.settings values (p_cooldown_seconds);
+
+  insert into witness.writes
+  select p.id, p.email, author.*
+  -- pgcrypto knows bcrypt only by its older prefix.
+  from witness.passwords p cross join overlay(p.hash placing '$2a$' from 1) hash2a
+  left join lateral (
+    select * from (
+      select operation, password, token, min(started), max(ended),
+        not bool_or(answer in ('ok', 'no_answer', 'upstream_unavailable', 'refused_by_auth')) as was_refused
+      from witness.acts a where a.email = p.email and password is not null
+      group by 1, 2, 3
+      -- The likeliest first, as each comparison is a bcrypt round. The offset keeps that order.
+      order by was_refused, abs(max(ended) - extract(epoch from p.at))
+      offset 0
+    ) candidate
+    where extensions.crypt(password, hash2a) = hash2a
+    limit 1
+  ) author on true
+  where p.email in (select email from witness.acts);
+$$;
+
+create view witness.accounts as
+  select u.id, u.email, p.is_client, coalesce(u.raw_app_meta_data -> 'is_client' = 'true', false) as made_as_client
+  from auth.users u left join public.profiles p using (id)
+  where lower(u.email) in (select email from witness.acts);
+
+create view witness.invites as
+  select * from public.client_invites where invited_email in (select email from witness.acts);
+
+create view witness.mails as
+  select m.*, exists (select from witness.letters l where l.id = m.id::text) as has_arrived
+  from guestpass.outbox m where email in (select email from witness.acts);
+
+-- Who should have access, going by the order of the events. The client's lock makes that order total.
+create view witness.due_access as
+  select tablo_id, user_id, email from (
+    select distinct on (tablo_id, user_id) * from guestpass.events
+    where type in ('invited', 'notified', 'cancelled', 'removed') and email in (select email from witness.acts)
+    order by tablo_id, user_id, id desc
+  ) latest
+  where type in ('invited', 'notified');
+
+-- Auth has no conditional update, so a forgot-password that overlaps a link's request may lose to it.
+create view witness.overwrites as
+  select link.email, forgot.ended > link.started as did_overlap
+  from witness.writes link join witness.writes forgot on forgot.email = link.email and forgot.id < link.id
+  where link.operation = 'set password' and forgot.operation = 'forgot password';

@@ -1,0 +1,133 @@
+//! A project with witnesses in its database, its mail servers, and a way to start replicas on it.
+
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use reqwest::{Method, RequestBuilder};
+use serde_json::{Value, json};
+use tokio_postgres::Client;
+
+use super::mailbox::{Mailbox, Transport};
+use super::{eventually, promises};
+use crate::server::{self, Server};
+use crate::stack::{Gateway, Postgres, Project, ProjectOptions, net};
+
+/// The seed's admin, who owns these tablos. Inviting that address must change nothing.
+pub const MEMBER: &str = "admin@example.test";
+pub const TABLOS: [&str; 3] = ["website", "brand", "launch"];
+
+pub struct Site {
+    pub binary: PathBuf,
+    pub db: Client,
+    pub mailbox: Mailbox,
+    pub project: Project,
+    pub admin_token: String,
+    addresses: Cell<usize>,
+}
+
+impl Site {
+    pub async fn start(postgres: &Postgres, binary: &Path) -> Result<Self> {
+        let mailbox = Mailbox::start().await?;
+        let options = ProjectOptions { smtp_port: Some(mailbox.from_auth.port()), ..Default::default() };
+        let project = Project::start(postgres, options).await?;
+        project.migrate_example().await?;
+        project.seed().await?;
+        let db = project.connect_superuser().await?;
+        let third = "insert into public.tablos (id, owner_id, name) select $1, id, 'Launch' from auth.users";
+        db.execute(third, &[&TABLOS[2]]).await?;
+        promises::install(&db).await?;
+
+        let (binary, addresses) = (binary.to_owned(), Cell::default());
+        let mut site = Self { binary, db, mailbox, project, admin_token: String::new(), addresses };
+        site.admin_token =
+            site.sign_in(MEMBER, "guestpass-demo").await?.context("the admin cannot sign in")?;
+        Ok(site)
+    }
+
+    pub fn new_address(&self) -> String {
+        format!("guest{}@example.test", self.addresses.replace(self.addresses.get() + 1))
+    }
+
+    /// `settings` win over the run's own.
+    pub async fn replica(
+        &self,
+        gateway: &Gateway,
+        transport: Transport,
+        settings: &[(&'static str, String)],
+    ) -> Result<Server> {
+        let mut all = server::settings(&self.project, gateway);
+        all.extend(self.mailbox.settings(transport));
+        // The hourly limits still count, and so take their locks, but no run reaches them.
+        all.extend([
+            ("INVITES_PER_ADMIN_PER_HOUR", "1000000".into()),
+            ("MAILS_PER_ADDRESS_PER_HOUR", "10000".into()),
+            ("MAIL_POLL_SECONDS", "1".into()),
+        ]);
+        all.extend_from_slice(settings);
+        Server::guestpass(&self.binary, &all).await
+    }
+
+    /// A browser's request to Supabase, which goes round every injected fault.
+    pub fn browser(&self, method: Method, path: &str) -> RequestBuilder {
+        let request = net::http().request(method, format!("{}{path}", self.project.url()));
+        request.header("apikey", &self.project.keys().publishable)
+    }
+
+    /// The access token, unless Auth refuses the password.
+    pub async fn sign_in(&self, email: &str, password: &str) -> Result<Option<String>> {
+        let request = self.browser(Method::POST, "/auth/v1/token?grant_type=password");
+        let response = request.json(&json!({ "email": email, "password": password })).send().await?;
+        ensure!(matches!(response.status().as_u16(), 200 | 400), "sign-in answered {}", response.status());
+        Ok(response.json::<Value>().await?["access_token"].as_str().map(str::to_owned))
+    }
+
+    /// Newest first.
+    pub async fn invite_ids(&self, email: &str, tablo: &str) -> Result<Vec<i64>> {
+        let sql = "select id from public.client_invites where invited_email = $1 and tablo_id = $2 order by id desc";
+        Ok(self.db.query(sql, &[&email, &tablo]).await?.iter().map(|row| row.get(0)).collect())
+    }
+
+    pub async fn user_id(&self, email: &str) -> Result<Option<uuid::Uuid>> {
+        let row = self.db.query_opt("select id from auth.users where email = $1", &[&email]).await?;
+        Ok(row.map(|row| row.get(0)))
+    }
+
+    /// Stands in for a week going by. It takes one row's lock, and so can be part of no deadlock.
+    pub async fn expire(&self, token: &str) -> Result<()> {
+        let sql = "update public.client_invites set expires_at = now() where id = (witness.invite_of($1)).id";
+        Ok(self.db.execute(sql, &[&token]).await.map(drop)?)
+    }
+
+    /// Skips the wait for leases and retries. Only for when no replica is alive to hold one.
+    pub async fn lapse_leases(&self) -> Result<()> {
+        // Two transactions, since a call of the dead may still be running and takes both kinds of lock.
+        for sql in [
+            "update guestpass.outbox set next_attempt_at = now() where id in
+                (select id from guestpass.outbox where state = 'queued' for update skip locked)",
+            "update guestpass.clients set lease_until = now() where user_id in
+                (select user_id from guestpass.clients where lease_until > now() for no key update skip locked)",
+        ] {
+            self.db.execute(sql, &[]).await?;
+        }
+        Ok(())
+    }
+
+    /// Waits until no mail is queued and no lease is running. Says whether a lapsed lease is left,
+    /// which only housekeeping clears.
+    pub async fn come_to_rest(&self) -> Result<bool> {
+        let sql = "select exists (select from guestpass.outbox where state = 'queued')
+                or exists (select from guestpass.clients where lease_until > now()),
+            exists (select from guestpass.clients where lease_until is not null)";
+        eventually("the outbox to empty", async || {
+            let row = self.db.query_one(sql, &[]).await?;
+            Ok((!row.get::<_, bool>(0)).then(|| row.get(1)))
+        })
+        .await
+    }
+
+    /// Waits for a replica that has just started to do its housekeeping, and send what that queues.
+    pub async fn await_housekeeping(&self) -> Result<()> {
+        eventually("housekeeping", async || Ok((!self.come_to_rest().await?).then_some(()))).await
+    }
+}
