@@ -5,6 +5,7 @@ use std::fmt::Display;
 use secrecy::ExposeSecret;
 
 use super::Outcome;
+use super::migrations::PUSH;
 use super::services::Services;
 use crate::config::{Config, ConfigError, Settings, SupabaseConfig, TransportConfig};
 use crate::domain::EmailAddress;
@@ -117,7 +118,7 @@ async fn check_auth(report: &mut Report, auth: &Auth, config: &SupabaseConfig) {
 }
 
 async fn check_database(report: &mut Report, database: &Database) {
-    const MIGRATE: &str = "Run `guestpass migrations supabase/migrations`, then `supabase db push`.";
+    let migrate = format!("Run `guestpass migrations supabase/migrations`, then {PUSH}.");
     match database.schema_version().await {
         Err(error) => {
             return report.fail(
@@ -126,12 +127,12 @@ async fn check_database(report: &mut Report, database: &Database) {
                 format!("Check that the Data API is on and exposes the schema public. {CHECK_KEY}"),
             );
         }
-        Ok(0) => return report.fail("schema", "the database is not migrated", MIGRATE),
+        Ok(0) => return report.fail("schema", "the database is not migrated", migrate),
         Ok(version) if version < SCHEMA_VERSION => {
             return report.fail(
                 "schema",
                 format!("version {version}, and this guestpass needs {SCHEMA_VERSION}"),
-                MIGRATE,
+                migrate,
             );
         }
         Ok(version) => report.pass("schema", format!("version {version}")),

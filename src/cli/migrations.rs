@@ -16,6 +16,8 @@ use super::Outcome;
 
 static MIGRATIONS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/migrations");
 
+/// From version 3 on, the Supabase CLI pushes to the local stack unless told otherwise.
+pub const PUSH: &str = "`supabase db push`, with --remote for a hosted project";
 const ADAPTER: &str = "guestpass_host_adapter.sql";
 const VERSION_FORMAT: &str = "%Y%m%d%H%M%S";
 
@@ -60,9 +62,9 @@ pub fn run(dir: &Path) -> Outcome {
     match missing.first() {
         None => println!("Nothing to write: {} is up to date.", dir.display()),
         Some((ADAPTER, _)) => {
-            println!("\nFit the first file, the host adapter, to your tables. Then run `supabase db push`.")
+            println!("\nFit the first file, the host adapter, to your tables.\nThen run {PUSH}.")
         }
-        Some(_) => println!("\nApply them with `supabase db push` before you start this version."),
+        Some(_) => println!("\nBefore you start this version, run {PUSH}."),
     }
     Ok(())
 }
@@ -79,9 +81,9 @@ fn padded(version: &str) -> String {
     format!("{version:9<14.14}")
 }
 
-/// They end at the present where they can, so that the adopter's next migration sorts after them.
+/// They end a second ago where they can, so that the adopter's next migration sorts after them.
 fn next_versions(newest: Option<&str>, now: Timestamp, count: usize) -> Option<Vec<String>> {
-    let start = TimeZone::UTC.to_datetime(now - SignedDuration::from_secs(count as i64));
+    let start = TimeZone::UTC.to_datetime(now - SignedDuration::from_secs(count as i64 + 1));
     let mut last = start.strftime(VERSION_FORMAT).to_string().max(newest.map(padded).unwrap_or_default());
     let mut next = || {
         let a_second_later = DateTime::strptime(VERSION_FORMAT, &last)
@@ -113,8 +115,8 @@ mod tests {
     fn versions_sort_after_whatever_is_there() {
         let now = "2026-12-20T10:00:00Z".parse().unwrap();
         for (newest, expected) in [
-            (None, Some(["20261220095959", "20261220100000"])),
-            (Some("0007"), Some(["20261220095959", "20261220100000"])),
+            (None, Some(["20261220095958", "20261220095959"])),
+            (Some("0007"), Some(["20261220095958", "20261220095959"])),
             (Some("20301231235959"), Some(["20310101000000", "20310101000001"])),
             (Some("20261220"), Some(["20261221000000", "20261221000001"])),
             (Some("20301231235958123"), Some(["20301231235959", "20310101000000"])),
