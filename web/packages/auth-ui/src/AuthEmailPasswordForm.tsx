@@ -1,0 +1,84 @@
+import { type ReactNode, type SubmitEvent, use } from "react";
+
+import { AuthField } from "./AuthField.js";
+import { SettingsContext } from "./settings.js";
+
+export interface AuthEmailPasswordFormProps {
+  email: string;
+  password: string;
+  /** Without it the address is read-only. */
+  onEmailChange?: (email: string) => void;
+  onPasswordChange: (password: string) => void;
+  /** Never called while `isPending`. The browser's own submission is already prevented. */
+  onSubmit: (event: SubmitEvent<HTMLFormElement>) => void;
+  isPending?: boolean;
+  emailError?: string;
+  passwordError?: string;
+  submitLabel: string;
+  forgotPasswordHref?: string;
+  /** Makes password managers offer a new password, and save it under `email`. */
+  isNewPassword?: boolean;
+  passwordHint?: string;
+}
+
+/** A controlled form. It validates nothing: the caller passes the errors in. */
+export function AuthEmailPasswordForm({
+  email,
+  password,
+  onEmailChange,
+  onPasswordChange,
+  onSubmit,
+  isPending = false,
+  emailError,
+  passwordError,
+  submitLabel,
+  forgotPasswordHref,
+  isNewPassword = false,
+  passwordHint,
+}: AuthEmailPasswordFormProps): ReactNode {
+  const { strings, Link } = use(SettingsContext);
+
+  function submit(event: SubmitEvent<HTMLFormElement>): void {
+    event.preventDefault();
+    if (!isPending) onSubmit(event);
+  }
+
+  return (
+    // POST, so that a submission before hydration cannot put the password in the URL.
+    <form className="gp-form" method="post" noValidate onSubmit={submit}>
+      <AuthField
+        label={strings.email}
+        type="email"
+        name="email"
+        autoComplete="username"
+        required
+        readOnly={!onEmailChange}
+        value={email}
+        error={emailError}
+        onChange={(event) => onEmailChange?.(event.target.value)}
+      />
+      <AuthField
+        label={strings.password}
+        type="password"
+        name="password"
+        autoComplete={isNewPassword ? "new-password" : "current-password"}
+        autoCapitalize="none"
+        spellCheck={false}
+        required
+        value={password}
+        hint={passwordHint}
+        error={passwordError}
+        onChange={(event) => onPasswordChange(event.target.value)}
+      />
+      {/* Not `disabled`, which would drop the keyboard's focus. */}
+      <button type="submit" className="gp-button" aria-disabled={isPending} aria-busy={isPending}>
+        {submitLabel}
+      </button>
+      {forgotPasswordHref !== undefined && (
+        <Link href={forgotPasswordHref} className="gp-link gp-form-link">
+          {strings.forgotPassword}
+        </Link>
+      )}
+    </form>
+  );
+}

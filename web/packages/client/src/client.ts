@@ -1,0 +1,144 @@
+import createFetchClient from "openapi-fetch";
+
+import type { paths } from "./schema.js";
+import { send } from "./send.js";
+import type {
+  BulkRequest,
+  BulkResults,
+  ClientPage,
+  EventPage,
+  Health,
+  InvitePage,
+  InviteRequest,
+  InviteResult,
+  Member,
+  PageQuery,
+  RequestOptions,
+  SetupDetails,
+  SetupRequest,
+  SetupResult,
+  Success,
+} from "./types.js";
+
+type AccessToken = string | null | undefined;
+
+export interface GuestpassClientOptions {
+  /** Where the API is served, without `/api/v1`. */
+  baseUrl: string;
+  /** The user's Supabase access token. Asked before each admin call, and never for a setup link. */
+  getAccessToken?: () => AccessToken | Promise<AccessToken>;
+  /** By default 15 seconds for a read, and 60 for a write, which may be a bulk of 500. */
+  timeoutMs?: number;
+  fetch?: (request: Request) => Promise<Response>;
+}
+
+/** One method for each route. Each rejects with a `GuestpassError`. */
+export interface GuestpassClient {
+  invite: (tabloId: string, body: InviteRequest) => Promise<InviteResult>;
+  bulkInvite: (tabloId: string, body: BulkRequest) => Promise<BulkResults>;
+  /** An expired invite comes back with a new id. */
+  resendInvite: (tabloId: string, inviteId: number) => Promise<InviteResult>;
+  cancelInvite: (tabloId: string, inviteId: number) => Promise<Success>;
+  removeClient: (tabloId: string, userId: string) => Promise<Success>;
+  listPendingInvites: (tabloId: string, page?: PageQuery & RequestOptions) => Promise<InvitePage>;
+  listClients: (tabloId: string, page?: PageQuery & RequestOptions) => Promise<ClientPage>;
+  listEvents: (tabloId: string, page?: PageQuery & RequestOptions) => Promise<EventPage>;
+  /** Checks a link without spending it. */
+  getSetupDetails: (token: string, options?: RequestOptions) => Promise<SetupDetails>;
+  /** Makes no session: sign in with the `email` that it returns. */
+  completeSetup: (token: string, body: SetupRequest) => Promise<SetupResult>;
+  /** Has a new link mailed in place of an expired one. */
+  renewSetupLink: (token: string) => Promise<Success>;
+  /** The main app's guard. Rejects with `client_not_allowed` for a client. */
+  getMember: (options?: RequestOptions) => Promise<Member>;
+  getHealth: (options?: RequestOptions) => Promise<Health>;
+  getReadiness: (options?: RequestOptions) => Promise<Health>;
+}
+
+const TABLO = "/api/v1/client-invites/{tabloId}";
+const SETUP = "/api/v1/client-invites/setup/{token}";
+
+export function createGuestpassClient({
+  baseUrl,
+  getAccessToken,
+  timeoutMs,
+  fetch,
+}: GuestpassClientOptions): GuestpassClient {
+  const options = {
+    baseUrl,
+    fetch: fetch ?? ((request: Request) => globalThis.fetch(request)),
+    // The page that calls may have a setup token in its address.
+    referrerPolicy: "no-referrer",
+  } as const;
+  const anyone = createFetchClient<paths>(options);
+  const user = createFetchClient<paths>(options);
+  user.use({
+    async onRequest({ request }) {
+      const accessToken = await getAccessToken?.();
+      if (accessToken) request.headers.set("authorization", `Bearer ${accessToken}`);
+    },
+  });
+  const readMs = timeoutMs ?? 15_000;
+  const writeMs = timeoutMs ?? 60_000;
+
+  return {
+    invite: (tabloId, body) =>
+      send((signal) => user.POST(TABLO, { params: { path: { tabloId } }, body, signal }), writeMs),
+    bulkInvite: (tabloId, body) =>
+      send((signal) => user.POST(`${TABLO}/bulk`, { params: { path: { tabloId } }, body, signal }), writeMs),
+    resendInvite: (tabloId, inviteId) =>
+      send(
+        (signal) =>
+          user.POST(`${TABLO}/{inviteId}/resend`, { params: { path: { tabloId, inviteId } }, signal }),
+        writeMs,
+      ),
+    cancelInvite: (tabloId, inviteId) =>
+      send(
+        (signal) => user.DELETE(`${TABLO}/{inviteId}`, { params: { path: { tabloId, inviteId } }, signal }),
+        writeMs,
+      ),
+    removeClient: (tabloId, userId) =>
+      send(
+        (signal) =>
+          user.DELETE(`${TABLO}/clients/{userId}`, { params: { path: { tabloId, userId } }, signal }),
+        writeMs,
+      ),
+
+    listPendingInvites: (tabloId, page) =>
+      send(
+        (signal) => user.GET(`${TABLO}/pending`, { params: listParams(tabloId, page), signal }),
+        readMs,
+        page?.signal,
+      ),
+    listClients: (tabloId, page) =>
+      send(
+        (signal) => user.GET(`${TABLO}/clients`, { params: listParams(tabloId, page), signal }),
+        readMs,
+        page?.signal,
+      ),
+    listEvents: (tabloId, page) =>
+      send(
+        (signal) => user.GET(`${TABLO}/events`, { params: listParams(tabloId, page), signal }),
+        readMs,
+        page?.signal,
+      ),
+
+    getSetupDetails: (token, read) =>
+      send((signal) => anyone.GET(SETUP, { params: { path: { token } }, signal }), readMs, read?.signal),
+    completeSetup: (token, body) =>
+      send((signal) => anyone.POST(SETUP, { params: { path: { token } }, body, signal }), writeMs),
+    renewSetupLink: (token) =>
+      send((signal) => anyone.POST(`${SETUP}/renew`, { params: { path: { token } }, signal }), writeMs),
+
+    getMember: (read) => send((signal) => user.GET("/api/v1/guard/main", { signal }), readMs, read?.signal),
+    getHealth: (read) => send((signal) => anyone.GET("/healthz", { signal }), readMs, read?.signal),
+    getReadiness: (read) => send((signal) => anyone.GET("/readyz", { signal }), readMs, read?.signal),
+  };
+}
+
+function listParams(
+  tabloId: string,
+  { limit, cursor }: PageQuery = {},
+): { path: { tabloId: string }; query: PageQuery } {
+  return { path: { tabloId }, query: { limit, cursor } };
+}

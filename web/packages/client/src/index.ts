@@ -1,0 +1,3 @@
+export { createGuestpassClient, type GuestpassClient, type GuestpassClientOptions } from "./client.js";
+export { GuestpassError, type GuestpassErrorCode } from "./error.js";
+export type * from "./types.js";

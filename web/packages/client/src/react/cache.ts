@@ -1,0 +1,12 @@
+import type { GuestpassError } from "../error.js";
+
+export const keys = {
+  member: ["guestpass", "member"],
+  setup: (token: string) => ["guestpass", "setup", token] as const,
+  tablo: (tabloId: string) => ["guestpass", "tablo", tabloId] as const,
+} as const;
+
+/** Once, and only for a fault: a refusal would be the same again, and someone is waiting for it. */
+export function retry(failures: number, { status }: GuestpassError): boolean {
+  return failures < 1 && (status === undefined || status >= 500);
+}

@@ -1,0 +1,30 @@
+// Names for the types that `schema.ts` takes from the OpenAPI document.
+
+import type { components, operations } from "./schema.js";
+
+type Schemas = components["schemas"];
+
+export type BulkRequest = Schemas["BulkRequest"];
+export type BulkResult = Schemas["BulkResult"];
+export type BulkResults = Schemas["BulkResults"];
+export type Client = Schemas["Client"];
+export type ClientPage = Schemas["ClientPage"];
+export type EventPage = Schemas["EventPage"];
+export type Health = Schemas["Health"];
+export type Invite = Schemas["Invite"];
+/** The document's `Event`, renamed so as not to hide the DOM's. */
+export type InviteEvent = Schemas["Event"];
+export type InviteMode = Schemas["InviteMode"];
+export type InvitePage = Schemas["InvitePage"];
+export type InviteRequest = Schemas["InviteRequest"];
+export type InviteResult = Schemas["InviteResult"];
+export type Member = Schemas["Member"];
+export type PageQuery = NonNullable<operations["list_pending"]["parameters"]["query"]>;
+export type SetupDetails = Schemas["SetupDetails"];
+export type SetupRequest = Schemas["SetupRequest"];
+export type SetupResult = Schemas["SetupResult"];
+export type Success = Schemas["Success"];
+
+export interface RequestOptions {
+  signal?: AbortSignal;
+}

@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["{apps,packages}/*/src/**/*.test.{ts,tsx}"],
+    environment: "jsdom",
+    setupFiles: ["packages/app-kit/src/testing/setup.ts"],
+    restoreMocks: true,
+    testTimeout: 30_000,
+    expect: { requireAssertions: true },
+  },
+});
