@@ -1,0 +1,36 @@
+import { type AuthLinkProps, AuthUiProvider } from "@guestpass/auth-ui";
+import { GuestpassProvider } from "@guestpass/client/react";
+import { QueryClientProvider } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+import { I18nextProvider, useTranslation } from "react-i18next";
+import { type DataRouter, Link, RouterProvider } from "react-router";
+
+import { LanguageSwitch } from "./i18n/LanguageSwitch";
+import { Logo } from "./layout/Logo";
+import { type Services, ServicesContext } from "./services";
+
+export function App({ services, router }: { services: Services; router: DataRouter }): ReactNode {
+  const { t } = useTranslation("kit", { i18n: services.i18n });
+  return (
+    <ServicesContext value={services}>
+      <I18nextProvider i18n={services.i18n}>
+        <QueryClientProvider client={services.queryClient}>
+          <GuestpassProvider client={services.guestpass}>
+            <AuthUiProvider
+              strings={t("authUi", { returnObjects: true })}
+              logo={<Logo />}
+              toolbar={<LanguageSwitch />}
+              linkComponent={RouterLink}
+            >
+              <RouterProvider router={router} />
+            </AuthUiProvider>
+          </GuestpassProvider>
+        </QueryClientProvider>
+      </I18nextProvider>
+    </ServicesContext>
+  );
+}
+
+function RouterLink({ href, ...props }: AuthLinkProps): ReactNode {
+  return <Link to={href} {...props} />;
+}

@@ -1,0 +1,50 @@
+import type { SupabaseClient, User } from "@supabase/supabase-js";
+
+/** `refused`: the account belongs in the other app. `expired`: the API no longer accepts the session. */
+type SignOutReason = "requested" | "refused" | "expired";
+
+export type SessionState =
+  | { status: "loading" }
+  | { status: "signedIn"; user: User }
+  | { status: "signedOut"; reason?: SignOutReason };
+
+/** Who is signed in, and why the last session ended, in the shape of `useSyncExternalStore`. */
+export class SessionStore {
+  private state: SessionState = { status: "loading" };
+  private reason?: SignOutReason;
+  private readonly listeners = new Set<() => void>();
+
+  constructor(
+    private readonly auth: SupabaseClient["auth"],
+    private readonly storageKey: string,
+    private readonly onUserLeft: () => void,
+  ) {
+    auth.onAuthStateChange((_event, session) => this.setUser(session?.user));
+  }
+
+  readonly getState = (): SessionState => this.state;
+
+  readonly subscribe = (listener: () => void): (() => void) => {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  };
+
+  /** Ends this session only: the user's session in the other app, or on another device, stays. */
+  async signOut(reason: SignOutReason = "requested"): Promise<void> {
+    this.reason = reason;
+    const { error } = await this.auth.signOut({ scope: "local" });
+    if (error) {
+      // supabase-js keeps the session when Auth is unreachable, which is unsafe on a shared computer.
+      localStorage.removeItem(this.storageKey);
+      this.setUser(undefined);
+    }
+  }
+
+  private setUser(user: User | undefined): void {
+    const previous = this.state.status === "signedIn" ? this.state.user : undefined;
+    if (previous && previous.id !== user?.id) this.onUserLeft();
+    if (user && !previous) this.reason = undefined;
+    this.state = user ? { status: "signedIn", user } : { status: "signedOut", reason: this.reason };
+    for (const listener of this.listeners) listener();
+  }
+}

@@ -1,0 +1,10 @@
+import { useTranslation } from "react-i18next";
+
+/** Words for the `reasons` of a weak password, which guestpass and Supabase Auth name alike. */
+export function usePasswordRefusal(): (reasons: readonly string[]) => string {
+  const { t } = useTranslation("kit");
+  return (reasons) => {
+    const known = (["length", "characters", "pwned"] as const).filter((reason) => reasons.includes(reason));
+    return known.map((reason) => t(`password.${reason}`)).join(" ") || t("password.weak");
+  };
+}

@@ -1,0 +1,35 @@
+import type { ReactNode } from "react";
+import { useTranslation } from "react-i18next";
+
+import { Button, ButtonLink } from "../ui/Button";
+import { AuthPage } from "./AuthPage";
+
+export function NotFoundPage(): ReactNode {
+  const { t } = useTranslation("kit");
+  return (
+    <AuthPage title={t("notFound.title")}>
+      <p>{t("notFound.body")}</p>
+      <ButtonLink to="/">{t("notFound.action")}</ButtonLink>
+    </AuthPage>
+  );
+}
+
+export function CrashPage(): ReactNode {
+  const { t } = useTranslation("kit");
+  return (
+    <AuthPage title={t("crash.title")}>
+      <p>{t("crash.body")}</p>
+      <Button onClick={() => location.reload()}>{t("crash.action")}</Button>
+    </AuthPage>
+  );
+}
+
+export function UnreachablePage({ onRetry, footer }: { onRetry: () => void; footer?: ReactNode }): ReactNode {
+  const { t } = useTranslation("kit");
+  return (
+    <AuthPage title={t("unreachable.title")} footer={footer}>
+      <p>{t("unreachable.body")}</p>
+      <Button onClick={onRetry}>{t("retry")}</Button>
+    </AuthPage>
+  );
+}

@@ -1,0 +1,19 @@
+export interface Settings {
+  apiUrl: string;
+  supabaseUrl: string;
+  supabasePublishableKey: string;
+}
+
+export function readSettings(): Settings {
+  return {
+    apiUrl: requiredSetting("VITE_API_URL"),
+    supabaseUrl: requiredSetting("VITE_SUPABASE_URL"),
+    supabasePublishableKey: requiredSetting("VITE_SUPABASE_PUBLISHABLE_KEY"),
+  };
+}
+
+export function requiredSetting(name: `VITE_${string}`): string {
+  const value: unknown = import.meta.env[name];
+  if (typeof value === "string" && value !== "") return value;
+  throw new Error(`${name} is not set. Set it when you serve or build this app.`);
+}

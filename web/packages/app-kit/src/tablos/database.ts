@@ -1,0 +1,34 @@
+export type TaskStatus = "todo" | "doing" | "done";
+
+/** The columns of `supabase/migrations` that the apps use, in the shape that supabase-js reads. */
+export interface Database {
+  public: {
+    Tables: {
+      tablos: {
+        Row: { id: string; owner_id: string; name: string; description: string; created_at: string };
+        Insert: { name: string; description: string };
+        Update: never;
+        Relationships: [];
+      };
+      tasks: TabloChild<"tasks", { id: number; tablo_id: string; title: string; status: TaskStatus }>;
+      tablo_access: TabloChild<"tablo_access", { tablo_id: string; is_admin: boolean; is_active: boolean }>;
+    };
+    Views: Record<string, never>;
+    Functions: Record<string, never>;
+  };
+}
+
+interface TabloChild<Name extends string, Row> {
+  Row: Row;
+  Insert: never;
+  Update: never;
+  Relationships: [
+    {
+      foreignKeyName: `${Name}_tablo_id_fkey`;
+      columns: ["tablo_id"];
+      isOneToOne: false;
+      referencedRelation: "tablos";
+      referencedColumns: ["id"];
+    },
+  ];
+}

@@ -1,0 +1,44 @@
+import { render } from "@testing-library/react";
+import { userEvent, type UserEvent } from "@testing-library/user-event";
+import { StrictMode } from "react";
+import { createMemoryRouter } from "react-router";
+import { onTestFinished, vi } from "vitest";
+
+import { App } from "../App";
+import { type AppDefinition, createServices } from "../services";
+import { API, sessionOf, SUPABASE } from "./server";
+
+interface RenderedApp {
+  user: UserEvent;
+  /** The current path, query and fragment. */
+  url: () => string;
+}
+
+/** Opens the whole app at `path`. */
+export function renderApp(
+  app: AppDefinition,
+  path: string,
+  { signedInAs }: { signedInAs?: string } = {},
+): RenderedApp {
+  if (signedInAs) localStorage.setItem(`${app.name}.session`, JSON.stringify(sessionOf(signedInAs)));
+  // supabase-js would take the clients of earlier tests for other tabs, and warn of them.
+  vi.stubGlobal("BroadcastChannel", undefined);
+  const warn = vi.spyOn(console, "warn").mockReturnValue();
+  const services = createServices(app, { apiUrl: API, supabaseUrl: SUPABASE, supabasePublishableKey: "key" });
+  warn.mockRestore();
+  onTestFinished(() => services.supabase.auth.stopAutoRefresh());
+
+  const router = createMemoryRouter(app.routes, { initialEntries: [path] });
+  render(
+    <StrictMode>
+      <App services={services} router={router} />
+    </StrictMode>,
+  );
+  return {
+    user: userEvent.setup(),
+    url: () => {
+      const { pathname, search, hash } = router.state.location;
+      return pathname + search + hash;
+    },
+  };
+}

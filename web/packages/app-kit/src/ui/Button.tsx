@@ -1,0 +1,38 @@
+import type { ComponentProps, ReactNode } from "react";
+import { Link, type LinkProps } from "react-router";
+
+const VARIANTS = {
+  primary: "",
+  secondary: "border-line bg-surface text-ink hover:bg-sunken",
+  danger: "bg-red-700 text-white hover:bg-red-800",
+};
+
+interface ButtonProps extends Omit<ComponentProps<"button">, "className"> {
+  variant?: keyof typeof VARIANTS;
+  isSmall?: boolean;
+  /** Shows a spinner and ignores presses, but keeps the focus, which `disabled` would drop. */
+  isPending?: boolean;
+}
+
+export function Button({
+  variant = "primary",
+  isSmall = false,
+  isPending = false,
+  onClick,
+  ...props
+}: ButtonProps): ReactNode {
+  return (
+    <button
+      type="button"
+      {...props}
+      className={`gp-button ${VARIANTS[variant]} ${isSmall ? "min-h-9 px-3 text-sm" : ""}`}
+      aria-busy={isPending}
+      aria-disabled={isPending}
+      onClick={isPending ? (event) => event.preventDefault() : onClick}
+    />
+  );
+}
+
+export function ButtonLink(props: Omit<LinkProps, "className">): ReactNode {
+  return <Link {...props} className="gp-button" />;
+}
