@@ -3,7 +3,10 @@
 pub mod bench;
 pub mod cargo;
 pub mod dev;
+pub mod dist_check;
 pub mod doubles;
+pub mod faults;
 pub mod server;
 pub mod stack;
 pub mod test;
+pub mod web;

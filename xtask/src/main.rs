@@ -10,15 +10,27 @@ use clap::Parser;
 enum Task {
     /// Measure a release build against the floor, a baseline and Auth's own invite
     Bench(xtask::bench::Options),
-    /// Start a local Supabase, migrate and seed it, and run the API until Ctrl-C
+    /// Start a local Supabase, migrate and seed it, and run the API and the web apps until Ctrl-C
     Dev {
         /// First delete the data kept from earlier runs on this Auth
         #[arg(long)]
         reset: bool,
     },
+    /// Install guestpass and its packages as an adopter would, and use them
+    DistCheck,
+    /// Break the API's upstreams, kill it and flood it, then check its promises
+    Faults(xtask::faults::Options),
     /// Install the local stack if need be, then run every test
     Test {
-        /// Passed on to `cargo test --workspace`
+        /// Only the web tests. With arguments, only Playwright, which gets them
+        #[arg(long)]
+        web: bool,
+        /// Only the Rust tests: passed on to `cargo test --workspace`
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        args: Vec<OsString>,
+    },
+    /// Run the pinned pnpm in web/
+    Pnpm {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         args: Vec<OsString>,
     },
@@ -29,8 +41,11 @@ async fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(options) => xtask::bench::run(options).await,
         Task::Dev { reset } => xtask::dev::run(reset).await,
+        Task::DistCheck => xtask::dist_check::run().await,
+        Task::Faults(options) => xtask::faults::run(options).await,
         // From the raw arguments, because clap drops a leading `--`, which cargo needs.
         Task::Test { .. } => xtask::test::run(std::env::args_os().skip(2)).await,
+        Task::Pnpm { args } => xtask::web::run_pnpm(args).await,
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

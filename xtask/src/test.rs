@@ -1,19 +1,41 @@
 //! `cargo xtask test`: the set-up, then every test.
 
 use std::ffi::OsString;
-use std::os::unix::process::CommandExt;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 
 use crate::cargo;
-use crate::stack::{AuthKind, Tools};
+use crate::stack::{AuthKind, Process, Tools};
+use crate::web::Web;
 
-/// Returns only on failure: cargo takes this process's place, and so its signals and exit status.
+/// Arguments narrow the run to one runner, which gets them: cargo, or Playwright after `--web`.
 pub async fn run(args: impl Iterator<Item = OsString>) -> Result<()> {
     let auth = AuthKind::from_env();
     auth.ensure_available()?;
     Tools::ensure().await?;
     eprintln!("Testing on embedded Postgres and PostgREST, with {auth}");
-    let error = cargo::command().args(["test", "--workspace"]).args(args).exec();
-    Err(error).context("cannot run cargo")
+
+    match args.collect::<Vec<_>>().as_slice() {
+        [] => {
+            rust(&[]).await?;
+            web(&[]).await
+        }
+        [first, rest @ ..] if first == "--web" => web(rest).await,
+        args => rust(args).await,
+    }
+}
+
+async fn rust(args: &[OsString]) -> Result<()> {
+    let mut test = cargo::command();
+    let status = Process::spawn(test.args(["test", "--workspace"]).args(args), None)?.wait().await?;
+    ensure!(status.success(), "the Rust tests failed");
+    Ok(())
+}
+
+async fn web(playwright_args: &[OsString]) -> Result<()> {
+    let web = Web::install().await?;
+    if playwright_args.is_empty() {
+        web.run_unit_tests().await?;
+    }
+    web.run_browser_tests(playwright_args).await
 }

@@ -6,11 +6,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
+use super::App;
+use super::ports::WebPorts;
 use super::supabase::Supabase;
-use super::{ADMIN_APP_PORT, App, CLIENT_APP_PORT};
 use crate::stack::{Process, net, setting};
+use crate::web::app_url;
 
-pub async fn start(binary: &Path, port: u16, supabase: &Supabase) -> Result<App> {
+pub async fn start(binary: &Path, port: u16, web_ports: WebPorts, supabase: &Supabase) -> Result<App> {
     let mut command = Command::new(binary);
     command
         .arg("serve")
@@ -25,10 +27,10 @@ pub async fn start(binary: &Path, port: u16, supabase: &Supabase) -> Result<App>
         command.env_remove("SUPABASE_JWT_ISSUER");
     }
 
-    let origins = [ADMIN_APP_PORT, CLIENT_APP_PORT]
+    let origins = [web_ports.main, web_ports.portal]
         .map(|port| format!("http://localhost:{port},http://127.0.0.1:{port}"));
     let defaults = [
-        ("CLIENT_APP_URL", format!("http://localhost:{CLIENT_APP_PORT}")),
+        ("CLIENT_APP_URL", app_url(web_ports.portal)),
         ("CORS_ORIGINS", origins.join(",")),
         ("MAIL_FROM", "guestpass <invites@example.test>".to_owned()),
     ];

@@ -1,6 +1,7 @@
-//! `cargo xtask dev`: a Supabase, an inbox and the API, until Ctrl-C.
+//! `cargo xtask dev`: a Supabase, an inbox, the API and the web apps, until Ctrl-C.
 
 mod api;
+mod apps;
 mod cli_stack;
 mod locality;
 mod ports;
@@ -11,12 +12,10 @@ use std::time::Duration;
 use anyhow::Result;
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::cargo;
 use crate::stack::{Process, repo_root};
+use crate::{cargo, web};
+use ports::WebPorts;
 use supabase::Supabase;
-
-const ADMIN_APP_PORT: u16 = 5173;
-const CLIENT_APP_PORT: u16 = 5174;
 
 /// What `dev` has started. It lives outside the future that Ctrl-C cancels, so that the apps can be
 /// stopped gracefully while their Supabase is still up.
@@ -57,11 +56,16 @@ impl Session {
             eprintln!("Note: `cargo xtask dev` does not read .env. Export a setting to change it.");
         }
         let api_port = ports::API.claim().await?;
-        let supabase = self.supabase.insert(Supabase::find_or_start(reset).await?);
+        let web_ports = WebPorts::claim().await?;
+        let supabase =
+            self.supabase.insert(Supabase::find_or_start(reset, &web::app_url(web_ports.main)).await?);
 
         eprintln!("Building guestpass");
         let binary = cargo::build_guestpass(&[]).await?;
-        self.apps.push(api::start(&binary, api_port, supabase).await?);
+        let api = api::start(&binary, api_port, web_ports, supabase).await?;
+        let api_url = api.url.clone();
+        self.apps.push(api);
+        self.apps.extend(apps::start(web_ports, &api_url, supabase).await?);
 
         print_summary(&self.apps, supabase);
         loop {

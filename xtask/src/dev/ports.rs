@@ -9,6 +9,21 @@ pub const GATEWAY: Port = Port::new("the Supabase URL", "GUESTPASS_SUPABASE_PORT
 pub const POSTGRES: Port = Port::new("Postgres", "GUESTPASS_DB_PORT", 54322);
 pub const INBOX: Port = Port::new("the inbox's web page", "GUESTPASS_INBOX_PORT", 54324);
 pub const SMTP: Port = Port::new("the inbox's SMTP server", "GUESTPASS_SMTP_PORT", 54325);
+const MAIN_APP: Port = Port::new("the main app", "GUESTPASS_MAIN_APP_PORT", 5173);
+const PORTAL: Port = Port::new("the client portal", "GUESTPASS_PORTAL_PORT", 5174);
+
+/// Claimed before anything starts, since the API and Auth are told where the apps will be.
+#[derive(Clone, Copy)]
+pub struct WebPorts {
+    pub main: u16,
+    pub portal: u16,
+}
+
+impl WebPorts {
+    pub async fn claim() -> Result<Self> {
+        Ok(Self { main: MAIN_APP.claim().await?, portal: PORTAL.claim().await? })
+    }
+}
 
 pub struct Port {
     what: &'static str,

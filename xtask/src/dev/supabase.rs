@@ -8,7 +8,7 @@ use tokio_postgres::Client;
 
 use super::cli_stack::CliStack;
 use super::locality::{is_local_database, is_local_url, is_same_local_server};
-use super::{ADMIN_APP_PORT, api, ports};
+use super::{api, ports};
 use crate::stack::{
     AuthKind, Inbox, InboxOptions, Postgres, PostgresOptions, Project, ProjectOptions, Tools, connect,
     data_home, migrations, net, own_dir, repo_root, setting, try_lock,
@@ -39,7 +39,7 @@ struct Embedded {
 }
 
 impl Supabase {
-    pub async fn find_or_start(reset: bool) -> Result<Self> {
+    pub async fn find_or_start(reset: bool, site_url: &str) -> Result<Self> {
         if let Some(url) = setting("SUPABASE_URL") {
             ensure!(
                 !reset,
@@ -54,7 +54,7 @@ impl Supabase {
             );
             return Self::from_cli(cli).await;
         }
-        Self::embedded(reset).await
+        Self::embedded(reset, site_url).await
     }
 
     pub async fn check_running(&self) -> Result<()> {
@@ -141,7 +141,7 @@ impl Supabase {
         Ok(supabase)
     }
 
-    async fn embedded(reset: bool) -> Result<Self> {
+    async fn embedded(reset: bool, site_url: &str) -> Result<Self> {
         let auth = AuthKind::from_env();
         auth.ensure_available()?;
         let (gateway_port, db_port) = (ports::GATEWAY.claim().await?, ports::POSTGRES.claim().await?);
@@ -169,7 +169,7 @@ impl Supabase {
             tokio::try_join!(Postgres::start(&tools, postgres_options), supabase.start_inbox(inbox_ports))?;
         let project_options = ProjectOptions {
             smtp_port: Some(supabase.smtp_port),
-            site_url: format!("http://localhost:{ADMIN_APP_PORT}"),
+            site_url: site_url.to_owned(),
             port: gateway_port,
             database: Some("postgres".into()),
             auth,

@@ -16,6 +16,7 @@ mod postgrest;
 mod process;
 mod project;
 mod service;
+mod supabase_cli;
 mod tools;
 
 pub use auth::AuthKind;
@@ -27,7 +28,9 @@ pub use keys::Keys;
 pub use postgres::{Postgres, PostgresOptions, connect};
 pub use process::Process;
 pub use project::{Project, ProjectOptions};
+pub use supabase_cli::SupabaseCli;
 pub use tools::Tools;
+pub(crate) use tools::on_path;
 
 /// Reads an environment variable. As in guestpass itself, an empty value counts as unset.
 pub(crate) fn setting(name: &str) -> Option<String> {

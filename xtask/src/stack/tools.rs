@@ -68,6 +68,10 @@ impl Tools {
         &self.node
     }
 
+    pub fn pnpm(&self) -> PathBuf {
+        self.dir.join("node_modules/.bin/pnpm")
+    }
+
     /// Holds `bin` and `lib`.
     pub(super) fn postgres(&self) -> &Path {
         &self.postgres
@@ -109,7 +113,7 @@ fn find_node() -> Result<(PathBuf, String)> {
     Ok((path.into(), platform.into()))
 }
 
-fn on_path(program: &str) -> Option<PathBuf> {
+pub(crate) fn on_path(program: &str) -> Option<PathBuf> {
     let is_executable = |path: &PathBuf| {
         path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
     };
@@ -118,7 +122,7 @@ fn on_path(program: &str) -> Option<PathBuf> {
     std::path::absolute(found).ok()
 }
 
-async fn lock(cache: &Path) -> Result<fs::File> {
+pub(super) async fn lock(cache: &Path) -> Result<fs::File> {
     let mut tries = 0;
     loop {
         if let Some(lock) = try_lock(cache)? {
@@ -147,7 +151,7 @@ async fn install(dir: &Path, node: &Path, postgres_package: &Path) -> Result<()>
     let log = staging.join("install.log");
 
     progress(&format!(
-        "Installing Postgres, PostgREST, Supabase Lite and MailDev (about 330 MB, once) in {}",
+        "Installing Postgres, PostgREST, Supabase Lite, MailDev and pnpm (about 350 MB, once) in {}",
         dir.display()
     ));
     let mut npm = Command::new(npm);
@@ -174,7 +178,7 @@ async fn install(dir: &Path, node: &Path, postgres_package: &Path) -> Result<()>
     Ok(())
 }
 
-async fn run(command: &mut Command, log: &Path) -> Result<()> {
+pub(super) async fn run(command: &mut Command, log: &Path) -> Result<()> {
     let process = Process::spawn(command, Some(log))?;
     let started = Instant::now();
     loop {
