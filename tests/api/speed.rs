@@ -48,12 +48,18 @@ async fn each_request_keeps_to_its_round_trips() {
 async fn no_request_reads_through_a_table_or_an_index() {
     const CROWD: i32 = 5000;
     let supabase = Supabase::private(false, &Host::migrations()).await;
+    // Before the crowd comes, as Supabase Lite's sign-in reads through auth.users.
+    let email = address();
+    supabase.auth.user_with_hash(&email, &supabase.db.cheap_hash(PASSWORD).await).await;
+    let session = supabase.auth.sign_in(&email, PASSWORD).await.ok();
     supabase.db.fill_guestpass_tables(&supabase.host.add_crowd(CROWD).await).await;
     supabase.db.script("select pg_stat_force_next_flush()").await;
     let superuser = supabase.project.connect_superuser().await.unwrap();
     superuser.batch_execute("analyze; select pg_stat_force_next_flush()").await.unwrap();
     superuser.batch_execute("select pg_stat_reset()").await.unwrap();
-    let (world, admin, first) = World::start(supabase, &[]).await.scene().await;
+    let world = World::start(supabase, &[]).await;
+    let admin = world.actor(&email, &session);
+    let first = world.host.tablo(&admin).await;
 
     // Postgres may change to a generic plan on a statement's sixth run.
     for _ in 0..7 {
@@ -63,6 +69,8 @@ async fn no_request_reads_through_a_table_or_an_index() {
     assert!(world.api.terminate().await.success());
     world.project.stop_postgrest().await.unwrap();
     world.db.wait_for_counters_of("authenticator").await;
+    world.project.stop_auth().await.unwrap();
+    world.db.wait_for_counters_of("supabase_auth_admin").await;
     let heavy = "select relid::regclass::text || ': ' || seq_tup_read || ' rows by scan' from pg_stat_user_tables
                  where seq_tup_read >= $1::int
                  union all

@@ -87,7 +87,11 @@ impl World {
     }
 
     pub async fn sign_in(&self, email: &str, password: &str) -> Actor {
-        let session = self.auth.sign_in(email, password).await.ok();
+        self.actor(email, &self.auth.sign_in(email, password).await.ok())
+    }
+
+    /// The user of a session that Auth gave.
+    pub fn actor(&self, email: &str, session: &Value) -> Actor {
         Actor {
             id: session["user"]["id"].as_str().unwrap().parse().unwrap(),
             email: email.to_owned(),
