@@ -1,6 +1,7 @@
 //! Black-box tests of the real binary on the local stack. A test's comment names the promise that
 //! it holds guestpass to, by its number in `docs/architecture.md`.
 
+mod command;
 mod harness;
 mod host;
 
@@ -11,6 +12,7 @@ mod bulk;
 mod cancelling;
 mod clients;
 mod delivery;
+mod doctor;
 mod doubles;
 mod events;
 mod faults;
@@ -20,8 +22,13 @@ mod inviting;
 mod library;
 mod links;
 mod mail_content;
+mod mail_flush;
+mod metrics;
 mod migration;
+mod migrations_command;
+mod openapi;
 mod operations;
+mod overload;
 mod passwords;
 mod pending;
 mod privileges;
@@ -29,6 +36,7 @@ mod rate_limits;
 mod renewing;
 mod resending;
 mod secrets;
+mod settings;
 mod speed;
 mod tablo_ids;
 mod templates;
