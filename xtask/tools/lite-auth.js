@@ -214,7 +214,9 @@ function requireAdmin(request) {
   const token = /^bearer (\S+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
   if (!token) throw new Refusal(401, "no_authorization", "This endpoint requires a valid Bearer token");
   const [header, payload, signature] = token.split(".");
-  const expected = createHmac("sha256", env.GOTRUE_JWT_SECRET).update(`${header}.${payload}`).digest("base64url");
+  const expected = createHmac("sha256", env.GOTRUE_JWT_SECRET)
+    .update(`${header}.${payload}`)
+    .digest("base64url");
   const claims = signature === expected && JSON.parse(Buffer.from(payload, "base64url").toString());
   if (!claims || claims.exp < Date.now() / 1000) {
     throw new Refusal(403, "bad_jwt", "invalid JWT: unable to parse or verify signature");
