@@ -1,6 +1,6 @@
 import { defineConfig } from "@playwright/test";
 
-import { env } from "./e2e/support/env";
+import { setting } from "./e2e/support/env";
 
 export default defineConfig({
   testDir: "e2e",
@@ -13,6 +13,6 @@ export default defineConfig({
     locale: "en-US",
     actionTimeout: 30_000,
     screenshot: "only-on-failure",
-    launchOptions: { executablePath: env.chromium },
+    launchOptions: { executablePath: setting("E2E_CHROMIUM") },
   },
 });

@@ -13,7 +13,4 @@ catalog:
 
 # Refuses a dependency that has dropped the Node.js in use.
 engineStrict: true
-# Its script copies a service worker, which the tests do not use.
-ignoredBuiltDependencies:
-  - msw
 updateNotifier: false

@@ -6,7 +6,9 @@ export default defineConfig({
     environment: "jsdom",
     setupFiles: ["packages/app-kit/src/testing/setup.ts"],
     restoreMocks: true,
-    testTimeout: 30_000,
+    unstubGlobals: true,
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
     expect: { requireAssertions: true },
   },
 });

@@ -1,7 +1,8 @@
 import { expect, type Page } from "@playwright/test";
 
 import { env } from "./support/env";
-import { ADMIN, PASSWORD, test } from "./support/fixtures";
+import { ADMIN, test } from "./support/fixtures";
+import { PASSWORD } from "./support/stack";
 import { expectAccessible, expectHeading, openShareDialog, signIn, submitPassword } from "./support/steps";
 
 const SCREENS = [
@@ -36,7 +37,7 @@ for (const screen of SCREENS) {
       const link = await invite();
       await page.goto(link);
       await submitPassword(page, "short");
-      await checkOnceShown(page, "This password is too short. At least 8 characters.");
+      await checkOnceShown(page, "This password is too short. At least 10 characters.");
       await submitPassword(page, PASSWORD);
       await check(page, tablo.name);
       await check(page, "Your tablos", env.portal);

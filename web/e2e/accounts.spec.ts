@@ -1,8 +1,9 @@
 import { expect } from "@playwright/test";
 
 import { env } from "./support/env";
-import { PASSWORD, test } from "./support/fixtures";
+import { test } from "./support/fixtures";
 import { mailedLink } from "./support/inbox";
+import { PASSWORD } from "./support/stack";
 import { expectHeading, signIn, submitPassword } from "./support/steps";
 
 test("a client who forgot the password chooses another", async ({ page, email, onboard }) => {

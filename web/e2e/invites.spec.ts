@@ -1,8 +1,9 @@
 import { expect } from "@playwright/test";
 
 import { env } from "./support/env";
-import { ADMIN, PASSWORD, test } from "./support/fixtures";
+import { ADMIN, test } from "./support/fixtures";
 import { mailedLink } from "./support/inbox";
+import { PASSWORD } from "./support/stack";
 import { expectHeading, openShareDialog, signIn, submitPassword } from "./support/steps";
 
 test("an admin invites to a new tablo, and the client sets a password and lands on it", async ({

@@ -33,9 +33,5 @@ async fn rust(args: &[OsString]) -> Result<()> {
 }
 
 async fn web(playwright_args: &[OsString]) -> Result<()> {
-    let web = Web::install().await?;
-    if playwright_args.is_empty() {
-        web.run_unit_tests().await?;
-    }
-    web.run_browser_tests(playwright_args).await
+    Web::install().await?.run_tests(playwright_args).await
 }

@@ -1,7 +1,7 @@
 //! The pnpm workspace in `web/`: installs it, serves its apps and packs its packages.
 
-mod browser_tests;
 pub(crate) mod chromium;
+mod suites;
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::process::CommandExt;
@@ -75,10 +75,6 @@ impl Web {
     /// Serves the app's source, with hot reloading.
     pub async fn serve(&self, app: WebApp, port: u16, settings: &AppSettings<'_>) -> Result<Process> {
         listen(app, self.vite(app, "dev", settings), port).await
-    }
-
-    pub async fn run_unit_tests(&self) -> Result<()> {
-        run(&mut self.pnpm(["run", "test"])?).await.context("the Vitest suite failed")
     }
 
     /// Builds the app for production in `dir`, and serves that.

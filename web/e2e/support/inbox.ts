@@ -1,6 +1,5 @@
-import { expect } from "@playwright/test";
-
 import { env } from "./env";
+import { eventually } from "./eventually";
 
 interface Mail {
   to: { address: string }[];
@@ -16,17 +15,14 @@ const KINDS = {
 };
 
 /** Waits for the `nth` mail of this kind to an address, and returns its link. */
-export async function mailedLink(address: string, kind: keyof typeof KINDS, nth = 1): Promise<string> {
-  let link = "";
-  await expect(async () => {
+export function mailedLink(address: string, kind: keyof typeof KINDS, nth = 1): Promise<string> {
+  return eventually(`${kind} mail ${nth} to ${address}`, async () => {
     const mails = (await (await fetch(`${env.inbox}/api/email`)).json()) as Mail[];
     const links = mails
       .filter((mail) => mail.to[0]?.address === address && KINDS[kind].subject.test(mail.subject))
       .flatMap((mail) => urlsIn(mail).find((url) => KINDS[kind].url.test(url)) ?? []);
-    link = links[nth - 1] ?? "";
-    expect(link, `${kind} mail ${nth} to ${address}`).not.toBe("");
-  }).toPass({ timeout: 20_000 });
-  return link;
+    return links[nth - 1];
+  });
 }
 
 /** Supabase Auth's own mails have no text part. */

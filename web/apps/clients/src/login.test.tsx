@@ -1,30 +1,56 @@
-import { answer, PASSWORD, renderApp, sessionOf, SUPABASE } from "@guestpass/app-kit/testing";
+import {
+  AUTH,
+  breakRequests,
+  createMember,
+  createSession,
+  faults,
+  mailedLink,
+  PASSWORD,
+  record,
+  renderApp,
+  requestRecovery,
+  Scene,
+  type Session,
+} from "@guestpass/app-kit/testing";
 import { screen } from "@testing-library/react";
 import type { UserEvent } from "@testing-library/user-event";
-import { expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 
 import { portal } from "./app";
 
-const ANN = "ann@example.test";
+let owner: Session;
+/** For the tests that change nothing of the account. */
+let ann: Scene;
+
+beforeAll(async () => {
+  owner = await createMember();
+  ann = await Scene.create(owner);
+  await ann.onboard();
+});
 
 async function signIn(user: UserEvent, password = PASSWORD): Promise<void> {
-  await user.type(await screen.findByLabelText("Email"), ANN);
+  await user.click(await screen.findByLabelText("Email"));
+  await user.paste(ann.email);
   await user.type(screen.getByLabelText("Password"), `${password}{Enter}`);
 }
 
-function fragment(type: string): string {
-  return `#access_token=${sessionOf(ANN).access_token}&refresh_token=refresh&expires_in=3600&type=${type}`;
+/** Opens a link of Auth's, and returns the place in the portal that it leads to. */
+async function follow(link: string): Promise<string> {
+  const response = await fetch(link, { redirect: "manual" });
+  const { pathname, search, hash } = new URL(response.headers.get("location") ?? "");
+  return pathname + search + hash;
 }
 
 test("a deep link waits through login, query included, and is then forgotten", async () => {
-  const { user, url } = renderApp(portal, "/tablo/website?view=done");
+  const deepLink = `/tablo/${ann.tablo.id}?view=done`;
+  const { user, url } = renderApp(portal, deepLink);
   await screen.findByRole("heading", { name: "Client portal" });
-  expect(localStorage.getItem("clients.redirectUrl")).toBe("/tablo/website?view=done");
+  expect(localStorage.getItem("clients.redirectUrl")).toBe(deepLink);
 
   await signIn(user);
 
-  await screen.findByText("Agree the site map");
-  expect(url()).toBe("/tablo/website?view=done");
+  await screen.findByText("Launch");
+  expect(url()).toBe(deepLink);
   expect(localStorage.getItem("clients.redirectUrl")).toBeNull();
 });
 
@@ -42,7 +68,7 @@ test("a wrong password is explained and the form stays", async () => {
   await signIn(user, "wrong");
 
   expect(await screen.findByRole("alert")).toHaveTextContent("The email or password is incorrect.");
-  expect(screen.getByLabelText("Email")).toHaveValue(ANN);
+  expect(screen.getByLabelText("Email")).toHaveValue(ann.email);
 });
 
 test("an empty form names what is missing", async () => {
@@ -54,7 +80,7 @@ test("an empty form names what is missing", async () => {
 });
 
 test("the main app's session does not open the portal", async () => {
-  localStorage.setItem("main.session", JSON.stringify(sessionOf("admin@example.test")));
+  localStorage.setItem("main.session", JSON.stringify(owner));
   const { url } = renderApp(portal, "/");
 
   await screen.findByLabelText("Password");
@@ -62,8 +88,10 @@ test("the main app's session does not open the portal", async () => {
 });
 
 test("signing out works with Auth down, and leaves nothing for the next person", async () => {
-  answer("post", `${SUPABASE}/auth/v1/logout`, new Response(null, { status: 503 }));
-  const { user } = renderApp(portal, "/tablo/website", { signedInAs: ANN });
+  breakRequests("POST", `${AUTH}/logout`, faults.proxy503);
+  const { user } = renderApp(portal, `/tablo/${ann.tablo.id}`, {
+    signedInAs: await createSession(ann.email),
+  });
   await user.click(await screen.findByRole("button", { name: "Sign out" }));
 
   await screen.findByLabelText("Password");
@@ -71,50 +99,53 @@ test("signing out works with Auth down, and leaves nothing for the next person",
 });
 
 test("a tablo that row security hides names the account that cannot see it", async () => {
-  renderApp(portal, "/tablo/secret", { signedInAs: ANN });
+  const { tablo } = await Scene.create(owner);
+  renderApp(portal, `/tablo/${tablo.id}`, { signedInAs: await createSession(ann.email) });
 
-  expect(await screen.findByText(`It was deleted, or ${ANN} doesn’t have access to it.`)).toBeVisible();
+  expect(await screen.findByText(`It was deleted, or ${ann.email} doesn’t have access to it.`)).toBeVisible();
 });
 
 test("an old magic link signs nobody in and points to login", async () => {
-  renderApp(portal, `/auth/callback${fragment("magiclink")}`);
+  const { access_token, refresh_token } = await createSession(ann.email);
+  renderApp(
+    portal,
+    `/auth/callback#access_token=${access_token}&refresh_token=${refresh_token}&expires_in=3600&type=magiclink`,
+  );
 
   expect(await screen.findByRole("link", { name: "Sign in" })).toHaveAttribute("href", "/login");
   expect(localStorage.getItem("clients.session")).toBeNull();
 });
 
 test("a recovery link acts on its own account, whoever was signed in", async () => {
-  answer("get", `${SUPABASE}/auth/v1/user`, sessionOf(ANN).user);
-  const weak = { error_code: "weak_password", msg: "Weak", weak_password: { reasons: ["pwned"] } };
-  const updates = answer(
-    "put",
-    `${SUPABASE}/auth/v1/user`,
-    Response.json(weak, { status: 422 }),
-    sessionOf(ANN).user,
-  );
-  const { user, url } = renderApp(portal, `/reset-password${fragment("recovery")}`, {
-    signedInAs: "bob@example.test",
-  });
+  const bob = await Scene.create(owner);
+  await bob.onboard();
+  const page = await follow(await requestRecovery(bob.email));
+  const { user, url } = renderApp(portal, page, { signedInAs: await createSession(ann.email) });
 
-  expect(await screen.findByLabelText("Email")).toHaveValue(ANN);
+  expect(await screen.findByLabelText("Email")).toHaveValue(bob.email);
   expect(url()).toBe("/reset-password/new");
-  await user.type(screen.getByLabelText("Password"), "password{Enter}");
-  expect(await screen.findByRole("alert")).toHaveTextContent("data breach");
+  await user.type(screen.getByLabelText("Password"), `${PASSWORD}{Enter}`);
+  expect(await screen.findByRole("alert")).toHaveTextContent("other than your current one");
   await user.type(screen.getByLabelText("Password"), " plus more{Enter}");
 
   await screen.findByRole("heading", { name: "Your tablos" });
-  expect(updates[1]?.body).toMatchObject({ password: "password plus more" });
+  expect((await createSession(bob.email, `${PASSWORD} plus more`)).user.email).toBe(bob.email);
 });
 
 test("a spent recovery link offers a new one", async () => {
-  const requests = answer("post", `${SUPABASE}/auth/v1/recover`, {});
-  const { user } = renderApp(portal, "/reset-password#error=access_denied&error_code=otp_expired");
+  const bob = await Scene.create(owner);
+  await bob.onboard();
+  const link = await requestRecovery(bob.email);
+  await follow(link);
+  const requests = record("POST", `${AUTH}/recover`);
+  const { user } = renderApp(portal, await follow(link));
   expect(await screen.findByRole("alert")).toHaveTextContent("expired or was already used");
 
-  await user.type(screen.getByLabelText("Email"), `${ANN}{Enter}`);
+  await user.type(screen.getByLabelText("Email"), `${bob.email}{Enter}`);
 
-  expect(await screen.findByRole("status")).toHaveTextContent(`If ${ANN} has an account`);
+  expect(await screen.findByRole("status")).toHaveTextContent(`If ${bob.email} has an account`);
   expect(requests[0]?.url.searchParams.get("redirect_to")).toBe(`${location.origin}/reset-password`);
+  expect(await mailedLink(bob.email, "recovery", 2)).not.toBe(link);
 });
 
 test("the language switch translates the shared form too", async () => {

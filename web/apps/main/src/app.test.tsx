@@ -1,50 +1,61 @@
-import { answer, API, failure, renderApp, SUPABASE } from "@guestpass/app-kit/testing";
+import {
+  AUTH,
+  ban,
+  breakRequests,
+  createMember,
+  env,
+  faults,
+  record,
+  renderApp,
+  REST,
+  Scene,
+  sql,
+} from "@guestpass/app-kit/testing";
 import { screen } from "@testing-library/react";
 import { beforeEach, expect, test, vi } from "vitest";
 
 import { mainApp } from "./app";
 
-const GUARD = `${API}/api/v1/guard/main`;
-const PORTAL = "http://localhost:5174";
-const admin = { signedInAs: "admin@example.test" };
+const member = await createMember();
 
 beforeEach(() => {
-  vi.stubEnv("VITE_CLIENT_APP_URL", PORTAL);
-  answer("get", GUARD, { userId: admin.signedInAs, email: admin.signedInAs });
+  vi.stubEnv("VITE_CLIENT_APP_URL", env.portal);
 });
 
 test("a client is signed out of this app only, and pointed to the portal", async () => {
-  answer("get", GUARD, failure(401, "client_not_allowed"));
-  const logouts = answer("post", `${SUPABASE}/auth/v1/logout`, {});
-  const reads = answer("get", `${SUPABASE}/rest/v1/tablos`, []);
-  renderApp(mainApp, "/", { signedInAs: "ann@example.test" });
+  const scene = await Scene.create(member);
+  const client = await scene.clientSession();
+  const logouts = record("POST", `${AUTH}/logout`);
+  const reads = record("GET", `${REST}/tablos`);
+  renderApp(mainApp, "/", { signedInAs: client });
 
   expect(await screen.findByRole("alert")).toHaveTextContent("That is a client account");
-  expect(screen.getByRole("link", { name: "Go to the client portal" })).toHaveAttribute("href", PORTAL);
+  expect(screen.getByRole("link", { name: "Go to the client portal" })).toHaveAttribute("href", env.portal);
   expect(logouts.map((call) => call.url.search)).toEqual(["?scope=local"]);
   expect(localStorage.getItem("main.session")).toBeNull();
   expect(reads).toEqual([]);
 });
 
 test("a session that the API no longer accepts ends with a word of why, and login will resume", async () => {
-  answer("get", GUARD, failure(401, "unauthenticated"));
-  renderApp(mainApp, "/tablo/website", admin);
+  const banned = await createMember();
+  await ban(banned.user.email);
+  renderApp(mainApp, "/tablo/website", { signedInAs: banned });
 
   expect(await screen.findByText("Your session has ended. Sign in again.")).toBeVisible();
   expect(localStorage.getItem("main.redirectUrl")).toBe("/tablo/website");
 });
 
 test("while the guard cannot say, nobody is let in or signed out", async () => {
-  answer("get", GUARD, failure(503, "upstream_unavailable"));
-  renderApp(mainApp, "/", admin);
+  breakRequests("GET", `${env.api}/api/v1/guard/main`, faults.proxy503);
+  renderApp(mainApp, "/", { signedInAs: member });
 
   expect(await screen.findByRole("heading")).toHaveTextContent("We can’t reach the server");
   expect(localStorage.getItem("main.session")).not.toBeNull();
 });
 
 test("a new tablo needs a name, and opens once it is created", async () => {
-  const inserts = answer("post", `${SUPABASE}/rest/v1/tablos`, { id: "website" });
-  const { user, url } = renderApp(mainApp, "/", admin);
+  const inserts = record("POST", `${REST}/tablos`);
+  const { user, url } = renderApp(mainApp, "/", { signedInAs: member });
   await user.click(await screen.findByRole("button", { name: "New tablo" }));
   await user.keyboard(" {Enter}");
   expect(screen.getByLabelText("Name")).toHaveAccessibleDescription("Give the tablo a name.");
@@ -52,12 +63,17 @@ test("a new tablo needs a name, and opens once it is created", async () => {
   await user.keyboard("Website{Enter}");
 
   await screen.findByRole("button", { name: "Share" });
-  expect(url()).toBe("/tablo/website");
+  const created = await sql<
+    { id: string }[]
+  >`select id from tablos where owner_id = ${member.user.id} and name = 'Website'`;
+  expect(created.map(({ id }) => `/tablo/${id}`)).toEqual([url()]);
   expect(inserts.map((call) => call.body)).toEqual([{ name: "Website", description: "" }]);
 });
 
 test("a member who is not the tablo's admin is not offered sharing", async () => {
-  renderApp(mainApp, "/tablo/theirs", admin);
+  const { tablo } = await Scene.create(await createMember(), "Someone else’s");
+  await sql`insert into tablo_access (tablo_id, user_id) values (${tablo.id}, ${member.user.id})`;
+  renderApp(mainApp, `/tablo/${tablo.id}`, { signedInAs: member });
 
   await screen.findByRole("heading", { name: "Someone else’s" });
   expect(screen.queryByRole("button", { name: "Share" })).toBeNull();

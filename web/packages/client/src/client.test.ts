@@ -1,12 +1,20 @@
 import { expect, test } from "vitest";
 
-import { createGuestpassClient, type GuestpassClient } from "./index.js";
+import { env } from "../../../e2e/support/env.js";
+import { createMember, Scene, tokenOf } from "../../../e2e/support/stack.js";
+import { errorFromResponse } from "./error.js";
+import { createGuestpassClient, type GuestpassClient, type GuestpassError } from "./index.js";
 
-const BASE = "http://localhost";
 const INVITES = "/api/v1/client-invites";
+const member = await createMember();
 
 function clientWith(fetch: (request: Request) => Promise<Response>, timeoutMs?: number): GuestpassClient {
-  return createGuestpassClient({ baseUrl: `${BASE}/`, getAccessToken: () => "jwt", fetch, timeoutMs });
+  return createGuestpassClient({
+    baseUrl: `${env.api}/`,
+    getAccessToken: () => member.access_token,
+    fetch,
+    timeoutMs,
+  });
 }
 
 function hang({ signal }: Request): Promise<Response> {
@@ -38,29 +46,47 @@ const ROUTES: [string, "signed" | "anonymous", (client: GuestpassClient) => Prom
 ];
 
 test.each(ROUTES)("%s is %s", async (route, kind, call) => {
-  const echo = clientWith(({ method, url, headers }) =>
-    Promise.resolve(
-      Response.json({ route: `${method} ${url.replace(BASE, "")}`, bearer: headers.get("authorization") }),
-    ),
+  const sent: object[] = [];
+  const client = clientWith((request) => {
+    const { method, url, headers } = request;
+    sent.push({ route: `${method} ${url.replace(env.api, "")}`, bearer: headers.get("authorization") });
+    return fetch(request);
+  });
+
+  const outcome = await call(client).then(
+    () => "success",
+    (error: unknown) => (error as GuestpassError).code,
   );
 
-  expect(await call(echo)).toEqual({ route, bearer: kind === "signed" ? "Bearer jwt" : null });
+  expect(sent).toEqual([{ route, bearer: kind === "signed" ? `Bearer ${member.access_token}` : null }]);
+  // The ids are made up, so a route that takes one refuses it. A route that the API lacks is `not_found`.
+  expect(outcome).toMatch(route.includes(INVITES) ? /^(\w+_not_found|invalid_request)$/ : /^success$/);
+});
+
+test("the API's refusal becomes a typed error", async () => {
+  const scene = await Scene.create(member);
+  const token = tokenOf(await scene.invite());
+
+  await expect(scene.api.completeSetup(token, { password: "short" })).rejects.toMatchObject({
+    name: "GuestpassError",
+    code: "weak_password",
+    status: 422,
+    reasons: ["length"],
+  });
+});
+
+test("an error keeps the API's sentence and its Retry-After", () => {
+  const response = new Response(null, { status: 429, headers: { "retry-after": "30" } });
+
+  expect(errorFromResponse(response, { code: "rate_limited", error: "Slow down." })).toMatchObject({
+    name: "GuestpassError",
+    code: "rate_limited",
+    message: "Slow down.",
+    retryAfterSeconds: 30,
+  });
 });
 
 test.each([
-  [
-    "the API's refusal",
-    Response.json({ code: "weak_password", error: "Too short.", reasons: ["length"] }, { status: 422 }),
-    { code: "weak_password", status: 422, message: "Too short.", reasons: ["length"] },
-  ],
-  [
-    "Retry-After",
-    Response.json(
-      { code: "rate_limited", error: "Slow down." },
-      { status: 429, headers: { "retry-after": "30" } },
-    ),
-    { code: "rate_limited", retryAfterSeconds: 30 },
-  ],
   [
     "a proxy's error page",
     new Response("<h1>Not found</h1>", { status: 404 }),

@@ -1,60 +1,84 @@
-import { answer, failure, INVITES, PASSWORD, renderApp, SUPABASE } from "@guestpass/app-kit/testing";
-import type { SetupDetails } from "@guestpass/client";
+import {
+  AUTH,
+  ban,
+  breakRequests,
+  createMember,
+  createSession,
+  faults,
+  INVITES,
+  mailedLink,
+  PASSWORD,
+  record,
+  renderApp,
+  Scene,
+  sql,
+  tokenOf,
+} from "@guestpass/app-kit/testing";
 import { screen } from "@testing-library/react";
 import type { UserEvent } from "@testing-library/user-event";
 import { beforeEach, expect, test } from "vitest";
 
 import { portal } from "../app";
 
-const PAGE = "/set-password?token=abc";
-const LINK = `${INVITES}/setup/abc`;
-const details: SetupDetails = {
-  email: "ann@example.test",
-  tabloId: "website",
-  tabloName: "<b>R&D</b> $t(signIn)",
-  expiresAt: "2030-01-01T00:00:00Z",
-  passwordMinLength: 10,
-};
-const done = { success: true, email: details.email, tabloId: details.tabloId };
+const TABLO_NAME = "<b>R&D</b> $t(signIn)";
+const owner = await createMember();
 
-beforeEach(() => {
-  answer("get", LINK, details);
+let scene: Scene;
+let token: string;
+/** The mailed link's page, and the API's route behind it. */
+let page: string;
+let route: string;
+
+beforeEach(async () => {
+  scene = await Scene.create(owner, TABLO_NAME);
+  const link = await scene.invite();
+  token = tokenOf(link);
+  page = link.replace(new URL(link).origin, "");
+  route = `${INVITES}/setup/${token}`;
 });
 
 async function submit(user: UserEvent, password = PASSWORD): Promise<void> {
-  const field = await screen.findByLabelText("Password");
-  await user.clear(field);
-  await user.type(field, `${password}{Enter}`);
+  await user.clear(await screen.findByLabelText("Password"));
+  await user.paste(password);
+  await user.keyboard("{Enter}");
+}
+
+function findTablo(): Promise<HTMLElement> {
+  return screen.findByRole("heading", { name: TABLO_NAME });
 }
 
 test("the form suits a password manager and shows the tablo's name as text", async () => {
-  renderApp(portal, PAGE);
+  renderApp(portal, page);
 
   expect(await screen.findByLabelText("Password")).toHaveAttribute("autocomplete", "new-password");
   expect(screen.getByLabelText("Email")).toHaveAttribute("autocomplete", "username");
-  expect(screen.getByLabelText("Email")).toHaveValue(details.email);
-  expect(screen.getByText(/You’re invited/)).toHaveTextContent(details.tabloName);
+  expect(screen.getByLabelText("Email")).toHaveValue(scene.email);
+  expect(screen.getByText(/You’re invited/)).toHaveTextContent(TABLO_NAME);
 });
 
 test("setting the password replaces another session and opens the tablo", async () => {
-  const calls = answer("post", LINK, done);
-  const { user, url } = renderApp(portal, PAGE, { signedInAs: "bob@example.test" });
+  const calls = record("POST", route);
+  const { user, url } = renderApp(portal, page, { signedInAs: owner });
   await submit(user);
 
-  await screen.findByRole("heading", { name: "Website redesign" });
-  expect(url()).toBe("/tablo/website");
-  expect(screen.getByRole("banner")).toHaveTextContent(details.email);
+  await findTablo();
+  expect(url()).toBe(`/tablo/${scene.tablo.id}`);
+  expect(screen.getByRole("banner")).toHaveTextContent(scene.email);
   expect(calls.map((call) => call.body)).toEqual([{ password: PASSWORD }]);
 });
 
-test.each([
-  [404, "invite_not_found", "This link isn’t valid"],
-  [410, "invite_cancelled", "This invitation was cancelled"],
-  [410, "invite_used", "You already have a password"],
-  [403, "account_disabled", "This account is disabled"],
-] as const)("%i %s has its own page, with a way to sign in", async (status, code, title) => {
-  answer("get", LINK, failure(status, code));
-  renderApp(portal, PAGE);
+test.each<[string, string, () => Promise<unknown>]>([
+  ["to a deleted tablo", "This link isn’t valid", () => sql`delete from tablos where id = ${scene.tablo.id}`],
+  ["that was cancelled", "This invitation was cancelled", () => scene.cancelInvites()],
+  [
+    "that was used",
+    "You already have a password",
+    () => scene.api.completeSetup(token, { password: PASSWORD }),
+  ],
+  ["of a banned account", "This account is disabled", () => ban(scene.email)],
+])("a link %s has its own page, with a way to sign in", async (_, title, arrange) => {
+  await arrange();
+  renderApp(portal, page);
 
   await screen.findByRole("heading", { name: title });
   expect(screen.getByRole("link", { name: /sign.in/i })).toHaveAttribute("href", "/login");
@@ -67,76 +91,115 @@ test("a link without a token is invalid", async () => {
   expect(await screen.findByRole("heading")).toHaveTextContent("This link isn’t valid");
 });
 
-test.each([
-  ["is mailed", { success: true }, /A new link is on its way/],
-  ["is over the limit", failure(429, "rate_limited"), /ask the person who invited you to resend it/],
-  ["finds the invite cancelled", failure(410, "invite_cancelled"), /This invitation was cancelled/],
-])("an expired link's renewal %s", async (_, reply, text) => {
-  answer("get", LINK, failure(410, "invite_expired"));
-  answer("post", `${LINK}/renew`, reply);
-  const { user } = renderApp(portal, PAGE);
+test("an expired link's renewal is mailed", async () => {
+  await scene.expireInvites();
+  const { user } = renderApp(portal, page);
   await user.click(await screen.findByRole("button", { name: "Email me a new link" }));
+
+  expect(await screen.findByText(/A new link is on its way/, { selector: "main *" })).toBeVisible();
+  expect(tokenOf(await mailedLink(scene.email, "setup", 2))).not.toBe(token);
+});
+
+test.each<[string, RegExp, () => Promise<unknown>]>([
+  [
+    "is over the limit",
+    /ask the person who invited you to resend it/,
+    () => sql`update client_invites set renewals = 3 where tablo_id = ${scene.tablo.id}`,
+  ],
+  ["finds the invite cancelled", /This invitation was cancelled/, () => scene.cancelInvites()],
+])("an expired link's renewal %s", async (_, text, meanwhile) => {
+  await scene.expireInvites();
+  const { user } = renderApp(portal, page);
+  const renew = await screen.findByRole("button", { name: "Email me a new link" });
+  await meanwhile();
+  await user.click(renew);
 
   expect(await screen.findByText(text, { selector: "main *" })).toBeVisible();
 });
 
 test.each([
-  ["no answer", Response.error()],
-  ["a 503", failure(503, "upstream_unavailable")],
-  ["a proxy's 404", new Response("Not found", { status: 404 })],
-])("%s is not blamed on the link, and can be retried", async (_, reply) => {
-  answer("get", LINK, reply);
-  const { user } = renderApp(portal, PAGE);
+  ["no answer", faults.noConnection],
+  ["a 503", faults.proxy503],
+  ["a proxy's 404", faults.proxy404],
+])("%s is not blamed on the link, and can be retried", async (_, fault) => {
+  const mend = breakRequests("GET", route, fault);
+  const { user } = renderApp(portal, page);
   const retry = await screen.findByRole("button", { name: "Try again" });
 
-  answer("get", LINK, details);
+  mend();
   await user.click(retry);
 
   expect(await screen.findByLabelText("Password")).toBeVisible();
 });
 
 test.each([
-  [failure(422, "weak_password", ["length"]), "This password is too short. At least 10 characters."],
-  [failure(422, "weak_password", ["characters", "pwned"]), /Mix upper.*data breach/],
-  [failure(422, "password_too_long"), "too long"],
-  [failure(409, "setup_in_progress"), "still being processed"],
-  [failure(503, "upstream_unavailable"), "couldn’t reach the server"],
-])("refusal %# is explained, and the form stays for another try", async (reply, text) => {
-  answer("post", LINK, reply, done);
-  const { user } = renderApp(portal, PAGE);
-  await submit(user, "short");
+  ["short", "short", "This password is too short. At least 10 characters."],
+  ["long", "é".repeat(37), "too long"],
+])("a %s password is explained, and the form stays for another try", async (_, password, text) => {
+  const { user } = renderApp(portal, page);
+  await submit(user, password);
   expect(await screen.findByRole("alert")).toHaveTextContent(text);
 
   await submit(user);
 
-  expect(await screen.findByRole("heading", { name: "Website redesign" })).toBeVisible();
+  expect(await findTablo()).toBeVisible();
+});
+
+test("another attempt in progress is explained, and the form stays for another try", async () => {
+  const client = sql`(select id from profiles where email = ${scene.email})`;
+  await sql`update guestpass.clients
+    set lease_until = now() + interval '1 hour', lease_attempt = gen_random_uuid() where user_id = ${client}`;
+  const { user } = renderApp(portal, page);
+  await submit(user);
+  expect(await screen.findByRole("alert")).toHaveTextContent("still being processed");
+
+  await sql`update guestpass.clients set lease_until = null, lease_attempt = null where user_id = ${client}`;
+  await submit(user);
+
+  expect(await findTablo()).toBeVisible();
+});
+
+test("a 503 is explained, and the form stays for another try", async () => {
+  const mend = breakRequests("POST", route, faults.proxy503);
+  const { user } = renderApp(portal, page);
+  await submit(user);
+  expect(await screen.findByRole("alert")).toHaveTextContent("couldn’t reach the server");
+
+  mend();
+  await submit(user);
+
+  expect(await findTablo()).toBeVisible();
 });
 
 test("a password that landed though its reply was lost still signs the client in", async () => {
-  answer("post", LINK, Response.error(), failure(410, "invite_used"));
-  const { user } = renderApp(portal, PAGE);
+  const mend = breakRequests("POST", route, faults.lostReply);
+  const { user } = renderApp(portal, page);
   await submit(user);
   await screen.findByRole("alert");
+  await expect(scene.api.getSetupDetails(token)).rejects.toMatchObject({ code: "invite_used" });
+
+  mend();
   await submit(user);
 
-  expect(await screen.findByRole("heading", { name: "Website redesign" })).toBeVisible();
+  expect(await findTablo()).toBeVisible();
 });
 
 test("an invite cancelled while the form is open says so", async () => {
-  answer("post", LINK, failure(410, "invite_cancelled"));
-  const { user } = renderApp(portal, PAGE);
+  const { user } = renderApp(portal, page);
+  await screen.findByLabelText("Password");
+  await scene.cancelInvites();
   await submit(user);
 
   expect(await screen.findByRole("heading", { name: "This invitation was cancelled" })).toBeVisible();
 });
 
 test("when only the sign-in fails, the other session ends and login will resume at the tablo", async () => {
-  answer("post", LINK, done);
-  answer("post", `${SUPABASE}/auth/v1/token`, new Response(null, { status: 503 }));
-  const { user } = renderApp(portal, PAGE, { signedInAs: "bob@example.test" });
+  // A session of its own, since it is ended for real.
+  const { user } = renderApp(portal, page, { signedInAs: await createSession(owner.user.email) });
+  breakRequests("POST", `${AUTH}/token`, faults.proxy503);
   await submit(user);
 
   await screen.findByRole("heading", { name: "Your password is set" });
   expect(localStorage.getItem("clients.session")).toBeNull();
-  expect(localStorage.getItem("clients.redirectUrl")).toBe("/tablo/website");
+  expect(localStorage.getItem("clients.redirectUrl")).toBe(`/tablo/${scene.tablo.id}`);
 });

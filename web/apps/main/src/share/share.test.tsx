@@ -1,4 +1,13 @@
-import { answer, API, failure, INVITES, renderApp } from "@guestpass/app-kit/testing";
+import {
+  createMember,
+  INVITES,
+  mailedLink,
+  newAddress,
+  record,
+  renderApp,
+  Scene,
+  sql,
+} from "@guestpass/app-kit/testing";
 import type { Invite } from "@guestpass/client";
 import { screen } from "@testing-library/react";
 import type { UserEvent } from "@testing-library/user-event";
@@ -6,114 +15,126 @@ import { beforeEach, expect, test } from "vitest";
 
 import { mainApp } from "../app";
 
-const TABLO = `${INVITES}/website`;
-const ann: Invite = {
-  id: 7,
-  email: "ann@example.test",
-  status: "pending",
-  delivery: "sent",
-  createdAt: "2030-05-04T12:00:00Z",
-  expiresAt: "2030-05-11T12:00:00Z",
-  invitedBy: null,
-};
+const admin = await createMember();
 
-function page(...invites: Invite[]): object {
-  return { invites, nextCursor: null };
-}
+let scene: Scene;
+/** The tablo's routes in the API. */
+let route: string;
 
-beforeEach(() => {
-  answer("get", `${API}/api/v1/guard/main`, { userId: "1", email: "admin@example.test" });
-  answer("get", `${TABLO}/pending`, page(ann));
+beforeEach(async () => {
+  scene = await Scene.create(admin);
+  route = `${INVITES}/${scene.tablo.id}`;
 });
 
 async function openDialog(): Promise<UserEvent> {
-  const { user } = renderApp(mainApp, "/tablo/website", { signedInAs: "admin@example.test" });
+  const { user } = renderApp(mainApp, `/tablo/${scene.tablo.id}`, { signedInAs: admin });
   await user.click(await screen.findByRole("button", { name: "Share" }));
   return user;
 }
 
+/** The address of someone who set a password for another tablo. */
+async function knownClient(): Promise<string> {
+  const other = await Scene.create(admin);
+  await other.onboard();
+  return other.email;
+}
+
+async function pendingInvite(): Promise<Invite> {
+  const [invite] = (await scene.api.listPendingInvites(scene.tablo.id)).invites;
+  if (!invite) throw new Error("The tablo has no pending invite.");
+  return invite;
+}
+
 test.each([
-  ["setup", "bob@example.test will get an email to set up a password."],
-  ["notification", "bob@example.test already has an account and will get an access notification."],
-])("inviteMode %s has its own success text", async (inviteMode, text) => {
-  const calls = answer("post", TABLO, { success: true, inviteMode, invite: null });
+  ["setup", () => Promise.resolve(scene.email), "will get an email to set up a password."],
+  ["notification", knownClient, "already has an account and will get an access notification."],
+])("inviteMode %s has its own success text", async (_, address, text) => {
+  const email = await address();
+  const calls = record("POST", route);
   const user = await openDialog();
   await user.selectOptions(screen.getByLabelText("Write in"), "de");
-  await user.type(screen.getByLabelText("Email addresses"), "bob@example.test{Enter}");
+  await user.type(screen.getByLabelText("Email addresses"), `${email}{Enter}`);
 
-  expect(await screen.findByText(text)).toBeVisible();
-  expect(calls.map((call) => call.body)).toEqual([{ email: "bob@example.test", locale: "de" }]);
+  expect(await screen.findByText(`${email} ${text}`)).toBeVisible();
+  expect(calls.map((call) => call.body)).toEqual([{ email, locale: "de" }]);
   expect(screen.getByLabelText("Email addresses")).toHaveValue("");
 });
 
 test("a refused address stays in the box, with the reason", async () => {
-  answer("post", TABLO, failure(409, "email_belongs_to_member"));
+  const { email } = (await createMember()).user;
   const user = await openDialog();
-  await user.keyboard("boss@example.test{Enter}");
+  await user.paste(email);
+  await user.keyboard("{Enter}");
 
   expect(await screen.findByRole("alert")).toHaveTextContent("belongs to a member");
-  expect(screen.getByLabelText("Email addresses")).toHaveValue("boss@example.test");
+  expect(screen.getByLabelText("Email addresses")).toHaveValue(email);
 });
 
 test("a pasted list is sent in one request, and only its failures stay", async () => {
-  const results = [
-    { email: "a@x.test", inviteMode: "setup" },
-    { email: "b@x.test", inviteMode: "setup" },
-    { email: "c@x.test", inviteMode: "notification" },
-    { email: "oops", code: "invalid_email", error: "" },
-  ];
-  const calls = answer("post", `${TABLO}/bulk`, { results });
+  const [al, bo, known] = [newAddress("al"), newAddress("bo"), await knownClient()];
+  const calls = record("POST", `${route}/bulk`);
   const user = await openDialog();
-  await user.paste('"Ames, Al" <a@x.test>; b@x.test\nc@x.test, oops');
+  await user.paste(`"Ames, Al" <${al}>; ${bo}\n${known}, oops`);
   await user.click(screen.getByRole("button", { name: "Send 4 invitations" }));
 
   expect(await screen.findByRole("alert")).toHaveTextContent("oops: This is not a valid email address.");
   expect(screen.getByText(/^2 people will get an email/)).toBeVisible();
-  expect(screen.getByText(/^c@x.test already has an account/)).toBeVisible();
-  expect(calls[0]?.body).toEqual({ emails: ["a@x.test", "b@x.test", "c@x.test", "oops"], locale: "en" });
+  expect(screen.getByText(new RegExp(`^${known} already has an account`))).toBeVisible();
+  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo, known, "oops"], locale: "en" }]);
   expect(screen.getByLabelText("Email addresses")).toHaveValue("oops");
+  expect(await mailedLink(known, "notification")).toContain(scene.tablo.id);
 });
 
 test("more than 500 addresses are refused before anything is sent", async () => {
+  const calls = record("POST", `${route}/bulk`);
   const user = await openDialog();
   await user.paste(Array.from({ length: 501 }, (_, n) => `c${n}@x.test`).join("\n"));
   await user.keyboard("{Enter}");
 
   expect(await screen.findByRole("alert")).toHaveTextContent("at most 500");
+  expect(calls).toEqual([]);
 });
 
 test("a queued mail's state settles by itself", async () => {
-  answer("get", `${TABLO}/pending`, page({ ...ann, delivery: "queued" }));
+  await scene.invite();
+  await scene.mailSettled();
+  // The inbox takes every mail at once, so the states of a slow bounce are written by hand.
+  await sql`update client_invites set delivery = 'queued' where tablo_id = ${scene.tablo.id}`;
   await openDialog();
   await screen.findByText("Sending");
 
-  answer("get", `${TABLO}/pending`, page({ ...ann, delivery: "bounced" }));
+  await sql`update client_invites set delivery = 'bounced' where tablo_id = ${scene.tablo.id}`;
 
   expect(await screen.findByText("Bounced")).toBeVisible();
 });
 
 test("resending an expired invite reports success although its row is replaced", async () => {
-  answer("get", `${TABLO}/pending`, page({ ...ann, status: "expired" }));
-  answer("post", `${TABLO}/7/resend`, { success: true, inviteMode: "setup", invite: { ...ann, id: 8 } });
+  await scene.invite();
+  await scene.expireInvites(new Date("2020-05-11T12:00:00Z"));
+  const expired = await pendingInvite();
   const user = await openDialog();
   await screen.findByText(/^Expired May/);
 
-  answer("get", `${TABLO}/pending`, page({ ...ann, id: 8 }));
-  await user.click(screen.getByRole("button", { name: "Resend to ann@example.test" }));
+  await user.click(screen.getByRole("button", { name: `Resend to ${scene.email}` }));
 
   expect(await screen.findByText(/will get the invitation again/)).toBeVisible();
-  expect(await screen.findByText(/^Expires May/)).toBeVisible();
+  const replacement = await pendingInvite();
+  expect(replacement.id).not.toBe(expired.id);
+  expect(await screen.findByText(/^Expires /, { selector: "time" })).toHaveAttribute(
+    "datetime",
+    replacement.expiresAt,
+  );
 });
 
 test("cancelling waits for confirmation", async () => {
-  const calls = answer("delete", `${TABLO}/7`, { success: true });
+  await scene.invite();
+  const calls = record("DELETE", `${route}/${(await pendingInvite()).id}`);
   const user = await openDialog();
-  const cancel = await screen.findByRole("button", { name: "Cancel the invitation of ann@example.test" });
+  const cancel = await screen.findByRole("button", { name: `Cancel the invitation of ${scene.email}` });
   await user.click(cancel);
   await user.click(screen.getByRole("button", { name: "Keep it" }));
   expect(calls).toHaveLength(0);
 
-  answer("get", `${TABLO}/pending`, page());
   await user.click(cancel);
   await user.click(screen.getByRole("button", { name: "Cancel invitation" }));
 
@@ -122,15 +143,22 @@ test("cancelling waits for confirmation", async () => {
 });
 
 test("a long list is fetched a page at a time", async () => {
-  answer("get", `${TABLO}/pending`, { invites: [ann], nextCursor: "next" });
+  // The list is newest first and a page holds 50, which leaves the first invite alone on the second.
+  await scene.invite();
+  await scene.api.bulkInvite(scene.tablo.id, {
+    emails: Array.from({ length: 50 }, () => newAddress("crowd")),
+  });
+  await scene.mailSettled();
+  const { nextCursor } = await scene.api.listPendingInvites(scene.tablo.id);
   const user = await openDialog();
-  const more = await screen.findByRole("button", { name: "Show more" });
+  const more = await screen.findByText("Show more");
+  expect(screen.queryByText(scene.email)).toBeNull();
 
-  const calls = answer("get", `${TABLO}/pending`, page({ ...ann, id: 6, email: "bob@example.test" }));
+  const calls = record("GET", `${route}/pending`);
   await user.click(more);
 
-  await screen.findByText("bob@example.test");
-  expect(screen.getByText("ann@example.test")).toBeVisible();
-  expect(calls[0]?.url.search).toBe("?cursor=next");
+  await screen.findByText(scene.email);
+  expect(screen.getAllByText(/^crowd-/)).toHaveLength(50);
+  expect(calls.map((call) => call.url.searchParams.get("cursor"))).toEqual([nextCursor]);
   expect(more).not.toBeInTheDocument();
 });

@@ -1,5 +1,4 @@
 import { AuthEmailPasswordForm, AuthInfoBanner } from "@guestpass/auth-ui";
-import { isAuthWeakPasswordError } from "@supabase/supabase-js";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
 import { useTranslation } from "react-i18next";
@@ -8,7 +7,7 @@ import { Navigate } from "react-router";
 import { AuthPage } from "../layout/AuthPage";
 import { useServices } from "../services";
 import { PageSpinner } from "../ui/Spinner";
-import { authErrorKey } from "./authErrors";
+import { authErrorKey, weakPasswordReasons } from "./authErrors";
 import { Resume } from "./Resume";
 import { usePasswordRefusal } from "./usePasswordRefusal";
 import { useSession } from "./useSession";
@@ -47,7 +46,8 @@ export function NewPasswordPage(): ReactNode {
     if (!lengthProblem()) update.mutate();
   }
 
-  const refusal = isAuthWeakPasswordError(update.error) ? describeRefusal(update.error.reasons) : undefined;
+  const reasons = weakPasswordReasons(update.error);
+  const refusal = reasons && describeRefusal(reasons);
   return (
     <AuthPage title={t("reset.newTitle")}>
       {update.isError && !refusal && (

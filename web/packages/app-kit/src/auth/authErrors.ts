@@ -1,4 +1,9 @@
-import { isAuthApiError } from "@supabase/supabase-js";
+import { isAuthApiError, isAuthWeakPasswordError } from "@supabase/supabase-js";
+
+/** Why Auth found a password weak, or undefined for any other failure. */
+export function weakPasswordReasons(error: unknown): readonly string[] | undefined {
+  return isAuthWeakPasswordError(error) ? error.reasons : undefined;
+}
 
 /** The message for a failed call to Supabase Auth. Its own text is English, and often too technical. */
 export function authErrorKey(error: unknown): `errors.${keyof Translations["kit"]["errors"]}` {

@@ -4,9 +4,10 @@ import { StrictMode } from "react";
 import { createMemoryRouter } from "react-router";
 import { onTestFinished, vi } from "vitest";
 
+import { env } from "../../../../e2e/support/env";
+import type { Session } from "../../../../e2e/support/stack";
 import { App } from "../App";
 import { type AppDefinition, createServices } from "../services";
-import { API, sessionOf, SUPABASE } from "./server";
 
 interface RenderedApp {
   user: UserEvent;
@@ -18,13 +19,17 @@ interface RenderedApp {
 export function renderApp(
   app: AppDefinition,
   path: string,
-  { signedInAs }: { signedInAs?: string } = {},
+  { signedInAs }: { signedInAs?: Session } = {},
 ): RenderedApp {
-  if (signedInAs) localStorage.setItem(`${app.name}.session`, JSON.stringify(sessionOf(signedInAs)));
+  if (signedInAs) localStorage.setItem(`${app.name}.session`, JSON.stringify(signedInAs));
   // supabase-js would take the clients of earlier tests for other tabs, and warn of them.
   vi.stubGlobal("BroadcastChannel", undefined);
   const warn = vi.spyOn(console, "warn").mockReturnValue();
-  const services = createServices(app, { apiUrl: API, supabaseUrl: SUPABASE, supabasePublishableKey: "key" });
+  const services = createServices(app, {
+    apiUrl: env.api,
+    supabaseUrl: env.supabase,
+    supabasePublishableKey: env.publishableKey,
+  });
   warn.mockRestore();
   onTestFinished(() => services.supabase.auth.stopAutoRefresh());
 

@@ -1,4 +1,4 @@
-//! Runs Playwright on production builds of the apps, with a Supabase and an API of their own.
+//! Runs Vitest, then Playwright on production builds of the apps, against a temporary Supabase and API.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -13,8 +13,8 @@ use crate::stack::{
 };
 
 impl Web {
-    /// `args` go to `playwright test`.
-    pub async fn run_browser_tests(&self, args: &[OsString]) -> Result<()> {
+    /// With `playwright_args`, only Playwright runs.
+    pub async fn run_tests(&self, playwright_args: &[OsString]) -> Result<()> {
         let chromium = chromium::ensure().await?;
         let binary = cargo::build_guestpass(&[]).await?;
         let dir = WorkDir::temporary()?;
@@ -44,6 +44,20 @@ impl Web {
         let ready_url = format!("{api_url}/readyz");
         api.wait_until("the API", || net::answers_ok(&ready_url)).await?;
 
+        let stack = [
+            ("E2E_MAIN_URL", main_url.clone()),
+            ("E2E_PORTAL_URL", portal_url.clone()),
+            ("E2E_API_URL", api_url.clone()),
+            ("E2E_SUPABASE_URL", project.url()),
+            ("E2E_PUBLISHABLE_KEY", project.keys().publishable.clone()),
+            ("E2E_DATABASE_URL", project.db_url()),
+            ("E2E_INBOX_URL", inbox.web_url()),
+        ];
+        if playwright_args.is_empty() {
+            let mut vitest = self.pnpm(["run", "test"])?;
+            run(vitest.envs(stack.clone())).await.context("the Vitest suite failed")?;
+        }
+
         let settings = AppSettings {
             api_url: &api_url,
             supabase_url: &project.url(),
@@ -56,16 +70,7 @@ impl Web {
         )?;
 
         let mut playwright = self.pnpm(["run", "test:browser"])?;
-        playwright
-            .args(args)
-            .env("E2E_CHROMIUM", chromium)
-            .env("E2E_MAIN_URL", &main_url)
-            .env("E2E_PORTAL_URL", &portal_url)
-            .env("E2E_API_URL", &api_url)
-            .env("E2E_SUPABASE_URL", project.url())
-            .env("E2E_PUBLISHABLE_KEY", &project.keys().publishable)
-            .env("E2E_DATABASE_URL", project.db_url())
-            .env("E2E_INBOX_URL", inbox.web_url());
+        playwright.args(playwright_args).envs(stack).env("E2E_CHROMIUM", chromium);
         run(&mut playwright).await.context("the Playwright suite failed")
     }
 }
@@ -83,6 +88,10 @@ fn api_command(binary: &Path, project: &Project, inbox: &Inbox, dir: &Path) -> C
         .env("SMTP_URL", inbox.smtp_url())
         .env("MAIL_FROM", "guestpass <invites@example.test>")
         .env("RESEND_COOLDOWN_SECONDS", "0")
+        // Not the default, so that a page which shows it must have asked the API.
+        .env("PASSWORD_MIN_LENGTH", "10")
+        // Auth hashes the passwords of parallel tests in turn, which is slow on a busy machine.
+        .env("UPSTREAM_TIMEOUT_MS", "15000")
         .env("RUST_LOG", "warn");
     command
 }
