@@ -37,7 +37,7 @@ impl EnvFile {
                 continue;
             }
             let Some((name, raw)) = assignment(text) else {
-                problems.push(format!(".env line {number} is neither NAME=value nor a # comment"));
+                problems.push(format!("line {number} is neither NAME=value nor a # comment"));
                 continue;
             };
             let value = tidy(&name, raw).and_then(|value| {

@@ -35,6 +35,7 @@ pub type Parsed<T> = Result<T, String>;
 pub struct Settings {
     environment: HashMap<OsString, OsString>,
     file: EnvFile,
+    file_name: String,
     problems: Vec<String>,
     warnings: Vec<String>,
 }
@@ -53,12 +54,14 @@ impl Settings {
                 return Err(ConfigError::one(format!("{} cannot be read: {error}", path.display())));
             }
         };
-        Ok(Self::new(std::env::vars_os().collect(), &bytes))
+        Ok(Self::new(std::env::vars_os().collect(), path, &bytes))
     }
 
-    pub fn new(environment: HashMap<OsString, OsString>, env_file: &[u8]) -> Self {
+    pub fn new(environment: HashMap<OsString, OsString>, path: &Path, env_file: &[u8]) -> Self {
         let (file, problems) = EnvFile::parse(env_file);
-        Self { environment, file, problems, warnings: Vec::new() }
+        let file_name = path.display().to_string();
+        let problems = problems.iter().map(|problem| format!("{file_name} {problem}")).collect();
+        Self { environment, file, file_name, problems, warnings: Vec::new() }
     }
 
     /// The variable as other code in this process will see it.
@@ -83,7 +86,7 @@ impl Settings {
                 .map_err(|problem| format!("{name} {problem}"))
         } else {
             let entry = self.file.get(name)?;
-            let place = format!("{name} (.env line {})", entry.line);
+            let place = format!("{name} ({} line {})", self.file_name, entry.line);
             if entry.guessed_encoding {
                 self.warnings.push(format!("{place} is not UTF-8 and was read as Windows-1252"));
             }

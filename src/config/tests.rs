@@ -19,7 +19,10 @@ PORT=9000
 
 fn read(file: &[u8], environment: &[(&str, &str)]) -> Result<Config, String> {
     let environment = environment.iter().map(|(name, value)| (name.into(), value.into())).collect();
-    Config::read(Settings::new(environment, file)).map_err(|error| error.to_string())
+    let mut settings = Settings::new(environment, ".env".as_ref(), file);
+    // The templates read this one, and a line is judged only once it is asked for.
+    settings.optional("APP_NAME", values::text);
+    Config::read(settings).map_err(|error| error.to_string())
 }
 
 fn described(file: &[u8]) -> String {
@@ -135,6 +138,6 @@ proptest! {
 
     #[test]
     fn arbitrary_bytes_give_a_message(bytes in prop::collection::vec(prop_oneof![any::<u8>(), prop::sample::select(b"A=\"'# \n\\".to_vec())], 0..60)) {
-        prop_assert!(Config::read(Settings::new(HashMap::new(), &bytes)).is_err());
+        prop_assert!(Config::read(Settings::new(HashMap::new(), ".env".as_ref(), &bytes)).is_err());
     }
 }
