@@ -29,8 +29,7 @@ pub async fn from_package(dir: &Path) -> Result<PathBuf> {
     fs::create_dir_all(&source)?;
     let mut tar = Command::new("tar");
     tar.arg("-xzf").arg(archive.context("cargo wrote no .crate")?);
-    // The archive's dates are fixed, and cargo would take such old files for ones that it has built.
-    succeed(tar.args(["-m", "--strip-components=1"]).current_dir(&source)).await?;
+    succeed(tar.arg("--strip-components=1").current_dir(&source)).await?;
 
     let binary = install(&root, &["--path", "source"]).await?;
     // So that the binary cannot lean on a file there.
@@ -40,9 +39,15 @@ pub async fn from_package(dir: &Path) -> Result<PathBuf> {
 
 async fn install(root: &Path, source: &[&str]) -> Result<PathBuf> {
     fs::create_dir_all(root)?;
+    // Kept and shared, so that the dependencies are built once.
+    let target = repo_root().join("target/dist-check");
+    // Cargo would take the build of an earlier commit for this one's.
+    let mut clean = cargo::command();
+    succeed(clean.args(["clean", "--release", "--package", "guestpass", "--target-dir"]).arg(&target))
+        .await?;
+
     let mut install = cargo::command();
     install.args(["install", "--locked"]).args(source).arg("--root").arg(root).current_dir(root);
-    // Kept and shared, so that the dependencies are built once.
-    succeed(install.arg("--target-dir").arg(repo_root().join("target/dist-check"))).await?;
+    succeed(install.arg("--target-dir").arg(target)).await?;
     Ok(root.join("bin/guestpass"))
 }
