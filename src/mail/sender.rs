@@ -4,23 +4,24 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use tokio::sync::Notify;
+use tokio::sync::{Notify, Semaphore};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
 use tokio_util::sync::CancellationToken;
 
 use super::composer::Composer;
-use super::pace::Pace;
+use super::pace::{PARALLEL_SENDS, Pace};
 use super::transport::{SendError, Transport};
 use crate::domain::{SetupToken, TokenKey};
 use crate::error::Result;
 use crate::supabase::{MailOutcome, MailReport, QueuedMail, Supabase};
 
-pub const PARALLEL_SENDS: usize = 16;
 /// Seconds after the first, second, … failure. The last repeats until the mail is a day old.
 const RETRY_SCHEDULE: [u64; 9] = [1, 2, 5, 15, 60, 120, 300, 900, 1800];
 /// Under load, this gathers many mails and reports into each round trip.
-const EXCHANGE_GAP: Duration = Duration::from_millis(25);
+const EXCHANGE_GAP: Duration = Duration::from_millis(50);
+/// Mail that finds no free slot in this time goes back, before its lease runs out or a cancel is missed.
+const SLOT_WAIT: Duration = Duration::from_secs(1);
 const AFTER_FAILED_EXCHANGE: Duration = Duration::from_secs(1);
 /// The longest pause that a flush sits out.
 const WORTH_WAITING: Duration = Duration::from_secs(3);
@@ -34,6 +35,7 @@ pub struct Sender {
     pub transport: Transport,
     token_key: TokenKey,
     pace: Mutex<Pace>,
+    slots: Semaphore,
     lease: Duration,
 }
 
@@ -70,6 +72,7 @@ impl Sender {
     ) -> Arc<Self> {
         Arc::new(Self {
             pace: Mutex::new(Pace::new(transport.spacing())),
+            slots: Semaphore::new(PARALLEL_SENDS),
             // Time for the claim, a new token, the send (which gets twice the timeout) and the report.
             lease: upstream_timeout * 5 + Duration::from_secs(5),
             supabase,
@@ -89,7 +92,8 @@ impl Sender {
         let mut work = Work::default();
         let (mut look_at, mut quiet_until, mut tidy_at) = (Instant::now(), Instant::now(), Instant::now());
         loop {
-            let claim_at = (work.sending.len() < PARALLEL_SENDS).then(|| look_at.max(self.pace().opens_at()));
+            let has_room = work.sending.len() < self.pace().most_in_hand();
+            let claim_at = has_room.then(|| look_at.max(self.pace().opens_at()));
             let exchange_at = if work.reports.is_empty() { claim_at } else { Some(quiet_until) };
             tokio::select! {
                 biased;
@@ -157,7 +161,8 @@ impl Sender {
     /// Hands in the reports and starts on as much mail as there is room for. Says whether more may
     /// be due. Reports that did not get through are kept for the next time.
     async fn exchange(self: &Arc<Self>, work: &mut Work) -> Result<bool> {
-        let room = self.pace().turns().min(PARALLEL_SENDS - work.sending.len());
+        let free = self.pace().most_in_hand().saturating_sub(work.sending.len());
+        let room = self.pace().turns().min(free);
         let mails = self.supabase.database.exchange_mail(&work.reports, room, self.lease.as_secs()).await?;
         work.reports.clear();
         let more_may_be_due = mails.len() >= room;
@@ -191,12 +196,19 @@ impl Sender {
             tracing::info!(mail = %mail.id, "mail not sent: its link, account or access ended while it was queued");
             return MailOutcome::Failed;
         }
+        let Ok(_slot) = tokio::time::timeout(SLOT_WAIT, self.slots.acquire()).await else {
+            self.pace().note_send_time(SLOT_WAIT);
+            return self.after_pause();
+        };
         if !self.pace().pause_left().is_zero() {
             return self.after_pause();
         }
 
         let token = mail.link.as_ref().map(|link| self.token_key.token(&link.seed));
-        let error = match self.send(mail, token.as_ref()).await {
+        let started = Instant::now();
+        let sent = self.send(mail, token.as_ref()).await;
+        self.pace().note_send_time(started.elapsed());
+        let error = match sent {
             Ok(provider_id) => {
                 tracing::debug!(mail = %mail.id, kind = ?mail.kind, "mail sent");
                 self.pace().succeeded();

@@ -8,7 +8,7 @@ use lettre::transport::smtp::PoolConfig;
 use lettre::{AsyncSmtpTransport, AsyncTransport, Tokio1Executor};
 use secrecy::{ExposeSecret, SecretString};
 
-use super::sender::PARALLEL_SENDS;
+use super::pace::PARALLEL_SENDS;
 use super::transport::{Message, SendError, no_answer};
 use crate::config::ConfigError;
 use crate::supabase::describe;
