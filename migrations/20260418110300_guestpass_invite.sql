@@ -48,36 +48,33 @@ begin
   );
 end $$;
 
--- Counts the addresses against the admin's hour, before any account is made for them, and marks
--- those that do not fit.
-create function guestpass.apply_admin_limit(p_terms guestpass.terms, p_invitees guestpass.invitee[])
-returns guestpass.invitee[] language plpgsql set search_path = '' as $$
+create function guestpass.refuse_admin(p_window_start timestamptz) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform guestpass.refuse(
+    'rate_limited', guestpass.seconds_until(p_window_start + interval '1 hour'),
+    'You have reached your limit of invites for this hour.'
+  );
+end $$;
+
+-- Counts addresses against the admin's hour, and undoes the transaction if they do not fit. It comes
+-- last, so that one admin's requests wait for each other only while they commit.
+create function guestpass.charge_admin(p_terms guestpass.terms, p_count integer) returns void
+language plpgsql set search_path = '' as $$
 declare
   v_usage guestpass.admin_usage;
-  v_fitting integer;
-  v_wait integer;
 begin
-  if p_terms.invites_per_admin = 0 then
-    return p_invitees;
+  if p_terms.invites_per_admin = 0 or p_count = 0 then
+    return;
   end if;
-
-  insert into guestpass.admin_usage as u values (p_terms.actor_id, now(), 0)
-  on conflict (admin_id) do update set window_start = now(), invites = 0
-    where u.window_start <= now() - interval '1 hour';
-  select * into v_usage from guestpass.admin_usage where admin_id = p_terms.actor_id;
-
-  v_fitting := least(cardinality(p_invitees), p_terms.invites_per_admin - v_usage.invites);
-  v_wait := guestpass.seconds_until(v_usage.window_start + interval '1 hour');
-  if v_fitting <= 0 and cardinality(p_invitees) > 0 then
-    perform guestpass.refuse('rate_limited', v_wait, 'You have reached your limit of invites for this hour.');
+  insert into guestpass.admin_usage as u values (p_terms.actor_id, now(), p_count)
+  on conflict (admin_id) do update set
+    window_start = case when u.window_start > now() - interval '1 hour' then u.window_start else now() end,
+    invites = case when u.window_start > now() - interval '1 hour' then u.invites else 0 end + p_count
+  returning * into v_usage;
+  if v_usage.invites > p_terms.invites_per_admin then
+    perform guestpass.refuse_admin(v_usage.window_start);
   end if;
-  update guestpass.admin_usage set invites = invites + greatest(v_fitting, 0) where admin_id = p_terms.actor_id;
-
-  for n in greatest(v_fitting, 0) + 1 .. cardinality(p_invitees) loop
-    p_invitees[n].outcome := 'rate_limited';
-    p_invitees[n].retry_after := v_wait;
-  end loop;
-  return p_invitees;
 end $$;
 
 -- Seconds until this client may be mailed again; null for now.
@@ -249,6 +246,9 @@ declare
   v_user_ids uuid[] := '{}';
   v_accepted guestpass.invitee[] := '{}';
   v_onboarded uuid[] := '{}';
+  v_needs_links boolean := false;
+  v_invitee guestpass.invitee;
+  v_results json[] := '{}';
 begin
   for n in 1 .. cardinality(p_invitees) loop
     continue when p_invitees[n].outcome is not null;
@@ -262,32 +262,45 @@ begin
 
   if v_user_ids <> '{}' then
     perform guestpass.lock_clients(v_user_ids);
-    p_invitees := array(select guestpass.assess(p_terms, i) from unnest(p_invitees) i);
-    v_accepted := array(select i from unnest(p_invitees) i where i.outcome in ('setup', 'notification'));
-    v_onboarded := array(select i.user_id from unnest(v_accepted) i where i.outcome = 'notification');
+    for n in 1 .. cardinality(p_invitees) loop
+      v_invitee := guestpass.assess(p_terms, p_invitees[n]);
+      p_invitees[n] := v_invitee;
+      continue when v_invitee.outcome not in ('setup', 'notification');
+      v_accepted := v_accepted || v_invitee;
+      if v_invitee.outcome = 'setup' then
+        v_needs_links := true;
+      -- Only forgot-password and the magic-link days leave an onboarded client with pending rows.
+      elsif exists (select from public.client_invites c where c.user_id = v_invitee.user_id and c.is_pending)
+        or exists (select from public.client_invites c where c.invited_email = v_invitee.email and c.is_pending)
+      then
+        v_onboarded := v_onboarded || v_invitee.user_id;
+      end if;
+    end loop;
   end if;
 
   if v_onboarded <> '{}' then
     perform guestpass.complete_onboarding(v_onboarded);
   end if;
+  if v_needs_links or v_onboarded <> '{}' then
+    perform guestpass.ensure_setup_invites(p_terms, v_accepted);
+  end if;
   if cardinality(v_accepted) > 0 then
     perform guestpass.ensure_access(p_terms, v_accepted);
-    perform guestpass.ensure_setup_invites(p_terms, v_accepted);
     perform guestpass.queue_invite_mail(p_terms, v_accepted);
   end if;
 
-  return json_build_object('results', array(
-    select json_build_object(
-      'email', i.email,
-      'outcome', i.outcome,
-      'userId', i.user_id,
-      'retryAfter', i.retry_after,
-      'invite', case when i.outcome = 'setup' then guestpass.invite_json(
-        guestpass.pending_invite(p_terms.tablo_id, i.user_id), guestpass.account(i.user_id)
+  foreach v_invitee in array p_invitees loop
+    v_results := v_results || json_build_object(
+      'email', v_invitee.email,
+      'outcome', v_invitee.outcome,
+      'userId', v_invitee.user_id,
+      'retryAfter', v_invitee.retry_after,
+      'invite', case when v_invitee.outcome = 'setup' then guestpass.invite_json(
+        guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id), guestpass.account(v_invitee.user_id)
       ) end
-    )
-    from unnest(p_invitees) i
-  ));
+    );
+  end loop;
+  return json_build_object('results', v_results);
 end $$;
 
 create function guestpass.admin_terms(p_caller uuid, p_tablo_id text, p_terms json) returns guestpass.terms
@@ -307,11 +320,31 @@ returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_terms constant guestpass.terms := guestpass.admin_terms(p_caller, p_tablo_id, p_terms);
-  v_invitees constant guestpass.invitee[] := array(
+  v_invitees guestpass.invitee[] := array(
     select i from json_populate_recordset(null::guestpass.invitee, p_invitees) i
   );
+  v_fitting integer := cardinality(v_invitees);
+  v_usage guestpass.admin_usage;
+  v_results json;
 begin
-  return guestpass.invite(v_terms, guestpass.apply_admin_limit(v_terms, v_invitees));
+  -- Of many addresses, those that still fit the admin's hour go through.
+  if v_fitting > 1 and v_terms.invites_per_admin > 0 then
+    select * into v_usage from guestpass.admin_usage
+    where admin_id = p_caller and window_start > now() - interval '1 hour';
+    v_fitting := least(v_fitting, v_terms.invites_per_admin - coalesce(v_usage.invites, 0));
+    if v_fitting <= 0 then
+      perform guestpass.refuse_admin(v_usage.window_start);
+    end if;
+    for n in v_fitting + 1 .. cardinality(v_invitees) loop
+      v_invitees[n].outcome := 'rate_limited';
+      v_invitees[n].retry_after := guestpass.seconds_until(coalesce(v_usage.window_start, now()) + interval '1 hour');
+    end loop;
+  end if;
+
+  v_results := guestpass.invite(v_terms, v_invitees);
+  -- Addresses that still need an account count now, so that none is made beyond the limit.
+  perform guestpass.charge_admin(v_terms, v_fitting);
+  return v_results;
 end $$;
 revoke all on function public.guestpass_invite from public, anon, authenticated;
 grant execute on function public.guestpass_invite to service_role;

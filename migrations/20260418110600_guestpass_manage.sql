@@ -7,17 +7,18 @@ create function public.guestpass_resend(
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_terms guestpass.terms := guestpass.admin_terms(p_caller, p_tablo_id, p_terms);
-  v_invitees guestpass.invitee[] := guestpass.apply_admin_limit(
-    v_terms, array[json_populate_record(null::guestpass.invitee, p_token)]
-  );
+  v_invitee guestpass.invitee := json_populate_record(null::guestpass.invitee, p_token);
   v_invite constant public.client_invites := guestpass.lock_invite(p_tablo_id, p_invite_id);
+  v_result json;
 begin
   perform guestpass.require_pending(v_invite);
-  v_invitees[1].email := v_invite.invited_email;
+  v_invitee.email := v_invite.invited_email;
   v_terms.locale := v_invite.locale;
   v_terms.ttl_hours := coalesce(v_invite.ttl_hours, v_terms.ttl_hours);
   v_terms.event_type := 'resent';
-  return guestpass.invite(v_terms, v_invitees) -> 'results' -> 0;
+  v_result := guestpass.invite(v_terms, array[v_invitee]) -> 'results' -> 0;
+  perform guestpass.charge_admin(v_terms, 1);
+  return v_result;
 end $$;
 revoke all on function public.guestpass_resend from public, anon, authenticated;
 grant execute on function public.guestpass_resend to service_role;
