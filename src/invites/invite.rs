@@ -1,5 +1,6 @@
 //! Inviting: ask the database, make the accounts that it lacks in Auth, and ask again for those.
 
+use std::future::ready;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -13,6 +14,8 @@ use crate::supabase::{Assessment, Creation, Outcome, Terms};
 
 /// Auth has ten database connections unless told otherwise, and sign-ins need some too.
 const PARALLEL_AUTH_CALLS: usize = 8;
+/// A bulk request records new accounts in batches, so that mail leaves while Auth makes the next.
+const RECORD_EVERY: usize = 64;
 /// After this, a bulk request reports the addresses that it has not reached and keeps the rest.
 const ACCOUNTS_BUDGET: Duration = Duration::from_secs(25);
 
@@ -88,62 +91,52 @@ impl Invites {
         emails: &[EmailAddress],
         assessments: Vec<Assessment>,
     ) -> Vec<Result<Invited>> {
-        let (started, auth_is_down) = (Instant::now(), &AtomicBool::new(false));
-        let steps = stream::iter(assessments.into_iter().enumerate()).map(|(index, assessment)| async move {
-            let step = match decided(&assessment) {
-                Some(result) => Step::Ended(result),
-                None if auth_is_down.load(Relaxed) || started.elapsed() > ACCOUNTS_BUDGET => {
-                    Step::Ended(Err(unavailable()))
-                }
-                None => self.prepare_account(&emails[index], &assessment).await.unwrap_or_else(|error| {
-                    auth_is_down.store(true, Relaxed);
-                    Step::Ended(Err(error))
-                }),
-            };
-            (index, step)
-        });
-        let mut steps: Vec<(usize, Step)> = steps.buffer_unordered(PARALLEL_AUTH_CALLS).collect().await;
-        steps.sort_unstable_by_key(|(index, _)| *index);
-
-        let again: Vec<_> = steps
-            .iter()
-            .filter(|(_, step)| matches!(step, Step::AskAgain(_)))
-            .map(|(index, _)| &emails[*index])
-            .collect();
         // These addresses were counted against the admin the first time.
-        let terms = Terms { invites_per_admin: 0, ..terms };
-        let second =
-            if again.is_empty() { Ok(Vec::new()) } else { self.record(caller, tablo, &terms, again).await };
-        let mut second = second.map(Vec::into_iter);
+        let terms = &Terms { invites_per_admin: 0, ..terms };
+        let (started, has_failed) = (Instant::now(), &AtomicBool::new(false));
+        let give_up = |_: &Error| has_failed.store(true, Relaxed);
+        // An address that is never reached keeps this error.
+        let mut results: Vec<_> =
+            assessments.iter().map(|one| decided(one).unwrap_or_else(|| Err(unavailable()))).collect();
+        let waiting: Vec<_> =
+            assessments.into_iter().enumerate().filter(|(_, one)| decided(one).is_none()).collect();
 
-        let result = |(_, step)| match (step, &mut second) {
-            (Step::Ended(result), _) => result,
-            (Step::AskAgain(_), Err(error)) => Err(error.clone()),
-            (Step::AskAgain(created), Ok(second)) => {
-                second.next().as_ref().and_then(decided).unwrap_or_else(|| Err(still_missing(created)))
+        let prepared = stream::iter(waiting)
+            .take_while(|_| ready(!has_failed.load(Relaxed) && started.elapsed() < ACCOUNTS_BUDGET))
+            .map(|(index, assessment)| async move {
+                let account = self.prepare_account(&emails[index], &assessment).await;
+                Some((index, account.inspect_err(give_up).ok()?))
+            })
+            .buffer_unordered(PARALLEL_AUTH_CALLS)
+            .filter_map(ready);
+        let recorded = prepared
+            .chunks(RECORD_EVERY)
+            .map(|batch| async move {
+                let again = batch.iter().map(|(index, _)| &emails[*index]).collect();
+                let assessments = self.record(caller, tablo, terms, again).await.inspect_err(give_up);
+                (batch, assessments)
+            })
+            .buffer_unordered(2);
+
+        for (batch, assessments) in recorded.collect::<Vec<_>>().await {
+            for (place, (index, creation)) in batch.into_iter().enumerate() {
+                results[index] = match &assessments {
+                    Ok(all) => decided(&all[place]).unwrap_or_else(|| Err(still_missing(creation))),
+                    Err(error) => Err(error.clone()),
+                };
             }
-        };
-        steps.into_iter().map(result).collect()
+        }
+        results
     }
 
     /// Fails only when Auth itself does, and not merely this address.
-    async fn prepare_account(&self, email: &EmailAddress, assessment: &Assessment) -> Result<Step> {
+    async fn prepare_account(&self, email: &EmailAddress, assessment: &Assessment) -> Result<Creation> {
         if let (Outcome::NeedsConfirmation, Some(user_id)) = (assessment.outcome, assessment.user_id) {
             self.supabase.auth.confirm(user_id).await?;
-            return Ok(Step::AskAgain(Creation::Created));
+            return Ok(Creation::Created);
         }
-        Ok(match self.supabase.auth.create_client(email).await? {
-            Creation::AddressRefused => {
-                Step::Ended(Err(Code::InvalidEmail.because("Supabase Auth refuses that address.")))
-            }
-            created => Step::AskAgain(created),
-        })
+        Ok(self.supabase.auth.create_client(email).await?)
     }
-}
-
-enum Step {
-    Ended(Result<Invited>),
-    AskAgain(Creation),
 }
 
 /// `None` while the address still needs something of Auth.
@@ -161,7 +154,8 @@ fn still_missing(created: Creation) -> Error {
         // Auth also counts the addresses of a user's other sign-in methods as taken.
         Creation::AddressTaken => Code::EmailBelongsToMember.into(),
         Creation::FailedOrLostRace(fault) => fault.into(),
-        Creation::Created | Creation::AddressRefused => {
+        Creation::AddressRefused => Code::InvalidEmail.because("Supabase Auth refuses that address."),
+        Creation::Created => {
             tracing::warn!("Auth reported an account that the database does not show");
             unavailable()
         }
