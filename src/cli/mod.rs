@@ -69,7 +69,9 @@ pub fn run_cli() -> ExitCode {
 
 fn run(arguments: Arguments) -> Outcome {
     let settings = || Settings::load(arguments.env_file.as_deref());
-    let runtime = tokio::runtime::Runtime::new()?;
+    // A request is mostly waiting, and one thread serves it more cheaply than several that wake
+    // each other. More capacity is another replica.
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let outcome = match arguments.command {
         Command::Serve => runtime.block_on(serve::run(settings()?)),
         Command::Migrations { dir } => migrations::run(&dir),

@@ -1,6 +1,6 @@
 //! A cache of the project's public signing keys.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, PoisonError, RwLock};
 use std::time::Duration;
 
@@ -23,6 +23,8 @@ const FAILURE_GAP: Duration = Duration::from_millis(500);
 pub struct SigningKey {
     pub algorithm: Algorithm,
     pub key: DecodingKey,
+    /// Digests of tokens that it is known to have signed. They go with the key at the next fetch.
+    pub signed: RwLock<HashSet<[u8; 32]>>,
 }
 
 pub struct SigningKeys {
@@ -111,5 +113,8 @@ pub fn usable_key(published: serde_json::Value) -> Option<(String, Arc<SigningKe
         _ => return None,
     };
     let key = DecodingKey::from_jwk(&jwk).ok()?;
-    Some((jwk.common.key_id.unwrap_or_default(), Arc::new(SigningKey { algorithm, key })))
+    Some((
+        jwk.common.key_id.unwrap_or_default(),
+        Arc::new(SigningKey { algorithm, key, signed: RwLock::default() }),
+    ))
 }

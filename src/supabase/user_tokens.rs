@@ -4,14 +4,16 @@ use jsonwebtoken::{Algorithm, DecodingKey, Validation};
 use secrecy::ExposeSecret;
 use serde::Deserialize;
 use serde_json::Value;
+use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::auth::Auth;
-use super::signing_keys::SigningKeys;
+use super::signing_keys::{SigningKey, SigningKeys};
 use crate::config::SupabaseConfig;
 use crate::error::{Code, Result};
 
 const AUDIENCE: &str = "authenticated";
+const REMEMBERED_TOKENS: usize = 10_000;
 
 pub struct UserTokens {
     auth: Auth,
@@ -57,7 +59,7 @@ impl UserTokens {
             (Algorithm::HS256, None) => self.auth.user_id(token).await? == Some(claims.sub),
             (Algorithm::ES256 | Algorithm::RS256, _) => {
                 let key = self.keys.find(header.kid.as_deref().unwrap_or_default()).await?;
-                key.is_some_and(|key| is_signed(token, &key.key, key.algorithm))
+                key.is_some_and(|key| is_signed_by(token, &key))
             }
             _ => false,
         };
@@ -84,6 +86,22 @@ impl UserTokens {
             Err(Code::Unauthenticated.into())
         }
     }
+}
+
+/// A browser sends one token for an hour, and checking its signature is a good part of a request's cost.
+fn is_signed_by(token: &str, key: &SigningKey) -> bool {
+    let digest: [u8; 32] = Sha256::digest(token).into();
+    if key.signed.read().is_ok_and(|signed| signed.contains(&digest)) {
+        return true;
+    }
+    let is_genuine = is_signed(token, &key.key, key.algorithm);
+    if is_genuine
+        && let Ok(mut signed) = key.signed.write()
+        && signed.len() < REMEMBERED_TOKENS
+    {
+        signed.insert(digest);
+    }
+    is_genuine
 }
 
 fn is_signed(token: &str, key: &DecodingKey, algorithm: Algorithm) -> bool {
