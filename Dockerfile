@@ -4,8 +4,8 @@ WORKDIR /src
 COPY . .
 RUN cargo build --release --locked --package guestpass --bin guestpass
 
-# glibc, libgcc and CA certificates; no shell and no package manager.
-FROM gcr.io/distroless/cc-debian13:nonroot
+FROM debian:trixie-slim
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /src/target/release/guestpass /usr/local/bin/guestpass
 # By number, so that Kubernetes' runAsNonRoot can verify it.
 USER 65532:65532
