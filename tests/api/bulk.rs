@@ -1,6 +1,7 @@
 //! Inviting many addresses in one request.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use futures_util::future::join_all;
 use jiff::Timestamp;
@@ -128,6 +129,21 @@ async fn five_hundred_known_clients_cost_one_round_trip_and_get_one_mail_each() 
         paths.retain(|path| !path.ends_with("/health") && !path.ends_with("schema_version"));
         assert_eq!(paths, ["/rest/v1/rpc/guestpass_invite"]);
     }
+
+    assert_one_mail_each(&world, &emails).await;
+}
+
+/// Promise 18. A fast server makes the sender claim more than it can start once the server slows down.
+#[tokio::test]
+async fn mail_that_was_claimed_for_a_fast_server_arrives_once_from_a_slow_one() {
+    let (world, admin, tablo) = scene().await;
+    let emails = addresses(96);
+    let (early, late) = emails.split_at(48);
+    assert_eq!(admin.bulk(&tablo, early).await.outcomes(), ["setup"; 48]);
+    world.db.mail_settled().await;
+    world.smtp.set_delay(Duration::from_millis(1300));
+
+    assert_eq!(admin.bulk(&tablo, late).await.outcomes(), ["setup"; 48]);
 
     assert_one_mail_each(&world, &emails).await;
 }

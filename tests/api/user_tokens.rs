@@ -144,6 +144,21 @@ async fn a_configured_issuer_is_required() {
     }
 }
 
+/// Promise 17. guestpass remembers signatures that it has checked.
+#[tokio::test]
+async fn a_token_that_has_passed_still_expires() {
+    let (world, member, _) = scene().await;
+    let key = SigningKey::es256();
+    let (member, _api) = trusting(&world, &member, &[key.jwk()]).await;
+    let claims = with(&claims_of(&member), json!({ "exp": Timestamp::now().as_second() + 5 }));
+    let caller = member.with_token(key.sign(&claims));
+    caller.guard().await.ok();
+
+    until("the token to expire", async || caller.guard().await.status != 200).await;
+
+    caller.guard().await.refused(401, "unauthenticated");
+}
+
 /// Promise 17.
 #[tokio::test]
 async fn keys_rotate_without_a_restart() {
