@@ -13,6 +13,8 @@ use crate::mail::Sender;
 use crate::supabase::{Auth, Database, SCHEMA_VERSION, usable_key};
 
 const CHECK_KEY: &str = "Set SUPABASE_SECRET_KEY to a secret key of the project at SUPABASE_URL.";
+const CHECK_CERTIFICATE: &str = "Use the host name that is on the certificate. If your own authority signed it, \
+    add that authority to the system's certificates.";
 /// Mail that is older than this has failed several times, or has no sender.
 const STALE_MAIL_SECONDS: f64 = 600.0;
 
@@ -232,6 +234,9 @@ impl Report {
 
     fn fail(&mut self, check: &str, finding: impl Display, advice: impl Display) {
         self.failures += 1;
+        // rustls's words, whichever client carried them here.
+        let is_about_tls = finding.to_string().contains("invalid peer certificate");
+        let advice: &dyn Display = if is_about_tls { &CHECK_CERTIFICATE } else { &advice };
         print("FAIL", check, &format!("{finding}\n-> {advice}"));
     }
 

@@ -23,7 +23,7 @@ impl Services {
         let supabase = Arc::new(Supabase::new(config.supabase.clone())?);
 
         let composer = Composer::new(&config.mail, templates);
-        let transport = Transport::new(&config.mail, supabase.auth.http_client(), timeout * 2)?;
+        let transport = Transport::new(&config.mail, supabase.http.clone(), timeout * 2)?;
         let sender = Sender::new(Arc::clone(&supabase), composer, transport, token_key.clone(), timeout);
 
         let invites = Arc::new(Invites {

@@ -9,8 +9,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::upstream::{self, Fault, NoReply, Reply, USER_AGENT};
-use crate::config::{ConfigError, SupabaseConfig};
+use super::upstream::{self, Fault, NoReply, Reply};
+use crate::config::SupabaseConfig;
 use crate::domain::{EmailAddress, Password};
 use crate::error::{Code, Error};
 
@@ -43,21 +43,8 @@ struct User {
 }
 
 impl Auth {
-    pub fn new(config: SupabaseConfig) -> Result<Self, ConfigError> {
-        // A redirect would carry the `apikey` header to another host.
-        let http = reqwest::Client::builder()
-            .user_agent(USER_AGENT)
-            .redirect(reqwest::redirect::Policy::none())
-            .build();
-        let http = http.map_err(|error| {
-            ConfigError::one(format!("TLS cannot be set up: {}", upstream::describe(&error)))
-        })?;
-        Ok(Self { http, config: Arc::new(config) })
-    }
-
-    /// For other services, so that the process sets up TLS once.
-    pub fn http_client(&self) -> reqwest::Client {
-        self.http.clone()
+    pub fn new(http: reqwest::Client, config: SupabaseConfig) -> Self {
+        Self { http, config: Arc::new(config) }
     }
 
     /// The account is confirmed from the start: with autoconfirm on, signing up over an unconfirmed
@@ -200,14 +187,7 @@ impl Auth {
         if let Some(body) = body {
             request = request.json(body);
         }
-        let exchange = async {
-            let response = request.send().await?;
-            let status = response.status().as_u16();
-            response.bytes().await.map(|body| Reply { status, body: body.into() })
-        };
-        exchange
-            .await
-            .map_err(|error| NoReply { detail: upstream::describe(&error), was_sent: !error.is_connect() })
+        upstream::exchange(request).await
     }
 }
 

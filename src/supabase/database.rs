@@ -107,8 +107,8 @@ struct Assessments {
 }
 
 impl Database {
-    pub fn new(config: &SupabaseConfig) -> Self {
-        Self { rpc: Rpc::new(config) }
+    pub fn new(http: reqwest::Client, config: &SupabaseConfig) -> Self {
+        Self { rpc: Rpc::new(http, config) }
     }
 
     /// Zero for a database without guestpass's migrations.

@@ -22,15 +22,19 @@ pub struct Supabase {
     pub auth: Auth,
     pub database: Database,
     pub user_tokens: UserTokens,
+    /// Resend shares it, so that every HTTP call has the same rules.
+    pub http: reqwest::Client,
 }
 
 impl Supabase {
     pub fn new(config: SupabaseConfig) -> Result<Self, ConfigError> {
-        let auth = Auth::new(config.clone())?;
+        let http = upstream::client()?;
+        let auth = Auth::new(http.clone(), config.clone());
         Ok(Self {
-            database: Database::new(&config),
+            database: Database::new(http.clone(), &config),
             user_tokens: UserTokens::new(&config, auth.clone()),
             auth,
+            http,
         })
     }
 

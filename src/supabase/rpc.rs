@@ -1,5 +1,4 @@
-//! Calls SQL functions through PostgREST. The only file that knows the postgrest crate, which has
-//! an HTTP stack of its own, with types that fit no other.
+//! Calls SQL functions through PostgREST. The only file that knows the postgrest crate.
 
 use std::time::Duration;
 
@@ -8,7 +7,7 @@ use secrecy::ExposeSecret;
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IntoDeserializer};
 
-use super::upstream::{self, Fault, NoReply, Reply, USER_AGENT};
+use super::upstream::{self, Fault, NoReply, Reply};
 use crate::config::SupabaseConfig;
 use crate::error::{Code, Error};
 
@@ -16,7 +15,8 @@ use crate::error::{Code, Error};
 const REFUSAL: &str = "GP001";
 
 pub struct Rpc {
-    client: Postgrest,
+    postgrest: Postgrest,
+    http: reqwest::Client,
     timeout: Duration,
 }
 
@@ -40,15 +40,14 @@ struct ErrorBody {
 }
 
 impl Rpc {
-    pub fn new(config: &SupabaseConfig) -> Self {
-        let mut client = Postgrest::new(config.endpoint("/rest/v1"))
+    pub fn new(http: reqwest::Client, config: &SupabaseConfig) -> Self {
+        let mut postgrest = Postgrest::new(config.endpoint("/rest/v1"))
             .schema("public")
-            .insert_header("apikey", config.secret_key.expose_secret())
-            .insert_header("user-agent", USER_AGENT);
+            .insert_header("apikey", config.secret_key.expose_secret());
         if let Some(bearer) = config.bearer() {
-            client = client.insert_header("authorization", format!("Bearer {bearer}"));
+            postgrest = postgrest.insert_header("authorization", format!("Bearer {bearer}"));
         }
-        Self { client, timeout: config.timeout }
+        Self { postgrest, http, timeout: config.timeout }
     }
 
     /// Arguments travel as JSON, so nothing is ever spliced into a filter.
@@ -57,19 +56,23 @@ impl Rpc {
         function: &'static str,
         arguments: serde_json::Value,
     ) -> Result<T, RpcError> {
-        let send = || async {
-            let exchange = async {
-                let response = self.client.rpc(function, arguments.to_string()).execute().await?;
-                let status = response.status().as_u16();
-                response.bytes().await.map(|body| Reply { status, body: body.into() })
-            };
-            exchange.await.map_err(|error| NoReply {
-                detail: upstream::describe(&error),
-                was_sent: !error.is_connect(),
-            })
-        };
+        let send = || self.send(function, arguments.to_string());
         let reply = upstream::call(function, self.timeout, Reply::is_unauthorized, send).await?;
         reply.success().ok_or_else(|| failure(function, &reply))
+    }
+
+    /// The crate writes the request and our client sends it. The crate's own client follows redirects
+    /// with the key, ignores the system's certificates, and has a TLS stack with unmended advisories.
+    async fn send(&self, function: &str, arguments: String) -> Result<Reply, NoReply> {
+        let written = self.postgrest.rpc(function, arguments).build().build();
+        let written =
+            written.map_err(|error| NoReply { detail: upstream::describe(&error), was_sent: false })?;
+        let body = written.body().and_then(|body| body.as_bytes()).unwrap_or_default();
+        let mut request = self.http.post(written.url().clone()).body(body.to_vec());
+        for (name, value) in written.headers() {
+            request = request.header(name.as_str(), value.as_bytes());
+        }
+        upstream::exchange(request).await
     }
 }
 

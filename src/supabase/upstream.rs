@@ -1,13 +1,14 @@
-//! What every call to Supabase shares: a deadline, one retry of a refused key, and how it fails.
+//! What every call to Supabase shares: the client, a deadline, one retry of a refused key, and how it fails.
 
 use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 
+use crate::config::ConfigError;
 use crate::error::{Code, Error};
 
 /// Supabase refuses a secret key that comes with a browser's `User-Agent`, and Resend one with none.
-pub const USER_AGENT: &str = concat!("guestpass/", env!("CARGO_PKG_VERSION"));
+const USER_AGENT: &str = concat!("guestpass/", env!("CARGO_PKG_VERSION"));
 
 pub struct Reply {
     pub status: u16,
@@ -28,6 +29,21 @@ pub struct Fault {
 pub struct NoReply {
     pub detail: String,
     pub was_sent: bool,
+}
+
+/// It follows no redirect, which would carry the `apikey` header and the body to another host.
+pub fn client() -> Result<reqwest::Client, ConfigError> {
+    let builder =
+        reqwest::Client::builder().user_agent(USER_AGENT).redirect(reqwest::redirect::Policy::none());
+    builder.build().map_err(|error| ConfigError::one(format!("TLS cannot be set up: {}", describe(&error))))
+}
+
+pub async fn exchange(request: reqwest::RequestBuilder) -> Result<Reply, NoReply> {
+    let no_reply =
+        |error: reqwest::Error| NoReply { detail: describe(&error), was_sent: !error.is_connect() };
+    let response = request.send().await.map_err(no_reply)?;
+    let status = response.status().as_u16();
+    Ok(Reply { status, body: response.bytes().await.map_err(no_reply)?.into() })
 }
 
 /// Sends within the deadline. Supabase is known to refuse a valid key now and then, and a refused

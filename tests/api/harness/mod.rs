@@ -10,6 +10,7 @@ mod http;
 mod jwt;
 mod mail;
 mod supabase;
+mod tls;
 mod world;
 
 use std::time::{Duration, Instant};
@@ -24,6 +25,7 @@ pub use http::{Endpoint, Fetch, Reply};
 pub use jwt::{SigningKey, claims_of, with};
 pub use mail::Mail;
 pub use supabase::{Rest, Supabase, inbox};
+pub use tls::{Authority, Handshake};
 pub use world::{World, scene, scene_with, scene_with_resend};
 
 pub use crate::host::Host;
