@@ -29,29 +29,54 @@ pub struct Figures {
     pub machine_cpu_ms: f64,
 }
 
-/// One set of medians for each run, in order. A round to warm up comes first and is thrown away.
-pub async fn compare(runs: &[Run<'_>], rounds: usize) -> Result<Vec<Figures>> {
-    let mut results = vec![Vec::new(); runs.len()];
+/// One contender's figures, round by round.
+#[derive(Clone, Default)]
+pub struct Rounds(Vec<Figures>);
+
+/// The rounds of each run, in order. A round to warm up comes first and is thrown away.
+pub async fn compare(runs: &[Run<'_>], rounds: usize) -> Result<Vec<Rounds>> {
+    let mut results = vec![Rounds::default(); runs.len()];
     for round in 0..=rounds {
         // The order turns, so that nobody always follows the same contender.
         for index in (0..runs.len()).map(|place| (place + round) % runs.len()) {
             let figures = runs[index].once().await?;
             if round > 0 {
-                results[index].push(figures);
+                results[index].0.push(figures);
             }
         }
     }
-    let medians = |all: Vec<Figures>| {
-        let of = |field: fn(&Figures) -> f64| median(all.iter().map(field).collect());
+    Ok(results)
+}
+
+impl Rounds {
+    pub fn medians(&self) -> Figures {
+        let of = |field: fn(&Figures) -> f64| median(self.0.iter().map(field).collect());
         Figures {
             per_second: of(|one| one.per_second),
             p50_ms: of(|one| one.p50_ms),
             p99_ms: of(|one| one.p99_ms),
-            own_cpu_ms: all.iter().map(|one| one.own_cpu_ms).collect::<Option<_>>().map(median),
+            own_cpu_ms: self.0.iter().map(|one| one.own_cpu_ms).collect::<Option<_>>().map(median),
             machine_cpu_ms: of(|one| one.machine_cpu_ms),
         }
-    };
-    Ok(results.into_iter().map(medians).collect())
+    }
+
+    pub fn rate_ratio(&self, other: &Self) -> f64 {
+        self.against(other, |ours, theirs| ours.per_second / theirs.per_second)
+    }
+
+    pub fn p50_ratio(&self, other: &Self) -> f64 {
+        self.against(other, |ours, theirs| ours.p50_ms / theirs.p50_ms)
+    }
+
+    pub fn p50_difference(&self, other: &Self) -> f64 {
+        self.against(other, |ours, theirs| ours.p50_ms - theirs.p50_ms)
+    }
+
+    /// Compares within each round. Two medians can come from different rounds, and then show how the
+    /// machine's speed drifted between them.
+    fn against(&self, other: &Self, by: fn(&Figures, &Figures) -> f64) -> f64 {
+        median(self.0.iter().zip(&other.0).map(|(ours, theirs)| by(ours, theirs)).collect())
+    }
 }
 
 impl Run<'_> {
@@ -117,5 +142,20 @@ mod tests {
         let hundred: Vec<f64> = (1..=100).rev().map(f64::from).collect();
         assert_eq!((median(hundred.clone()), percentile(hundred, 0.99)), (50.0, 99.0));
         assert_eq!((median(vec![9.0, 1.0, 2.0, 8.0, 3.0]), percentile(vec![7.0], 0.99)), (3.0, 7.0));
+    }
+
+    #[test]
+    fn a_machine_that_slows_between_two_contenders_leaves_their_ratio() {
+        let rounds = |rates: [f64; 3]| {
+            let figures = |per_second| Figures {
+                per_second,
+                p50_ms: 0.0,
+                p99_ms: 0.0,
+                own_cpu_ms: None,
+                machine_cpu_ms: 0.0,
+            };
+            Rounds(rates.map(figures).into())
+        };
+        assert_eq!(rounds([90.0, 45.0, 45.0]).rate_ratio(&rounds([100.0, 100.0, 50.0])), 0.9);
     }
 }

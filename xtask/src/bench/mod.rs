@@ -23,7 +23,7 @@ pub struct Options {
     /// The parts to run; all unless named
     parts: Vec<Part>,
     /// How many rounds each median is taken over
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..=25))]
+    #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u8).range(1..=25))]
     rounds: u8,
 }
 

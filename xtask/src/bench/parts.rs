@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::jobs::Route::{self, *};
 use super::jobs::Subject::{self, *};
-use super::measure::{Figures, Run, compare, median, ms};
+use super::measure::{Rounds, Run, compare, median, ms};
 use super::report::Target::{self, AtLeast, AtMost};
 use super::report::{Verdicts, figures_rows, figures_table, number, table};
 use super::site::Site;
@@ -38,14 +38,14 @@ impl Bench<'_> {
     pub async fn reads(&mut self) -> Result<()> {
         figures_table("Reads, 16 callers");
         for (name, route, requests) in
-            [("Check a link", CheckLink, 4000), ("List 50 pending", ListPending, 1500)]
+            [("Check a link", CheckLink, 1600), ("List 50 pending", ListPending, 600)]
         {
             let contenders =
                 [(Guestpass, route, requests), (Floor, route, requests), (Baseline, route, requests / 4)];
             let all = self.contest(name, MANY, &contenders).await?;
             self.rate_against(
                 &format!("{name}: throughput ÷ the floor's"),
-                all[0],
+                &all[0],
                 all.get(1),
                 AtLeast(0.85),
             );
@@ -68,7 +68,7 @@ impl Bench<'_> {
         ] {
             self.rate_against(
                 &format!("Invite a new client: throughput ÷ {other}"),
-                all[0],
+                &all[0],
                 all.get(index),
                 target,
             );
@@ -84,7 +84,7 @@ impl Bench<'_> {
             .await?;
         self.rate_against(
             "Invite an onboarded client: throughput ÷ the baseline's",
-            all[0],
+            &all[0],
             all.get(2),
             AtLeast(4.0),
         );
@@ -98,11 +98,15 @@ impl Bench<'_> {
             .await?;
         self.rate_against(
             "Bulk, per address: throughput ÷ Auth's own invite",
-            all[0],
+            &all[0],
             all.get(1),
             AtLeast(1.0),
         );
-        self.verdicts.add("Bulk of 500 new clients: seconds to answer", all[0].p50_ms / 1000.0, AtMost(5.0));
+        self.verdicts.add(
+            "Bulk of 500 new clients: seconds to answer",
+            all[0].medians().p50_ms / 1000.0,
+            AtMost(5.0),
+        );
         self.contest("Onboarded clients", 1, &[(Guestpass, BulkOnboarded(500), 1)]).await?;
         Ok(())
     }
@@ -120,16 +124,16 @@ impl Bench<'_> {
             )
             .await?;
         self.site.smtp.set_delay(Duration::ZERO);
-        if let [ours, auth] = new[..] {
+        if let [ours, auth] = &new[..] {
             self.verdicts.add(
                 "Slow mail, new client: p50 ÷ Auth's own invite",
-                ours.p50_ms / auth.p50_ms,
+                ours.p50_ratio(auth),
                 AtMost(0.2),
             );
         }
         self.verdicts.add(
             "Slow mail, onboarded client: the baseline's p50 ÷ ours",
-            known[1].p50_ms / known[0].p50_ms,
+            known[1].p50_ratio(&known[0]),
             AtLeast(4.0),
         );
         Ok(())
@@ -137,12 +141,12 @@ impl Bench<'_> {
 
     pub async fn passwords(&mut self) -> Result<()> {
         figures_table("Setting a password");
-        for (name, callers, requests) in [("One caller", 1, 20), ("16 callers", MANY, 64)] {
+        for (name, callers, requests) in [("One caller", 1, 8), ("16 callers", MANY, 64)] {
             let all = self
                 .contest(name, callers, &[Guestpass, Auth].map(|subject| (subject, SetPassword, requests)))
                 .await?;
             let measure = format!("Set a password, {}: time ÷ Auth's own update", name.to_lowercase());
-            self.verdicts.add(&measure, all[1].per_second / all[0].per_second, AtMost(1.15));
+            self.verdicts.add(&measure, all[1].rate_ratio(&all[0]), AtMost(1.15));
         }
         Ok(())
     }
@@ -159,13 +163,14 @@ impl Bench<'_> {
                 site: self.site,
                 route,
                 subject,
-                requests: 11,
+                requests: 5,
                 callers: 1,
             });
             let all = compare(&runs, self.rounds).await?;
-            let (ours, trip) = (all[0].p50_ms, all[1].p50_ms);
-            println!("| {name} | {} | {} | {} |", number(ours), number(trip), number(ours - trip));
-            worst = worst.max(ours - trip);
+            let [ours, trip] = [&all[0], &all[1]].map(|rounds| number(rounds.medians().p50_ms));
+            let difference = all[0].p50_difference(&all[1]);
+            println!("| {name} | {ours} | {trip} | {} |", number(difference));
+            worst = worst.max(difference);
         }
         self.site.gateway.set_delay(Duration::ZERO);
         self.verdicts.add("30 ms away: ms over one round trip, on the worst route", worst, AtMost(3.0));
@@ -187,20 +192,20 @@ impl Bench<'_> {
         let mut worst = f64::MIN;
         for (name, route) in ONE_TRIP_ROUTES.into_iter().chain(others) {
             let requests = match route {
-                Guard | CheckLink | ListPending | ListClients | ListEvents => 201,
-                BulkNew(_) | SetPassword => 5,
-                _ => 15,
+                Guard | CheckLink | ListPending | ListClients | ListEvents => 67,
+                BulkNew(_) | SetPassword => 3,
+                _ => 5,
             };
             let all = compare(
                 &[small, large].map(|site| Run { site, route, subject: Guestpass, requests, callers: 1 }),
                 self.rounds,
             )
             .await?;
-            let ratio = all[1].p50_ms / all[0].p50_ms;
+            let ratio = all[1].p50_ratio(&all[0]);
             println!(
                 "| {name} | {} | {} | {} |",
-                number(all[0].p50_ms),
-                number(all[1].p50_ms),
+                number(all[0].medians().p50_ms),
+                number(all[1].medians().p50_ms),
                 number(ratio)
             );
             worst = worst.max(ratio);
@@ -232,7 +237,7 @@ impl Bench<'_> {
         name: &str,
         callers: usize,
         contenders: &[(Subject, Route, usize)],
-    ) -> Result<Vec<Figures>> {
+    ) -> Result<Vec<Rounds>> {
         let site = self.site;
         let runs: Vec<_> = contenders
             .iter()
@@ -241,14 +246,14 @@ impl Bench<'_> {
             })
             .map(|&(subject, route, requests)| Run { site, route, subject, requests, callers })
             .collect();
-        let figures = compare(&runs, self.rounds).await?;
-        figures_rows(name, &runs, &figures);
-        Ok(figures)
+        let rounds = compare(&runs, self.rounds).await?;
+        figures_rows(name, &runs, &rounds);
+        Ok(rounds)
     }
 
-    fn rate_against(&mut self, measure: &str, ours: Figures, other: Option<&Figures>, target: Target) {
+    fn rate_against(&mut self, measure: &str, ours: &Rounds, other: Option<&Rounds>, target: Target) {
         if let Some(other) = other {
-            self.verdicts.add(measure, ours.per_second / other.per_second, target);
+            self.verdicts.add(measure, ours.rate_ratio(other), target);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Prints Markdown that can be pasted into `docs/performance.md`.
 
 use super::jobs::Subject;
-use super::measure::{Figures, Run};
+use super::measure::{Rounds, Run};
 
 #[derive(Clone, Copy)]
 pub enum Target {
@@ -39,8 +39,8 @@ pub fn figures_table(title: &str) {
     table(title, &["Request", "Through", "Per second", "p50 ms", "p99 ms", "Own CPU ms", "All CPU ms"]);
 }
 
-pub fn figures_rows(name: &str, runs: &[Run<'_>], figures: &[Figures]) {
-    for (index, (run, figures)) in runs.iter().zip(figures).enumerate() {
+pub fn figures_rows(name: &str, runs: &[Run<'_>], rounds: &[Rounds]) {
+    for (index, (run, figures)) in runs.iter().zip(rounds.iter().map(Rounds::medians)).enumerate() {
         let subject = match run.subject {
             Subject::Guestpass => "guestpass",
             Subject::Floor => "the floor",
