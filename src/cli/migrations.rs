@@ -129,23 +129,4 @@ mod tests {
             );
         }
     }
-
-    /// Adopters have applied these, and would never get an edit. Only add lines to the snapshot.
-    #[test]
-    fn a_released_migration_never_changes() {
-        use sha2::{Digest, Sha256};
-        let digest = |file: &include_dir::File<'_>| {
-            let sql = file.contents_utf8().unwrap().replace("\r\n", "\n");
-            format!("{} {}", file.path().display(), hex::encode(Sha256::digest(sql)))
-        };
-        let mut digests: Vec<_> = MIGRATIONS.files().map(digest).collect();
-        digests.sort();
-        insta::assert_snapshot!("released", digests.join("\n"));
-    }
-
-    #[test]
-    fn the_api_asks_for_the_newest_migration() {
-        let newest = MIGRATIONS.files().filter_map(|file| split(file.path().to_str()?)).max().unwrap();
-        assert_eq!(newest.0, crate::supabase::SCHEMA_VERSION.to_string());
-    }
 }

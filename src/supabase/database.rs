@@ -14,8 +14,8 @@ use crate::domain::{
 };
 use crate::error::{Code, Result};
 
-/// What `guestpass_schema_version` must give at least.
-pub const SCHEMA_VERSION: u64 = 20_260_418_110_900;
+/// What `guestpass_schema_version` must give at least: the number of the newest migration.
+pub const SCHEMA_VERSION: u64 = include!(concat!(env!("OUT_DIR"), "/schema_version"));
 
 pub struct Database {
     pub(super) rpc: Rpc,

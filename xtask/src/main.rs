@@ -20,6 +20,11 @@ enum Task {
     DistCheck,
     /// Break the API's upstreams, kill it and flood it, then check its promises
     Faults(xtask::faults::Options),
+    /// Write a migration from what changed in sql/
+    Migration {
+        /// Such as `end_dates`. The newest migration's name writes that one again, unless it is released
+        name: String,
+    },
     /// Install the local stack if need be, then run every test
     Test {
         /// Only the web tests. With arguments, only Playwright, which gets them
@@ -43,6 +48,8 @@ async fn main() -> ExitCode {
         Task::Dev { reset } => xtask::dev::run(reset).await,
         Task::DistCheck => xtask::dist_check::run().await,
         Task::Faults(options) => xtask::faults::run(options).await,
+        Task::Migration { name } => xtask::sql::write_migration(xtask::stack::repo_root(), &name)
+            .map(|file| println!("wrote {}", file.display())),
         // From the raw arguments, because clap drops a leading `--`, which cargo needs.
         Task::Test { .. } => xtask::test::run(std::env::args_os().skip(2)).await,
         Task::Pnpm { args } => xtask::web::run_pnpm(args).await,

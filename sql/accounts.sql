@@ -1,0 +1,73 @@
+-- Who an account is, and the lock that every change to a client takes.
+
+create type guestpass.account as (
+  user_id uuid,
+  email text,
+  is_client boolean,
+  is_banned boolean,
+  is_confirmed boolean,
+  is_onboarded boolean
+);
+
+-- All null when there is no such user.
+create function guestpass.account(p_user_id uuid) returns guestpass.account
+language plpgsql stable set search_path = '' as $$
+declare
+  -- What guestpass creates accounts with: well-formed bcrypt that no password matches.
+  c_placeholder constant text := '$2a$10$' || repeat('.', 53);
+  v_account guestpass.account;
+begin
+  select
+    u.id,
+    u.email,
+    -- app_metadata speaks for an account that Auth has made and guestpass has not yet enrolled.
+    -- From then on the host's flag alone decides, so that the host can make a client a member.
+    guestpass_host.is_client(u.id)
+      or (c.user_id is null and coalesce(u.raw_app_meta_data -> 'is_client' = 'true', false)),
+    coalesce(u.banned_until > now(), false),
+    u.email_confirmed_at is not null,
+    coalesce(u.encrypted_password, '') not in ('', c_placeholder)
+      and sha256(convert_to(u.encrypted_password, 'UTF8')) is distinct from c.unseen_password_digest
+  into v_account
+  from auth.users u
+  left join guestpass.clients c on c.user_id = u.id
+  where u.id = p_user_id and u.deleted_at is null;
+  return v_account;
+end $$;
+
+create function guestpass.account_id(p_email text) returns uuid
+language plpgsql stable set search_path = '' as $$
+begin
+  -- Auth's index on the address covers only users that are not from SSO.
+  return (select u.id from auth.users u where u.email = p_email and u.is_sso_user = false);
+end $$;
+
+-- Takes the locks that every change to these accounts needs. A client that is new to guestpass is
+-- enrolled and marked for the host first. Members are left alone.
+create function guestpass.lock_clients(p_user_ids uuid[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_new guestpass.account;
+begin
+  for v_new in
+    select a.*
+    from (
+      select id from unnest(p_user_ids) id
+      where id is not null and (select true from guestpass.clients c where c.user_id = id) is null
+      order by id
+    ) unknown, guestpass.account(unknown.id) a
+    where a.is_client
+    order by a.user_id
+  loop
+    insert into guestpass.clients (user_id) values (v_new.user_id) on conflict do nothing;
+    if found and not guestpass_host.is_client(v_new.user_id) then
+      perform guestpass_host.mark_client(v_new.user_id, v_new.email);
+      -- An enrolled account without the host's flag would pass for a member.
+      if guestpass_host.is_client(v_new.user_id) is not true then
+        raise 'guestpass_host.mark_client did not make guestpass_host.is_client true';
+      end if;
+    end if;
+  end loop;
+
+  perform from guestpass.clients where user_id = any (p_user_ids) order by user_id for no key update;
+end $$;

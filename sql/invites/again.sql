@@ -1,0 +1,70 @@
+-- Mailing an invite again: an admin's resend, and a client's renewal.
+
+-- Invites the address again, in the invite's language and for its length of time.
+create function public.guestpass_resend(
+  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_terms json, p_token json
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_terms guestpass.terms := guestpass.admin_terms(p_caller, p_tablo_id, p_terms);
+  v_invitee guestpass.invitee := json_populate_record(null::guestpass.invitee, p_token);
+  v_invite constant public.client_invites := guestpass.lock_invite(p_tablo_id, p_invite_id);
+  v_result json;
+begin
+  perform guestpass.require_pending(v_invite);
+  v_invitee.email := v_invite.invited_email;
+  v_terms.locale := v_invite.locale;
+  v_terms.ttl_hours := coalesce(v_invite.ttl_hours, v_terms.ttl_hours);
+  v_terms.event_type := 'resent';
+  v_result := guestpass.invite(v_terms, array[v_invitee]) -> 'results' -> 0;
+  perform guestpass.charge_admin(v_terms, 1);
+  return v_result;
+end $$;
+grant execute on function public.guestpass_resend to service_role;
+
+-- An expired link may have been replaced already, so this acts on the client's current invite to
+-- the tablo. That one carries the count of renewals, which an admin's invite or resend clears.
+create function public.guestpass_renew(p_token_hash text, p_terms json, p_token json) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  c_most_renewals constant integer := 3;
+  v_link constant public.client_invites := guestpass.lock_link(p_token_hash);
+  v_state constant text := guestpass.link_state(v_link);
+  v_current constant public.client_invites := guestpass.pending_invite(v_link.tablo_id, v_link.user_id);
+  v_terms guestpass.terms := json_populate_record(null::guestpass.terms, p_terms);
+  v_invitee guestpass.invitee := json_populate_record(null::guestpass.invitee, p_token);
+begin
+  if v_state = 'live' then
+    perform guestpass.refuse('invalid_request', p_sentence => 'This link has not expired, so it needs no renewal.');
+  elsif v_state <> 'invite_expired' then
+    perform guestpass.refuse(v_state);
+  elsif v_current.id is null then
+    perform guestpass.refuse('invite_cancelled');
+  end if;
+
+  v_terms.tablo_id := v_current.tablo_id;
+  v_terms.invited_by := v_current.invited_by;
+  v_terms.locale := v_current.locale;
+  v_terms.ttl_hours := coalesce(v_current.ttl_hours, v_terms.ttl_hours);
+  v_terms.event_type := 'renewed';
+  v_terms.renewals := v_current.renewals + 1;
+  v_invitee.email := v_link.invited_email;
+  v_invitee.user_id := v_link.user_id;
+  v_invitee := guestpass.assess(v_terms, v_invitee);
+
+  -- A second click within the cooldown sends nothing, and so does not count.
+  if v_invitee.mail_due is not false then
+    if v_terms.renewals > c_most_renewals then
+      perform guestpass.refuse('rate_limited', 86400, 'This invite was renewed three times. Ask the person who invited you to resend it.');
+    elsif v_invitee.outcome = 'rate_limited' then
+      perform guestpass.refuse('rate_limited', v_invitee.retry_after);
+    elsif v_invitee.outcome <> 'setup' then
+      -- The client chose a password a moment ago.
+      perform guestpass.refuse('invite_used');
+    end if;
+    perform guestpass.ensure_setup_invites(v_terms, array[v_invitee]);
+    perform guestpass.queue_invite_mail(v_terms, array[v_invitee]);
+  end if;
+  return json_build_object('done', true);
+end $$;
+grant execute on function public.guestpass_renew to service_role;

@@ -1,0 +1,80 @@
+-- What one address gets.
+
+-- What the addresses of one request share. The API fills in the first six.
+create type guestpass.terms as (
+  locale text,
+  ttl_hours integer,
+  cooldown_seconds integer,
+  invites_per_admin integer,
+  mails_per_address integer,
+  event_type text,
+  tablo_id text,
+  invited_by uuid,
+  actor_id uuid,
+  renewals integer
+);
+
+-- One address on its way through. The API fills in the first three, offering a token in case a new
+-- link is needed.
+create type guestpass.invitee as (
+  email text,
+  token_seed text,
+  token_hash text,
+  user_id uuid,
+  -- 'setup' or 'notification'; 'needs_account' or 'needs_confirmation', after which the API calls
+  -- Auth and asks again; or an error code.
+  outcome text,
+  retry_after integer,
+  live_invite_id bigint,
+  mail_due boolean
+);
+
+-- Decides what one address gets. Changes nothing.
+create function guestpass.assess(p_terms guestpass.terms, p_invitee guestpass.invitee)
+returns guestpass.invitee language plpgsql set search_path = '' as $$
+declare
+  v_account guestpass.account;
+begin
+  if p_invitee.outcome is not null then
+    return p_invitee;
+  end if;
+
+  v_account := guestpass.account(p_invitee.user_id);
+  p_invitee.outcome := case
+    when v_account.user_id is null then 'needs_account'
+    when not v_account.is_client then 'email_belongs_to_member'
+    when v_account.is_banned then 'account_disabled'
+    -- Somebody signed up and chose a password without proving that the mailbox is theirs.
+    when not v_account.is_confirmed and v_account.is_onboarded then 'email_belongs_to_member'
+    -- With autoconfirm on, signing up over an unconfirmed account gives anyone a session for it.
+    when not v_account.is_confirmed then 'needs_confirmation'
+    when v_account.is_onboarded then 'notification'
+    else 'setup'
+  end;
+  if p_invitee.outcome not in ('setup', 'notification') then
+    return p_invitee;
+  end if;
+
+  if p_invitee.outcome = 'setup' then
+    select i.id into p_invitee.live_invite_id from public.client_invites i
+    where i.invited_email = p_invitee.email and i.tablo_id = p_terms.tablo_id and i.is_pending
+      and i.user_id = p_invitee.user_id and i.invite_type = 'setup' and i.expires_at > now();
+  end if;
+
+  p_invitee.mail_due := not exists (
+    select from guestpass.outbox m
+    where m.user_id = p_invitee.user_id
+      and m.created_at > clock_timestamp() - make_interval(secs => p_terms.cooldown_seconds)
+      and m.tablo_id = p_terms.tablo_id and m.kind = p_invitee.outcome
+      and m.invite_id is not distinct from p_invitee.live_invite_id
+      and m.state not in ('failed', 'dropped')
+  ) or guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is null;
+
+  if p_invitee.mail_due then
+    p_invitee.retry_after := guestpass.mail_limit_wait(p_invitee.user_id, p_terms.mails_per_address);
+    if p_invitee.retry_after is not null then
+      p_invitee.outcome := 'rate_limited';
+    end if;
+  end if;
+  return p_invitee;
+end $$;

@@ -1,0 +1,110 @@
+-- Inviting. One address, 500 of them and a resend all go through guestpass.invite.
+
+-- The addresses must be normalised and distinct. Gives one result for each, in order.
+create function guestpass.invite(p_terms guestpass.terms, p_invitees guestpass.invitee[]) returns json
+language plpgsql set search_path = '' as $$
+declare
+  v_user_ids uuid[] := '{}';
+  v_accepted guestpass.invitee[] := '{}';
+  v_onboarded uuid[] := '{}';
+  v_needs_links boolean := false;
+  v_invitee guestpass.invitee;
+  v_results json[] := '{}';
+begin
+  for n in 1 .. cardinality(p_invitees) loop
+    continue when p_invitees[n].outcome is not null;
+    p_invitees[n].user_id := guestpass.account_id(p_invitees[n].email);
+    if p_invitees[n].user_id is null then
+      p_invitees[n].outcome := 'needs_account';
+    else
+      v_user_ids := v_user_ids || p_invitees[n].user_id;
+    end if;
+  end loop;
+
+  if v_user_ids <> '{}' then
+    perform guestpass.lock_clients(v_user_ids);
+    for n in 1 .. cardinality(p_invitees) loop
+      v_invitee := guestpass.assess(p_terms, p_invitees[n]);
+      p_invitees[n] := v_invitee;
+      continue when v_invitee.outcome not in ('setup', 'notification');
+      v_accepted := v_accepted || v_invitee;
+      if v_invitee.outcome = 'setup' then
+        v_needs_links := true;
+      -- Only forgot-password and the magic-link days leave an onboarded client with pending rows.
+      elsif exists (select from public.client_invites c where c.user_id = v_invitee.user_id and c.is_pending)
+        or exists (select from public.client_invites c where c.invited_email = v_invitee.email and c.is_pending)
+      then
+        v_onboarded := v_onboarded || v_invitee.user_id;
+      end if;
+    end loop;
+  end if;
+
+  if v_onboarded <> '{}' then
+    perform guestpass.complete_onboarding(v_onboarded);
+  end if;
+  if v_needs_links or v_onboarded <> '{}' then
+    perform guestpass.ensure_setup_invites(p_terms, v_accepted);
+  end if;
+  if cardinality(v_accepted) > 0 then
+    perform guestpass.ensure_access(p_terms, v_accepted);
+    perform guestpass.queue_invite_mail(p_terms, v_accepted);
+  end if;
+
+  foreach v_invitee in array p_invitees loop
+    v_results := v_results || json_build_object(
+      'email', v_invitee.email,
+      'outcome', v_invitee.outcome,
+      'userId', v_invitee.user_id,
+      'retryAfter', v_invitee.retry_after,
+      'invite', case when v_invitee.outcome = 'setup' then guestpass.invite_json(
+        guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id), guestpass.account(v_invitee.user_id)
+      ) end
+    );
+  end loop;
+  return json_build_object('results', v_results);
+end $$;
+
+create function guestpass.admin_terms(p_caller uuid, p_tablo_id text, p_terms json) returns guestpass.terms
+language plpgsql stable set search_path = '' as $$
+declare
+  v_terms guestpass.terms := json_populate_record(null::guestpass.terms, p_terms);
+begin
+  perform guestpass.require_admin(p_caller, p_tablo_id);
+  v_terms.tablo_id := p_tablo_id;
+  v_terms.invited_by := p_caller;
+  v_terms.actor_id := p_caller;
+  return v_terms;
+end $$;
+
+create function public.guestpass_invite(p_caller uuid, p_tablo_id text, p_terms json, p_invitees json)
+returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_terms constant guestpass.terms := guestpass.admin_terms(p_caller, p_tablo_id, p_terms);
+  v_invitees guestpass.invitee[] := array(
+    select i from json_populate_recordset(null::guestpass.invitee, p_invitees) i
+  );
+  v_fitting integer := cardinality(v_invitees);
+  v_usage guestpass.admin_usage;
+  v_results json;
+begin
+  -- Of many addresses, those that still fit the admin's hour go through.
+  if v_fitting > 1 and v_terms.invites_per_admin > 0 then
+    select * into v_usage from guestpass.admin_usage
+    where admin_id = p_caller and window_start > now() - interval '1 hour';
+    v_fitting := least(v_fitting, v_terms.invites_per_admin - coalesce(v_usage.invites, 0));
+    if v_fitting <= 0 then
+      perform guestpass.refuse_admin(v_usage.window_start);
+    end if;
+    for n in v_fitting + 1 .. cardinality(v_invitees) loop
+      v_invitees[n].outcome := 'rate_limited';
+      v_invitees[n].retry_after := guestpass.seconds_until(coalesce(v_usage.window_start, now()) + interval '1 hour');
+    end loop;
+  end if;
+
+  v_results := guestpass.invite(v_terms, v_invitees);
+  -- Addresses that still need an account count now, so that none is made beyond the limit.
+  perform guestpass.charge_admin(v_terms, v_fitting);
+  return v_results;
+end $$;
+grant execute on function public.guestpass_invite to service_role;

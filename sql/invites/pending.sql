@@ -1,0 +1,100 @@
+-- An admin's pending invites: listing and cancelling them.
+
+create function guestpass.invite_json(p_invite public.client_invites, p_account guestpass.account)
+returns json language plpgsql stable set search_path = '' as $$
+begin
+  return json_build_object(
+    'id', p_invite.id,
+    'email', p_invite.invited_email,
+    'status', case
+      when p_invite.invite_type = 'setup' and p_invite.expires_at > now()
+        and p_account.is_client and p_account.email = p_invite.invited_email then 'pending'
+      else 'expired'
+    end,
+    -- A host's magic-link table may have allowed nulls.
+    'createdAt', coalesce(p_invite.created_at, 'epoch')::timestamptz,
+    'expiresAt', coalesce(p_invite.expires_at, p_invite.created_at, 'epoch')::timestamptz,
+    'invitedBy', p_invite.invited_by,
+    'delivery', p_invite.delivery
+  );
+end $$;
+
+create function public.guestpass_list_pending(p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer)
+returns json
+language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_invite public.client_invites;
+  v_account guestpass.account;
+  v_page json[] := '{}';
+  -- A cursor is planned to give its first rows fast, so it walks the index and sorts nothing.
+  v_newest_first no scroll cursor for
+    select * from public.client_invites
+    where tablo_id = p_tablo_id and is_pending and id < coalesce(p_after, 9223372036854775807)
+    order by id desc;
+begin
+  perform guestpass.require_admin(p_caller, p_tablo_id);
+  open v_newest_first;
+  while cardinality(v_page) < p_limit loop
+    fetch v_newest_first into v_invite;
+    exit when not found;
+    v_account := guestpass.account(v_invite.user_id);
+    -- A client who chose a password through forgot-password still has rows marked pending.
+    continue when v_account.is_onboarded;
+    v_page := v_page || guestpass.invite_json(v_invite, v_account);
+  end loop;
+  close v_newest_first;
+  return json_build_object('rows', v_page);
+end $$;
+grant execute on function public.guestpass_list_pending to service_role;
+
+-- The tablo's invite as it is once its account is locked.
+create function guestpass.lock_invite(p_tablo_id text, p_invite_id bigint) returns public.client_invites
+language plpgsql set search_path = '' as $$
+declare
+  v_invite public.client_invites;
+begin
+  select * into v_invite from public.client_invites where id = p_invite_id and tablo_id = p_tablo_id;
+  perform guestpass.lock_clients(array[coalesce(v_invite.user_id, guestpass.account_id(v_invite.invited_email))]);
+  select * into v_invite from public.client_invites where id = p_invite_id and tablo_id = p_tablo_id for no key update;
+  if not found then
+    perform guestpass.refuse('invite_not_found');
+  end if;
+  return v_invite;
+end $$;
+
+create function guestpass.require_pending(p_invite public.client_invites) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_invite.is_pending is not true or (guestpass.account(p_invite.user_id)).is_onboarded then
+    perform guestpass.refuse('invite_not_pending');
+  end if;
+end $$;
+
+create function public.guestpass_cancel(p_caller uuid, p_tablo_id text, p_invite_id bigint) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_invite public.client_invites;
+  v_lease_until timestamptz;
+begin
+  perform guestpass.require_admin(p_caller, p_tablo_id);
+  v_invite := guestpass.lock_invite(p_tablo_id, p_invite_id);
+  if v_invite.cancelled_at is not null then
+    return json_build_object('done', true);
+  end if;
+
+  -- The lease is read before the password: it outlasts the write to Auth, which takes no lock of ours.
+  select lease_until into v_lease_until from guestpass.clients
+  where user_id = v_invite.user_id and lease_until > clock_timestamp();
+  perform guestpass.require_pending(v_invite);
+  if v_invite.used_at is not null and v_lease_until is not null then
+    perform guestpass.refuse('setup_in_progress', guestpass.seconds_until(v_lease_until));
+  end if;
+
+  update public.client_invites set is_pending = false, cancelled_at = now() where id = v_invite.id;
+  -- A magic-link row may have no account noted, and still one that was let in.
+  perform guestpass.withdraw(p_tablo_id, coalesce(v_invite.user_id, guestpass.account_id(v_invite.invited_email)));
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
+  values (p_tablo_id, 'cancelled', v_invite.invited_email, v_invite.user_id, v_invite.id, p_caller);
+  return json_build_object('done', true);
+end $$;
+grant execute on function public.guestpass_cancel to service_role;

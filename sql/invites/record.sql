@@ -1,0 +1,98 @@
+-- What an accepted address leaves behind: access, a link and a mail.
+
+create function guestpass.ensure_access(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns void language plpgsql set search_path = '' as $$
+begin
+  perform guestpass_host.grant_access(p_terms.tablo_id, i.user_id, p_terms.invited_by)
+  from unnest(p_invitees) i;
+end $$;
+
+-- Leaves each invitee with at most one pending invite to the tablo: the live one, extended, or a
+-- new one.
+create function guestpass.ensure_setup_invites(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_expires_at constant timestamptz := now() + make_interval(hours => p_terms.ttl_hours);
+  v_replaced constant bigint[] := array(
+    select old.id from unnest(p_invitees) i, lateral (
+      select c.id from public.client_invites c
+      where c.invited_email = i.email and c.tablo_id = p_terms.tablo_id and c.is_pending
+      union
+      select c.id from public.client_invites c
+      where c.user_id = i.user_id and c.tablo_id = p_terms.tablo_id and c.is_pending
+    ) old
+    where old.id is distinct from i.live_invite_id
+  );
+  v_live constant bigint[] := array(
+    select i.live_invite_id from unnest(p_invitees) i where i.live_invite_id is not null
+  );
+begin
+  if v_replaced <> '{}' then
+    update public.client_invites set is_pending = false where id = any (v_replaced);
+  end if;
+
+  if v_live <> '{}' then
+    update public.client_invites c set
+      -- Never earlier: the mails already sent name a date.
+      expires_at = greatest(c.expires_at, v_expires_at),
+      ttl_hours = p_terms.ttl_hours,
+      locale = coalesce(p_terms.locale, c.locale),
+      renewals = coalesce(p_terms.renewals, 0),
+      delivery = case when i.mail_due then 'queued' else c.delivery end
+    from unnest(p_invitees) i
+    where c.id = any (v_live) and c.id = i.live_invite_id;
+  end if;
+
+  insert into public.client_invites (
+    tablo_id, invited_email, invited_by, invite_token, token_seed, user_id, is_pending,
+    created_at, expires_at, ttl_hours, locale, renewals
+  )
+  select p_terms.tablo_id, i.email, p_terms.invited_by, i.token_hash, i.token_seed, i.user_id, true,
+    now(), v_expires_at, p_terms.ttl_hours, p_terms.locale, coalesce(p_terms.renewals, 0)
+  from unnest(p_invitees) i
+  where i.outcome = 'setup' and i.live_invite_id is null;
+end $$;
+
+create function guestpass.pending_invite(p_tablo_id text, p_user_id uuid) returns public.client_invites
+language plpgsql stable set search_path = '' as $$
+declare
+  v_invite public.client_invites;
+begin
+  select * into v_invite from public.client_invites
+  where user_id = p_user_id and tablo_id = p_tablo_id and is_pending;
+  return v_invite;
+end $$;
+
+create function guestpass.queue_invite_mail(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_tablo_name constant text := guestpass_host.tablo_name(p_terms.tablo_id);
+  v_inviter_name constant text := coalesce(
+    nullif(btrim(guestpass_host.user_name(p_terms.invited_by)), ''),
+    (guestpass.account(p_terms.invited_by)).email
+  );
+begin
+  with due as materialized (
+    select i.email, i.user_id, i.outcome, i.live_invite_id, c.id as invite_id, c.expires_at,
+      coalesce(p_terms.locale, c.locale) as locale
+    from unnest(p_invitees) i, guestpass.pending_invite(p_terms.tablo_id, i.user_id) c
+    where i.mail_due
+  ), queued as (
+    insert into guestpass.outbox (
+      kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, expires_at
+    )
+    select outcome, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name, v_inviter_name, expires_at
+    from due
+  )
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
+  select
+    p_terms.tablo_id,
+    case
+      when outcome = 'notification' then 'notified'
+      when p_terms.event_type is not null then p_terms.event_type
+      when live_invite_id is null then 'invited'
+      else 'resent'
+    end,
+    email, user_id, invite_id, p_terms.actor_id
+  from due;
+end $$;

@@ -1,0 +1,72 @@
+-- Reading a setup link.
+
+create function guestpass.find_link(p_token_hash text) returns public.client_invites
+language plpgsql stable set search_path = '' as $$
+declare
+  v_invite public.client_invites;
+begin
+  select * into v_invite from public.client_invites
+  where invite_token = p_token_hash and invite_type = 'setup';
+  if not found then
+    select i.* into v_invite from guestpass.earlier_links e
+    join public.client_invites i on i.id = e.invite_id
+    where e.token_hash = p_token_hash;
+  end if;
+  return v_invite;
+end $$;
+
+-- The invite as it is once its account is locked.
+create function guestpass.lock_link(p_token_hash text) returns public.client_invites
+language plpgsql set search_path = '' as $$
+begin
+  perform guestpass.lock_clients(array[(guestpass.find_link(p_token_hash)).user_id]);
+  return guestpass.find_link(p_token_hash);
+end $$;
+
+-- 'live', or the error code that says why the link does not work. It is worked out on every call,
+-- because Auth and the host change passwords, addresses and tablos without telling guestpass.
+create function guestpass.link_state(p_invite public.client_invites) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_account constant guestpass.account := guestpass.account(p_invite.user_id);
+  v_has_access boolean;
+begin
+  if (v_account.is_client and v_account.email = p_invite.invited_email) is not true then
+    return 'invite_not_found';
+  end if;
+  v_has_access := guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is not null;
+  return case
+    when not v_has_access and guestpass_host.tablo_name(p_invite.tablo_id) is null then 'invite_not_found'
+    when p_invite.cancelled_at is not null then 'invite_cancelled'
+    when v_account.is_banned then 'account_disabled'
+    when v_account.is_onboarded or p_invite.setup_completed_at is not null then 'invite_used'
+    when not v_has_access then 'invite_cancelled'
+    when not p_invite.is_pending or p_invite.expires_at <= now() then 'invite_expired'
+    else 'live'
+  end;
+end $$;
+
+create function guestpass.require_live(p_invite public.client_invites) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_state constant text := guestpass.link_state(p_invite);
+begin
+  if v_state <> 'live' then
+    perform guestpass.refuse(v_state);
+  end if;
+end $$;
+
+create function public.guestpass_read_link(p_token_hash text) returns json
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_invite constant public.client_invites := guestpass.find_link(p_token_hash);
+begin
+  perform guestpass.require_live(v_invite);
+  return json_build_object(
+    'email', v_invite.invited_email,
+    'tabloId', v_invite.tablo_id,
+    'tabloName', guestpass_host.tablo_name(v_invite.tablo_id),
+    'expiresAt', v_invite.expires_at::timestamptz
+  );
+end $$;
+grant execute on function public.guestpass_read_link to service_role;

@@ -1,0 +1,185 @@
+-- What the mail sender and Resend's webhook call.
+
+-- Moves a locked client's mail to a later state. Reports repeat and overtake each other, so a state
+-- never goes back.
+create function guestpass.advance_mail(p_id uuid, p_state text, p_provider_id text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  c_order constant text[] := array['queued', 'sent', 'failed', 'delivered', 'bounced', 'complained', 'dropped'];
+  v_mail guestpass.outbox;
+begin
+  update guestpass.outbox set state = p_state, provider_id = coalesce(provider_id, p_provider_id)
+  where id = p_id and array_position(c_order, state) < array_position(c_order, p_state)
+  returning * into v_mail;
+  if not found then
+    return;
+  end if;
+
+  -- An invite shows what became of its latest mail.
+  if v_mail.invite_id is not null and not exists (
+    select from guestpass.outbox later
+    where later.user_id = v_mail.user_id and later.created_at > v_mail.created_at
+      and later.invite_id = v_mail.invite_id
+  ) then
+    update public.client_invites set delivery = p_state where id = v_mail.invite_id;
+  end if;
+
+  if p_state in ('failed', 'bounced') and v_mail.kind <> 'password_set' then
+    insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
+    values (v_mail.tablo_id, 'mail_' || p_state, v_mail.email, v_mail.user_id, v_mail.invite_id);
+  end if;
+end $$;
+
+create type guestpass.mail_report as (
+  id uuid,
+  user_id uuid,
+  attempt integer,
+  -- 'sent', 'failed' or 'retry'.
+  outcome text,
+  provider_id text,
+  retry_seconds integer
+);
+
+create function guestpass.record_mail_reports(p_reports guestpass.mail_report[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_report guestpass.mail_report;
+  v_queued_at timestamptz;
+begin
+  perform guestpass.lock_clients(array(select r.user_id from unnest(p_reports) r));
+  foreach v_report in array p_reports loop
+    if v_report.outcome = 'sent' then
+      perform guestpass.advance_mail(v_report.id, 'sent', v_report.provider_id);
+      continue;
+    end if;
+    -- Bad news counts only from the sender that still holds the mail.
+    update guestpass.outbox
+    set next_attempt_at = now() + make_interval(secs => coalesce(v_report.retry_seconds, 0))
+    where id = v_report.id and state = 'queued' and attempts = v_report.attempt
+    returning created_at into v_queued_at;
+    if found and (v_report.outcome = 'failed' or v_queued_at < now() - interval '1 day') then
+      perform guestpass.advance_mail(v_report.id, 'failed', null);
+    end if;
+  end loop;
+end $$;
+
+-- A claimed mail as the sender needs it. It is obsolete when what it says is no longer true.
+create function guestpass.mail_json(p_mail guestpass.outbox) returns json
+language plpgsql stable set search_path = '' as $$
+declare
+  v_account constant guestpass.account := guestpass.account(p_mail.user_id);
+  v_invite public.client_invites;
+  v_current boolean := v_account.email = p_mail.email;
+begin
+  if p_mail.kind <> 'password_set' then
+    v_current := v_current and v_account.is_client and not v_account.is_banned
+      and guestpass_host.tablo_role(p_mail.tablo_id, p_mail.user_id) is not null;
+  end if;
+  if p_mail.kind = 'setup' then
+    select * into v_invite from public.client_invites where id = p_mail.invite_id;
+    -- A client who has a password by now still has to hear of this tablo; the link leads to sign-in.
+    v_current := v_current and found
+      and (v_account.is_onboarded or (v_invite.is_pending and v_invite.expires_at > now()));
+  end if;
+
+  return json_build_object(
+    'id', p_mail.id,
+    'kind', p_mail.kind,
+    'attempt', p_mail.attempts,
+    'obsolete', v_current is not true,
+    'userId', p_mail.user_id,
+    'email', p_mail.email,
+    'locale', p_mail.locale,
+    'tabloId', p_mail.tablo_id,
+    'tabloName', p_mail.tablo_name,
+    'inviterName', p_mail.inviter_name,
+    'expiresAt', p_mail.expires_at,
+    'link', case when v_invite.token_seed is not null then
+      json_build_object('seed', v_invite.token_seed, 'hash', v_invite.invite_token)
+    end
+  );
+end $$;
+
+-- Takes the sender's reports and leases it more mail, in one round trip. Claiming skips locked rows
+-- and waits for nothing, so it needs no lock on the clients.
+create function public.guestpass_mail_exchange(p_reports json, p_limit integer, p_lease_seconds integer)
+returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_reports constant guestpass.mail_report[] := array(
+    select r from json_populate_recordset(null::guestpass.mail_report, p_reports) r
+  );
+  v_due uuid[];
+  v_claimed guestpass.outbox[];
+begin
+  if cardinality(v_reports) > 0 then
+    perform guestpass.record_mail_reports(v_reports);
+  end if;
+
+  v_due := array(
+    select id from guestpass.outbox
+    where state = 'queued' and next_attempt_at <= now()
+    order by next_attempt_at
+    limit p_limit
+    for update skip locked
+  );
+  with claimed as (
+    update guestpass.outbox m
+    set attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds)
+    where id = any (v_due)
+    returning m
+  )
+  select array_agg(m) into v_claimed from claimed;
+
+  return json_build_object('rows', array(
+    select guestpass.mail_json(m) from unnest(v_claimed) m order by m.created_at
+  ));
+end $$;
+grant execute on function public.guestpass_mail_exchange to service_role;
+
+-- Stores the hash of the token that a changed secret key gives for this mail's invite.
+create function public.guestpass_mail_rekey(p_mail_id uuid, p_token_hash text) returns json
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_mail guestpass.outbox;
+begin
+  select * into v_mail from guestpass.outbox where id = p_mail_id;
+  perform guestpass.lock_clients(array[v_mail.user_id]);
+  insert into guestpass.earlier_links (token_hash, invite_id)
+  select invite_token, id from public.client_invites where id = v_mail.invite_id
+  on conflict do nothing;
+  update public.client_invites set invite_token = p_token_hash where id = v_mail.invite_id;
+  return json_build_object('done', true);
+end $$;
+grant execute on function public.guestpass_mail_rekey to service_role;
+
+-- Resend's news can overtake the sender's report of the provider's id, so our own id, which travels
+-- as a tag, comes first. News of other programs' mail is ignored.
+create function public.guestpass_record_delivery(p_mail_id uuid, p_provider_id text, p_state text) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_mail guestpass.outbox;
+begin
+  select * into v_mail from guestpass.outbox where id = p_mail_id;
+  if not found then
+    select * into v_mail from guestpass.outbox where provider_id = p_provider_id;
+  end if;
+  if found then
+    perform guestpass.lock_clients(array[v_mail.user_id]);
+    perform guestpass.advance_mail(v_mail.id, p_state, p_provider_id);
+  end if;
+  return json_build_object('done', true);
+end $$;
+grant execute on function public.guestpass_record_delivery to service_role;
+
+create function public.guestpass_mail_backlog() returns json
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return (
+    select json_build_object(
+      'queued', count(*), 'oldestSeconds', greatest(extract(epoch from now() - min(created_at)), 0)
+    )
+    from guestpass.outbox where state = 'queued'
+  );
+end $$;
+grant execute on function public.guestpass_mail_backlog to service_role;

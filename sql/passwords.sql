@@ -1,0 +1,90 @@
+-- Setting a password with a link.
+
+-- Ends the invites of locked clients who now have a password, by whatever route.
+create function guestpass.complete_onboarding(p_user_ids uuid[]) returns void
+language plpgsql set search_path = '' as $$
+begin
+  with completed as (
+    update public.client_invites set is_pending = false, setup_completed_at = now()
+    -- A removal can end an invite while its password is on the way. The client is told all the same.
+    where user_id = any (p_user_ids) and (is_pending or (used_at is not null and setup_completed_at is null))
+    returning *
+  ), logged as (
+    insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
+    select tablo_id, 'completed', invited_email, user_id, id, user_id from completed where cancelled_at is null
+  )
+  insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, tablo_name)
+  select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale,
+    coalesce(guestpass_host.tablo_name(tablo_id), '')
+  from completed where used_at is not null
+  order by user_id, used_at desc;
+end $$;
+
+-- Ends a locked client's lease. The stored hash says whether a password landed.
+create function guestpass.end_lease(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if (guestpass.account(p_user_id)).is_onboarded then
+    perform guestpass.complete_onboarding(array[p_user_id]);
+  else
+    update public.client_invites set used_at = null where user_id = p_user_id and used_at is not null;
+  end if;
+  update guestpass.clients
+  set lease_until = null, lease_attempt = null, lease_password_tag = null, lease_inherited = false
+  where user_id = p_user_id;
+end $$;
+
+-- Gives one attempt the right to set the account's password in Auth.
+--
+-- An attempt that lost touch with Auth leaves its lease behind with no holder, since its password
+-- may still land. Only the same password may inherit such a lease, as landing twice is then
+-- harmless. The tag is an HMAC under a key that the database does not have.
+create function public.guestpass_claim_setup(
+  p_token_hash text, p_attempt uuid, p_password_tag text, p_lease_seconds integer
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_invite constant public.client_invites := guestpass.lock_link(p_token_hash);
+  v_client guestpass.clients;
+  v_leased boolean;
+begin
+  perform guestpass.require_live(v_invite);
+
+  select * into v_client from guestpass.clients where user_id = v_invite.user_id;
+  v_leased := coalesce(v_client.lease_until > clock_timestamp(), false);
+  if v_leased and (v_client.lease_attempt is not null or v_client.lease_password_tag <> p_password_tag) then
+    perform guestpass.refuse('setup_in_progress', guestpass.seconds_until(v_client.lease_until));
+  end if;
+
+  update guestpass.clients set
+    lease_until = clock_timestamp() + make_interval(secs => p_lease_seconds),
+    lease_attempt = p_attempt,
+    lease_password_tag = p_password_tag,
+    lease_inherited = v_leased
+  where user_id = v_invite.user_id;
+  update public.client_invites set used_at = now() where id = v_invite.id;
+
+  return json_build_object(
+    'userId', v_invite.user_id, 'email', v_invite.invited_email, 'tabloId', v_invite.tablo_id
+  );
+end $$;
+grant execute on function public.guestpass_claim_setup to service_role;
+
+-- Ends an attempt. p_may_still_land says that Auth could yet be working on it.
+create function public.guestpass_settle_setup(p_token_hash text, p_attempt uuid, p_may_still_land boolean)
+returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_user_id constant uuid := (guestpass.lock_link(p_token_hash)).user_id;
+  v_onboarded constant boolean := coalesce((guestpass.account(v_user_id)).is_onboarded, false);
+  v_inherited boolean;
+begin
+  update guestpass.clients set lease_attempt = null
+  where user_id = v_user_id and lease_attempt = p_attempt
+  returning lease_inherited into v_inherited;
+  if found and (v_onboarded or not (p_may_still_land or v_inherited)) then
+    perform guestpass.end_lease(v_user_id);
+  end if;
+  return json_build_object('onboarded', v_onboarded);
+end $$;
+grant execute on function public.guestpass_settle_setup to service_role;

@@ -1,0 +1,118 @@
+//! Finds guestpass's functions and types in SQL text.
+//!
+//! It relies on the house style and parses no SQL: a definition starts a line with `create`, and
+//! ends on a line that ends in `$$;` for a function, or is `);` for a type.
+
+use anyhow::{Context, Result, bail};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Type,
+    Function,
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub kind: Kind,
+    /// With its schema. No function is overloaded, so this is all that it takes to name one.
+    pub name: String,
+    comment: String,
+    /// From the name to the end of the statement.
+    text: String,
+    grants: String,
+}
+
+pub enum Statement<'a> {
+    Create(Definition),
+    DropFunction(&'a str),
+    /// A line that is neither of those, nor a comment.
+    Other(&'a str),
+}
+
+pub fn statements(sql: &str) -> Result<Vec<Statement<'_>>> {
+    let (mut found, mut comment, mut lines) = (Vec::new(), String::new(), sql.lines().peekable());
+    while let Some(line) = lines.next() {
+        if line.starts_with("--") {
+            comment.extend([line, "\n"]);
+            continue;
+        }
+        let comment = std::mem::take(&mut comment);
+        let Some((kind, start)) = creation(line) else {
+            match line.strip_prefix("drop function ") {
+                Some(rest) => found.push(Statement::DropFunction(name(rest))),
+                None if line.trim().is_empty() => {}
+                None => found.push(Statement::Other(line)),
+            }
+            continue;
+        };
+
+        let (mut text, mut grants) = (format!("{start}\n"), String::new());
+        while !text.ends_with(if kind == Kind::Type { "\n);\n" } else { "$$;\n" }) {
+            text.extend([lines.next().with_context(|| format!("{} does not end", name(start)))?, "\n"]);
+        }
+        let is_privilege = |line: &&str| line.starts_with("grant ") || line.starts_with("revoke ");
+        while let Some(line) = lines.next_if(is_privilege) {
+            if line.starts_with("grant ") {
+                grants.extend([line, "\n"]);
+            }
+        }
+        found.push(Statement::Create(Definition { kind, name: name(start).into(), comment, text, grants }));
+    }
+    Ok(found)
+}
+
+/// Those of a file of `sql/`, which may hold nothing else.
+pub fn only_definitions(sql: &str) -> Result<Vec<Definition>> {
+    let definition = |statement| match statement {
+        Statement::Create(definition) => Ok(definition),
+        Statement::DropFunction(line) | Statement::Other(line) => {
+            bail!("`{line}` is not part of a function or a type; put it in the migration by hand")
+        }
+    };
+    statements(sql)?.into_iter().map(definition).collect()
+}
+
+impl Definition {
+    pub fn is(&self, other: &Self) -> bool {
+        (self.kind, &self.name) == (other.kind, &other.name)
+    }
+
+    /// Whether Postgres would hold the two the same. The comment above is not part of it.
+    pub fn equals(&self, other: &Self) -> bool {
+        (&self.text, &self.grants) == (&other.text, &other.grants)
+    }
+
+    /// Whether `create or replace` can turn `older` into this.
+    pub fn can_replace(&self, older: &Self) -> bool {
+        self.signature() == older.signature() && self.grants == older.grants
+    }
+
+    /// Every function is shut to the API roles first, as a project may grant new ones to them.
+    pub fn to_sql(&self) -> String {
+        let Self { kind, name, comment, text, grants } = self;
+        match kind {
+            Kind::Type => format!("{comment}create type {text}"),
+            Kind::Function => format!(
+                "{comment}create or replace function {text}\
+                 revoke all on function {name} from public, anon, authenticated;\n{grants}"
+            ),
+        }
+    }
+
+    fn signature(&self) -> Vec<&str> {
+        self.text.split_whitespace().take_while(|word| *word != "language").collect()
+    }
+}
+
+fn creation(line: &str) -> Option<(Kind, &str)> {
+    let starts = [
+        ("create function ", Kind::Function),
+        ("create or replace function ", Kind::Function),
+        ("create type ", Kind::Type),
+    ];
+    starts.into_iter().find_map(|(start, kind)| Some((kind, line.strip_prefix(start)?)))
+}
+
+fn name(text: &str) -> &str {
+    text.split(['(', ' ', ';']).next().unwrap_or_default()
+}

@@ -1,0 +1,58 @@
+//! `sql/`, and `cargo xtask migration`, which turns what changed there into a migration.
+
+mod definitions;
+mod migration;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use self::definitions::{Definition, only_definitions};
+pub use self::migration::write_migration;
+
+/// Everything in `sql/` as one script, for a database that has the tables.
+pub fn script(root: &Path) -> Result<String> {
+    Ok(current(root)?.iter().map(Definition::to_sql).collect())
+}
+
+/// The file names of the migrations that adopters may have applied.
+pub fn released_migrations(root: &Path) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for list in files_below(&root.join("fixtures/releases"), "sha256")? {
+        names.extend(read(&list)?.lines().filter_map(|line| Some(line.split_once("  ")?.1.to_owned())));
+    }
+    Ok(names)
+}
+
+/// Types come first, since functions name them.
+fn current(root: &Path) -> Result<Vec<Definition>> {
+    let mut all: Vec<Definition> = Vec::new();
+    for file in files_below(&root.join("sql"), "sql")? {
+        for definition in only_definitions(&read(&file)?).with_context(|| format!("in {}", file.display()))? {
+            ensure!(!all.iter().any(|other| other.is(&definition)), "{} is defined twice", definition.name);
+            all.push(definition);
+        }
+    }
+    all.sort_by_key(|definition| definition.kind);
+    Ok(all)
+}
+
+/// In the order of their paths.
+fn files_below(dir: &Path, extension: &str) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(dir).with_context(|| format!("cannot read {}", dir.display()))? {
+        let path = entry?.path();
+        if path.is_dir() {
+            files.extend(files_below(&path, extension)?);
+        } else if path.extension().is_some_and(|end| end == extension) {
+            files.push(path);
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+fn read(file: &Path) -> Result<String> {
+    fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))
+}
