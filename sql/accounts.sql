@@ -6,7 +6,8 @@ create type guestpass.account as (
   is_client boolean,
   is_banned boolean,
   is_confirmed boolean,
-  is_onboarded boolean
+  is_onboarded boolean,
+  last_sign_in_at timestamptz
 );
 
 -- All null when there is no such user.
@@ -27,7 +28,8 @@ begin
     coalesce(u.banned_until > now(), false),
     u.email_confirmed_at is not null,
     coalesce(u.encrypted_password, '') not in ('', c_placeholder)
-      and sha256(convert_to(u.encrypted_password, 'UTF8')) is distinct from c.unseen_password_digest
+      and sha256(convert_to(u.encrypted_password, 'UTF8')) is distinct from c.unseen_password_digest,
+    u.last_sign_in_at
   into v_account
   from auth.users u
   left join guestpass.clients c on c.user_id = u.id

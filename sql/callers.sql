@@ -1,6 +1,31 @@
--- Who may call: members, and a tablo's admins.
+-- Who may call: the service role, on behalf of a member or of a tablo's admin.
 
-create function guestpass.require_member(p_caller uuid) returns guestpass.account
+-- The first statement of every entry point. Grants alone are not enough: a schema dump leaves out
+-- the revokes, and a project with automatic grants then opens the restored functions to everyone.
+create function guestpass.require_service_role() returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  -- current_user is the owner here. The setting still names the role that PostgREST switched to.
+  v_role constant name := coalesce(nullif(current_setting('role'), 'none'), session_user);
+begin
+  if v_role <> 'service_role' and not pg_has_role(v_role, 'service_role', 'usage') then
+    raise insufficient_privilege using message = 'guestpass''s functions take the secret key only';
+  end if;
+end $$;
+
+create function guestpass.has_second_factor(p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  -- An Auth that does not offer second factors has no table for them.
+  if to_regclass('auth.mfa_factors') is null then
+    return false;
+  end if;
+  return exists (select from auth.mfa_factors f where f.user_id = p_user_id and f.status = 'verified');
+end $$;
+
+-- p_mfa says who needs a second factor that this caller's token has not shown: 'never', those who are
+-- 'enrolled', or 'always'. Entry points default to 'never' for an API that does not send it.
+create function guestpass.require_member(p_caller uuid, p_mfa text) returns guestpass.account
 language plpgsql stable set search_path = '' as $$
 declare
   v_caller constant guestpass.account := guestpass.account(p_caller);
@@ -9,16 +34,18 @@ begin
     perform guestpass.refuse('client_not_allowed');
   elsif v_caller.user_id is null or v_caller.is_banned then
     perform guestpass.refuse('unauthenticated');
+  elsif (case p_mfa when 'never' then false when 'enrolled' then guestpass.has_second_factor(p_caller) else true end) then
+    perform guestpass.refuse('mfa_required');
   end if;
   return v_caller;
 end $$;
 
-create function guestpass.require_admin(p_caller uuid, p_tablo_id text) returns void
+create function guestpass.require_admin(p_caller uuid, p_mfa text, p_tablo_id text) returns void
 language plpgsql stable set search_path = '' as $$
 declare
   v_role text;
 begin
-  perform guestpass.require_member(p_caller);
+  perform guestpass.require_member(p_caller, p_mfa);
   v_role := guestpass_host.tablo_role(p_tablo_id, p_caller);
   if v_role is null then
     perform guestpass.refuse('tablo_not_found');
@@ -27,11 +54,13 @@ begin
   end if;
 end $$;
 
-create function public.guestpass_member(p_caller uuid) returns json
+create function public.guestpass_member(p_caller uuid, p_mfa text default 'never') returns json
 language plpgsql stable security definer set search_path = '' as $$
 declare
-  v_caller constant guestpass.account := guestpass.require_member(p_caller);
+  v_caller guestpass.account;
 begin
+  perform guestpass.require_service_role();
+  v_caller := guestpass.require_member(p_caller, p_mfa);
   return json_build_object('userId', v_caller.user_id, 'email', coalesce(v_caller.email, ''));
 end $$;
 grant execute on function public.guestpass_member to service_role;

@@ -14,11 +14,13 @@ begin
   end if;
 end $$;
 
-create function public.guestpass_list_clients(p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer)
-returns json
+create function public.guestpass_list_clients(
+  p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer, p_mfa text default 'never'
+) returns json
 language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 begin
-  perform guestpass.require_admin(p_caller, p_tablo_id);
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   return json_build_object('rows', array(
     select json_build_object(
       'userId', id, 'email', coalesce(a.email, ''), 'onboarded', coalesce(a.is_onboarded, false)
@@ -32,12 +34,15 @@ end $$;
 grant execute on function public.guestpass_list_clients to service_role;
 
 -- Unlike a cancel, this does not yield to a password being set: access must end either way.
-create function public.guestpass_remove_client(p_caller uuid, p_tablo_id text, p_user_id uuid) returns json
+create function public.guestpass_remove_client(
+  p_caller uuid, p_tablo_id text, p_user_id uuid, p_mfa text default 'never'
+) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_account guestpass.account;
 begin
-  perform guestpass.require_admin(p_caller, p_tablo_id);
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   perform guestpass.lock_clients(array[p_user_id]);
   v_account := guestpass.account(p_user_id);
   -- The host is asked too, so that a client whom Auth has soft-deleted can be taken off the list.

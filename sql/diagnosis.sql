@@ -62,9 +62,11 @@ end $$;
 create function public.guestpass_diagnose() returns json
 language plpgsql security definer set search_path = '' as $$
 declare
-  v_adapter text[] := array(select guestpass.adapter_problems());
+  v_adapter text[];
   v_host text[] := '{}';
 begin
+  perform guestpass.require_service_role();
+  v_adapter := array(select guestpass.adapter_problems());
   begin
     v_host := array(select guestpass_host.exposures());
   exception when others then

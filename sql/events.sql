@@ -6,11 +6,13 @@ begin
   raise insufficient_privilege using message = 'guestpass.events is append-only';
 end $$;
 
-create function public.guestpass_list_events(p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer)
-returns json
+create function public.guestpass_list_events(
+  p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer, p_mfa text default 'never'
+) returns json
 language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 begin
-  perform guestpass.require_admin(p_caller, p_tablo_id);
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   return json_build_object('rows', array(
     select json_build_object('id', e.id, 'type', e.type, 'email', e.email, 'actorId', e.actor_id, 'at', e.at)
     from guestpass.events e

@@ -59,8 +59,10 @@ end $$;
 create function public.guestpass_read_link(p_token_hash text) returns json
 language plpgsql stable security definer set search_path = '' as $$
 declare
-  v_invite constant public.client_invites := guestpass.find_link(p_token_hash);
+  v_invite public.client_invites;
 begin
+  perform guestpass.require_service_role();
+  v_invite := guestpass.find_link(p_token_hash);
   perform guestpass.require_live(v_invite);
   return json_build_object(
     'email', v_invite.invited_email,

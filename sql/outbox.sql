@@ -34,7 +34,7 @@ create type guestpass.mail_report as (
   id uuid,
   user_id uuid,
   attempt integer,
-  -- 'sent', 'failed' or 'retry'.
+  -- 'sent' or 'failed'; or 'retry' or 'sending', which both keep other senders off for retry_seconds.
   outcome text,
   provider_id text,
   retry_seconds integer
@@ -44,7 +44,6 @@ create function guestpass.record_mail_reports(p_reports guestpass.mail_report[])
 language plpgsql set search_path = '' as $$
 declare
   v_report guestpass.mail_report;
-  v_queued_at timestamptz;
 begin
   perform guestpass.lock_clients(array(select r.user_id from unnest(p_reports) r));
   foreach v_report in array p_reports loop
@@ -55,21 +54,21 @@ begin
     -- Bad news counts only from the sender that still holds the mail.
     update guestpass.outbox
     set next_attempt_at = now() + make_interval(secs => coalesce(v_report.retry_seconds, 0))
-    where id = v_report.id and state = 'queued' and attempts = v_report.attempt
-    returning created_at into v_queued_at;
-    if found and (v_report.outcome = 'failed' or v_queued_at < now() - interval '1 day') then
+    where id = v_report.id and state = 'queued' and attempts = v_report.attempt;
+    if found and v_report.outcome = 'failed' then
       perform guestpass.advance_mail(v_report.id, 'failed', null);
     end if;
   end loop;
 end $$;
 
--- A claimed mail as the sender needs it. It is obsolete when what it says is no longer true.
+-- A claimed mail as the sender needs it. It is obsolete when what it says is no longer true, or when it
+-- has waited for longer than any link lives.
 create function guestpass.mail_json(p_mail guestpass.outbox) returns json
 language plpgsql stable set search_path = '' as $$
 declare
   v_account constant guestpass.account := guestpass.account(p_mail.user_id);
   v_invite public.client_invites;
-  v_current boolean := v_account.email = p_mail.email;
+  v_current boolean := v_account.email = p_mail.email and p_mail.created_at > now() - interval '30 days';
 begin
   if p_mail.kind <> 'password_set' then
     v_current := v_current and v_account.is_client and not v_account.is_banned
@@ -93,6 +92,7 @@ begin
     'tabloId', p_mail.tablo_id,
     'tabloName', p_mail.tablo_name,
     'inviterName', p_mail.inviter_name,
+    'inviterEmail', p_mail.inviter_email,
     'expiresAt', p_mail.expires_at,
     'link', case when v_invite.token_seed is not null then
       json_build_object('seed', v_invite.token_seed, 'hash', v_invite.invite_token)
@@ -106,12 +106,14 @@ create function public.guestpass_mail_exchange(p_reports json, p_limit integer, 
 returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  v_reports constant guestpass.mail_report[] := array(
-    select r from json_populate_recordset(null::guestpass.mail_report, p_reports) r
-  );
+  v_reports guestpass.mail_report[];
   v_due uuid[];
   v_claimed guestpass.outbox[];
 begin
+  perform guestpass.require_service_role();
+  v_reports := array(
+    select r from json_populate_recordset(null::guestpass.mail_report, p_reports) r
+  );
   if cardinality(v_reports) > 0 then
     perform guestpass.record_mail_reports(v_reports);
   end if;
@@ -143,6 +145,7 @@ language plpgsql security definer set search_path = '' as $$
 declare
   v_mail guestpass.outbox;
 begin
+  perform guestpass.require_service_role();
   select * into v_mail from guestpass.outbox where id = p_mail_id;
   perform guestpass.lock_clients(array[v_mail.user_id]);
   insert into guestpass.earlier_links (token_hash, invite_id)
@@ -160,6 +163,7 @@ language plpgsql security definer set search_path = '' set plan_cache_mode = for
 declare
   v_mail guestpass.outbox;
 begin
+  perform guestpass.require_service_role();
   select * into v_mail from guestpass.outbox where id = p_mail_id;
   if not found then
     select * into v_mail from guestpass.outbox where provider_id = p_provider_id;
@@ -175,6 +179,7 @@ grant execute on function public.guestpass_record_delivery to service_role;
 create function public.guestpass_mail_backlog() returns json
 language plpgsql stable security definer set search_path = '' as $$
 begin
+  perform guestpass.require_service_role();
   return (
     select json_build_object(
       'queued', count(*), 'oldestSeconds', greatest(extract(epoch from now() - min(created_at)), 0)

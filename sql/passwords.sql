@@ -44,10 +44,12 @@ create function public.guestpass_claim_setup(
 ) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  v_invite constant public.client_invites := guestpass.lock_link(p_token_hash);
+  v_invite public.client_invites;
   v_client guestpass.clients;
   v_leased boolean;
 begin
+  perform guestpass.require_service_role();
+  v_invite := guestpass.lock_link(p_token_hash);
   perform guestpass.require_live(v_invite);
 
   select * into v_client from guestpass.clients where user_id = v_invite.user_id;
@@ -75,10 +77,14 @@ create function public.guestpass_settle_setup(p_token_hash text, p_attempt uuid,
 returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  v_user_id constant uuid := (guestpass.lock_link(p_token_hash)).user_id;
-  v_onboarded constant boolean := coalesce((guestpass.account(v_user_id)).is_onboarded, false);
+  v_user_id uuid;
+  v_onboarded boolean;
   v_inherited boolean;
 begin
+  perform guestpass.require_service_role();
+  v_user_id := (guestpass.lock_link(p_token_hash)).user_id;
+  v_onboarded := coalesce((guestpass.account(v_user_id)).is_onboarded, false);
+
   update guestpass.clients set lease_attempt = null
   where user_id = v_user_id and lease_attempt = p_attempt
   returning lease_inherited into v_inherited;

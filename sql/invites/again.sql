@@ -1,22 +1,39 @@
 -- Mailing an invite again: an admin's resend, and a client's renewal.
 
--- Invites the address again, in the invite's language and for its length of time.
+-- Invites the invite's own account again, at the address that it has now, in the invite's language and
+-- for its length of time. Only a magic-link row that never had an account goes by its address.
 create function public.guestpass_resend(
-  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_terms json, p_token json
+  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_terms json, p_token json, p_mfa text default 'never'
 ) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  v_terms guestpass.terms := guestpass.admin_terms(p_caller, p_tablo_id, p_terms);
-  v_invitee guestpass.invitee := json_populate_record(null::guestpass.invitee, p_token);
-  v_invite constant public.client_invites := guestpass.lock_invite(p_tablo_id, p_invite_id);
+  v_terms guestpass.terms;
+  v_invitee guestpass.invitee;
+  v_invite public.client_invites;
+  v_account guestpass.account;
+  v_obstacle text;
   v_result json;
 begin
-  perform guestpass.require_pending(v_invite);
-  v_invitee.email := v_invite.invited_email;
+  perform guestpass.require_service_role();
+  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_tablo_id, p_terms);
+  v_invitee := json_populate_record(null::guestpass.invitee, p_token);
+  v_invite := guestpass.lock_invite(p_tablo_id, p_invite_id);
+  v_account := guestpass.account(v_invite.user_id);
+  v_obstacle := guestpass.invite_obstacle(v_invite, v_account);
+  if v_obstacle is not null then
+    perform guestpass.refuse(v_obstacle);
+  end if;
+
+  v_invitee.user_id := v_invite.user_id;
+  v_invitee.email := coalesce(v_account.email, v_invite.invited_email);
   v_terms.locale := v_invite.locale;
   v_terms.ttl_hours := coalesce(v_invite.ttl_hours, v_terms.ttl_hours);
   v_terms.event_type := 'resent';
   v_result := guestpass.invite(v_terms, array[v_invitee]) -> 'results' -> 0;
+  -- Auth takes no lock of ours, so the account may have been deleted just now.
+  if v_invite.user_id is not null and v_result ->> 'outcome' = 'needs_account' then
+    perform guestpass.refuse('invite_not_pending');
+  end if;
   perform guestpass.charge_admin(v_terms, 1);
   return v_result;
 end $$;
@@ -28,12 +45,19 @@ create function public.guestpass_renew(p_token_hash text, p_terms json, p_token 
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   c_most_renewals constant integer := 3;
-  v_link constant public.client_invites := guestpass.lock_link(p_token_hash);
-  v_state constant text := guestpass.link_state(v_link);
-  v_current constant public.client_invites := guestpass.pending_invite(v_link.tablo_id, v_link.user_id);
-  v_terms guestpass.terms := json_populate_record(null::guestpass.terms, p_terms);
-  v_invitee guestpass.invitee := json_populate_record(null::guestpass.invitee, p_token);
+  v_link public.client_invites;
+  v_state text;
+  v_current public.client_invites;
+  v_terms guestpass.terms;
+  v_invitee guestpass.invitee;
 begin
+  perform guestpass.require_service_role();
+  v_link := guestpass.lock_link(p_token_hash);
+  v_state := guestpass.link_state(v_link);
+  v_current := guestpass.pending_invite(v_link.tablo_id, v_link.user_id);
+  v_terms := json_populate_record(null::guestpass.terms, p_terms);
+  v_invitee := json_populate_record(null::guestpass.invitee, p_token);
+
   if v_state = 'live' then
     perform guestpass.refuse('invalid_request', p_sentence => 'This link has not expired, so it needs no renewal.');
   elsif v_state <> 'invite_expired' then

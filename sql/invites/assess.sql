@@ -34,6 +34,7 @@ create function guestpass.assess(p_terms guestpass.terms, p_invitee guestpass.in
 returns guestpass.invitee language plpgsql set search_path = '' as $$
 declare
   v_account guestpass.account;
+  v_has_access boolean;
 begin
   if p_invitee.outcome is not null then
     return p_invitee;
@@ -55,20 +56,22 @@ begin
     return p_invitee;
   end if;
 
-  if p_invitee.outcome = 'setup' then
+  -- A link whose access the host withdrew counts as cancelled, and must not come back to life.
+  v_has_access := guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null;
+  if p_invitee.outcome = 'setup' and v_has_access then
     select i.id into p_invitee.live_invite_id from public.client_invites i
     where i.invited_email = p_invitee.email and i.tablo_id = p_terms.tablo_id and i.is_pending
       and i.user_id = p_invitee.user_id and i.invite_type = 'setup' and i.expires_at > now();
   end if;
 
-  p_invitee.mail_due := not exists (
+  p_invitee.mail_due := not v_has_access or not exists (
     select from guestpass.outbox m
     where m.user_id = p_invitee.user_id
       and m.created_at > clock_timestamp() - make_interval(secs => p_terms.cooldown_seconds)
-      and m.tablo_id = p_terms.tablo_id and m.kind = p_invitee.outcome
+      and m.tablo_id = p_terms.tablo_id and m.kind = p_invitee.outcome and m.email = p_invitee.email
       and m.invite_id is not distinct from p_invitee.live_invite_id
       and m.state not in ('failed', 'dropped')
-  ) or guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is null;
+  );
 
   if p_invitee.mail_due then
     p_invitee.retry_after := guestpass.mail_limit_wait(p_invitee.user_id, p_terms.mails_per_address);

@@ -13,7 +13,7 @@ declare
 begin
   for n in 1 .. cardinality(p_invitees) loop
     continue when p_invitees[n].outcome is not null;
-    p_invitees[n].user_id := guestpass.account_id(p_invitees[n].email);
+    p_invitees[n].user_id := coalesce(p_invitees[n].user_id, guestpass.account_id(p_invitees[n].email));
     if p_invitees[n].user_id is null then
       p_invitees[n].outcome := 'needs_account';
     else
@@ -64,30 +64,36 @@ begin
   return json_build_object('results', v_results);
 end $$;
 
-create function guestpass.admin_terms(p_caller uuid, p_tablo_id text, p_terms json) returns guestpass.terms
-language plpgsql stable set search_path = '' as $$
+create function guestpass.admin_terms(p_caller uuid, p_mfa text, p_tablo_id text, p_terms json)
+returns guestpass.terms language plpgsql stable set search_path = '' as $$
 declare
   v_terms guestpass.terms := json_populate_record(null::guestpass.terms, p_terms);
 begin
-  perform guestpass.require_admin(p_caller, p_tablo_id);
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   v_terms.tablo_id := p_tablo_id;
   v_terms.invited_by := p_caller;
   v_terms.actor_id := p_caller;
   return v_terms;
 end $$;
 
-create function public.guestpass_invite(p_caller uuid, p_tablo_id text, p_terms json, p_invitees json)
-returns json
+create function public.guestpass_invite(
+  p_caller uuid, p_tablo_id text, p_terms json, p_invitees json, p_mfa text default 'never'
+) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  v_terms constant guestpass.terms := guestpass.admin_terms(p_caller, p_tablo_id, p_terms);
-  v_invitees guestpass.invitee[] := array(
-    select i from json_populate_recordset(null::guestpass.invitee, p_invitees) i
-  );
-  v_fitting integer := cardinality(v_invitees);
+  v_terms guestpass.terms;
+  v_invitees guestpass.invitee[];
+  v_fitting integer;
   v_usage guestpass.admin_usage;
   v_results json;
 begin
+  perform guestpass.require_service_role();
+  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_tablo_id, p_terms);
+  v_invitees := array(
+    select i from json_populate_recordset(null::guestpass.invitee, p_invitees) i
+  );
+  v_fitting := cardinality(v_invitees);
+
   -- Of many addresses, those that still fit the admin's hour go through.
   if v_fitting > 1 and v_terms.invites_per_admin > 0 then
     select * into v_usage from guestpass.admin_usage

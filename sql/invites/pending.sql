@@ -1,26 +1,46 @@
 -- An admin's pending invites: listing and cancelling them.
 
+-- The error code that says why nobody can accept or resend this invite, or null while somebody can.
+-- It is worked out on every call, as Auth and the host change accounts and access without telling us.
+create function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account)
+returns text language plpgsql stable set search_path = '' as $$
+begin
+  return case
+    -- A client who chose a password through forgot-password still has rows marked pending.
+    when p_invite.is_pending is not true or p_account.is_onboarded then 'invite_not_pending'
+    -- A magic-link row that never had an account.
+    when p_invite.user_id is null then null
+    when coalesce(p_account.email, '') = '' then 'invite_not_pending'
+    when not p_account.is_client then 'email_belongs_to_member'
+    when p_account.is_banned then 'account_disabled'
+    when guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
+  end;
+end $$;
+
 create function guestpass.invite_json(p_invite public.client_invites, p_account guestpass.account)
 returns json language plpgsql stable set search_path = '' as $$
 begin
   return json_build_object(
     'id', p_invite.id,
-    'email', p_invite.invited_email,
+    -- Where a resend would go.
+    'email', coalesce(p_account.email, p_invite.invited_email),
     'status', case
       when p_invite.invite_type = 'setup' and p_invite.expires_at > now()
-        and p_account.is_client and p_account.email = p_invite.invited_email then 'pending'
+        and p_account.email = p_invite.invited_email then 'pending'
       else 'expired'
     end,
     -- A host's magic-link table may have allowed nulls.
     'createdAt', coalesce(p_invite.created_at, 'epoch')::timestamptz,
     'expiresAt', coalesce(p_invite.expires_at, p_invite.created_at, 'epoch')::timestamptz,
     'invitedBy', p_invite.invited_by,
-    'delivery', p_invite.delivery
+    'delivery', p_invite.delivery,
+    'lastSignInAt', p_account.last_sign_in_at
   );
 end $$;
 
-create function public.guestpass_list_pending(p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer)
-returns json
+create function public.guestpass_list_pending(
+  p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer, p_mfa text default 'never'
+) returns json
 language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_invite public.client_invites;
@@ -32,14 +52,14 @@ declare
     where tablo_id = p_tablo_id and is_pending and id < coalesce(p_after, 9223372036854775807)
     order by id desc;
 begin
-  perform guestpass.require_admin(p_caller, p_tablo_id);
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   open v_newest_first;
   while cardinality(v_page) < p_limit loop
     fetch v_newest_first into v_invite;
     exit when not found;
     v_account := guestpass.account(v_invite.user_id);
-    -- A client who chose a password through forgot-password still has rows marked pending.
-    continue when v_account.is_onboarded;
+    continue when guestpass.invite_obstacle(v_invite, v_account) is not null;
     v_page := v_page || guestpass.invite_json(v_invite, v_account);
   end loop;
   close v_newest_first;
@@ -62,21 +82,18 @@ begin
   return v_invite;
 end $$;
 
-create function guestpass.require_pending(p_invite public.client_invites) returns void
-language plpgsql stable set search_path = '' as $$
-begin
-  if p_invite.is_pending is not true or (guestpass.account(p_invite.user_id)).is_onboarded then
-    perform guestpass.refuse('invite_not_pending');
-  end if;
-end $$;
-
-create function public.guestpass_cancel(p_caller uuid, p_tablo_id text, p_invite_id bigint) returns json
+-- An invite that has an obstacle can still be cancelled, as a ban, say, may be lifted.
+create function public.guestpass_cancel(
+  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_mfa text default 'never'
+) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_invite public.client_invites;
   v_lease_until timestamptz;
+  v_account guestpass.account;
 begin
-  perform guestpass.require_admin(p_caller, p_tablo_id);
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   v_invite := guestpass.lock_invite(p_tablo_id, p_invite_id);
   if v_invite.cancelled_at is not null then
     return json_build_object('done', true);
@@ -85,8 +102,10 @@ begin
   -- The lease is read before the password: it outlasts the write to Auth, which takes no lock of ours.
   select lease_until into v_lease_until from guestpass.clients
   where user_id = v_invite.user_id and lease_until > clock_timestamp();
-  perform guestpass.require_pending(v_invite);
-  if v_invite.used_at is not null and v_lease_until is not null then
+  v_account := guestpass.account(v_invite.user_id);
+  if v_invite.is_pending is not true or v_account.is_onboarded then
+    perform guestpass.refuse('invite_not_pending');
+  elsif v_invite.used_at is not null and v_lease_until is not null then
     perform guestpass.refuse('setup_in_progress', guestpass.seconds_until(v_lease_until));
   end if;
 
@@ -94,7 +113,10 @@ begin
   -- A magic-link row may have no account noted, and still one that was let in.
   perform guestpass.withdraw(p_tablo_id, coalesce(v_invite.user_id, guestpass.account_id(v_invite.invited_email)));
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
-  values (p_tablo_id, 'cancelled', v_invite.invited_email, v_invite.user_id, v_invite.id, p_caller);
+  values (
+    p_tablo_id, 'cancelled', coalesce(nullif(v_account.email, ''), v_invite.invited_email),
+    v_invite.user_id, v_invite.id, p_caller
+  );
   return json_build_object('done', true);
 end $$;
 grant execute on function public.guestpass_cancel to service_role;

@@ -15,8 +15,9 @@ declare
   v_expires_at constant timestamptz := now() + make_interval(hours => p_terms.ttl_hours);
   v_replaced constant bigint[] := array(
     select old.id from unnest(p_invitees) i, lateral (
+      -- A row that has an account stays that account's, whoever has its address by now.
       select c.id from public.client_invites c
-      where c.invited_email = i.email and c.tablo_id = p_terms.tablo_id and c.is_pending
+      where c.invited_email = i.email and c.tablo_id = p_terms.tablo_id and c.is_pending and c.user_id is null
       union
       select c.id from public.client_invites c
       where c.user_id = i.user_id and c.tablo_id = p_terms.tablo_id and c.is_pending
@@ -28,7 +29,10 @@ declare
   );
 begin
   if v_replaced <> '{}' then
-    update public.client_invites set is_pending = false where id = any (v_replaced);
+    update public.client_invites set
+      is_pending = false,
+      cancelled_at = case when user_id is not null and guestpass_host.tablo_role(tablo_id, user_id) is null then now() end
+    where id = any (v_replaced);
   end if;
 
   if v_live <> '{}' then
@@ -67,9 +71,9 @@ create function guestpass.queue_invite_mail(p_terms guestpass.terms, p_invitees 
 returns void language plpgsql set search_path = '' as $$
 declare
   v_tablo_name constant text := guestpass_host.tablo_name(p_terms.tablo_id);
+  v_inviter_email constant text := nullif((guestpass.account(p_terms.invited_by)).email, '');
   v_inviter_name constant text := coalesce(
-    nullif(btrim(guestpass_host.user_name(p_terms.invited_by)), ''),
-    (guestpass.account(p_terms.invited_by)).email
+    nullif(btrim(guestpass_host.user_name(p_terms.invited_by)), ''), v_inviter_email
   );
 begin
   with due as materialized (
@@ -79,9 +83,10 @@ begin
     where i.mail_due
   ), queued as (
     insert into guestpass.outbox (
-      kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, expires_at
+      kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email, expires_at
     )
-    select outcome, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name, v_inviter_name, expires_at
+    select outcome, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
+      v_inviter_name, v_inviter_email, expires_at
     from due
   )
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)

@@ -25,6 +25,9 @@ pub struct Invite {
     #[schema(required)]
     pub invited_by: Option<Uuid>,
     pub delivery: Delivery,
+    /// When the client last signed in, by any route: a magic link or OAuth needs no password.
+    #[schema(required, value_type = Option<String>, format = DateTime)]
+    pub last_sign_in_at: Option<Timestamp>,
 }
 
 /// `expired` says that the link no longer works. Access stands until the invite is cancelled.

@@ -1,0 +1,1 @@
+../../migrations/20261221080434_guestpass_close_holes.sql
