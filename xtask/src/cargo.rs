@@ -28,9 +28,11 @@ pub async fn build_guestpass(extra_args: &[&str]) -> Result<PathBuf> {
     let dir = WorkDir::temporary()?;
     let messages = dir.path().join("messages.json");
     let mut build = command();
+    // A debug build shares the tests' dependencies. A release build has only the features that ship.
+    let scope: &[&str] = if extra_args.contains(&"--release") { &["--package", "guestpass"] } else { &[] };
     build
-        .args(["build", "--package", "guestpass", "--bin", "guestpass"])
-        .arg("--message-format=json-render-diagnostics")
+        .args(["build", "--bin", "guestpass", "--message-format=json-render-diagnostics"])
+        .args(scope)
         .args(extra_args)
         .stdout(File::create(&messages)?);
     let status = Process::spawn(&mut build, None)?.wait().await?;
