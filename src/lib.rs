@@ -19,6 +19,7 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod caller;
 mod cli;
 mod config;
 mod domain;
@@ -28,6 +29,7 @@ mod invites;
 mod mail;
 mod supabase;
 
+pub use caller::RequireMfa;
 pub use cli::run_cli;
 pub use config::{ConfigError, SupabaseConfig};
 pub use http::{ApiError, Guard, Member};

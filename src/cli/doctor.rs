@@ -84,6 +84,23 @@ async fn check_auth(report: &mut Report, auth: &Auth, config: &SupabaseConfig) {
         ),
     }
 
+    check_sign_in(report, auth).await;
+    check_signing_keys(report, auth, config).await;
+}
+
+async fn check_sign_in(report: &mut Report, auth: &Auth) {
+    match auth.allows_email_sign_in().await {
+        Ok(true) => report.pass("sign-in", "email sign-in is on"),
+        Ok(false) => report.fail(
+            "sign-in",
+            "email sign-in is off, so no client can sign in",
+            "Turn on Auth's Email provider. New sign-ups may stay off.",
+        ),
+        Err(fault) => report.fail("sign-in", fault, "Make /auth/v1/settings reachable."),
+    }
+}
+
+async fn check_signing_keys(report: &mut Report, auth: &Auth, config: &SupabaseConfig) {
     let published = match auth.signing_keys().await {
         Ok(published) => published,
         Err(fault) => {
@@ -99,7 +116,8 @@ async fn check_auth(report: &mut Report, auth: &Auth, config: &SupabaseConfig) {
         (Some(Err(fault)), _) => report.fail("signing keys", fault, "Run this again once Auth answers."),
         (Some(Ok(false)), _) => report.fail(
             "signing keys",
-            "Auth does not accept tokens signed with SUPABASE_JWT_SECRET",
+            "Auth does not accept tokens signed with SUPABASE_JWT_SECRET: it is wrong or revoked, \
+             and guestpass does not trust it",
             "Set it to the project's legacy JWT secret, or unset it.",
         ),
         (_, 0) if !published.is_empty() => report.fail(

@@ -40,7 +40,8 @@ pub async fn run(settings: Settings) -> Outcome {
         stop_mail.clone(),
     ));
     let router = http::router(&config.http, Arc::clone(&invites), metrics);
-    let requests = tokio::spawn(http::serve(listener, router, stop_http.clone().cancelled_owned()));
+    let requests =
+        tokio::spawn(http::serve(listener, router, config.http.idle, stop_http.clone().cancelled_owned()));
 
     signal.await;
     tracing::info!("stopping");

@@ -7,6 +7,7 @@ mod supabase;
 pub mod values;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::time::Duration;
 
 use secrecy::{SecretSlice, SecretString};
 use tracing_subscriber::EnvFilter;
@@ -14,7 +15,7 @@ use tracing_subscriber::EnvFilter;
 pub use self::mail::{MailConfig, TABLO_ID, TransportConfig};
 pub use self::settings::{ConfigError, Settings};
 pub use self::supabase::SupabaseConfig;
-use crate::domain::{Password, TTL_HOURS};
+use crate::domain::{Password, PasswordPolicy, TTL_HOURS};
 
 #[derive(Debug)]
 pub struct Config {
@@ -31,6 +32,7 @@ pub struct Config {
 pub struct HttpConfig {
     pub address: SocketAddr,
     pub cors_origins: Vec<String>,
+    pub idle: Duration,
     pub max_concurrent_requests: usize,
     pub setup_failures_per_ip_per_minute: u32,
     pub trusted_proxies: usize,
@@ -42,7 +44,7 @@ pub struct HttpConfig {
 #[derive(Clone, Debug)]
 pub struct InviteConfig {
     pub ttl_hours: u32,
-    pub password_min_length: usize,
+    pub passwords: PasswordPolicy,
     pub cooldown_seconds: u32,
     pub invites_per_admin_per_hour: u32,
     pub mails_per_address_per_hour: u32,
@@ -76,6 +78,7 @@ impl HttpConfig {
         Self {
             address: SocketAddr::new(host, settings.number("PORT", 0..=u16::MAX, 8080)),
             cors_origins: settings.optional("CORS_ORIGINS", values::origins).unwrap_or_default(),
+            idle: Duration::from_secs(settings.number("HTTP_IDLE_SECONDS", 1..=86_400, 75)),
             max_concurrent_requests: settings.number("MAX_CONCURRENT_REQUESTS", 1..=10_000, 256),
             setup_failures_per_ip_per_minute: settings.number(
                 "SETUP_FAILURES_PER_IP_PER_MINUTE",
@@ -94,7 +97,10 @@ impl InviteConfig {
     fn read(settings: &mut Settings) -> Self {
         Self {
             ttl_hours: settings.number("INVITE_TTL_HOURS", TTL_HOURS, 168),
-            password_min_length: settings.number("PASSWORD_MIN_LENGTH", 1..=Password::MAX_BYTES, 8),
+            passwords: PasswordPolicy {
+                min_length: settings.number("PASSWORD_MIN_LENGTH", 1..=Password::MAX_BYTES, 8),
+                refuses_common: settings.optional("REFUSE_COMMON_PASSWORDS", values::flag).unwrap_or(true),
+            },
             cooldown_seconds: settings.number("RESEND_COOLDOWN_SECONDS", 0..=86_400, 60),
             invites_per_admin_per_hour: settings.number(
                 "INVITES_PER_ADMIN_PER_HOUR",

@@ -7,6 +7,7 @@ use url::Url;
 
 use super::settings::{ConfigError, Parsed, Settings};
 use super::values;
+use crate::caller::RequireMfa;
 
 const KEY_NAMES: [&str; 2] = ["SUPABASE_SECRET_KEY", "SUPABASE_SERVICE_ROLE_KEY"];
 const DEFAULT_TIMEOUT_MS: u64 = 5000;
@@ -18,6 +19,8 @@ pub struct SupabaseConfig {
     pub(crate) secret_key: SecretString,
     pub(crate) jwt_secret: Option<SecretString>,
     pub(crate) jwt_issuer: Option<String>,
+    pub(crate) require_mfa: RequireMfa,
+    pub(crate) allow_oauth_app_tokens: bool,
     pub(crate) timeout: Duration,
 }
 
@@ -30,11 +33,16 @@ impl SupabaseConfig {
             secret_key: parse_secret_key(secret_key.as_ref().trim()).map_err(named("the secret key"))?,
             jwt_secret: None,
             jwt_issuer: None,
+            require_mfa: RequireMfa::default(),
+            allow_oauth_app_tokens: false,
             timeout: Duration::from_millis(DEFAULT_TIMEOUT_MS),
         })
     }
 
     /// Verifies HS256 tokens with this secret. Without it, Auth is asked about each of them.
+    ///
+    /// From the first such token on, Auth is asked every two minutes whether it still accepts the
+    /// secret. While it does not, the secret counts as unset.
     #[must_use]
     pub fn with_jwt_secret(mut self, secret: impl Into<String>) -> Self {
         self.jwt_secret = Some(secret.into().into());
@@ -45,6 +53,22 @@ impl SupabaseConfig {
     #[must_use]
     pub fn with_jwt_issuer(mut self, issuer: impl Into<String>) -> Self {
         self.jwt_issuer = Some(issuer.into());
+        self
+    }
+
+    /// Who is refused with `mfa_required` unless their token shows a second factor:
+    /// [`RequireMfa::Enrolled`] unless set.
+    #[must_use]
+    pub fn with_require_mfa(mut self, rule: RequireMfa) -> Self {
+        self.require_mfa = rule;
+        self
+    }
+
+    /// Whether a token with a `client_id`, which Auth's OAuth server gives to third-party apps,
+    /// counts as its user's. It does not unless set.
+    #[must_use]
+    pub fn with_allow_oauth_app_tokens(mut self, allow: bool) -> Self {
+        self.allow_oauth_app_tokens = allow;
         self
     }
 
@@ -65,9 +89,20 @@ impl SupabaseConfig {
         let secret_key = key_name.and_then(|name| settings.optional(name, parse_secret_key));
         let jwt_secret = settings.optional("SUPABASE_JWT_SECRET", values::text).map(SecretString::from);
         let jwt_issuer = settings.optional("SUPABASE_JWT_ISSUER", values::text);
+        let require_mfa = settings.optional("REQUIRE_MFA", mfa_rule).unwrap_or_default();
+        let allow_oauth_app_tokens =
+            settings.optional("ALLOW_OAUTH_APP_TOKENS", values::flag).unwrap_or(false);
         let timeout =
             Duration::from_millis(settings.number("UPSTREAM_TIMEOUT_MS", 50..=60_000, DEFAULT_TIMEOUT_MS));
-        Some(Self { url: url?, secret_key: secret_key?, jwt_secret, jwt_issuer, timeout })
+        Some(Self {
+            url: url?,
+            secret_key: secret_key?,
+            jwt_secret,
+            jwt_issuer,
+            require_mfa,
+            allow_oauth_app_tokens,
+            timeout,
+        })
     }
 
     pub(crate) fn endpoint(&self, path: &str) -> String {
@@ -86,6 +121,15 @@ fn project_url(text: &str) -> Parsed<Url> {
         return Err("must be the project's URL, without /rest/v1 or /auth/v1".into());
     }
     Ok(url)
+}
+
+fn mfa_rule(text: &str) -> Parsed<RequireMfa> {
+    match text.to_lowercase().as_str() {
+        "enrolled" => Ok(RequireMfa::Enrolled),
+        "always" => Ok(RequireMfa::Always),
+        "never" => Ok(RequireMfa::Never),
+        _ => Err("must be enrolled, always or never".into()),
+    }
 }
 
 fn parse_secret_key(text: &str) -> Parsed<SecretString> {

@@ -12,7 +12,7 @@ pub use email::EmailAddress;
 pub use history::{Client, Event, EventType};
 pub use invite::{Delivery, Invite, InviteMode, TTL_HOURS};
 pub use locale::{locale_tag, with_fallbacks};
-pub use password::Password;
+pub use password::{Password, PasswordPolicy};
 pub use tablo::TabloId;
 pub use token::{SetupToken, StoredToken, TokenHash, TokenKey};
 

@@ -8,8 +8,8 @@ use utoipa::ToSchema;
 use super::App;
 use super::error::ApiResult;
 use super::extract::{JsonBody, LARGE_BODY};
-use super::guard::Caller;
 use super::invites::options;
+use crate::caller::Caller;
 use crate::domain::{InviteMode, TabloId};
 use crate::error::Code;
 
@@ -54,7 +54,7 @@ enum BulkResult {
     responses((status = OK, description = "A result for each address", body = BulkResults)))]
 pub async fn invite_bulk(
     State(app): State<App>,
-    Caller(caller): Caller,
+    caller: Caller,
     tablo: TabloId,
     JsonBody(request): JsonBody<BulkRequest, LARGE_BODY>,
 ) -> ApiResult<Json<BulkResults>> {

@@ -7,9 +7,9 @@ use utoipa::ToSchema;
 
 use super::error::ApiResult;
 use super::extract::UserId;
-use super::guard::Caller;
 use super::paging::Paging;
 use super::{App, SUCCESS, Success};
+use crate::caller::Caller;
 use crate::domain::{Client, Event, TabloId};
 
 #[derive(Serialize, ToSchema)]
@@ -33,7 +33,7 @@ pub struct EventPage {
     responses((status = OK, description = "One page", body = ClientPage)))]
 pub async fn list_clients(
     State(app): State<App>,
-    Caller(caller): Caller,
+    caller: Caller,
     tablo: TabloId,
     paging: Paging,
 ) -> ApiResult<Json<ClientPage>> {
@@ -49,7 +49,7 @@ pub async fn list_clients(
     responses((status = OK, description = "Access has ended", body = Success)))]
 pub async fn remove_client(
     State(app): State<App>,
-    Caller(caller): Caller,
+    caller: Caller,
     tablo: TabloId,
     UserId(user_id): UserId,
 ) -> ApiResult<Json<Success>> {
@@ -62,7 +62,7 @@ pub async fn remove_client(
     responses((status = OK, description = "One page", body = EventPage)))]
 pub async fn list_events(
     State(app): State<App>,
-    Caller(caller): Caller,
+    caller: Caller,
     tablo: TabloId,
     paging: Paging,
 ) -> ApiResult<Json<EventPage>> {

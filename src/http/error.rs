@@ -21,7 +21,7 @@ pub struct ErrorBody {
     /// A sentence that names the cause.
     error: String,
     code: Code,
-    /// With `weak_password`: any of `length`, `characters` and `pwned`.
+    /// With `weak_password`: any of `length`, `common`, `characters` and `pwned`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     reasons: Option<Vec<String>>,
@@ -38,7 +38,7 @@ pub fn status(code: Code) -> StatusCode {
     use Code::*;
     match code {
         InvalidRequest | InvalidEmail => StatusCode::BAD_REQUEST,
-        Unauthenticated | ClientNotAllowed => StatusCode::UNAUTHORIZED,
+        Unauthenticated | ClientNotAllowed | MfaRequired => StatusCode::UNAUTHORIZED,
         Forbidden | AccountDisabled => StatusCode::FORBIDDEN,
         TabloNotFound | InviteNotFound | ClientNotFound | NotFound => StatusCode::NOT_FOUND,
         MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,

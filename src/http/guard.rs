@@ -14,6 +14,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::error::{ApiError, ApiResult};
+use crate::caller::Caller;
 use crate::config::{ConfigError, SupabaseConfig};
 use crate::error::Code;
 use crate::supabase::{MemberRow, Supabase};
@@ -24,8 +25,8 @@ pub struct Guard {
     pub(super) supabase: Arc<Supabase>,
 }
 
-/// A signed-in user of the main app. As an extractor it answers 401 to clients and to anyone without
-/// a valid access token, and 503 when Supabase cannot say.
+/// A signed-in user of the main app. As an extractor it answers 401 to clients, to anyone without
+/// a valid access token and to a member who owes a second factor, and 503 when Supabase cannot say.
 #[derive(Clone, Debug, Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
@@ -35,10 +36,6 @@ pub struct Member {
     /// Empty for a user who has only a phone number.
     pub email: String,
 }
-
-/// The user whom the bearer token names. Each SQL function checks their rights in its own transaction.
-#[derive(Clone, Copy)]
-pub struct Caller(pub Uuid);
 
 impl Guard {
     /// Makes no call to Supabase yet. The project must have guestpass's migrations.
@@ -96,7 +93,7 @@ pub async fn authenticate(
 ) -> ApiResult<Response> {
     let token = bearer_token(request.headers())?.to_owned();
     let caller = guard.supabase.user_tokens.verify(&token).await?;
-    request.extensions_mut().insert(Caller(caller));
+    request.extensions_mut().insert(caller);
 
     let response = next.run(request).await;
     if let Some(Code::InvalidRequest | Code::InvalidEmail | Code::PayloadTooLarge) =

@@ -7,9 +7,9 @@ use utoipa::ToSchema;
 
 use super::error::ApiResult;
 use super::extract::{InviteId, JsonBody};
-use super::guard::Caller;
 use super::paging::Paging;
 use super::{App, SUCCESS, Success, always_true};
+use crate::caller::Caller;
 use crate::domain::{EmailAddress, Invite, InviteMode, TTL_HOURS, TabloId, locale_tag};
 use crate::error::{Code, Result};
 use crate::invites::{InviteOptions, Invited};
@@ -53,7 +53,7 @@ pub struct InvitePage {
     responses((status = OK, description = "Access is granted and the mail is queued", body = InviteResult)))]
 pub async fn invite(
     State(app): State<App>,
-    Caller(caller): Caller,
+    caller: Caller,
     tablo: TabloId,
     JsonBody(request): JsonBody<InviteRequest>,
 ) -> ApiResult<Json<InviteResult>> {
@@ -67,7 +67,7 @@ pub async fn invite(
     responses((status = OK, description = "One page", body = InvitePage)))]
 pub async fn list_pending(
     State(app): State<App>,
-    Caller(caller): Caller,
+    caller: Caller,
     tablo: TabloId,
     paging: Paging,
 ) -> ApiResult<Json<InvitePage>> {
@@ -83,7 +83,7 @@ pub async fn list_pending(
     responses((status = OK, description = "The invite is cancelled", body = Success)))]
 pub async fn cancel(
     State(app): State<App>,
-    Caller(caller): Caller,
+    caller: Caller,
     tablo: TabloId,
     InviteId(id): InviteId,
 ) -> ApiResult<Json<Success>> {
@@ -98,7 +98,7 @@ pub async fn cancel(
     responses((status = OK, description = "The current invite", body = InviteResult)))]
 pub async fn resend(
     State(app): State<App>,
-    Caller(caller): Caller,
+    caller: Caller,
     tablo: TabloId,
     InviteId(id): InviteId,
 ) -> ApiResult<Json<InviteResult>> {

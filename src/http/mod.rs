@@ -12,6 +12,7 @@ mod metrics;
 mod middleware;
 mod openapi;
 mod paging;
+mod patience;
 mod server;
 mod setup;
 mod shedding;
@@ -65,6 +66,7 @@ fn always_true() -> Object {
 }
 
 pub fn router(config: &HttpConfig, invites: Arc<Invites>, metrics: Option<PrometheusHandle>) -> Router {
+    invites.supabase.user_tokens.watch_secret();
     let app = App { config: Arc::new(config.clone()), invites, metrics };
 
     let admin = OpenApiRouter::new()

@@ -70,6 +70,7 @@ fn add_errors(operation: &mut Operation, tag: &str) {
             InvalidRequest,
             Unauthenticated,
             ClientNotAllowed,
+            MfaRequired,
             Forbidden,
             TabloNotFound,
             UpstreamUnavailable,
@@ -77,7 +78,7 @@ fn add_errors(operation: &mut Operation, tag: &str) {
         "link" => {
             &[AccountDisabled, InviteNotFound, InviteCancelled, InviteUsed, RateLimited, UpstreamUnavailable]
         }
-        "guard" => &[Unauthenticated, ClientNotAllowed, UpstreamUnavailable],
+        "guard" => &[Unauthenticated, ClientNotAllowed, MfaRequired, UpstreamUnavailable],
         _ => &[],
     };
     let own: &[Code] = match operation.operation_id.as_deref().unwrap_or_default() {

@@ -10,16 +10,15 @@ use axum::Router;
 use axum::extract::ConnectInfo;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
-use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::rt::TokioIo;
 use hyper_util::server::graceful::GracefulShutdown;
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::Semaphore;
 use tower::ServiceExt;
 
 use super::middleware::spell_out_tablo_named_setup;
+use super::patience::Patience;
 
-/// Also how long an idle connection is kept.
-const HEAD_DEADLINE: Duration = Duration::from_secs(10);
 /// Enough for a large access token, and for the cookies that a forward-auth proxy passes along.
 const MAX_HEAD_BYTES: usize = 64 * 1024;
 const MAX_CONNECTIONS: usize = 4096;
@@ -35,9 +34,9 @@ pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
 }
 
 /// Serves until `stop`, then lets the requests under way finish.
-pub async fn serve(listener: TcpListener, router: Router, stop: impl Future<Output = ()>) {
+pub async fn serve(listener: TcpListener, router: Router, idle: Duration, stop: impl Future<Output = ()>) {
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(HEAD_DEADLINE).max_buf_size(MAX_HEAD_BYTES);
+    http.header_read_timeout(None).max_buf_size(MAX_HEAD_BYTES);
     let (connections, slots) = (GracefulShutdown::new(), Arc::new(Semaphore::new(MAX_CONNECTIONS)));
 
     let accept_all = async {
@@ -52,15 +51,20 @@ pub async fn serve(listener: TcpListener, router: Router, stop: impl Future<Outp
                 }
             };
             stream.set_nodelay(true).ok();
-            let router = router.clone();
+            let patience = Patience::new(idle);
+            let (router, clock, stream) = (router.clone(), patience.clone(), patience.watch(stream));
             let service = service_fn(move |request| {
                 let mut request = spell_out_tablo_named_setup(request);
                 request.extensions_mut().insert(ConnectInfo(peer));
-                router.clone().oneshot(request)
+                clock.clone().while_serving(router.clone().oneshot(request))
             });
             let connection = connections.watch(http.serve_connection(TokioIo::new(stream), service));
             tokio::spawn(async move {
-                connection.await.ok();
+                tokio::select! {
+                    biased;
+                    _ = connection => {}
+                    () = patience.run_out() => {}
+                }
                 drop(slot);
             });
         }

@@ -48,7 +48,7 @@ pub struct SetupResult {
 pub async fn read_link(State(app): State<App>, token: SetupToken) -> ApiResult<Json<SetupDetails>> {
     let LinkDetails { email, tablo_id, tablo_name, expires_at } =
         app.database().read_link(&token.hash()).await?;
-    let password_min_length = app.invites.config.password_min_length;
+    let password_min_length = app.invites.config.passwords.min_length;
     Ok(Json(SetupDetails { email, tablo_id, tablo_name, expires_at, password_min_length }))
 }
 
@@ -62,7 +62,7 @@ pub async fn set_password(
     token: SetupToken,
     JsonBody(request): JsonBody<SetupRequest>,
 ) -> ApiResult<Json<SetupResult>> {
-    let password = match Password::parse(request.password, app.invites.config.password_min_length) {
+    let password = match Password::parse(request.password, app.invites.config.passwords) {
         Ok(password) => password,
         Err(refusal) => {
             // Nobody should be asked for a better password for a link that is dead.

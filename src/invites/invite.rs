@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use futures_util::{StreamExt, stream};
-use uuid::Uuid;
 
 use super::Invites;
+use crate::caller::Caller;
 use crate::domain::{EmailAddress, Invite, InviteMode, TabloId};
 use crate::error::{Code, Error, Result};
 use crate::supabase::{Assessment, Creation, Outcome, Terms};
@@ -34,7 +34,7 @@ pub struct Invited {
 impl Invites {
     pub async fn invite(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         email: EmailAddress,
         options: InviteOptions,
@@ -45,7 +45,7 @@ impl Invites {
     /// One result per address, in order. The addresses must be distinct.
     pub async fn invite_all(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         emails: &[EmailAddress],
         options: InviteOptions,
@@ -69,7 +69,7 @@ impl Invites {
     /// Invites those whose accounts are ready, and says what the others lack.
     async fn record(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         terms: &Terms,
         emails: Vec<&EmailAddress>,
@@ -85,7 +85,7 @@ impl Invites {
     /// Turns first assessments into results, by way of Auth for the addresses that need it.
     pub(super) async fn finish(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         terms: Terms,
         emails: &[EmailAddress],

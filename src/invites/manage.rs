@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use uuid::Uuid;
-
 use super::invite::decided;
 use super::{InviteOptions, Invited, Invites};
+use crate::caller::Caller;
 use crate::domain::{EmailAddress, EventType, SetupToken, TabloId};
 use crate::error::{Code, Result};
 use crate::supabase::Terms;
@@ -14,7 +13,7 @@ impl Invites {
     /// For each input, in order: its address (as given, if it is none) and its own result.
     pub async fn invite_bulk(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         inputs: Vec<String>,
         options: InviteOptions,
@@ -45,7 +44,7 @@ impl Invites {
         Ok(inputs.into_iter().zip(parsed).map(row).collect())
     }
 
-    pub async fn resend(&self, caller: Uuid, tablo: &TabloId, invite_id: i64) -> Result<Invited> {
+    pub async fn resend(&self, caller: Caller, tablo: &TabloId, invite_id: i64) -> Result<Invited> {
         let terms = Terms { event_type: Some(EventType::Resent), ..self.terms(InviteOptions::default()) };
         let assessment =
             self.supabase.database.resend(caller, tablo, invite_id, &terms, &self.token_key.mint()).await?;

@@ -18,6 +18,10 @@ use crate::error::{Code, Error};
 /// and `guestpass.account` takes it to mean that the client has chosen none.
 const PLACEHOLDER_HASH: &str = "$2a$10$.....................................................";
 
+/// Auth calls an expired token `bad_jwt` too, so this outlasts any likely difference between clocks.
+/// The token is of the role `anon` and of no user, so it opens no more than the publishable key.
+const PROBE_LIFE_SECONDS: u64 = 24 * 3600;
+
 #[derive(Clone)]
 pub struct Auth {
     http: reqwest::Client,
@@ -98,7 +102,7 @@ impl Auth {
                 "user_not_found",
                 "user_banned",
             ];
-            (400..500).contains(&reply.status) && codes.contains(&error_code(reply).as_str())
+            reply.is_client_error() && codes.contains(&error_code(reply).as_str())
         };
         let is_key_refused = |reply: &Reply| reply.is_unauthorized() && !is_token_refused(reply);
         let send = || self.send(Method::GET, "/user", Some(access_token), None);
@@ -131,6 +135,14 @@ impl Auth {
             .ok_or_else(|| reply.fault(CALL, ""))
     }
 
+    /// Whether the project lets anyone sign in with an address and a password.
+    pub async fn allows_email_sign_in(&self) -> Result<bool, Fault> {
+        const CALL: &str = "auth_settings";
+        let reply = self.admin(CALL, Method::GET, "/settings", None).await?;
+        let settings = reply.success::<Value>().unwrap_or_default();
+        settings["external"]["email"].as_bool().ok_or_else(|| reply.fault(CALL, ""))
+    }
+
     /// Whether the key has admin rights, by updating nothing on a user who does not exist.
     pub async fn probe_admin(&self) -> Result<(), Fault> {
         const CALL: &str = "auth_probe_admin";
@@ -146,17 +158,22 @@ impl Auth {
     /// Whether Auth trusts this HS256 secret, by showing it a token for a user who does not exist.
     pub async fn trusts_secret(&self, secret: &str) -> Result<bool, Fault> {
         const CALL: &str = "auth_probe_secret";
-        let expiry = jsonwebtoken::get_current_timestamp() + 60;
+        let expiry = jsonwebtoken::get_current_timestamp() + PROBE_LIFE_SECONDS;
         let claims = json!({ "sub": Uuid::new_v4(), "aud": "authenticated", "role": "anon", "exp": expiry });
         let token = EncodingKey::from_secret(secret.as_bytes())
             .and_then(|key| jsonwebtoken::encode(&Header::default(), &claims, &key))
             .unwrap_or_default();
         let send = || self.send(Method::GET, "/user", Some(&token), None);
-        let reply = upstream::call(CALL, self.config.timeout, |_| false, send).await?;
-        match error_code(&reply).as_str() {
-            "bad_jwt" => Ok(false),
-            "user_not_found" | "session_not_found" => Ok(true),
-            code => Err(reply.fault(CALL, code)),
+        let is_trusted = |reply: &Reply| {
+            reply.is_client_error()
+                && matches!(error_code(reply).as_str(), "user_not_found" | "session_not_found")
+        };
+        // Auth refuses good keys now and then, so a refusal counts only when it is repeated.
+        let is_refused = |reply: &Reply| reply.is_unauthorized() && !is_trusted(reply);
+        match upstream::call(CALL, self.config.timeout, is_refused, send).await? {
+            reply if is_trusted(&reply) => Ok(true),
+            reply if refuses_hs256_signature(&reply) => Ok(false),
+            reply => Err(reply.fault(CALL, &error_code(&reply))),
         }
     }
 
@@ -198,10 +215,25 @@ fn error_code(reply: &Reply) -> String {
     code.chars().take(60).collect()
 }
 
+fn error_message(body: &Value) -> Option<&str> {
+    body["msg"].as_str().or(body["message"].as_str())
+}
+
+/// `bad_jwt` is also Auth's word for bad claims, which it reads only under a good signature, and for
+/// the unknown key of a token that a gateway put in the place of ours. Any other wording counts as a
+/// refusal, since doubting a good secret only costs calls.
+fn refuses_hs256_signature(reply: &Reply) -> bool {
+    let body: Value = reply.json().unwrap_or_default();
+    let message = error_message(&body).unwrap_or_default();
+    let has_other_cause = message.contains("invalid claim")
+        || (message.contains("unrecognized JWT kid") && !message.contains("HS256"));
+    reply.is_unauthorized() && error_code(reply) == "bad_jwt" && !has_other_cause
+}
+
 fn weak_password(reply: &Reply) -> Error {
     let body: Value = reply.json().unwrap_or_default();
     let reasons = Vec::deserialize(&body["weak_password"]["reasons"]).unwrap_or_default();
     // Auth's sentence names the project's own rules, which we have no other way to learn.
-    let message = body["msg"].as_str().or(body["message"].as_str()).unwrap_or("The password is too weak.");
+    let message = error_message(&body).unwrap_or("The password is too weak.");
     Error::weak_password(message, reasons)
 }

@@ -4,10 +4,11 @@
 use jiff::Timestamp;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::rpc::{Rpc, RpcError};
+use crate::caller::{Caller, RequireMfa};
 use crate::config::SupabaseConfig;
 use crate::domain::{
     Client, EmailAddress, Event, EventType, Invite, InviteMode, StoredToken, TabloId, TokenHash,
@@ -19,6 +20,7 @@ pub const SCHEMA_VERSION: u64 = include!(concat!(env!("OUT_DIR"), "/schema_versi
 
 pub struct Database {
     pub(super) rpc: Rpc,
+    require_mfa: RequireMfa,
 }
 
 /// The fields of the SQL type `guestpass.terms` that the API fills in.
@@ -108,7 +110,7 @@ struct Assessments {
 
 impl Database {
     pub fn new(http: reqwest::Client, config: &SupabaseConfig) -> Self {
-        Self { rpc: Rpc::new(http, config) }
+        Self { rpc: Rpc::new(http, config), require_mfa: config.require_mfa }
     }
 
     /// Zero for a database without guestpass's migrations.
@@ -127,14 +129,14 @@ impl Database {
         self.rpc.call("guestpass_diagnose", json!({})).await
     }
 
-    pub async fn member(&self, caller: Uuid) -> Result<MemberRow> {
-        Ok(self.rpc.call("guestpass_member", json!({ "p_caller": caller })).await?)
+    pub async fn member(&self, caller: Caller) -> Result<MemberRow> {
+        self.call_as(caller, "guestpass_member", json!({})).await
     }
 
     /// One assessment per invitee, in order. The addresses must be distinct.
     pub async fn invite(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         terms: &Terms,
         invitees: &[(&EmailAddress, StoredToken)],
@@ -143,9 +145,8 @@ impl Database {
             .iter()
             .map(|(email, token)| json!({ "email": email, "token_seed": token.seed, "token_hash": token.hash }))
             .collect();
-        let arguments =
-            json!({ "p_caller": caller, "p_tablo_id": tablo, "p_terms": terms, "p_invitees": rows });
-        let Assessments { results } = self.rpc.call("guestpass_invite", arguments).await?;
+        let arguments = json!({ "p_tablo_id": tablo, "p_terms": terms, "p_invitees": rows });
+        let Assessments { results } = self.call_as(caller, "guestpass_invite", arguments).await?;
         if !results
             .iter()
             .map(|result| result.email.as_str())
@@ -159,16 +160,16 @@ impl Database {
 
     pub async fn resend(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         invite_id: i64,
         terms: &Terms,
         token: &StoredToken,
     ) -> Result<Assessment> {
         let arguments = json!({
-            "p_caller": caller, "p_tablo_id": tablo, "p_invite_id": invite_id, "p_terms": terms, "p_token": token,
+            "p_tablo_id": tablo, "p_invite_id": invite_id, "p_terms": terms, "p_token": token,
         });
-        Ok(self.rpc.call("guestpass_resend", arguments).await?)
+        self.call_as(caller, "guestpass_resend", arguments).await
     }
 
     pub async fn renew(&self, hash: &TokenHash, terms: &Terms, token: &StoredToken) -> Result<()> {
@@ -179,7 +180,7 @@ impl Database {
 
     pub async fn list_pending(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         after: Option<i64>,
         limit: usize,
@@ -189,7 +190,7 @@ impl Database {
 
     pub async fn list_clients(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         after: Option<Uuid>,
         limit: usize,
@@ -199,7 +200,7 @@ impl Database {
 
     pub async fn list_events(
         &self,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         after: Option<i64>,
         limit: usize,
@@ -210,25 +211,24 @@ impl Database {
     async fn list<T: DeserializeOwned>(
         &self,
         function: &'static str,
-        caller: Uuid,
+        caller: Caller,
         tablo: &TabloId,
         after: impl Serialize,
         limit: usize,
     ) -> Result<Vec<T>> {
-        let arguments =
-            json!({ "p_caller": caller, "p_tablo_id": tablo, "p_after": after, "p_limit": limit });
-        Ok(self.rpc.call::<Rows<T>>(function, arguments).await?.rows)
+        let arguments = json!({ "p_tablo_id": tablo, "p_after": after, "p_limit": limit });
+        Ok(self.call_as::<Rows<T>>(caller, function, arguments).await?.rows)
     }
 
-    pub async fn remove_client(&self, caller: Uuid, tablo: &TabloId, user_id: Uuid) -> Result<()> {
-        let arguments = json!({ "p_caller": caller, "p_tablo_id": tablo, "p_user_id": user_id });
-        self.rpc.call::<Done>("guestpass_remove_client", arguments).await?;
+    pub async fn remove_client(&self, caller: Caller, tablo: &TabloId, user_id: Uuid) -> Result<()> {
+        let arguments = json!({ "p_tablo_id": tablo, "p_user_id": user_id });
+        self.call_as::<Done>(caller, "guestpass_remove_client", arguments).await?;
         Ok(())
     }
 
-    pub async fn cancel(&self, caller: Uuid, tablo: &TabloId, invite_id: i64) -> Result<()> {
-        let arguments = json!({ "p_caller": caller, "p_tablo_id": tablo, "p_invite_id": invite_id });
-        self.rpc.call::<Done>("guestpass_cancel", arguments).await?;
+    pub async fn cancel(&self, caller: Caller, tablo: &TabloId, invite_id: i64) -> Result<()> {
+        let arguments = json!({ "p_tablo_id": tablo, "p_invite_id": invite_id });
+        self.call_as::<Done>(caller, "guestpass_cancel", arguments).await?;
         Ok(())
     }
 
@@ -258,5 +258,17 @@ impl Database {
         let arguments =
             json!({ "p_token_hash": hash, "p_attempt": attempt, "p_may_still_land": may_still_land });
         Ok(self.rpc.call::<Settled>("guestpass_settle_setup", arguments).await?.onboarded)
+    }
+
+    /// The one place where a caller becomes arguments, so that no function gets the id without the rule.
+    async fn call_as<T: DeserializeOwned>(
+        &self,
+        caller: Caller,
+        function: &'static str,
+        mut arguments: Value,
+    ) -> Result<T> {
+        arguments["p_caller"] = json!(caller.id);
+        arguments["p_mfa"] = json!(caller.still_owes(self.require_mfa));
+        Ok(self.rpc.call(function, arguments).await?)
     }
 }

@@ -4,6 +4,7 @@ mod auth;
 mod database;
 mod outbox;
 mod rpc;
+mod shared_secret;
 mod signing_keys;
 mod upstream;
 mod user_tokens;

@@ -78,6 +78,10 @@ impl Reply {
         (200..300).contains(&self.status)
     }
 
+    pub fn is_client_error(&self) -> bool {
+        (400..500).contains(&self.status)
+    }
+
     pub fn is_unauthorized(&self) -> bool {
         matches!(self.status, 401 | 403)
     }

@@ -1,14 +1,17 @@
 //! Tells whose access token this is. Whether they are a client is for the database to say.
 
+use std::sync::Arc;
+
 use jsonwebtoken::{Algorithm, DecodingKey, Validation};
-use secrecy::ExposeSecret;
 use serde::Deserialize;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::auth::Auth;
+use super::shared_secret::SharedSecret;
 use super::signing_keys::{SigningKey, SigningKeys};
+use crate::caller::Caller;
 use crate::config::SupabaseConfig;
 use crate::error::{Code, Result};
 
@@ -18,8 +21,9 @@ const REMEMBERED_TOKENS: usize = 10_000;
 pub struct UserTokens {
     auth: Auth,
     keys: SigningKeys,
-    shared_secret: Option<DecodingKey>,
+    shared_secret: Option<Arc<SharedSecret>>,
     issuer: Option<String>,
+    allow_oauth_app_tokens: bool,
 }
 
 /// API keys are JWTs too, but have no subject.
@@ -32,44 +36,67 @@ struct Claims {
     nbf: Option<u64>,
     iss: Option<String>,
     is_anonymous: Option<bool>,
+    aal: Option<Value>,
+    client_id: Option<Value>,
 }
 
 impl UserTokens {
     pub fn new(config: &SupabaseConfig, auth: Auth) -> Self {
-        let secret = config.jwt_secret.as_ref();
         Self {
             keys: SigningKeys::new(auth.clone()),
+            shared_secret: config
+                .jwt_secret
+                .clone()
+                .and_then(|secret| SharedSecret::new(auth.clone(), secret)),
             auth,
-            shared_secret: secret
-                .and_then(|secret| DecodingKey::from_secret(secret.expose_secret().as_bytes()).ok()),
             issuer: config.jwt_issuer.clone(),
+            allow_oauth_app_tokens: config.allow_oauth_app_tokens,
+        }
+    }
+
+    /// Starts asking Auth whether it trusts the HS256 secret, which otherwise the first such token does.
+    pub fn watch_secret(&self) {
+        if let Some(secret) = &self.shared_secret {
+            secret.watch();
         }
     }
 
     /// The claims are checked before the signature, in one place for all three ways of verifying it.
     /// A token that could not pass thus costs no call to Auth.
-    pub async fn verify(&self, token: &str) -> Result<Uuid> {
+    pub async fn verify(&self, token: &str) -> Result<Caller> {
         let unverified =
             jsonwebtoken::dangerous::insecure_decode::<Claims>(token).map_err(|_| Code::Unauthenticated)?;
         let (header, claims) = (unverified.header, unverified.claims);
         self.check(&claims)?;
 
-        let is_genuine = match (header.alg, &self.shared_secret) {
-            (Algorithm::HS256, Some(secret)) => is_signed(token, secret, Algorithm::HS256),
-            (Algorithm::HS256, None) => self.auth.user_id(token).await? == Some(claims.sub),
-            (Algorithm::ES256 | Algorithm::RS256, _) => {
+        let is_genuine = match header.alg {
+            Algorithm::HS256 => match self.trusted_secret().await {
+                Some(secret) => is_signed(token, secret, Algorithm::HS256),
+                None => self.auth.user_id(token).await? == Some(claims.sub),
+            },
+            Algorithm::ES256 | Algorithm::RS256 => {
                 let key = self.keys.find(header.kid.as_deref().unwrap_or_default()).await?;
                 key.is_some_and(|key| is_signed_by(token, &key))
             }
             _ => false,
         };
-        if is_genuine { Ok(claims.sub) } else { Err(Code::Unauthenticated.into()) }
+        if !is_genuine {
+            return Err(Code::Unauthenticated.into());
+        }
+        Ok(Caller { id: claims.sub, showed_second_factor: claims.aal.is_some_and(|aal| aal == "aal2") })
+    }
+
+    async fn trusted_secret(&self) -> Option<&DecodingKey> {
+        self.shared_secret.as_ref()?.trusted_key().await
     }
 
     fn check(&self, claims: &Claims) -> Result<()> {
         let now = jsonwebtoken::get_current_timestamp();
         if claims.exp <= now {
             return Err(Code::Unauthenticated.because("The access token has expired."));
+        }
+        if claims.client_id.is_some() && !self.allow_oauth_app_tokens {
+            return Err(Code::Unauthenticated.because("The access token was issued to a third-party app."));
         }
         let is_for_us = claims.aud == AUDIENCE
             || claims.aud.as_array().is_some_and(|all| all.iter().any(|one| one == AUDIENCE));

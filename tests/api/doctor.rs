@@ -20,9 +20,18 @@ async fn a_healthy_project_passes_every_check_and_is_left_as_it_was() {
     let report = doctor(&world, &[]).await;
 
     report.assert_fails_only(&[]);
-    for check in
-        ["settings", "auth", "key", "signing keys", "schema", "adapter", "privileges", "client flag", "mail"]
-    {
+    for check in [
+        "settings",
+        "auth",
+        "key",
+        "sign-in",
+        "signing keys",
+        "schema",
+        "adapter",
+        "privileges",
+        "client flag",
+        "mail",
+    ] {
         report.assert_line("ok", check, &[]);
     }
     world.db.assert_unchanged(&before).await;
@@ -69,6 +78,7 @@ async fn a_fault_in_supabase_fails_the_check_that_meets_it_and_no_other() {
         ("/auth/v1", Fault::Hang, "auth", "no answer within"),
         ("/auth/v1", answer(200, "<html>hunter2</html>"), "auth", "SUPABASE_URL"),
         ("/admin/users", answer(403, r#"{"error_code": "not_admin"}"#), "key", "Set SUPABASE_SECRET_KEY"),
+        ("/auth/v1/settings", answer(200, "{}"), "sign-in", "settings reachable"),
         ("/jwks.json", answer(404, ""), "signing keys", "jwks.json reachable"),
         ("/auth/v1/user", answer(500, "{}"), "signing keys", "Run this again"),
         ("/rest/v1", answer(503, ""), "schema", "Data API"),
@@ -87,7 +97,11 @@ async fn settings_under_which_no_user_token_would_pass_are_pointed_out() {
 
     let report =
         doctor(&world, &[("SUPABASE_JWT_SECRET", "hunter2 is not the secret of this project")]).await;
-    report.assert_fails_only(&["signing keys"]).assert_line("FAIL", "signing keys", &["or unset it"]);
+    report.assert_fails_only(&["signing keys"]).assert_line(
+        "FAIL",
+        "signing keys",
+        &["revoked", "does not trust it", "or unset it"],
+    );
 
     let usual = format!("{}/auth/v1", world.gateway.url());
     let report = doctor(&world, &[("SUPABASE_JWT_ISSUER", &world.gateway.url())]).await;
@@ -107,6 +121,28 @@ async fn settings_under_which_no_user_token_would_pass_are_pointed_out() {
     publish_only(json!([]));
     let report = doctor(&world, &[("SUPABASE_JWT_SECRET", "")]).await;
     report.assert_fails_only(&[]).assert_line("warn", "signing keys", &["-> Set SUPABASE_JWT_SECRET"]);
+}
+
+#[tokio::test]
+async fn a_project_with_email_sign_in_off_fails_and_one_with_sign_ups_off_does_not() {
+    let (world, _, _) = scene().await;
+    let own = world.auth.http.get("/settings").header("apikey", &world.keys().publishable).reply().await.ok();
+    let with_settings = async |changes: Value| {
+        let body = with(&own, changes).to_string();
+        world.gateway.clear_faults();
+        world.gateway.inject(Rule::new(Fault::Answer { status: 200, body }).path("/auth/v1/settings"));
+        doctor(&world, &[]).await
+    };
+
+    let report =
+        with_settings(json!({ "external": with(&own["external"], json!({ "email": false })) })).await;
+    report.assert_fails_only(&["sign-in"]).assert_line(
+        "FAIL",
+        "sign-in",
+        &["no client can sign in", "-> Turn on"],
+    );
+
+    with_settings(json!({ "disable_signup": true })).await.assert_fails_only(&[]);
 }
 
 #[tokio::test]

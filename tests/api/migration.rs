@@ -2,14 +2,14 @@
 //!
 //! A new project without automatic grants is what every other test runs on.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use xtask::stack::{migrations, repo_root};
 
 use crate::harness::*;
-use crate::privileges::assert_closed;
+use crate::privileges::{assert_closed, function_calls};
 
 const LEGACY_PASSWORD: &str = "legacy-password";
 
@@ -35,6 +35,37 @@ async fn a_magic_link_project_with_automatic_grants_keeps_its_rows_and_is_closed
 
     assert_rows_are_kept_without_their_tokens(&world, &old_rows).await;
     assert_closed(&world, &owner, &tablo).await;
+}
+
+/// Promises 16 and 28. A schema dump has the grants and the revoke from PUBLIC, and no other.
+#[tokio::test]
+async fn a_schema_restored_under_automatic_grants_still_takes_the_secret_key_only() {
+    let (world, owner, tablo, _) = migrated_magic_link_project(true).await;
+    let client = world.client(&owner, &tablo).await;
+    let restore = "select format('drop function %1$s; %2$s; revoke all on function %1$s from public;
+                     grant all on function %1$s to service_role', oid::regprocedure, pg_get_functiondef(oid))
+                   from pg_proc where pronamespace = 'public'::regnamespace and proname like 'guestpass%'";
+    world.db.script(&world.db.column::<String>(restore, &[]).await.join(";")).await;
+    world.db.script("grant all on public.client_invites to anon, authenticated").await;
+    world.project.reload_schema().await.unwrap();
+    let before = world.db.snapshot().await;
+
+    for token in [None, Some(&*owner.token)] {
+        for (method, path, mut body) in function_calls(&world).await {
+            for (argument, value) in [("p_caller", json!(owner.id)), ("p_tablo_id", json!(tablo.id))] {
+                body.get_mut(argument).into_iter().for_each(|null| *null = value.clone());
+            }
+            let reply = world.rest.call(token, method, &path, Some(&body)).await;
+            assert!(reply.code() == "42501" && reply.text.contains("secret key only"), "{path}: {reply:?}");
+        }
+        assert_eq!(
+            world.rest.call(token, reqwest::Method::GET, "/client_invites", None).await.ok(),
+            json!([])
+        );
+    }
+
+    world.db.assert_unchanged(&before).await;
+    owner.remove(&tablo, client.id).await.ok();
 }
 
 /// Promises 2, 5, 9 and 16. One story, because each project takes seconds to start.
@@ -193,10 +224,18 @@ async fn invite_rows(supabase: &Supabase) -> Vec<Value> {
     supabase.db.column(sql, &[]).await
 }
 
-/// The example app's migrations, without guestpass's.
+/// The example app's migrations from before guestpass.
 fn host_migrations() -> Vec<PathBuf> {
-    let ours = repo_root().join("migrations");
-    let mut files = migrations::example_files().unwrap();
-    files.retain(|file| !ours.join(file.file_name().unwrap()).exists());
-    files
+    let files = migrations::example_files().unwrap();
+    files.into_iter().take_while(|file| !is_guestpass(file)).collect()
+}
+
+/// Those and guestpass's, without what the example app did later.
+pub fn guestpass_on_the_example_tables() -> Vec<PathBuf> {
+    let ours = migrations::example_files().unwrap().into_iter().filter(|file| is_guestpass(file));
+    host_migrations().into_iter().chain(ours).collect()
+}
+
+fn is_guestpass(file: &Path) -> bool {
+    repo_root().join("migrations").join(file.file_name().unwrap()).exists()
 }

@@ -59,6 +59,10 @@ async fn a_password_that_guestpass_refuses_does_not_spend_the_link() {
         let reply = link.set_password(short).await;
         assert_eq!(reply.refused(422, "weak_password").body["reasons"], json!(["length"]));
     }
+    for common in ["password", "12345678", "PassWord1", "QWERTYUIOP", "1q2w3e4r5t6y7u8i9o0p"] {
+        let reply = link.set_password(common).await;
+        assert_eq!(reply.refused(422, "weak_password").body["reasons"], json!(["common"]));
+    }
     for long in ["a".repeat(73), "é".repeat(37)] {
         link.set_password(&long).await.refused(422, "password_too_long");
     }
@@ -67,7 +71,15 @@ async fn a_password_that_guestpass_refuses_does_not_spend_the_link() {
     }
 
     world.db.assert_unchanged(&before).await;
-    link.set_password("12345678").await.ok();
+    // Only an exact match counts, and nothing is scored.
+    link.set_password("password ").await.ok();
+}
+
+#[tokio::test]
+async fn common_passwords_can_be_allowed() {
+    let (world, admin, tablo) = scene_with(&[("REFUSE_COMMON_PASSWORDS", "false")]).await;
+
+    world.invitee(&admin, &tablo).await.link.set_password("12345678").await.ok();
 }
 
 /// Promise 8.

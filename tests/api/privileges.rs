@@ -49,7 +49,7 @@ pub async fn assert_closed(world: &World, admin: &Actor, tablo: &Tablo) {
 }
 
 /// A call of each entry point, found in the catalog so that a new one is covered unasked.
-async fn function_calls(world: &World) -> Vec<(Method, String, Value)> {
+pub async fn function_calls(world: &World) -> Vec<(Method, String, Value)> {
     let sql = "select json_build_array(proname, (select coalesce(json_object_agg(a, null), '{}') from unnest(proargnames) a))
                from pg_proc where pronamespace = 'public'::regnamespace and proname like 'guestpass%'";
     let functions: Vec<Value> = world.db.column(sql, &[]).await;
@@ -64,7 +64,7 @@ async fn assert_catalog_grants_nothing(world: &World) {
         with roles (role) as (values ('anon'), ('authenticated')),
         schemas as (select oid, nspname from pg_namespace where nspname like 'guestpass%'),
         functions as (
-          select oid, oid::regproc::text as name, pronamespace, proconfig from pg_proc
+          select oid, oid::regproc::text as name, pronamespace, proconfig, prosrc from pg_proc
           where pronamespace in (select oid from schemas) or proname like 'guestpass%'
         ),
         relations as (
@@ -99,6 +99,12 @@ async fn assert_catalog_grants_nothing(world: &World) {
         (
             "every function fixes its search path",
             "select name from functions where not coalesce(proconfig, '{}') @> array['search_path=\"\"']",
+        ),
+        (
+            "every entry point checks the calling role before it does anything else",
+            r"select name from functions where pronamespace = 'public'::regnamespace and (
+               prosrc !~ '\nbegin\n  perform guestpass\.require_service_role\(\);'
+               or split_part(prosrc, E'\nbegin\n', 1) ~ ':= [^;]*\(')",
         ),
         (
             "the secret key may run every entry point",

@@ -1,5 +1,8 @@
 //! Which access tokens guestpass believes.
 
+pub mod revoked_secret;
+pub mod second_factor;
+
 use futures_util::future::join_all;
 use jiff::Timestamp;
 use reqwest::Method;
@@ -8,6 +11,7 @@ use xtask::stack::{Fault, Rule};
 
 use crate::harness::*;
 
+pub const THIRD_PARTY_APP: &str = "6f1d2c3b-4a59-4e87-9b60-1c2d3e4f5a6b";
 const NO_JWT_SECRET: Settings = &[("SUPABASE_JWT_SECRET", "")];
 
 #[tokio::test]
@@ -57,6 +61,9 @@ async fn well_signed_tokens_that_are_not_a_current_users_are_refused() {
             json!({ "role": "anon" }),
             json!({ "sub": null }),
             json!({ "sub": "not-a-uuid" }),
+            json!({ "client_id": THIRD_PARTY_APP }),
+            json!({ "client_id": THIRD_PARTY_APP, "aal": "aal2" }),
+            json!({ "client_id": 7 }),
         ] {
             let caller = caller.with_token(key.sign(&with(&good, flaw.clone())));
             let reply = caller.guard().await;
@@ -106,6 +113,32 @@ async fn unsigned_and_wrongly_signed_tokens_and_api_keys_are_refused() {
             caller.list(&tablo, "").await.refused(401, "unauthenticated");
         }
     }
+}
+
+#[tokio::test]
+async fn a_third_party_apps_token_acts_for_its_user_only_where_that_is_allowed() {
+    let (world, admin, tablo) = scene().await;
+    let invitee = world.invitee(&admin, &tablo).await;
+    let claims = with(&claims_of(&admin), json!({ "client_id": THIRD_PARTY_APP, "scope": "email" }));
+    let app = admin.with_token(SigningKey::hs256(&world.keys().jwt_secret).sign(&claims));
+    let before = world.db.snapshot().await;
+
+    for reply in app.try_admin_routes(&tablo, &invitee).await {
+        assert!(reply.refused(401, "unauthenticated").text.contains("third-party app"), "{reply:?}");
+    }
+    world.db.assert_unchanged(&before).await;
+
+    let allowing = world.replica(&[("ALLOW_OAUTH_APP_TOKENS", "true")]).await;
+    app.via(&allowing).guard().await.ok();
+    app.via(&allowing).invite(&tablo, &address()).await.ok();
+}
+
+#[tokio::test]
+async fn a_mistyped_rule_about_tokens_stops_the_start() {
+    let log = Api::failed_start(&[("REQUIRE_MFA", "true"), ("ALLOW_OAUTH_APP_TOKENS", "some")]).await;
+
+    assert!(log.contains("REQUIRE_MFA must be enrolled, always or never"), "{log}");
+    assert!(log.contains("ALLOW_OAUTH_APP_TOKENS must be true or false"), "{log}");
 }
 
 #[tokio::test]
@@ -256,12 +289,15 @@ async fn known_keys_keep_working_while_auth_is_down() {
 /// The user on a replica that starts after these keys are published, so has seen no JWKS without them.
 async fn trusting(world: &World, user: &Actor, keys: &[Value]) -> (Actor, Api) {
     world.gateway.publish_keys(json!({ "keys": keys }));
+    world.gateway.clear_calls();
     let api = world.replica(&[]).await;
+    until("the question at the start", async || world.secret_probes().len() == 1).await;
+    world.gateway.clear_calls();
     (user.via(&api), api)
 }
 
 /// Claims that Auth itself accepts, since it looks the session up.
-async fn session_claims(world: &World, user: &Actor) -> Value {
+pub async fn session_claims(world: &World, user: &Actor) -> Value {
     let sql = "select id::text from auth.sessions where user_id = $1";
     let session: String = world.db.value(sql, &[&user.id]).await;
     with(&claims_of(user), json!({ "session_id": session }))

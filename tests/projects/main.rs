@@ -19,6 +19,8 @@ mod clients;
 mod guard;
 #[path = "../api/links.rs"]
 mod links;
+#[path = "../api/outside_changes.rs"]
+mod outside_changes;
 #[path = "../api/privileges.rs"]
 mod privileges;
 #[path = "../api/renewing.rs"]

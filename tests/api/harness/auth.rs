@@ -1,5 +1,7 @@
 //! Supabase Auth, called directly, as a browser or the host app would.
 
+use aws_lc_rs::hmac;
+use jiff::Timestamp;
 use reqwest::Method;
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -96,8 +98,42 @@ impl Auth {
         self.update_self(&token, change).await.ok();
     }
 
+    /// Enrols an authenticator app, which stays unverified until [`Self::verify_totp`]. Lite has no such route.
+    pub async fn enrol_totp(&self, token: &str) -> Value {
+        self.post_as(token, "/factors", json!({ "factor_type": "totp" })).await.ok()
+    }
+
+    /// Gives the factor's current code, and returns the session's new access token.
+    pub async fn verify_totp(&self, token: &str, factor: &Value) -> String {
+        let path = format!("/factors/{}", factor["id"].as_str().unwrap());
+        let challenge = self.post_as(token, &format!("{path}/challenge"), json!({})).await.ok();
+        let code = totp_code(factor["totp"]["secret"].as_str().unwrap());
+        let answer = json!({ "challenge_id": challenge["id"], "code": code });
+        let session = self.post_as(token, &format!("{path}/verify"), answer).await.ok();
+        session["access_token"].as_str().unwrap().to_owned()
+    }
+
+    async fn post_as(&self, token: &str, path: &str, body: Value) -> Reply {
+        let request = self.http.post(path).json(&body).bearer_auth(token);
+        request.header("apikey", &self.keys.publishable).reply().await
+    }
+
     async fn post(&self, path: &str, body: Value) -> Reply {
         let request = self.http.post(path).json(&body);
         request.header("apikey", &self.keys.publishable).reply().await
     }
+}
+
+/// RFC 6238 with its usual parameters, from a secret in base 32.
+fn totp_code(secret: &str) -> String {
+    let digit = |letter: char| "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567".find(letter).unwrap() as u8;
+    let bits: Vec<u8> =
+        secret.chars().flat_map(|letter| (0..5).rev().map(move |bit| (digit(letter) >> bit) & 1)).collect();
+    let key: Vec<u8> =
+        bits.chunks_exact(8).map(|byte| byte.iter().fold(0, |sum, bit| sum * 2 + bit)).collect();
+    let step = Timestamp::now().as_second() / 30;
+    let tag = hmac::sign(&hmac::Key::new(hmac::HMAC_SHA1_FOR_LEGACY_USE_ONLY, &key), &step.to_be_bytes());
+    let start = usize::from(tag.as_ref()[19] % 16);
+    let number = u32::from_be_bytes(tag.as_ref()[start..start + 4].try_into().unwrap());
+    format!("{:06}", (number & 0x7fff_ffff) % 1_000_000)
 }

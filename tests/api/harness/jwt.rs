@@ -97,6 +97,10 @@ pub fn claims_of(user: &Actor) -> Value {
     })
 }
 
+pub(super) fn claims_in(token: &str) -> Option<Value> {
+    serde_json::from_slice(&URL_SAFE_NO_PAD.decode(token.split('.').nth(1)?).ok()?).ok()
+}
+
 /// `object` with these fields set, and those that are null removed.
 pub fn with(object: &Value, changes: Value) -> Value {
     let mut fields = object.as_object().unwrap().clone();

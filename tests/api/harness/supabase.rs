@@ -12,6 +12,7 @@ use xtask::stack::{
 
 use super::auth::Auth;
 use super::db::Db;
+use super::jwt::claims_in;
 use super::{Endpoint, Fetch, Host, Reply};
 
 /// Each project is two servers and some twenty connections, however many cores run tests.
@@ -73,6 +74,13 @@ impl Supabase {
         let mut calls = self.gateway.calls();
         calls.retain(|call| !call.path.contains("/rpc/guestpass_mail_"));
         calls
+    }
+
+    /// The claims of each token with which Auth was asked about the JWT secret.
+    pub fn secret_probes(&self) -> Vec<Value> {
+        let calls = self.gateway.calls().into_iter().filter(|call| call.path == "/auth/v1/user");
+        let claims = calls.filter_map(|call| claims_in(call.headers.get("authorization")?.to_str().ok()?));
+        claims.filter(|claims| claims["role"] == "anon").collect()
     }
 
     async fn around(project: Arc<Project>, slot: SemaphorePermit<'static>, reusable: bool) -> Self {

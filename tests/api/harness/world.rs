@@ -9,7 +9,7 @@ use xtask::doubles::smtp_sink::SmtpSink;
 
 use super::{
     Actor, Api, CLIENT_APP_URL, Fetch, Invitee, Link, Mail, PASSWORD, Reply, Settings, Supabase, Tablo,
-    address, unique,
+    address, unique, until,
 };
 
 /// Dereferences to its [`Supabase`], so that tests say `world.db` and `world.auth`.
@@ -54,8 +54,16 @@ impl World {
             ("PORT", "0"),
         ];
         let settings = [defaults, overrides].concat();
+        let api = Api::start(&settings).await;
+        // So that the question of the start is neither counted as a request's nor meets a test's fault.
+        let setting = |name: &str| settings.iter().rfind(|(key, _)| *key == name).map(|(_, value)| *value);
+        if setting("SUPABASE_JWT_SECRET") != Some("")
+            && setting("SUPABASE_URL") == Some(&supabase.gateway.url())
+        {
+            until("Auth to be asked about the secret", async || !supabase.secret_probes().is_empty()).await;
+        }
         Self {
-            api: Api::start(&settings).await,
+            api,
             settings: settings.iter().map(|&(name, value)| (name.into(), value.into())).collect(),
             smtp,
             resend,

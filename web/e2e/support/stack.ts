@@ -43,6 +43,22 @@ export async function ban(email: string): Promise<void> {
   await sql`update auth.users set banned_until = now() + interval '1 day' where email = ${email}`;
 }
 
+/** Gives the user a verified factor, which their session has not shown. */
+export async function addSecondFactor(userId: string): Promise<void> {
+  const url = new URL(env.database);
+  url.username = "supabase_auth_admin";
+  const auth = postgres(url.href, { max: 1, onnotice: () => undefined });
+  await auth.begin(async (tx) => {
+    // Supabase Lite lacks the table, and test files run side by side.
+    await tx`select pg_advisory_xact_lock(hashtext('auth.mfa_factors'))`;
+    await tx`create table if not exists auth.mfa_factors (
+      id uuid, user_id uuid, factor_type text, status text, created_at timestamptz, updated_at timestamptz)`;
+    await tx`insert into auth.mfa_factors (id, user_id, factor_type, status, created_at, updated_at)
+      values (${randomUUID()}, ${userId}, 'totp', 'verified', now(), now())`;
+  });
+  await auth.end();
+}
+
 export function tokenOf(link: string): string {
   return new URL(link).searchParams.get("token") ?? "";
 }

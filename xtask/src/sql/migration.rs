@@ -127,7 +127,9 @@ mod tests {
     const FIRST: &str = "20990101000000_guestpass_first.sql";
 
     fn function(name: &str, arguments: &str, body: &str) -> String {
-        format!("create function guestpass.{name}({arguments}) returns int\nlanguage sql as $$\n  {body}\n$$;\n\n")
+        format!(
+            "create function guestpass.{name}({arguments}) returns int\nlanguage sql as $$\n  {body}\n$$;\n\n"
+        )
     }
 
     /// A checkout whose one released migration matches its `sql/`.

@@ -1,4 +1,4 @@
-import { AppLayout, AuthGate, PageSpinner, UnreachablePage, useServices } from "@guestpass/app-kit";
+import { AppLayout, AuthGate, AuthPage, Button, PageSpinner, UnreachablePage, useServices } from "@guestpass/app-kit";
 import { useMember } from "@guestpass/client/react";
 import { type ReactNode, useEffect } from "react";
 import { useTranslation } from "react-i18next";
@@ -13,7 +13,7 @@ export function MemberGate(): ReactNode {
 }
 
 function MembersOnly(): ReactNode {
-  const { t } = useTranslation("kit");
+  const { t } = useTranslation(["kit", "main"]);
   const { session } = useServices();
   const member = useMember();
 
@@ -24,6 +24,16 @@ function MembersOnly(): ReactNode {
   }, [mustLeave, isClient, session]);
 
   if (mustLeave || member.isPending) return <PageSpinner />;
+  // The session stays: it is valid, and a second factor is shown within it.
+  if (member.error?.code === "mfa_required") {
+    return (
+      <AuthPage title={t("main:secondFactor.title")}>
+        <p>{t("main:errors.mfa_required")}</p>
+        <p>{t("main:secondFactor.help")}</p>
+        <Button onClick={() => void session.signOut()}>{t("signOut")}</Button>
+      </AuthPage>
+    );
+  }
   if (member.data) return <AppLayout />;
 
   const signOut = (

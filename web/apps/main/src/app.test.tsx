@@ -1,4 +1,5 @@
 import {
+  addSecondFactor,
   AUTH,
   ban,
   breakRequests,
@@ -43,6 +44,24 @@ test("a session that the API no longer accepts ends with a word of why, and logi
 
   expect(await screen.findByText("Your session has ended. Sign in again.")).toBeVisible();
   expect(localStorage.getItem("main.redirectUrl")).toBe("/tablo/website");
+});
+
+test("a member who owes a second factor is told what to do, and stays signed in until they choose", async () => {
+  const enrolled = await createMember();
+  await addSecondFactor(enrolled.user.id);
+  const logouts = record("POST", `${AUTH}/logout`);
+  const reads = record("GET", `${REST}/tablos`);
+  const { user } = renderApp(mainApp, "/", { signedInAs: enrolled });
+
+  await screen.findByRole("heading", { name: "A second factor is needed" });
+  expect(screen.getByText(/sign in with your second factor/)).toBeVisible();
+  expect([logouts, reads]).toEqual([[], []]);
+  expect(localStorage.getItem("main.session")).not.toBeNull();
+
+  await user.click(screen.getByRole("button", { name: "Sign out" }));
+
+  await screen.findByRole("heading", { name: "Welcome back" });
+  expect(screen.queryByText(/session has ended/)).toBeNull();
 });
 
 test("while the guard cannot say, nobody is let in or signed out", async () => {

@@ -134,6 +134,7 @@ test.each([
 
 test.each([
   ["short", "short", "This password is too short. At least 10 characters."],
+  ["common", "QwertyUiop", "one of the most common passwords"],
   ["long", "é".repeat(37), "too long"],
 ])("a %s password is explained, and the form stays for another try", async (_, password, text) => {
   const { user } = renderApp(portal, page);

@@ -8,6 +8,10 @@ export const en = {
     portalLink: "Go to the client portal",
     clientRefused: "That is a client account, so we signed it out here.",
   },
+  secondFactor: {
+    title: "A second factor is needed",
+    help: "If you have none yet, or signing in doesn’t ask for it, contact your administrator.",
+  },
   newTablo: {
     title: "New tablo",
     intro: "Only you can see it until you share it.",
@@ -47,6 +51,7 @@ export const en = {
     tab: "Pending",
     empty: "No pending invitations.",
     expiry: { pending: "Expires {{time}}", expired: "Expired {{time}}" },
+    signedIn: "Signed in {{time}}, no password yet",
     delivery: {
       queued: "Sending",
       sent: "Sent",
@@ -110,6 +115,7 @@ export const en = {
     setup_in_progress: "The client is setting a password right now. Try again in a moment.",
     client_not_found: "This client no longer has access.",
     unauthenticated: "Your session has ended. Sign in again.",
+    mfa_required: "Your account needs more than a password. Sign out, then sign in with your second factor, such as a code from an authenticator app.",
     payload_too_large: "That is too much text. Send fewer addresses at a time.",
     other: "We couldn’t reach the server. Try again in a moment.",
   },

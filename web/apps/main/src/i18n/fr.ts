@@ -12,6 +12,10 @@ export const fr: Translation<typeof en> = {
     portalLink: "Aller à l’espace client",
     clientRefused: "Il s’agit d’un compte client : nous l’avons déconnecté d’ici.",
   },
+  secondFactor: {
+    title: "Un second facteur est requis",
+    help: "Si vous n’en avez pas encore, ou si la connexion ne le demande pas, contactez votre administrateur.",
+  },
   newTablo: {
     title: "Nouveau tablo",
     intro: "Il n’est visible que par vous tant que vous ne le partagez pas.",
@@ -51,6 +55,7 @@ export const fr: Translation<typeof en> = {
     tab: "En attente",
     empty: "Aucune invitation en attente.",
     expiry: { pending: "Expire le {{time}}", expired: "Expirée le {{time}}" },
+    signedIn: "Connexion le {{time}}, pas encore de mot de passe",
     delivery: {
       queued: "Envoi en cours",
       sent: "Envoyée",
@@ -114,6 +119,7 @@ export const fr: Translation<typeof en> = {
     setup_in_progress: "Le client est en train de choisir son mot de passe. Réessayez dans un instant.",
     client_not_found: "Ce client n’a déjà plus accès à ce tablo.",
     unauthenticated: "Votre session a pris fin. Reconnectez-vous.",
+    mfa_required: "Un mot de passe ne suffit pas pour votre compte. Déconnectez-vous, puis connectez-vous avec votre second facteur, par exemple le code d’une application d’authentification.",
     payload_too_large: "Ce texte est trop long. Envoyez moins d’adresses à la fois.",
     other: "Le serveur est injoignable. Réessayez dans un instant.",
   },

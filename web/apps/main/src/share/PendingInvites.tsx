@@ -35,7 +35,7 @@ function InviteRow({ invite, tabloId, onOutcome }: SharePartProps & { invite: In
   const dateTime = useDateTime();
   const resend = useResendInvite(tabloId);
   const cancel = useCancelInvite(tabloId);
-  const { id, email, status, delivery } = invite;
+  const { id, email, status, delivery, lastSignInAt } = invite;
 
   // Promises rather than `mutate`'s callbacks, which are dropped once this row has left the list.
   function resendInvite(): void {
@@ -67,6 +67,9 @@ function InviteRow({ invite, tabloId, onOutcome }: SharePartProps & { invite: In
       >
         {t(`pending.expiry.${status}`, { time: dateTime(invite.expiresAt) })}
       </time>
+      {lastSignInAt && (
+        <time dateTime={lastSignInAt}>{t("pending.signedIn", { time: dateTime(lastSignInAt) })}</time>
+      )}
     </>
   );
   return (

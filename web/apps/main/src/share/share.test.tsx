@@ -1,4 +1,5 @@
 import {
+  addSecondFactor,
   createMember,
   INVITES,
   mailedLink,
@@ -9,7 +10,7 @@ import {
   sql,
 } from "@guestpass/app-kit/testing";
 import type { Invite } from "@guestpass/client";
-import { screen } from "@testing-library/react";
+import { screen, waitFor } from "@testing-library/react";
 import type { UserEvent } from "@testing-library/user-event";
 import { beforeEach, expect, test } from "vitest";
 
@@ -124,6 +125,35 @@ test("resending an expired invite reports success although its row is replaced",
     "datetime",
     replacement.expiresAt,
   );
+});
+
+test("of two pending invites, the one whose client has signed in says when", async () => {
+  const at = new Date("2020-05-11T12:00:00Z");
+  await scene.invite();
+  await scene.api.invite(scene.tablo.id, { email: newAddress("silent") });
+  await sql`update auth.users set last_sign_in_at = ${at} where email = ${scene.email}`;
+  await openDialog();
+
+  const note = await screen.findByText(/^Signed in May.*no password yet$/);
+
+  expect(new Date(note.getAttribute("datetime") ?? "")).toEqual(at);
+  expect(note.closest("li")).toHaveTextContent(scene.email);
+  expect(screen.getByText(/^silent-/).closest("li")).not.toHaveTextContent("Signed in");
+});
+
+test("an admin who got a second factor after the page loaded is told so by the list and the form", async () => {
+  const owner = await createMember();
+  const { tablo, email } = await Scene.create(owner);
+  const { user } = renderApp(mainApp, `/tablo/${tablo.id}`, { signedInAs: owner });
+  const share = await screen.findByRole("button", { name: "Share" });
+  await addSecondFactor(owner.user.id);
+
+  await user.click(share);
+  expect(await screen.findByRole("alert")).toHaveTextContent("sign in with your second factor");
+  await user.type(screen.getByLabelText("Email addresses"), `${email}{Enter}`);
+
+  await waitFor(() => expect(screen.getAllByText(/sign in with your second factor/)).toHaveLength(2));
+  expect(localStorage.getItem("main.session")).not.toBeNull();
 });
 
 test("cancelling waits for confirmation", async () => {

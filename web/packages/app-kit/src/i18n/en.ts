@@ -22,6 +22,7 @@ export const en = {
     length: "This password is too short.",
     tooLong: "This password is too long. Use at most 72 characters, fewer with accents or emoji.",
     characters: "Mix upper and lower case letters, digits and symbols.",
+    common: "This is one of the most common passwords, so it is easy to guess. Choose another.",
     pwned: "This password has appeared in a data breach. Choose another.",
     weak: "This password is too easy to guess. Choose another.",
   },

@@ -25,6 +25,7 @@ export const fr: Translation<typeof en> = {
     length: "Ce mot de passe est trop court.",
     tooLong: "Ce mot de passe est trop long : 72 caractères au plus, moins avec des accents ou des émojis.",
     characters: "Mélangez majuscules, minuscules, chiffres et symboles.",
+    common: "Ce mot de passe est parmi les plus courants, donc facile à deviner. Choisissez-en un autre.",
     pwned: "Ce mot de passe figure dans une fuite de données. Choisissez-en un autre.",
     weak: "Ce mot de passe est trop facile à deviner. Choisissez-en un autre.",
   },
