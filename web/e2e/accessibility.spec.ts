@@ -2,7 +2,7 @@ import { expect, type Page } from "@playwright/test";
 
 import { env } from "./support/env";
 import { ADMIN, test } from "./support/fixtures";
-import { PASSWORD } from "./support/stack";
+import { addSecondFactor, createMember, PASSWORD } from "./support/stack";
 import { expectAccessible, expectHeading, openShareDialog, signIn, submitPassword } from "./support/steps";
 
 const SCREENS = [
@@ -38,6 +38,8 @@ for (const screen of SCREENS) {
       await page.goto(link);
       await submitPassword(page, "short");
       await checkOnceShown(page, "This password is too short. At least 10 characters.");
+      await submitPassword(page, "1234567890");
+      await expect(page.getByRole("alert")).toContainText("one of the most common passwords");
       await submitPassword(page, PASSWORD);
       await check(page, tablo.name);
       await check(page, "Your tablos", env.portal);
@@ -53,6 +55,14 @@ for (const screen of SCREENS) {
       await page.unrouteAll();
       await page.getByRole("button", { name: "Try again" }).click();
       await check(page, "This link has expired");
+    });
+
+    test("so is the call for a second factor", async ({ page }) => {
+      const member = await createMember();
+      await addSecondFactor(member.user.id);
+      await page.goto(env.main);
+      await signIn(page, member.user.email, PASSWORD);
+      await check(page, "A second factor is needed");
     });
 
     test("every page and dialog of the main app is accessible", async ({ page, tablo, email }) => {

@@ -1,4 +1,12 @@
-import { AppLayout, AuthGate, AuthPage, Button, PageSpinner, UnreachablePage, useServices } from "@guestpass/app-kit";
+import {
+  AppLayout,
+  AuthGate,
+  AuthPage,
+  Button,
+  PageSpinner,
+  UnreachablePage,
+  useServices,
+} from "@guestpass/app-kit";
 import { useMember } from "@guestpass/client/react";
 import { type ReactNode, useEffect } from "react";
 import { useTranslation } from "react-i18next";

@@ -334,7 +334,7 @@ export interface components {
          * @description Why a request failed.
          * @enum {string}
          */
-        Code: "invalid_request" | "invalid_email" | "unauthenticated" | "client_not_allowed" | "forbidden" | "account_disabled" | "tablo_not_found" | "invite_not_found" | "client_not_found" | "not_found" | "method_not_allowed" | "email_belongs_to_member" | "setup_in_progress" | "invite_not_pending" | "invite_expired" | "invite_cancelled" | "invite_used" | "payload_too_large" | "weak_password" | "password_too_long" | "rate_limited" | "upstream_unavailable";
+        Code: "invalid_request" | "invalid_email" | "unauthenticated" | "client_not_allowed" | "mfa_required" | "forbidden" | "account_disabled" | "tablo_not_found" | "invite_not_found" | "client_not_found" | "not_found" | "method_not_allowed" | "email_belongs_to_member" | "setup_in_progress" | "invite_not_pending" | "invite_expired" | "invite_cancelled" | "invite_used" | "payload_too_large" | "weak_password" | "password_too_long" | "rate_limited" | "upstream_unavailable";
         /**
          * @description What became of an invite's latest mail. The last three need Resend's webhook.
          * @enum {string}
@@ -345,7 +345,7 @@ export interface components {
             code: components["schemas"]["Code"];
             /** @description A sentence that names the cause. */
             error: string;
-            /** @description With `weak_password`: any of `length`, `characters` and `pwned`. */
+            /** @description With `weak_password`: any of `length`, `common`, `characters` and `pwned`. */
             reasons?: string[];
         };
         /** @description One change to a client's invite, access or mail. */
@@ -387,6 +387,11 @@ export interface components {
              * @description The inviter's user id. Null only where a magic-link row had none.
              */
             invitedBy: string | null;
+            /**
+             * Format: date-time
+             * @description When the client last signed in, by any route: a magic link or OAuth needs no password.
+             */
+            lastSignInAt: string | null;
             status: components["schemas"]["InviteStatus"];
         };
         /**
@@ -424,8 +429,8 @@ export interface components {
          */
         InviteStatus: "pending" | "expired";
         /**
-         * @description A signed-in user of the main app. As an extractor it answers 401 to clients and to anyone without
-         *     a valid access token, and 503 when Supabase cannot say.
+         * @description A signed-in user of the main app. As an extractor it answers 401 to clients, to anyone without
+         *     a valid access token and to a member who owes a second factor, and 503 when Supabase cannot say.
          */
         Member: {
             /** @description Empty for a user who has only a phone number. */
@@ -757,7 +762,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed` */
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
             401: {
                 headers: {
                     [name: string]: unknown;
@@ -857,7 +862,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed` */
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
             401: {
                 headers: {
                     [name: string]: unknown;
@@ -948,7 +953,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed` */
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
             401: {
                 headers: {
                     [name: string]: unknown;
@@ -1017,7 +1022,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed` */
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
             401: {
                 headers: {
                     [name: string]: unknown;
@@ -1089,7 +1094,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed` */
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
             401: {
                 headers: {
                     [name: string]: unknown;
@@ -1161,7 +1166,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed` */
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
             401: {
                 headers: {
                     [name: string]: unknown;
@@ -1230,7 +1235,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed` */
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
             401: {
                 headers: {
                     [name: string]: unknown;
@@ -1308,7 +1313,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed` */
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
             401: {
                 headers: {
                     [name: string]: unknown;
@@ -1384,7 +1389,7 @@ export interface operations {
                     "application/json": components["schemas"]["Member"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed` */
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
             401: {
                 headers: {
                     [name: string]: unknown;

@@ -115,7 +115,8 @@ export const en = {
     setup_in_progress: "The client is setting a password right now. Try again in a moment.",
     client_not_found: "This client no longer has access.",
     unauthenticated: "Your session has ended. Sign in again.",
-    mfa_required: "Your account needs more than a password. Sign out, then sign in with your second factor, such as a code from an authenticator app.",
+    mfa_required:
+      "Your account needs more than a password. Sign out, then sign in with your second factor, such as a code from an authenticator app.",
     payload_too_large: "That is too much text. Send fewer addresses at a time.",
     other: "We couldn’t reach the server. Try again in a moment.",
   },

@@ -119,7 +119,8 @@ export const fr: Translation<typeof en> = {
     setup_in_progress: "Le client est en train de choisir son mot de passe. Réessayez dans un instant.",
     client_not_found: "Ce client n’a déjà plus accès à ce tablo.",
     unauthenticated: "Votre session a pris fin. Reconnectez-vous.",
-    mfa_required: "Un mot de passe ne suffit pas pour votre compte. Déconnectez-vous, puis connectez-vous avec votre second facteur, par exemple le code d’une application d’authentification.",
+    mfa_required:
+      "Un mot de passe ne suffit pas pour votre compte. Déconnectez-vous, puis connectez-vous avec votre second facteur, par exemple le code d’une application d’authentification.",
     payload_too_large: "Ce texte est trop long. Envoyez moins d’adresses à la fois.",
     other: "Le serveur est injoignable. Réessayez dans un instant.",
   },

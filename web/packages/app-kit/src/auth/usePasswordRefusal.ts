@@ -4,7 +4,9 @@ import { useTranslation } from "react-i18next";
 export function usePasswordRefusal(): (reasons: readonly string[]) => string {
   const { t } = useTranslation("kit");
   return (reasons) => {
-    const known = (["length", "common", "characters", "pwned"] as const).filter((reason) => reasons.includes(reason));
+    const known = (["length", "common", "characters", "pwned"] as const).filter((reason) =>
+      reasons.includes(reason),
+    );
     return known.map((reason) => t(`password.${reason}`)).join(" ") || t("password.weak");
   };
 }
