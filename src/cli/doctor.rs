@@ -216,20 +216,21 @@ async fn check_mail(
         TransportConfig::Resend { .. } => {
             ("Resend", "Check RESEND_API_KEY, and that Resend has verified the domain of MAIL_FROM.")
         }
-        TransportConfig::Smtp { .. } => (
+        TransportConfig::Smtp(_) => (
             "the SMTP server",
             "Check the host, port, login and TLS form of SMTP_URL, and that the server allows MAIL_FROM.",
         ),
     };
     let result = match send_to {
         None => {
-            let probed = sender.transport.probe().await;
+            let probed = sender.courier.transport.probe().await;
             probed.map(|()| format!("{name} lets us in; --send-to <address> would try a real mail"))
         }
-        Some(address) => match sender.composer.test_mail(&address) {
+        Some(address) => match sender.courier.composer.test_mail(&address) {
             Ok(message) => sender
+                .courier
                 .transport
-                .send(message)
+                .send_test(message)
                 .await
                 .map(|_| format!("{name} accepted a test mail to {}", address.as_str())),
             Err(error) => return report.fail("mail", error, "Mend the template."),

@@ -8,40 +8,58 @@ use secrecy::SecretString;
 use url::Url;
 
 use super::settings::{Parsed, Settings};
+use super::smtp::SmtpConfig;
 use super::values;
 
 /// Stands for the tablo's id in `CLIENT_TABLO_PATH`.
 pub const TABLO_ID: &str = "{tabloId}";
+/// Stands for the link's token in `CLIENT_SETUP_PATH`.
+pub const TOKEN: &str = "{token}";
 
 #[derive(Debug)]
 pub struct MailConfig {
     pub client_app_url: Url,
     /// Holds [`TABLO_ID`].
     pub tablo_path: String,
+    /// Holds [`TOKEN`].
+    pub setup_path: String,
     pub from: Mailbox,
+    pub reply_to: Option<ReplyTo>,
     pub transport: TransportConfig,
     pub poll_interval: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub enum ReplyTo {
+    Inviter,
+    Fixed(Mailbox),
 }
 
 #[derive(Debug)]
 pub enum TransportConfig {
     Resend { api_key: SecretString, base_url: Url, requests_per_second: u32 },
-    Smtp { url: SecretString },
+    Smtp(SmtpConfig),
 }
 
 impl MailConfig {
     pub(super) fn read(settings: &mut Settings) -> Option<Self> {
         let client_app_url = settings.required("CLIENT_APP_URL", values::base_url);
         let tablo_path = settings
-            .optional("CLIENT_TABLO_PATH", tablo_path)
+            .optional("CLIENT_TABLO_PATH", |text| path_with(TABLO_ID, "/projects/", text))
             .unwrap_or_else(|| format!("/tablo/{TABLO_ID}"));
+        let setup_path = settings
+            .optional("CLIENT_SETUP_PATH", |text| path_with(TOKEN, "/#/set-password?token=", text))
+            .unwrap_or_else(|| format!("/set-password?token={TOKEN}"));
         let from = settings.required("MAIL_FROM", mailbox);
+        let reply_to = settings.optional("MAIL_REPLY_TO", reply_to);
         let transport = TransportConfig::read(settings);
         let poll_interval = Duration::from_secs(settings.number("MAIL_POLL_SECONDS", 1..=3600, 5));
         Some(Self {
             client_app_url: client_app_url?,
             tablo_path,
+            setup_path,
             from: from?,
+            reply_to,
             transport: transport?,
             poll_interval,
         })
@@ -53,7 +71,7 @@ impl TransportConfig {
         let api_key = settings.optional("RESEND_API_KEY", values::api_key);
         let base_url = settings.optional("RESEND_BASE_URL", values::base_url);
         let requests_per_second = settings.number("RESEND_REQUESTS_PER_SECOND", 1..=1000, 10);
-        let smtp_url = settings.optional("SMTP_URL", smtp_url);
+        let smtp = SmtpConfig::read(settings);
         match (settings.is_set("RESEND_API_KEY"), settings.is_set("SMTP_URL")) {
             (true, false) => {
                 // resend-rs reads this variable by itself, and panics on anything but a count.
@@ -65,7 +83,7 @@ impl TransportConfig {
                 let base_url = base_url.or_else(|| Url::parse("https://api.resend.com").ok())?;
                 return Some(Self::Resend { api_key: api_key?, base_url, requests_per_second });
             }
-            (false, true) => return Some(Self::Smtp { url: smtp_url? }),
+            (false, true) => return Some(Self::Smtp(smtp?)),
             (true, true) => {
                 settings.report("RESEND_API_KEY and SMTP_URL are both set; keep the one that should send")
             }
@@ -75,13 +93,20 @@ impl TransportConfig {
     }
 }
 
-fn tablo_path(text: &str) -> Parsed<String> {
+fn path_with(placeholder: &str, example: &str, text: &str) -> Parsed<String> {
     let is_url_text =
-        text.replace(TABLO_ID, "").bytes().all(|b| b.is_ascii_graphic() && !b"\"<>\\`{}".contains(&b));
-    if !text.starts_with('/') || !text.contains(TABLO_ID) || !is_url_text {
-        return Err(format!("must be a path with {TABLO_ID} in it, such as /projects/{TABLO_ID}"));
+        text.replace(placeholder, "").bytes().all(|b| b.is_ascii_graphic() && !b"\"<>\\`{}".contains(&b));
+    if !text.starts_with('/') || !text.contains(placeholder) || !is_url_text {
+        return Err(format!("must be a path with {placeholder} in it, such as {example}{placeholder}"));
     }
     Ok(text.to_owned())
+}
+
+fn reply_to(text: &str) -> Parsed<ReplyTo> {
+    if text.eq_ignore_ascii_case("inviter") {
+        return Ok(ReplyTo::Inviter);
+    }
+    mailbox(text).map(ReplyTo::Fixed).map_err(|_| "must be inviter, an address, or Name <address>".into())
 }
 
 /// Unlike a mail header, this takes `Acme, Inc. <a@b.c>` without quotes around the name.
@@ -96,27 +121,4 @@ fn mailbox(text: &str) -> Parsed<Mailbox> {
         None => name.to_owned(),
     };
     Ok(Mailbox::new(Some(name).filter(|name| !name.is_empty()), address))
-}
-
-fn smtp_url(text: &str) -> Parsed<SecretString> {
-    let is_usable = |url: &Url| {
-        let tls_is_known = matches!(
-            (url.scheme(), url.query()),
-            ("smtps", None) | ("smtp", None | Some("tls=required" | "tls=opportunistic"))
-        );
-        // A raw / or # in a password moves the host into the path or the fragment.
-        tls_is_known && url.has_host() && url.fragment().is_none() && !url.path().contains('@')
-    };
-    match Url::parse(text).ok().filter(is_usable) {
-        Some(mut url) => {
-            // A password should not travel in the clear to a server that offers better.
-            if url.scheme() == "smtp" && url.query().is_none() && url.password().is_some() {
-                url.set_query(Some("tls=opportunistic"));
-            }
-            Ok(url.as_str().into())
-        }
-        None => Err("must be smtp://host:port, smtp://user:password@host:587?tls=required or \
-            smtps://user:password@host, with any / ? or # in the password percent-encoded"
-            .into()),
-    }
 }

@@ -3,6 +3,7 @@
 mod env_file;
 mod mail;
 mod settings;
+mod smtp;
 mod supabase;
 pub mod values;
 
@@ -12,8 +13,9 @@ use std::time::Duration;
 use secrecy::{SecretSlice, SecretString};
 use tracing_subscriber::EnvFilter;
 
-pub use self::mail::{MailConfig, TABLO_ID, TransportConfig};
+pub use self::mail::{MailConfig, ReplyTo, TABLO_ID, TOKEN, TransportConfig};
 pub use self::settings::{ConfigError, Settings};
+pub use self::smtp::{SmtpConfig, SmtpLogin, SmtpServer, SmtpTls};
 pub use self::supabase::SupabaseConfig;
 use crate::domain::{Password, PasswordPolicy, TTL_HOURS};
 

@@ -1,10 +1,11 @@
 //! Builds the link and the words of a queued mail. The same row always gives the same mail.
 
+use lettre::message::Mailbox;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
+use super::message::Message;
 use super::templates::{Facts, Templates};
-use super::transport::Message;
-use crate::config::{MailConfig, TABLO_ID};
+use crate::config::{MailConfig, ReplyTo, TABLO_ID, TOKEN};
 use crate::domain::{EmailAddress, SetupToken};
 use crate::supabase::{MailKind, QueuedMail};
 
@@ -15,6 +16,8 @@ pub struct Composer {
     /// From the settings alone: a request's `Host` header never has a say in a link.
     portal: String,
     tablo_path: String,
+    setup_path: String,
+    reply_to: Option<ReplyTo>,
 }
 
 impl Composer {
@@ -22,6 +25,8 @@ impl Composer {
         Self {
             templates,
             tablo_path: config.tablo_path.clone(),
+            setup_path: config.setup_path.clone(),
+            reply_to: config.reply_to.clone(),
             portal: config.client_app_url.as_str().trim_end_matches('/').to_owned(),
         }
     }
@@ -31,7 +36,12 @@ impl Composer {
         let facts = Facts { link: &self.portal, ..Facts::sample(MailKind::Notification, None, to.as_str()) };
         let mut content = self.templates.render(&facts)?;
         content.subject.insert_str(0, "[guestpass test] ");
-        Ok(Message { id: uuid::Uuid::new_v4(), to: to.as_str().to_owned(), content })
+        Ok(Message {
+            id: uuid::Uuid::new_v4(),
+            to: to.as_str().to_owned(),
+            reply_to: self.reply_to(None),
+            content,
+        })
     }
 
     pub fn compose(
@@ -40,7 +50,7 @@ impl Composer {
         token: Option<&SetupToken>,
     ) -> Result<Message, minijinja::Error> {
         let link = match token {
-            Some(token) => format!("{}/set-password?token={}", self.portal, token.expose()),
+            Some(token) => format!("{}{}", self.portal, self.setup_path.replace(TOKEN, token.expose())),
             None => {
                 let id = utf8_percent_encode(&mail.tablo_id, RESERVED).to_string();
                 format!("{}{}", self.portal, self.tablo_path.replace(TABLO_ID, &id))
@@ -55,6 +65,18 @@ impl Composer {
             expires_at: mail.expires_at,
             link: &link,
         })?;
-        Ok(Message { id: mail.id, to: mail.email.clone(), content })
+        let reply_to = self.reply_to(mail.inviter_email.as_deref());
+        Ok(Message { id: mail.id, to: mail.email.clone(), reply_to, content })
+    }
+
+    /// An inviter without a usable address is left out, so that the mail still leaves.
+    fn reply_to(&self, inviter: Option<&str>) -> Option<Mailbox> {
+        match self.reply_to.as_ref()? {
+            ReplyTo::Fixed(mailbox) => Some(mailbox.clone()),
+            ReplyTo::Inviter => {
+                let address = EmailAddress::parse(inviter?).ok()?;
+                Some(Mailbox::new(None, address.as_str().parse().ok()?))
+            }
+        }
     }
 }

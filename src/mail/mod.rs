@@ -1,9 +1,15 @@
 //! From a row of the outbox to a mail server.
 
 mod composer;
+mod courier;
+mod hand;
+mod learned_rate;
+mod message;
 mod pace;
 mod resend;
+mod send_error;
 mod sender;
+mod shift;
 mod smtp;
 mod template_files;
 mod templates;

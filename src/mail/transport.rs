@@ -2,54 +2,37 @@
 
 use std::time::{Duration, Instant};
 
-use uuid::Uuid;
-
+use super::message::Message;
 use super::resend::Resend;
+use super::send_error::{Cause, SendError};
 use super::smtp::Smtp;
-use super::templates::Rendered;
 use crate::config::{ConfigError, MailConfig, TransportConfig};
 
+/// The twentieth to spare absorbs jitter on the way.
+const PROVIDERS_SECOND: Duration = Duration::from_millis(1050);
+/// Counting those that only wait for a slow answer.
+const MOST_SENDS: usize = 64;
+
 pub enum Transport {
-    Resend(Resend),
-    Smtp(Smtp),
-}
-
-pub struct Message {
-    /// The same on every retry.
-    pub id: Uuid,
-    pub to: String,
-    pub content: Rendered,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum SendError {
-    /// This mail will never be accepted.
-    #[error("{0}")]
-    Rejected(String),
-    /// It may be later, if need be after the operator has mended a key or a domain.
-    #[error("{0}")]
-    Transient(String),
-    /// Nothing should be sent for this long.
-    #[error("the rate limit is reached")]
-    Throttled(Duration),
-    /// Nothing should be sent for this long at least, and for longer each time that it recurs.
-    #[error("the provider takes no more mail for now; its quota is probably used up")]
-    Exhausted(Duration),
+    Resend(Box<Resend>),
+    Smtp(Box<Smtp>),
 }
 
 impl Transport {
     pub fn new(config: &MailConfig, http: reqwest::Client, timeout: Duration) -> Result<Self, ConfigError> {
         let from = config.from.clone();
         Ok(match &config.transport {
-            TransportConfig::Resend { api_key, base_url, requests_per_second } => Self::Resend(Resend {
-                http,
-                api_key: api_key.clone(),
-                base_url: base_url.clone(),
-                requests_per_second: *requests_per_second,
-                from,
-                timeout,
-            }),
-            TransportConfig::Smtp { url } => Self::Smtp(Smtp::new(url.clone(), from, timeout)?),
+            TransportConfig::Resend { api_key, base_url, requests_per_second } => {
+                Self::Resend(Box::new(Resend {
+                    http,
+                    api_key: api_key.clone(),
+                    base_url: base_url.clone(),
+                    requests_per_second: *requests_per_second,
+                    from,
+                    timeout,
+                }))
+            }
+            TransportConfig::Smtp(smtp) => Self::Smtp(Box::new(Smtp::new(smtp, from, timeout)?)),
         })
     }
 
@@ -60,11 +43,12 @@ impl Transport {
             Self::Resend(resend) => resend.send(message).await.map(Some),
             Self::Smtp(smtp) => smtp.send(message).await.map(|()| None),
         };
-        let outcome = match &sent {
+        let outcome = match sent.as_ref().map_err(|error| error.cause) {
             Ok(_) => "sent",
-            Err(SendError::Rejected(_)) => "rejected",
-            Err(SendError::Transient(_)) => "failed",
-            Err(SendError::Throttled(_) | SendError::Exhausted(_)) => "throttled",
+            Err(Cause::Busy) => return sent,
+            Err(Cause::Recipient) => "rejected",
+            Err(Cause::Mail | Cause::Unclear | Cause::Service) => "failed",
+            Err(Cause::Rate | Cause::RateUntil(_) | Cause::Connections | Cause::Account(_)) => "throttled",
         };
         metrics::histogram!("guestpass_mail_send_duration_seconds", "outcome" => outcome)
             .record(started.elapsed());
@@ -79,16 +63,36 @@ impl Transport {
         }
     }
 
+    /// Sends for someone who is watching, and would not wait minutes for a server's greeting.
+    pub async fn send_test(&self, message: Message) -> Result<Option<String>, SendError> {
+        if let Self::Smtp(smtp) = self {
+            smtp.probe().await?;
+        }
+        self.send(message).await
+    }
+
     /// The least time between the starts of two sends.
     pub fn spacing(&self) -> Duration {
         match self {
-            // The twentieth to spare absorbs jitter on the way.
-            Self::Resend(resend) => Duration::from_millis(1050) / resend.requests_per_second,
-            Self::Smtp(_) => Duration::ZERO,
+            Self::Resend(resend) => PROVIDERS_SECOND / resend.requests_per_second,
+            Self::Smtp(smtp) => {
+                smtp.mails_per_second.map_or(Duration::ZERO, |rate| PROVIDERS_SECOND.div_f64(rate))
+            }
         }
     }
-}
 
-pub fn no_answer(timeout: Duration) -> SendError {
-    SendError::Transient(format!("no answer within {} ms", timeout.as_millis()))
+    /// How many sends may be under way at once.
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Resend(_) => MOST_SENDS,
+            Self::Smtp(smtp) => smtp.most_connections().min(MOST_SENDS),
+        }
+    }
+
+    /// Takes leave of the server.
+    pub async fn close(&self) {
+        if let Self::Smtp(smtp) = self {
+            smtp.close().await;
+        }
+    }
 }

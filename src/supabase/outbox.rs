@@ -1,7 +1,5 @@
 //! One method per SQL function of the mail outbox.
 
-use std::time::Duration;
-
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -26,6 +24,7 @@ pub struct QueuedMail {
     pub tablo_id: String,
     pub tablo_name: String,
     pub inviter_name: Option<String>,
+    pub inviter_email: Option<String>,
     pub expires_at: Option<Timestamp>,
     pub link: Option<StoredToken>,
 }
@@ -55,8 +54,11 @@ pub enum MailOutcome {
         provider_id: Option<String>,
     },
     Failed,
-    /// The database fails a mail instead once it has been queued for a day.
     Retry {
+        retry_seconds: u64,
+    },
+    /// Still on its way: the lease runs this long from now.
+    Sending {
         retry_seconds: u64,
     },
 }
@@ -76,15 +78,6 @@ impl MailKind {
             Self::Setup => "setup",
             Self::Notification => "notification",
             Self::PasswordSet => "password_set",
-        }
-    }
-}
-
-impl MailOutcome {
-    pub fn retry_in(&self) -> Option<Duration> {
-        match self {
-            Self::Retry { retry_seconds } => Some(Duration::from_secs(*retry_seconds)),
-            Self::Sent { .. } | Self::Failed => None,
         }
     }
 }

@@ -40,7 +40,7 @@ async fn inviting_does_not_wait_for_the_mail_server_and_mail_leaves_when_it_is_b
 #[tokio::test]
 async fn smtp_trouble_that_may_pass_is_retried_with_the_same_link() {
     use smtp_sink::Fault::*;
-    let (world, admin, tablo) = scene_with(&[("UPSTREAM_TIMEOUT_MS", "1000")]).await;
+    let (world, admin, tablo) = scene_with(&[("SMTP_TIMEOUT_SECONDS", "2")]).await;
     let email = address();
     let faults = [Hang, RefuseRecipient(451), RefuseData(452), AcceptAndDrop];
     world.smtp.script(faults);
@@ -76,16 +76,16 @@ async fn a_mail_refused_for_good_shows_as_failed_and_can_be_sent_again_at_once()
 
 /// Promise 18.
 #[tokio::test]
-async fn a_mail_is_retried_for_a_day_and_then_shows_as_failed() {
+async fn a_mail_is_retried_while_its_link_lives_and_then_shows_as_failed() {
     let (world, admin, tablo) = scene().await;
     world.smtp.always(Some(smtp_sink::Fault::RefuseRecipient(451)));
-    admin.invite(&tablo, &address()).await.ok();
+    let invite = admin.invite(&tablo, &address()).await.ok();
 
-    world.db.age_mail("23 hours 50 minutes").await;
+    world.db.age_mail("6 days").await;
     world.db.hasten_mail_attempt(3).await;
     assert_eq!(admin.only_pending(&tablo).await["delivery"], "queued");
 
-    world.db.age_mail("20 minutes").await;
+    world.db.expire(invite["invite"]["id"].as_i64().unwrap()).await;
     world.db.hasten_mail_attempt(5).await;
     world.db.mail_settled().await;
     assert_eq!(admin.only_pending(&tablo).await["delivery"], "failed");

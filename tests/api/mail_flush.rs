@@ -49,6 +49,31 @@ async fn a_flush_sits_out_a_rate_limit() {
 }
 
 #[tokio::test]
+async fn a_flush_finds_an_smtp_servers_rate_and_gives_up_on_one_that_takes_nothing() {
+    let (world, _) = frozen_with_mail(scene().await, 12).await;
+    let limit = |rate| Some((rate, smtp_sink::Step::Mail, "550 too many mails per second"));
+
+    world.smtp.limit_rate(limit(0));
+    assert_flushes(&world, "0 sent, 0 failed, 12 still queued").await;
+
+    world.smtp.limit_rate(limit(4));
+    world.db.lapse_mail_leases().await;
+    assert_flushes(&world, "12 sent, 0 failed, 0 still queued").await;
+}
+
+#[tokio::test]
+async fn a_flush_tries_a_wrong_password_once() {
+    let (world, _) = frozen_with_mail(scene().await, 40).await;
+    world.smtp.require_login("ann", "right");
+    let url = format!("smtp://ann:hunter2@127.0.0.1:{}", world.smtp.port());
+
+    let run = guestpass(&["mail", "flush"], &world.settings_with(&[("SMTP_URL", &url)])).await;
+
+    run.exits(0).says("0 sent, 0 failed, 40 still queued").says("535");
+    assert_eq!(world.smtp.logins_failed(), 1);
+}
+
+#[tokio::test]
 async fn a_flush_gives_up_on_a_rate_limit_that_never_lifts() {
     let (world, _) = frozen_with_mail(scene_with_resend(&[]).await, 2).await;
     world.resend.limit_rate(Some(0));
@@ -119,7 +144,7 @@ async fn without_the_database_or_the_settings_a_flush_fails_and_says_why() {
 }
 
 /// Invites while the server's sender cannot claim, then stops the server. Gives the addresses.
-async fn frozen_with_mail(
+pub async fn frozen_with_mail(
     (world, admin, tablo): (World, Actor, Tablo),
     count: usize,
 ) -> (World, Vec<String>) {

@@ -136,18 +136,22 @@ async fn a_missing_folder_or_a_default_locale_without_templates_stops_the_start(
 
 /// Promise 18.
 #[tokio::test]
-async fn a_template_that_breaks_only_on_real_values_fails_that_mail_and_no_other() {
+async fn a_template_that_breaks_only_on_real_values_holds_up_that_mail_alone_until_it_is_mended() {
     let source = b"{{ link }}{% if tablo_name == 'Unlucky' %}{{ nope }}{% endif %}";
     let folder = folder_of(&[("en/setup/body.txt", source)]);
     let (world, admin, tablo) = scene_with(&[setting(&folder)]).await;
     let unlucky = world.host.tablo_named(&admin, "Unlucky").await;
+    let email = address();
 
-    admin.invite(&unlucky, &address()).await.ok();
-    world.invitee(&admin, &tablo).await.link.read().await.ok();
+    admin.invite(&unlucky, &email).await.ok();
+    admin.invite(&tablo, &address()).await.ok();
 
-    assert_eq!(admin.only_pending(&unlucky).await["delivery"], "failed");
+    until("the other mail", async || world.db.outbox().await == ["queued", "sent"]).await;
+    assert!(world.api.terminate().await.success());
     let log = world.api.log();
     assert!(log.contains("en/setup/body.txt") && !log.contains("token="), "{log}");
+    let mended = world.replica(&[("MAIL_TEMPLATES_DIR", "")]).await;
+    world.only_link(&email).await.via(&mended).read().await.ok();
 }
 
 fn folder_of(files: &[(&str, &[u8])]) -> TempDir {

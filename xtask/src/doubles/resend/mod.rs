@@ -66,6 +66,8 @@ pub struct Mail {
 pub enum Fault {
     /// Answers with this status and error name, and sends nothing.
     Error(u16, &'static str),
+    /// The same, with this message.
+    Explained(u16, &'static str, &'static str),
     /// Answers with this status and a page of HTML, as a proxy would, and sends nothing.
     Garbage(u16),
     /// Never answers, and sends nothing.

@@ -87,6 +87,7 @@ async fn answer(
     let fault = lock(&shared.state).next_fault();
     let outcome = match fault {
         Some(Fault::Error(code, name)) => Err(Refusal(code, name, "A scripted failure.")),
+        Some(Fault::Explained(code, name, message)) => Err(Refusal(code, name, message)),
         Some(Fault::Garbage(code)) => {
             return Ok((status(code), Html("<h1>Something went wrong</h1>")).into_response());
         }

@@ -121,7 +121,11 @@ impl<'a> Trial<'a> {
     }
 
     async fn replica(&self) -> Result<Server> {
-        let settings = [cooldown(), ("UPSTREAM_TIMEOUT_MS", self.timeout_ms.to_string())];
+        let settings = [
+            cooldown(),
+            ("UPSTREAM_TIMEOUT_MS", self.timeout_ms.to_string()),
+            ("SMTP_TIMEOUT_SECONDS", (self.timeout_ms * 2).div_ceil(1000).to_string()),
+        ];
         self.site.replica(&self.gateway, self.scenario.transport(), &settings).await
     }
 

@@ -1,0 +1,150 @@
+//! Takes a claimed mail through its steps: wait for a slot, prepare, send, and judge what came of it.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::sync::{Semaphore, SemaphorePermit};
+
+use super::composer::Composer;
+use super::message::Message;
+use super::pace::{PARALLEL_SENDS, Pace};
+use super::send_error::{Cause, SendError};
+use super::transport::Transport;
+use crate::domain::{SetupToken, TokenKey};
+use crate::supabase::{QueuedMail, Supabase};
+
+/// A send that has taken this long makes room for other mail, and goes on waiting.
+pub const SLOW: Duration = Duration::from_secs(5);
+/// Seconds after the first, second, … failure. The last repeats for as long as the mail is of use.
+const RETRY_SCHEDULE: [u64; 9] = [1, 2, 5, 15, 60, 120, 300, 900, 1800];
+/// A mail that meets a rate limit more often than this may itself be what the server minds.
+const PROMPT_RETRIES: u32 = 8;
+/// Mail that finds no free slot in this time goes back, before a cancel is missed.
+const SLOT_WAIT: Duration = Duration::from_secs(1);
+
+pub struct Courier {
+    pub composer: Composer,
+    pub transport: Transport,
+    supabase: Arc<Supabase>,
+    token_key: TokenKey,
+    pace: Mutex<Pace>,
+    slots: Semaphore,
+}
+
+/// What became of a claimed mail.
+pub enum Fate {
+    Sent {
+        provider_id: Option<String>,
+    },
+    Failed,
+    Retry {
+        seconds: u64,
+    },
+    /// Nothing speaks against this mail: it waits for the transport alone.
+    HandedBack {
+        seconds: u64,
+    },
+}
+
+impl Courier {
+    pub fn new(
+        supabase: Arc<Supabase>,
+        composer: Composer,
+        transport: Transport,
+        token_key: TokenKey,
+    ) -> Self {
+        let (pace, slots) = (Mutex::new(Pace::new(transport.spacing())), Semaphore::new(PARALLEL_SENDS));
+        Self { composer, transport, supabase, token_key, pace, slots }
+    }
+
+    pub fn pace(&self) -> MutexGuard<'_, Pace> {
+        self.pace.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub async fn deliver(&self, mail: &QueuedMail) -> Fate {
+        if mail.obsolete {
+            tracing::info!(mail = %mail.id, "mail not sent: its link, account or access ended while it was queued");
+            return Fate::Failed;
+        }
+        let Some(slot) = self.slot().await else {
+            return self.hand_back();
+        };
+        let token = mail.link.as_ref().map(|link| self.token_key.token(&link.seed));
+        let sent = match self.prepare(mail, token.as_ref()).await {
+            Ok(message) => self.send(message, slot).await,
+            Err(error) => Err(error),
+        };
+        self.judge(mail, token.as_ref(), sent)
+    }
+
+    /// None if there is none in time, or the transport has been paused meanwhile.
+    async fn slot(&self) -> Option<SemaphorePermit<'_>> {
+        let Ok(slot) = tokio::time::timeout(SLOT_WAIT, self.slots.acquire()).await else {
+            self.pace().note_send_time(SLOT_WAIT);
+            return None;
+        };
+        slot.ok().filter(|_| self.pace().pause_left().is_zero())
+    }
+
+    async fn prepare(&self, mail: &QueuedMail, token: Option<&SetupToken>) -> Result<Message, SendError> {
+        // After a change of the secret key the seed gives another token, which must work on arrival.
+        if let Some((hash, stored)) = token.map(SetupToken::hash).zip(mail.link.as_ref())
+            && hash != stored.hash
+        {
+            let rekeyed = self.supabase.database.rekey_link(mail.id, &hash).await;
+            rekeyed.map_err(|error| Cause::Mail.because(error.message))?;
+        }
+        self.composer.compose(mail, token).map_err(|error| Cause::Mail.because(error))
+    }
+
+    async fn send(&self, message: Message, slot: SemaphorePermit<'_>) -> Result<Option<String>, SendError> {
+        let started = self.pace().note_start();
+        let mut sending = std::pin::pin!(self.transport.send(message));
+        let sent = match tokio::time::timeout(SLOW, &mut sending).await {
+            Ok(sent) => sent,
+            Err(_) => {
+                drop(slot);
+                sending.await
+            }
+        };
+        self.pace().note_end(started, sent.as_ref().err().map(|error| error.cause));
+        sent
+    }
+
+    fn judge(
+        &self,
+        mail: &QueuedMail,
+        token: Option<&SetupToken>,
+        sent: Result<Option<String>, SendError>,
+    ) -> Fate {
+        let SendError { cause, reason } = match sent {
+            Ok(provider_id) => {
+                tracing::debug!(mail = %mail.id, kind = ?mail.kind, "mail sent");
+                return Fate::Sent { provider_id };
+            }
+            Err(error) => error,
+        };
+        if cause != Cause::Busy {
+            // A spam filter's refusal may quote the link.
+            let reason = token.iter().fold(reason, |text, token| text.replace(token.expose(), "[token]"));
+            tracing::warn!(mail = %mail.id, attempt = mail.attempt, reason = format!("{reason:.500}"), "mail not sent");
+        }
+        match cause {
+            Cause::Recipient => Fate::Failed,
+            Cause::Mail | Cause::Unclear | Cause::Service => retry(mail.attempt),
+            Cause::Rate if mail.attempt > PROMPT_RETRIES => retry(mail.attempt - PROMPT_RETRIES),
+            Cause::Rate | Cause::RateUntil(_) | Cause::Connections | Cause::Busy | Cause::Account(_) => {
+                self.hand_back()
+            }
+        }
+    }
+
+    fn hand_back(&self) -> Fate {
+        Fate::HandedBack { seconds: self.pace().pause_left().as_secs_f64().ceil() as u64 }
+    }
+}
+
+fn retry(failures: u32) -> Fate {
+    let step = (failures.saturating_sub(1) as usize).min(RETRY_SCHEDULE.len() - 1);
+    Fate::Retry { seconds: RETRY_SCHEDULE[step] }
+}

@@ -1,0 +1,14 @@
+//! A mail that is ready to leave, by either transport.
+
+use lettre::message::Mailbox;
+use uuid::Uuid;
+
+use super::templates::Rendered;
+
+pub struct Message {
+    /// The same on every retry.
+    pub id: Uuid,
+    pub to: String,
+    pub reply_to: Option<Mailbox>,
+    pub content: Rendered,
+}

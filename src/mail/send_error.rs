@@ -1,0 +1,49 @@
+//! Why a mail did not leave, in terms that both transports share.
+
+use std::io;
+use std::time::Duration;
+
+/// The first pause after a wrong password or key. Providers lock an account that keeps trying.
+pub const AFTER_REFUSED_LOGIN: Duration = Duration::from_secs(4);
+
+#[derive(Debug, thiserror::Error)]
+#[error("{reason}")]
+pub struct SendError {
+    pub cause: Cause,
+    pub reason: String,
+}
+
+/// What a refusal is about, which decides who waits and for how long.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cause {
+    /// The address takes no mail. This is the only final one.
+    Recipient,
+    /// This mail or this try, as far as can be told. Other mail goes on.
+    Mail,
+    /// "Later", with no reason given: this mail, or else the rate.
+    Unclear,
+    /// Too many mails, and no word on how many would do.
+    Rate,
+    /// Too many mails: nothing should be sent for this long.
+    RateUntil(Duration),
+    /// Too many connections, or too many mails on one.
+    Connections,
+    /// No connection came free, so the mail was not tried.
+    Busy,
+    /// The server cannot be reached, or takes no mail from this sender for now.
+    Service,
+    /// Asking again does harm: not for this long at least, and for longer each time.
+    Account(Duration),
+}
+
+impl Cause {
+    pub fn because(self, reason: impl ToString) -> SendError {
+        SendError { cause: self, reason: reason.to_string() }
+    }
+}
+
+pub async fn within<T>(deadline: Duration, work: impl Future<Output = io::Result<T>>) -> io::Result<T> {
+    tokio::time::timeout(deadline, work).await.unwrap_or_else(|_| {
+        Err(io::Error::new(io::ErrorKind::TimedOut, format!("no answer within {} ms", deadline.as_millis())))
+    })
+}
