@@ -59,7 +59,7 @@ async fn a_password_that_guestpass_refuses_does_not_spend_the_link() {
         let reply = link.set_password(short).await;
         assert_eq!(reply.refused(422, "weak_password").body["reasons"], json!(["length"]));
     }
-    for common in ["password", "12345678", "PassWord1", "QWERTYUIOP", "1q2w3e4r5t6y7u8i9o0p"] {
+    for common in ["password", "12345678", "PassWord1", "QWERTYUIOP", "1q2w3e4r5t6y"] {
         let reply = link.set_password(common).await;
         assert_eq!(reply.refused(422, "weak_password").body["reasons"], json!(["common"]));
     }
