@@ -69,6 +69,8 @@ begin
         raise 'guestpass_host.mark_client did not make guestpass_host.is_client true';
       end if;
     end if;
+    -- An older API creates accounts without the role.
+    perform guestpass.give_client_role(array[v_new.user_id]);
   end loop;
 
   perform from guestpass.clients where user_id = any (p_user_ids) order by user_id for no key update;

@@ -12,6 +12,7 @@ begin
     raise insufficient_privilege using message = 'guestpass''s functions take the secret key only';
   end if;
 end $$;
+grant execute on function guestpass.require_service_role to service_role;
 
 create function guestpass.has_second_factor(p_user_id uuid) returns boolean
 language plpgsql stable set search_path = '' as $$

@@ -18,6 +18,7 @@ begin
     from guestpass.events e
     -- As a range over both columns, this can be served by no index but the tablo's own.
     where (e.tablo_id, e.id) < (p_tablo_id, coalesce(p_after, 9223372036854775807)) and e.tablo_id >= p_tablo_id
+      and e.id > (select guestpass.last_event_before_reuse(p_tablo_id))
     order by e.tablo_id desc, e.id desc
     limit p_limit
   ));

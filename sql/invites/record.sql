@@ -3,6 +3,7 @@
 create function guestpass.ensure_access(p_terms guestpass.terms, p_invitees guestpass.invitee[])
 returns void language plpgsql set search_path = '' as $$
 begin
+  perform guestpass.give_client_role(array(select i.user_id from unnest(p_invitees) i));
   perform guestpass_host.grant_access(p_terms.tablo_id, i.user_id, p_terms.invited_by)
   from unnest(p_invitees) i;
 end $$;

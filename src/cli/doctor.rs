@@ -4,9 +4,9 @@ use std::fmt::Display;
 
 use secrecy::ExposeSecret;
 
-use super::Outcome;
-use super::migrations::PUSH;
+use super::migration_files::PUSH;
 use super::services::Services;
+use super::{Outcome, audit};
 use crate::config::{Config, ConfigError, Settings, SupabaseConfig, TransportConfig};
 use crate::domain::EmailAddress;
 use crate::mail::Sender;
@@ -89,7 +89,7 @@ async fn check_auth(report: &mut Report, auth: &Auth, config: &SupabaseConfig) {
 }
 
 async fn check_sign_in(report: &mut Report, auth: &Auth) {
-    match auth.allows_email_sign_in().await {
+    match auth.ways_in().await.map(|ways| ways.email) {
         Ok(true) => report.pass("sign-in", "email sign-in is on"),
         Ok(false) => report.fail(
             "sign-in",
@@ -185,6 +185,9 @@ async fn check_database(report: &mut Report, database: &Database) {
             "Revoke the privilege, or turn the protection on.",
         );
     }
+    if found.adapter.is_empty() {
+        check_confinement(report, database).await;
+    }
     if found.unconfirmed_clients > 0 {
         report.warn(
             "clients",
@@ -203,6 +206,23 @@ async fn check_database(report: &mut Report, database: &Database) {
             format!("{} queued, the oldest for {:.0} minutes", backlog.queued, backlog.oldest_seconds / 60.0),
             "Check that `guestpass serve` is running, and look for \"mail not sent\" in its log.",
         );
+    }
+}
+
+async fn check_confinement(report: &mut Report, database: &Database) {
+    match database.audit().await {
+        Err(error) => report.fail("confinement", error, "Run `guestpass audit` once the database answers."),
+        Ok(found) if !found.confined => report.warn(
+            "confinement",
+            "clients are `authenticated`, and reach whatever is open to signed-in users",
+            "Opt in with guestpass.confine_clients(), as docs/adapter.md describes.",
+        ),
+        Ok(found) => report.expect_none(
+            "confinement",
+            &found.findings.iter().map(audit::describe).collect::<Vec<_>>(),
+            "clients reach only what is shared; `guestpass audit` lists it",
+            "Run the statements above in a new migration.",
+        ),
     }
 }
 

@@ -1,8 +1,11 @@
 //! The command line.
 
+mod audit;
 mod doctor;
+mod init;
 mod logging;
 mod mail_flush;
+mod migration_files;
 mod migrations;
 mod serve;
 mod services;
@@ -33,6 +36,8 @@ struct Arguments {
 enum Command {
     /// Run the API and its mail sender.
     Serve,
+    /// Write guestpass's SQL, a host adapter for your table and a sharing file. Needs no connection.
+    Init(init::Options),
     /// Write guestpass's SQL into your migrations folder. Run again, it writes only what is new.
     Migrations {
         /// Usually supabase/migrations.
@@ -44,6 +49,8 @@ enum Command {
         #[arg(long, value_name = "ADDRESS", value_parser = |text: &str| EmailAddress::parse(text))]
         send_to: Option<EmailAddress>,
     },
+    /// List what a client can reach. Exits with 1 if any of it was not shared.
+    Audit(audit::Options),
     /// Work on the mail outbox.
     #[command(subcommand)]
     Mail(MailCommand),
@@ -74,6 +81,8 @@ fn run(arguments: Arguments) -> Outcome {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let outcome = match arguments.command {
         Command::Serve => runtime.block_on(serve::run(settings()?)),
+        Command::Init(options) => init::run(&options),
+        Command::Audit(options) => runtime.block_on(audit::run(settings()?, options)),
         Command::Migrations { dir } => migrations::run(&dir),
         Command::Doctor { send_to } => runtime.block_on(doctor::run(settings(), send_to)),
         Command::Mail(MailCommand::Flush) => runtime.block_on(mail_flush::run(settings()?)),

@@ -79,7 +79,7 @@ impl SupabaseConfig {
         self
     }
 
-    pub(super) fn read(settings: &mut Settings) -> Option<Self> {
+    pub(crate) fn read(settings: &mut Settings) -> Option<Self> {
         let url = settings.required("SUPABASE_URL", project_url);
         let key_name = KEY_NAMES.into_iter().find(|name| settings.in_environment(name));
         let key_name = key_name.or_else(|| KEY_NAMES.into_iter().find(|name| settings.is_set(name)));

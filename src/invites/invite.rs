@@ -135,7 +135,7 @@ impl Invites {
             self.supabase.auth.confirm(user_id).await?;
             return Ok(Creation::Created);
         }
-        Ok(self.supabase.auth.create_client(email).await?)
+        Ok(self.supabase.auth.create_client(email, assessment.auth_role.as_deref()).await?)
     }
 }
 

@@ -41,6 +41,14 @@ pub enum PasswordUpdate {
     Refused(Error),
 }
 
+/// Which of them the project has turned on.
+pub struct WaysIn {
+    /// With an address and a password.
+    pub email: bool,
+    pub sign_up: bool,
+    pub anonymous: bool,
+}
+
 #[derive(Deserialize)]
 struct User {
     id: Uuid,
@@ -53,11 +61,14 @@ impl Auth {
 
     /// The account is confirmed from the start: with autoconfirm on, signing up over an unconfirmed
     /// one would give anyone a session for it.
-    pub async fn create_client(&self, email: &EmailAddress) -> Result<Creation, Fault> {
+    pub async fn create_client(&self, email: &EmailAddress, role: Option<&str>) -> Result<Creation, Fault> {
         const CALL: &str = "auth_create_user";
-        let body = json!({
+        let mut body = json!({
             "email": email, "email_confirm": true, "password_hash": PLACEHOLDER_HASH, "app_metadata": { "is_client": true },
         });
+        if let Some(role) = role {
+            body["role"] = role.into();
+        }
         let reply = self.admin(CALL, Method::POST, "/admin/users", Some(&body)).await?;
         let code = error_code(&reply);
         match (reply.status, code.as_str()) {
@@ -135,12 +146,15 @@ impl Auth {
             .ok_or_else(|| reply.fault(CALL, ""))
     }
 
-    /// Whether the project lets anyone sign in with an address and a password.
-    pub async fn allows_email_sign_in(&self) -> Result<bool, Fault> {
+    pub async fn ways_in(&self) -> Result<WaysIn, Fault> {
         const CALL: &str = "auth_settings";
         let reply = self.admin(CALL, Method::GET, "/settings", None).await?;
         let settings = reply.success::<Value>().unwrap_or_default();
-        settings["external"]["email"].as_bool().ok_or_else(|| reply.fault(CALL, ""))
+        Ok(WaysIn {
+            email: settings["external"]["email"].as_bool().ok_or_else(|| reply.fault(CALL, ""))?,
+            sign_up: settings["disable_signup"] != true,
+            anonymous: settings["external"]["anonymous_users"] == true,
+        })
     }
 
     /// Whether the key has admin rights, by updating nothing on a user who does not exist.

@@ -44,6 +44,8 @@ pub struct Assessment {
     pub user_id: Option<Uuid>,
     pub retry_after: Option<u32>,
     pub invite: Option<Invite>,
+    /// The Postgres role to create the account with, on a confined project.
+    pub auth_role: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]

@@ -1,5 +1,6 @@
 //! Everything that talks to Supabase. It holds no rules about invites.
 
+mod audit;
 mod auth;
 mod database;
 mod outbox;
@@ -9,6 +10,7 @@ mod signing_keys;
 mod upstream;
 mod user_tokens;
 
+pub use audit::{Audit, Finding, Reachable};
 pub use auth::{Auth, Creation, PasswordUpdate};
 pub use database::{Assessment, Claim, Database, LinkDetails, MemberRow, Outcome, SCHEMA_VERSION, Terms};
 pub use outbox::{MailKind, MailOutcome, MailReport, QueuedMail};

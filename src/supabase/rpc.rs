@@ -56,8 +56,17 @@ impl Rpc {
         function: &'static str,
         arguments: serde_json::Value,
     ) -> Result<T, RpcError> {
+        self.call_within(self.timeout, function, arguments).await
+    }
+
+    pub async fn call_within<T: DeserializeOwned>(
+        &self,
+        deadline: Duration,
+        function: &'static str,
+        arguments: serde_json::Value,
+    ) -> Result<T, RpcError> {
         let send = || self.send(function, arguments.to_string());
-        let reply = upstream::call(function, self.timeout, Reply::is_unauthorized, send).await?;
+        let reply = upstream::call(function, deadline, Reply::is_unauthorized, send).await?;
         reply.success().ok_or_else(|| failure(function, &reply))
     }
 

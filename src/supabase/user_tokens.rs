@@ -1,4 +1,4 @@
-//! Tells whose access token this is. Whether they are a client is for the database to say.
+//! Tells whose access token this is. Unless its role says so, only the database knows a client.
 
 use std::sync::Arc;
 
@@ -16,6 +16,7 @@ use crate::config::SupabaseConfig;
 use crate::error::{Code, Result};
 
 const AUDIENCE: &str = "authenticated";
+const CLIENT_ROLE: &str = "guestpass_client";
 const REMEMBERED_TOKENS: usize = 10_000;
 
 pub struct UserTokens {
@@ -82,6 +83,10 @@ impl UserTokens {
         };
         if !is_genuine {
             return Err(Code::Unauthenticated.into());
+        }
+        // The token of a client who has since been made a member stays a client's until it is renewed.
+        if claims.role == CLIENT_ROLE {
+            return Err(Code::ClientNotAllowed.into());
         }
         Ok(Caller { id: claims.sub, showed_second_factor: claims.aal.is_some_and(|aal| aal == "aal2") })
     }

@@ -30,6 +30,7 @@ async fn a_healthy_project_passes_every_check_and_is_left_as_it_was() {
         "adapter",
         "privileges",
         "client flag",
+        "confinement",
         "mail",
     ] {
         report.assert_line("ok", check, &[]);
@@ -55,6 +56,7 @@ async fn missing_and_malformed_settings_are_all_named() {
 #[tokio::test]
 async fn each_kind_of_key_is_told_apart() {
     let (world, _, _) = scene().await;
+    world.db.align_roles().await;
     let with_key = async |key: &str| doctor(&world, &[("SUPABASE_SECRET_KEY", key)]).await;
 
     with_key(&world.keys().publishable).await.assert_line("FAIL", "settings", &["is the publishable key"]);
@@ -71,6 +73,7 @@ async fn each_kind_of_key_is_told_apart() {
 #[tokio::test]
 async fn a_fault_in_supabase_fails_the_check_that_meets_it_and_no_other() {
     let (world, _, _) = scene().await;
+    world.db.align_roles().await;
     let answer = |status, body: &str| Fault::Answer { status, body: body.into() };
 
     for (path, fault, check, words) in [
@@ -94,6 +97,7 @@ async fn a_fault_in_supabase_fails_the_check_that_meets_it_and_no_other() {
 #[tokio::test]
 async fn settings_under_which_no_user_token_would_pass_are_pointed_out() {
     let (world, _, _) = scene().await;
+    world.db.align_roles().await;
 
     let report =
         doctor(&world, &[("SUPABASE_JWT_SECRET", "hunter2 is not the secret of this project")]).await;
@@ -126,6 +130,7 @@ async fn settings_under_which_no_user_token_would_pass_are_pointed_out() {
 #[tokio::test]
 async fn a_project_with_email_sign_in_off_fails_and_one_with_sign_ups_off_does_not() {
     let (world, _, _) = scene().await;
+    world.db.align_roles().await;
     let own = world.auth.http.get("/settings").header("apikey", &world.keys().publishable).reply().await.ok();
     let with_settings = async |changes: Value| {
         let body = with(&own, changes).to_string();
@@ -289,6 +294,7 @@ async fn unconfirmed_clients_and_stuck_mail_are_warnings() {
 async fn send_to_sends_one_marked_mail_by_either_transport_and_without_it_none_leaves() {
     for by_resend in [false, true] {
         let (world, _, _) = if by_resend { scene_with_resend(&[]).await } else { scene().await };
+        world.db.align_roles().await;
         let email = address();
         doctor(&world, &[]).await.assert_fails_only(&[]).assert_line("ok", "mail", &["--send-to"]);
         assert_eq!(world.smtp.attempts() + world.resend.accepted(), 0);
@@ -306,6 +312,7 @@ async fn send_to_sends_one_marked_mail_by_either_transport_and_without_it_none_l
 #[tokio::test]
 async fn an_smtp_server_that_refuses_the_mail_the_login_or_the_connection_fails() {
     let (world, _, _) = scene().await;
+    world.db.align_roles().await;
     let assert_fails = |report: Report, cause: &str| {
         report.assert_fails_only(&["mail"]).assert_line("FAIL", "mail", &[cause, "SMTP_URL"]);
     };
@@ -325,6 +332,7 @@ async fn an_smtp_server_that_refuses_the_mail_the_login_or_the_connection_fails(
 #[tokio::test]
 async fn a_key_or_a_domain_that_resend_refuses_fails() {
     let (world, _, _) = scene_with_resend(&[]).await;
+    world.db.align_roles().await;
 
     let report = doctor(&world, &[("RESEND_API_KEY", "re_hunter2")]).await;
     report.assert_fails_only(&["mail"]).assert_line("FAIL", "mail", &["-> Check RESEND_API_KEY"]);

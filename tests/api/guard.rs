@@ -69,8 +69,9 @@ async fn a_client_whom_the_host_makes_a_member_is_let_in() {
     let client = world.client(&admin, &tablo).await;
 
     world.host.mark_member(client.id).await;
+    world.db.align_roles().await;
 
-    client.guard().await.ok();
+    world.sign_in(&client.email, PASSWORD).await.guard().await.ok();
 }
 
 #[tokio::test]

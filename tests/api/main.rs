@@ -11,6 +11,7 @@ mod auth_assumptions;
 mod bulk;
 mod cancelling;
 mod clients;
+mod confinement;
 mod connections;
 mod delivery;
 mod doctor;

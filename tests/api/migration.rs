@@ -56,7 +56,9 @@ async fn a_schema_restored_under_automatic_grants_still_takes_the_secret_key_onl
                 body.get_mut(argument).into_iter().for_each(|null| *null = value.clone());
             }
             let reply = world.rest.call(token, method, &path, Some(&body)).await;
-            assert!(reply.code() == "42501" && reply.text.contains("secret key only"), "{path}: {reply:?}");
+            // The one that runs with its caller's rights cannot even reach the check.
+            let words = if path.ends_with("audit_rows") { "schema guestpass" } else { "secret key only" };
+            assert!(reply.code() == "42501" && reply.text.contains(words), "{path}: {reply:?}");
         }
         assert_eq!(
             world.rest.call(token, reqwest::Method::GET, "/client_invites", None).await.ok(),

@@ -138,6 +138,9 @@ async fn assert_pushes_cleanly(automatic_grants: bool) {
     push().await.exits(0);
 
     write_into(&dir).await.exits(0);
+    for (place, (_, sql)) in example_files(|name| name > "20261").enumerate() {
+        fs::write(dir.join(format!("2100010100000{place}_since_guestpass.sql")), sql).unwrap();
+    }
     push().await.exits(0);
 
     let sql = "select version || '_' || name || '.sql' from supabase_migrations.schema_migrations order by 1";
@@ -167,13 +170,16 @@ fn example_app_without_guestpass() -> TempDir {
     let (example, copy) = (repo_root().join("supabase"), app.path().join("supabase"));
     fs::create_dir_all(copy.join("migrations")).unwrap();
     fs::copy(example.join("config.toml"), copy.join("config.toml")).unwrap();
-    let ours = files(&repo_root().join("migrations"));
-    for (name, sql) in files(&example.join("migrations")) {
-        if !ours.contains_key(&name) {
-            fs::write(copy.join("migrations").join(name), sql).unwrap();
-        }
+    for (name, sql) in example_files(|name| name < "20261") {
+        fs::write(copy.join("migrations").join(name), sql).unwrap();
     }
     app
+}
+
+/// Those that are the app's own.
+fn example_files(is_wanted: fn(&str) -> bool) -> impl Iterator<Item = (String, String)> {
+    let all = files(&repo_root().join("supabase/migrations")).into_iter();
+    all.filter(move |(name, _)| name.contains("_example_") && is_wanted(name))
 }
 
 async fn write_into(dir: &Path) -> Finished {

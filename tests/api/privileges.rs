@@ -75,11 +75,13 @@ async fn assert_catalog_grants_nothing(world: &World) {
     for (rule, offenders) in [
         (
             "API roles may not use the private schemas",
-            "select nspname::text from schemas, roles where has_schema_privilege(role, oid, 'usage, create')",
+            "select nspname::text from schemas, roles
+             where has_schema_privilege(role, oid, case nspname when 'guestpass_policy' then 'create' else 'usage, create' end)",
         ),
         (
-            "API roles may run no function",
-            "select name from functions, roles where has_function_privilege(role, oid, 'execute')",
+            "API roles may run no function but the two that PostgREST and policies call for them",
+            "select name from functions, roles where has_function_privilege(role, oid, 'execute')
+               and name not in ('guestpass_policy.gate', 'guestpass_policy.tablo_ids')",
         ),
         (
             "API roles have no right to a table or column",

@@ -61,6 +61,7 @@ async fn a_tablo_path_that_would_give_a_wrong_link_stops_the_start() {
 #[tokio::test]
 async fn an_env_file_is_read_from_anywhere_and_the_environment_wins_over_it() {
     let (world, _, _) = scene().await;
+    world.db.align_roles().await;
     let dir = TempDir::new().unwrap();
     let path = dir.path().join("staging.env");
     let file = path.to_str().unwrap();

@@ -16,6 +16,7 @@ import postgres from "postgres";
  * @property {string} [password]
  * @property {string} [password_hash]
  * @property {boolean} [email_confirm]
+ * @property {string} [role]
  * @property {string} [ban_duration]
  * @property {Record<string, any>} [app_metadata]
  * @property {Record<string, any>} [user_metadata]
@@ -151,6 +152,7 @@ async function updateUser(id, params) {
  * @param {UserParams} params
  */
 async function applyAttributes(tx, id, params) {
+  if (params.role) await tx`update auth.users set role = ${params.role} where id = ${id}`;
   if (params.app_metadata) await mergeMetadata(tx, id, "raw_app_meta_data", params.app_metadata);
   if (params.user_metadata) await mergeMetadata(tx, id, "raw_user_meta_data", params.user_metadata);
   if (params.email_confirm) await tx`update auth.users set email_confirmed_at = now() where id = ${id}`;

@@ -192,6 +192,13 @@ impl Db {
         until("the connections to end", async || self.value(sql, &[&role]).await).await;
     }
 
+    /// Gives each account the role that its flag calls for, since tests change the one without the other.
+    pub async fn align_roles(&self) {
+        let sql = "update auth.users u set role = case when guestpass.is_flagged(u) then 'guestpass_client' else 'authenticated' end
+                   where guestpass.is_confined() and guestpass.is_flagged(u) <> (role = 'guestpass_client')";
+        self.script(sql).await;
+    }
+
     /// Removes whatever an earlier test left for a mail sender to find.
     pub(super) async fn clear_unfinished_work(&self) {
         self.script(

@@ -30,7 +30,7 @@ fn a_released_migration_never_changes() {
 
 #[tokio::test]
 async fn a_released_database_upgrades_with_its_lists_links_and_queued_mail() {
-    let (supabase, folder) = released_project().await;
+    let (supabase, folder) = released_project(&[]).await;
     add_released_rows(&supabase).await;
     let before = lists_by_sql(&supabase).await;
     assert_eq!(before.iter().map(|rows| rows.len()).collect::<Vec<_>>(), [6, 7, 16]);
@@ -72,7 +72,7 @@ async fn a_released_database_upgrades_with_its_lists_links_and_queued_mail() {
 async fn the_calls_of_the_released_binary_do_the_same_on_todays_schema() {
     let mut outcomes = Vec::new();
     for is_upgraded in [false, true] {
-        let (supabase, folder) = released_project().await;
+        let (supabase, folder) = released_project(&[]).await;
         if is_upgraded {
             upgrade(&supabase, folder.path()).await;
         }
@@ -87,14 +87,14 @@ async fn the_calls_of_the_released_binary_do_the_same_on_todays_schema() {
     assert_eq!(outcomes[0], outcomes[1]);
 }
 
-/// The seeded example app as the release left it, and its folder of migrations.
-pub async fn released_project() -> (Supabase, TempDir) {
+/// The seeded example app as the release left it, and its folder of migrations, with these among them.
+pub async fn released_project(more: &[PathBuf]) -> (Supabase, TempDir) {
     let released = xtask::sql::released_migrations(repo_root()).unwrap();
     let folder = TempDir::new().unwrap();
-    for file in migrations::example_files().unwrap() {
+    for file in migrations::example_files().unwrap().iter().chain(more) {
         let name = file.file_name().unwrap().to_str().unwrap();
         if name <= released.last().unwrap().as_str() {
-            fs::copy(&file, folder.path().join(name)).unwrap();
+            fs::copy(file, folder.path().join(name)).unwrap();
         }
     }
     let supabase = Supabase::private(false, &files_in(folder.path())).await;
@@ -152,7 +152,7 @@ fn fixture(name: &str) -> String {
     fs::read_to_string(repo_root().join("fixtures/releases/c6f01a2").join(name)).unwrap()
 }
 
-fn files_in(folder: &Path) -> Vec<PathBuf> {
+pub fn files_in(folder: &Path) -> Vec<PathBuf> {
     let mut files: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     files.sort();
     files

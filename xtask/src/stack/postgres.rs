@@ -87,6 +87,7 @@ impl Postgres {
         if client.query_opt("select from pg_roles where rolname = 'anon'", &[]).await?.is_none() {
             client.batch_execute(include_str!("sql/roles.sql")).await?;
         }
+        client.batch_execute(include_str!("sql/pre_request.sql")).await?;
         Ok(postgres)
     }
 

@@ -46,18 +46,21 @@ export function useTablo(tabloId: string): UseQueryResult<Tablo | null> {
     queryFn: async () => {
       const { data } = await supabase
         .from("tablos")
-        .select(
-          "id, name, description, owner_id, tasks(id, title, status), tablo_access(is_admin, is_active)",
-        )
+        .select("id, name, description, tasks(id, title, status)")
         .eq("id", tabloId)
         .order("id", { referencedTable: "tasks" })
         .throwOnError();
       if (!data[0]) return null;
-      const { owner_id, tablo_access: ownAccess, ...tablo } = data[0];
-      return {
-        ...tablo,
-        isAdmin: owner_id === user.id || ownAccess.some((row) => row.is_admin && row.is_active),
-      };
+      // Who owns it is not shared with clients.
+      if (user.role === "guestpass_client") return { ...data[0], isAdmin: false };
+      const { data: rights } = await supabase
+        .from("tablos")
+        .select("owner_id, tablo_access(is_admin, is_active)")
+        .eq("id", tabloId)
+        .single()
+        .throwOnError();
+      const isDeputy = rights.tablo_access.some((row) => row.is_admin && row.is_active);
+      return { ...data[0], isAdmin: rights.owner_id === user.id || isDeputy };
     },
   });
 }

@@ -1,0 +1,124 @@
+-- What the client role can reach, and by which rule.
+
+create type guestpass.reachable as (
+  -- 'table', 'view', 'function' or 'bucket'.
+  kind text,
+  name text,
+  privileges text[],
+  -- Those that can be read.
+  columns text[],
+  shared boolean,
+  rule text
+);
+
+-- Each privilege on a relation that holds for the role, and whether the host meant it to: a read of
+-- shared columns, or a write on something shared that was granted to the role by name.
+create function guestpass.client_grants()
+returns table (relation regclass, grantee oid, privilege text, column_name text, is_meant boolean)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select c.oid::regclass, g.grantee, g.privilege, g.column_name, coalesce(case
+      when g.privilege = 'select' and g.column_name is null then guestpass.column_names(c.oid) <@ shared.columns
+      when g.privilege = 'select' then g.column_name = any (shared.columns)
+      else g.privilege <> 'truncate' and g.grantee = 'guestpass_client'::regrole and shared.columns is not null
+    end, false)
+    from pg_class c
+    cross join guestpass.grants_on(c.oid) g
+    left join lateral (
+      select s.columns from guestpass.shared_relations s where s.relation = c.oid
+      union all
+      select guestpass.column_names(c.oid)
+      where c.oid = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets)
+    ) shared on true
+    where c.relkind in ('r', 'p', 'v', 'm', 'f') and c.relnamespace::regnamespace::text !~ '^(pg_|information_schema$)'
+      and has_schema_privilege('guestpass_client', c.relnamespace, 'usage')
+      and g.privilege in ('select', 'insert', 'update', 'delete', 'truncate')
+      and case when g.grantee = 0 then true else pg_has_role('guestpass_client', g.grantee, 'usage') end;
+end $$;
+
+create function guestpass.reach() returns setof guestpass.reachable
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select case when c.relkind in ('v', 'm') then 'view' else 'table' end, g.relation::text, g.privileges,
+      array(
+        select name from unnest(guestpass.column_names(c.oid)) name where has_column_privilege('guestpass_client', c.oid, name, 'select')
+      ),
+      g.is_shared, concat_ws('; ', guestpass.rule_of(c.oid), 'writes granted by name: ' || g.writes, 'NOT SHARED: granted to ' || g.strays)
+    from (
+      select relation, array_agg(distinct privilege) as privileges, bool_and(is_meant) as is_shared,
+        string_agg(distinct privilege, ', ') filter (where is_meant and privilege <> 'select') as writes,
+        string_agg(distinct guestpass.grantee_name(grantee), ', ') filter (where not is_meant) as strays
+      from guestpass.client_grants() group by relation
+    ) g
+    join pg_class c on c.oid = g.relation
+    order by 2;
+
+  return query
+    select 'function', p.oid::regprocedure::text, '{execute}'::text[], '{}'::text[], is_shared, case
+      when not is_shared then 'NOT SHARED'
+      when p.prosecdef then 'shared; it runs with its owner''s rights, so it must check tablo_ids() itself'
+      else 'shared; it runs with the client''s rights'
+    end
+    from pg_proc p, guestpass.is_shared_function(p.oid) is_shared
+    where p.oid in (
+      select to_regprocedure(signature) from guestpass.shared_functions where guestpass.is_shared_function(to_regprocedure(signature))
+      union
+      select to_regprocedure(f.object) from guestpass.shared_relations s, guestpass.unshared_row_functions(s.relation) f
+      union
+      select f from guestpass.callable_functions('guestpass_client') f where exists (select from guestpass.gate_findings())
+    )
+    order by 2;
+
+  return query
+    select 'bucket', name, '{select}'::text[], '{}'::text[], true,
+      concat_ws(', only when ', 'objects whose first folder is one of their tablos', only_when)
+    from guestpass.shared_buckets order by 2;
+end $$;
+
+create function guestpass.rule_of(p_relation regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
+    return 'objects of shared buckets';
+  end if;
+  return (
+    select concat_ws(', only when ', case
+      when s.parent is not null then format(
+        'rows whose %s leads to a visible row of %s',
+        guestpass.quoted_list(guestpass.column_names(s.relation, coalesce((guestpass.noted_way(s.relation)).conkey, '{}'))), s.parent
+      )
+      when s.relation = guestpass.tablo_table() then 'their tablos'
+      else 'what its shared tables show'
+    end, s.only_when)
+    from guestpass.shared_relations s where s.relation = p_relation
+  );
+end $$;
+
+create function guestpass.grantee_name(p_grantee oid) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return case when p_grantee = 0 then 'public' else p_grantee::regrole::text end;
+end $$;
+
+-- The catalog does not say which schemas the Data API exposes, so all count but Supabase's and guestpass's.
+create function guestpass.is_hosts_schema(p_schema regnamespace) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_schema::text !~ '^(pg_|supabase_|guestpass|graphql)'
+    and p_schema::text not in ('information_schema', 'auth', 'storage', 'realtime', 'extensions', 'vault', 'pgbouncer');
+end $$;
+
+-- The host's functions that the role could call if nothing stood in front of them.
+create function guestpass.callable_functions(p_role name) returns setof oid
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select p.oid from pg_proc p
+    where p.pronamespace in (
+        select n.oid from pg_namespace n where guestpass.is_hosts_schema(n.oid) and has_schema_privilege(p_role, n.oid, 'usage')
+      )
+      and p.prokind = 'f' and p.prorettype not in ('trigger'::regtype, 'event_trigger'::regtype)
+      and has_function_privilege(p_role, p.oid, 'execute') and not guestpass.is_from_extension('pg_proc', p.oid);
+end $$;

@@ -1,0 +1,106 @@
+-- The gate: PostgREST's pre-request function. Functions are open to PUBLIC unless revoked, so the role
+-- alone would not keep clients from calling them.
+
+-- PostgREST takes this database's setting, or else the cluster's.
+create function guestpass.pre_request_setting(p_of_this_database boolean) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select substr(setting, length('pgrst.db_pre_request=') + 1)
+    from pg_db_role_setting s, unnest(s.setconfig) setting
+    where s.setrole = 'authenticator'::regrole and starts_with(setting, 'pgrst.db_pre_request=')
+      and s.setdatabase = case
+        when p_of_this_database then (select oid from pg_database where datname = current_database()) else 0
+      end
+  );
+end $$;
+
+-- The host's own setting for this database, whose place the gate has taken.
+create function guestpass.displaced_pre_request() returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_setting constant text := guestpass.pre_request_setting(true);
+begin
+  if v_setting <> 'guestpass_policy.gate' then
+    return v_setting;
+  elsif guestpass.is_confined() then
+    return guestpass.confinement() ->> 'displaced';
+  end if;
+  return null;
+end $$;
+
+-- The gate's body, which ends by calling what PostgREST would have called without it. It runs for
+-- every role, so all but clients get two comparisons and no query.
+create function guestpass.gate_source() returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_setting constant text := nullif(nullif(
+    coalesce(guestpass.displaced_pre_request(), guestpass.pre_request_setting(false)), ''
+  ), 'guestpass_policy.gate');
+  -- PostgREST splits the name at its first dot, and quotes both parts.
+  v_host constant text := (
+    select string_agg(quote_ident(part), '.') from unnest(regexp_match(v_setting, '^(?:([^.]*)\.)?(.*)$')) part
+  );
+begin
+  return $gate$
+declare
+  v_role constant text := current_setting('role');
+  v_ignored text;
+begin
+  if v_role = 'guestpass_client' then
+    perform guestpass_policy.check_request(p_schema);
+  elsif v_role = 'service_role' then
+    -- For the audit, which this tells that PostgREST does run the gate.
+    v_ignored := set_config('guestpass.gate', 'passed', true);
+  end if;
+$gate$ || case when v_host is null then '' else format($host$
+  v_ignored := set_config('search_path', p_search_path, true);
+  if to_regproc(%L) is not null then
+    perform %s();
+  end if;
+  if v_role = 'guestpass_client' and current_setting('role') <> v_role then
+    raise insufficient_privilege using message = 'A client cannot take another role';
+  end if;
+$host$, v_host, v_host) end || 'end';
+end $$;
+
+-- The setting is this database's own, so that other projects in the cluster are left alone.
+create function guestpass.set_gate() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_source constant text := guestpass.gate_source();
+  v_notes constant jsonb := jsonb_build_object('displaced', guestpass.displaced_pre_request());
+begin
+  execute format(
+    'create or replace function guestpass.confinement() returns jsonb language sql set search_path = '''' as %L',
+    format('select %L::jsonb', v_notes)
+  );
+  revoke all on function guestpass.confinement from public, anon, authenticated;
+
+  -- Defaults are worked out before the function's own search path applies, so they hold the request's.
+  execute format(
+    'create or replace function guestpass_policy.gate(
+       p_schema name default current_schema(), p_search_path text default current_setting(''search_path'')
+     ) returns void language plpgsql set search_path = '''' as %L',
+    v_source
+  );
+  grant execute on function guestpass_policy.gate to public;
+  grant execute on function guestpass_policy.check_request to guestpass_client;
+  grant usage on schema guestpass_policy to public;
+
+  execute format('alter role authenticator in database %I set pgrst.db_pre_request = ''guestpass_policy.gate''', current_database());
+  notify pgrst, 'reload config';
+end $$;
+
+create function guestpass.unset_gate() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_displaced constant text := guestpass.displaced_pre_request();
+begin
+  execute format(
+    'alter role authenticator in database %I %s', current_database(),
+    case when v_displaced is null then 'reset pgrst.db_pre_request' else format('set pgrst.db_pre_request = %L', v_displaced) end
+  );
+  drop function guestpass.confinement();
+  notify pgrst, 'reload config';
+end $$;

@@ -1,0 +1,68 @@
+//! The SQL functions behind `guestpass audit`.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::database::Database;
+use super::rpc::RpcError;
+use crate::domain::EmailAddress;
+
+/// It asks about every account and may count many rows, so it gets all that Supabase allows a request.
+const DEADLINE: Duration = Duration::from_secs(60);
+
+#[derive(Deserialize, Serialize)]
+pub struct Audit {
+    pub confined: bool,
+    pub reach: Vec<Reachable>,
+    pub findings: Vec<Finding>,
+    pub warnings: Vec<Finding>,
+}
+
+#[derive(Deserialize, Serialize)]
+pub struct Reachable {
+    pub kind: String,
+    pub name: String,
+    pub privileges: Vec<String>,
+    pub columns: Vec<String>,
+    pub shared: bool,
+    pub rule: String,
+}
+
+#[derive(Deserialize, Serialize)]
+pub struct Finding {
+    pub object: String,
+    pub problem: String,
+    /// SQL that mends it. Only a warning may have none.
+    pub fix: Option<String>,
+}
+
+impl Database {
+    pub async fn audit(&self) -> Result<Audit, RpcError> {
+        self.rpc.call_within(DEADLINE, "guestpass_audit", json!({})).await
+    }
+
+    /// How many rows a client reads in each relation, or `None` where the read fails. Nothing for an
+    /// address that is no client's.
+    pub async fn rows_read_by(
+        &self,
+        email: &EmailAddress,
+    ) -> Result<Option<BTreeMap<String, Option<u64>>>, RpcError> {
+        #[derive(Deserialize)]
+        struct Account {
+            claims: Value,
+        }
+        #[derive(Deserialize)]
+        struct Counts {
+            rows: BTreeMap<String, Option<u64>>,
+        }
+        let Account { claims } = self.rpc.call("guestpass_audit_claims", json!({ "p_email": email })).await?;
+        if claims.is_null() {
+            return Ok(None);
+        }
+        let counts = self.rpc.call_within(DEADLINE, "guestpass_audit_rows", json!({ "p_claims": claims }));
+        counts.await.map(|Counts { rows }| Some(rows))
+    }
+}

@@ -1,0 +1,1 @@
+../../migrations/20261221094500_guestpass_confinement.sql

@@ -1,0 +1,183 @@
+//! `guestpass audit`.
+
+use super::*;
+
+const GATE: &str = "do $$ begin execute format('alter role authenticator in database %I ";
+
+/// Promise 27. Each opening is planted, named, and mended by the SQL that its finding ends with.
+#[tokio::test]
+async fn each_kind_of_opening_fails_the_audit_and_its_fix_mends_it() {
+    let app = App::shared().await;
+    let fence = r#""guestpass: clients keep to their tablos""#;
+    let (client, admin) = (&app.client, &app.admin);
+    let set_role =
+        |user: &Actor, role| format!("update auth.users set role = '{role}' where id = '{}'", user.id);
+    let gate =
+        |change| format!("{GATE}{change}', current_database()); end $$; notify pgrst, 'reload config'");
+
+    for (plant, object) in [
+        ("grant select on public.settings to public", "public.settings"),
+        ("grant select on public.posts to public", "public.posts"),
+        ("grant select (id) on public.invoices to guestpass_client", "public.invoices"),
+        ("grant insert on public.invoices to guestpass_client", "public.invoices"),
+        ("grant select on public.billing to guestpass_client", "public.billing"),
+        ("grant select on public.totals to public", "public.totals"),
+        ("grant select on public.client_invites to public", "public.client_invites"),
+        ("grant select (budget) on public.projects to guestpass_client", "public.projects"),
+        ("grant select on public.projects to guestpass_client", "public.projects"),
+        ("grant select (budget) on public.projects to public", "public.projects"),
+        ("grant update on public.tasks to public", "public.tasks"),
+        ("grant truncate on public.tasks to guestpass_client", "public.tasks"),
+        ("grant delete on storage.objects to public", "storage.objects"),
+        ("create table api.hidden (id int); grant select on api.hidden to public", "api.hidden"),
+        ("alter table public.comments disable row level security", "public.comments"),
+        ("alter table storage.objects disable row level security", "storage.objects"),
+        (&format!("drop policy {fence} on public.tasks"), "public.tasks"),
+        (&format!("alter policy {fence} on public.comments using (true)"), "public.comments"),
+        (&format!("alter policy {fence} on public.comments with check (true)"), "public.comments"),
+        (&format!("alter policy {fence} on public.projects to anon"), "public.projects"),
+        (&format!("alter policy {fence} on storage.objects using (true)"), "storage.objects"),
+        (
+            "create or replace function guestpass_policy.comments_parents() returns table (key_1 bigint)
+             language sql security definer as 'select id from public.tasks'",
+            "public.comments",
+        ),
+        ("alter view public.task_titles set (security_invoker = off)", "public.task_titles"),
+        (
+            "create function public.margin(public.comments) returns int language sql return 1",
+            "public.margin(public.comments)",
+        ),
+        ("create function public.progress(int) returns int language sql return 1", "public.progress(integer)"),
+        (&gate("reset pgrst.db_pre_request"), "gate"),
+        (&gate("set pgrst.db_pre_request = ''public.before_request''"), "gate"),
+        (
+            "create or replace function guestpass_policy.gate(p_schema name default null, p_search_path text default null)
+             returns void language sql as ''",
+            "gate",
+        ),
+        ("alter table public.projects disable trigger guestpass_forget_tablo", "public.projects"),
+        (&set_role(client, "authenticated"), &client.email),
+        (&set_role(admin, "guestpass_client"), &admin.email),
+    ] {
+        run(&app.world, plant).await.expect(plant);
+
+        let report = audit_json(&app.world, &[]).await;
+        let findings = report["findings"].as_array().unwrap();
+        assert!(findings.iter().any(|finding| finding["object"] == object), "{plant}: {findings:#?}");
+
+        for finding in findings {
+            run(&app.world, finding["fix"].as_str().unwrap()).await.expect(plant);
+        }
+        // PostgREST takes a moment to read its settings again.
+        until(plant, async || audit_json(&app.world, &[]).await["passed"] == true).await;
+    }
+
+    assert_eq!(app.ids("comments").await, [1]);
+    assert_eq!(app.get("/projects?select=budget").await.code(), "42501");
+}
+
+/// The role belongs to the cluster, which other tests share, so these changes are never committed.
+#[tokio::test]
+async fn a_role_that_was_widened_fails_the_audit() {
+    let supabase = Supabase::private(false, &Host::migrations()).await;
+    let mut superuser = supabase.project.connect_superuser().await.unwrap();
+    let fixes = "select fix from guestpass.findings()";
+
+    for (plant, fix) in [
+        ("grant anon to guestpass_client", "revoke anon from guestpass_client;"),
+        ("alter role guestpass_client bypassrls", "alter role guestpass_client nobypassrls;"),
+        ("alter table public.tasks owner to guestpass_client", "alter table public.tasks owner to postgres;"),
+    ] {
+        let transaction = superuser.transaction().await.unwrap();
+        transaction.batch_execute(plant).await.unwrap();
+        assert_eq!(transaction.query(fixes, &[]).await.unwrap()[0].get::<_, &str>(0), fix);
+    }
+
+    // A request on which PostgREST did not run the gate.
+    superuser.batch_execute("set request.path = '/rpc/guestpass_audit'").await.unwrap();
+    assert_eq!(
+        superuser.query_one(fixes, &[]).await.unwrap().get::<_, &str>(0),
+        "notify pgrst, 'reload config';"
+    );
+}
+
+#[tokio::test]
+async fn it_lists_the_reach_and_one_clients_rows_and_warns_without_failing() {
+    let app = App::shared().await;
+    app.change(
+        "create trigger later after insert on auth.users for each row when (false) execute function public.hire();
+         alter table public.comments rename to remarks;
+         alter default privileges grant select on tables to public",
+    )
+    .await;
+    let before = app.world.db.snapshot().await;
+
+    let report = audit_json(&app.world, &["--as", &app.client.email.to_uppercase()]).await;
+
+    let list = |part: &str, field: &str| -> Vec<String> {
+        report[part].as_array().unwrap().iter().map(|each| each[field].as_str().unwrap().to_owned()).collect()
+    };
+    assert_eq!(report["findings"], json!([]));
+    assert_eq!(
+        list("reach", "name"),
+        [
+            "public.projects",
+            "public.remarks",
+            "public.task_titles",
+            "public.tasks",
+            "storage.objects",
+            "public.progress()",
+            "files"
+        ]
+    );
+    assert_eq!(report["reach"][0]["columns"], json!(["id", "title"]));
+    assert_eq!(
+        report["rows"],
+        json!({ "public.projects": 1, "public.remarks": 1, "public.task_titles": 1, "public.tasks": 1, "storage.objects": 1 })
+    );
+    let warned = list("warnings", "object");
+    for object in [
+        "public.posts",
+        "public.drafts",
+        "public.billing",
+        "public.purge_files()",
+        "bucket logos",
+        "trigger later",
+        "default privileges",
+        "sign-ups",
+    ] {
+        assert!(warned.iter().any(|each| each == object), "{object} is not in {warned:?}");
+    }
+    assert!(
+        !warned.iter().any(|each| ["public.settings", "trigger hire"].contains(&each.as_str())),
+        "{warned:?}"
+    );
+
+    audit(&app.world, &[])
+        .await
+        .exits(0)
+        .says("rows whose project_id leads to a visible row of public.projects, only when not internal");
+    for address in [&app.admin.email, &address()] {
+        audit(&app.world, &["--as", address]).await.exits(1).says("no client's address");
+    }
+    app.world.db.assert_unchanged(&before).await;
+
+    let settings = app.world.settings_with(&[]);
+    let doctor = async || guestpass(&["doctor"], &settings).await;
+    doctor().await.exits(0).says("clients reach only what is shared");
+    app.change("grant select on public.settings to guestpass_client").await;
+    doctor().await.exits(1).says("revoke select on public.settings from guestpass_client;");
+    audit(&app.world, &[]).await.exits(1).says("NOT SHARED").says("FAIL  public.settings");
+}
+
+#[tokio::test]
+async fn an_audit_that_cannot_ask_fails() {
+    use xtask::stack::{Fault, Rule};
+    let supabase = Supabase::lease().await;
+    for fault in [Fault::Refuse, Fault::Answer { status: 200, body: "{}".into() }] {
+        supabase.gateway.clear_faults();
+        supabase.gateway.inject(Rule::new(fault).path("guestpass_audit"));
+        assert_eq!(audit(&supabase, &["--json"]).await.exits(1).stdout, "");
+    }
+    guestpass(&["audit"], &[]).await.exits(1).says("SUPABASE_URL is required");
+}
