@@ -44,7 +44,7 @@ begin
   insert into auth.users (
     id, aud, role, email, encrypted_password, email_confirmed_at, raw_app_meta_data, raw_user_meta_data, created_at, updated_at
   )
-  select id, 'authenticated', 'authenticated', email, v_hash, now(), '{"is_client": true}', '{}', now(), now() from guests;
+  select id, 'authenticated', 'guestpass_client', email, v_hash, now(), '{"is_client": true}', '{}', now(), now() from guests;
   insert into guestpass.clients (user_id) select id from guests;
 
   if p_state = 'onboarded' then

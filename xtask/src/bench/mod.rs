@@ -1,5 +1,6 @@
 //! `cargo xtask bench`. `docs/performance.md` has the method and the figures.
 
+mod confinement;
 mod jobs;
 mod load;
 mod measure;
@@ -36,6 +37,7 @@ enum Part {
     Passwords,
     Distance,
     Scale,
+    Confinement,
     Footprint,
 }
 
@@ -72,6 +74,7 @@ pub async fn run(options: Options) -> Result<()> {
                 let large = Site::start(&postgres, &binary, 100_000, 1_000_000).await?;
                 bench.scale(&Site::start(&postgres, &binary, 1000, 1000).await?, &large).await?;
             }
+            Part::Confinement => confinement::run(&postgres, rounds, &mut bench.verdicts).await?,
             Part::Footprint => bench.footprint(&binary).await?,
         }
     }
