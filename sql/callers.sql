@@ -51,7 +51,9 @@ begin
   if v_role is null then
     perform guestpass.refuse('tablo_not_found');
   elsif v_role <> 'admin' then
-    perform guestpass.refuse('forbidden');
+    perform guestpass.refuse('forbidden', p_sentence => coalesce(
+      'Only the owner and admins of “' || nullif(left(guestpass_host.tablo_name(p_tablo_id), 150), '') || '” can do that.', ''
+    ));
   end if;
 end $$;
 

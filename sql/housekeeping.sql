@@ -1,26 +1,80 @@
--- Work that is due by the clock.
+-- Work that is due by the clock. It waits for no client's lock: whoever holds one is left for the next
+-- time, so replicas share the work and do each piece once.
 
--- Housekeeping: settles setups whose API died on the way, and prunes finished mail. Thirty days
--- leave time for late bounces and complaints.
-create function public.guestpass_mail_tidy() returns json
-language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
-declare
-  v_lapsed uuid[];
-  v_old uuid[];
+-- The API's settings for it. All may be null.
+create type guestpass.schedule as (
+  reminder_days integer[],
+  warning_days integer[],
+  notify_inviter boolean,
+  allowed_domains text[],
+  blocked_domains text[],
+  default_role text
+);
+
+create function guestpass.try_lock_client(p_user_id uuid) returns boolean
+language plpgsql set search_path = '' as $$
 begin
-  perform guestpass.require_service_role();
-  v_lapsed := array(
+  perform from guestpass.clients where user_id = p_user_id for no key update skip locked;
+  return found;
+end $$;
+
+-- Those whose API died on the way.
+create function guestpass.settle_lapsed_setups(p_notify_inviter boolean) returns integer
+language plpgsql set search_path = '' as $$
+declare
+  v_lapsed constant uuid[] := array(
     select user_id from guestpass.clients where lease_until <= now()
     order by lease_until limit 500 for no key update skip locked
   );
-  v_old := array(
+begin
+  perform guestpass.end_lease(id, p_notify_inviter) from unnest(v_lapsed) id;
+  return cardinality(v_lapsed);
+end $$;
+
+-- Thirty days leave time for late bounces and complaints.
+create function guestpass.prune_mail() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_old constant uuid[] := array(
     select id from guestpass.outbox
     where state <> 'queued' and created_at < now() - interval '30 days'
     order by created_at limit 5000 for update skip locked
   );
-
-  perform guestpass.end_lease(id) from unnest(v_lapsed) id;
+begin
   delete from guestpass.outbox where id = any (v_old);
-  return json_build_object('done', true);
+end $$;
+
+-- `more` says that a batch was full, and `mayHaveMail` that the sender should look.
+create function public.guestpass_mail_tidy(p_schedule json default '{}') returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  c_batch constant integer := 200;
+  v_schedule guestpass.schedule;
+  v_settled integer;
+  v_ends record;
+  v_warned integer := 0;
+  v_reminded integer := 0;
+begin
+  perform guestpass.require_service_role();
+  v_schedule := json_populate_record(null::guestpass.schedule, p_schedule);
+  -- Policies need it with no server running.
+  update guestpass.settings set default_role = v_schedule.default_role where default_role <> v_schedule.default_role;
+
+  v_settled := guestpass.settle_lapsed_setups(v_schedule.notify_inviter);
+  v_ends := guestpass.end_due_access(c_batch);
+  if v_schedule.warning_days is not null then
+    v_warned := guestpass.warn_of_ends(v_schedule.warning_days, c_batch);
+  end if;
+  if v_schedule.reminder_days is not null then
+    v_reminded := guestpass.remind(v_schedule, c_batch);
+  end if;
+  perform guestpass.prune_mail();
+
+  return json_build_object(
+    'done', true,
+    'more', greatest(v_ends.ended, v_warned, v_reminded) >= c_batch,
+    'mayHaveMail', v_settled + v_warned + v_reminded > 0,
+    'problem', v_ends.problem
+  );
 end $$;
 grant execute on function public.guestpass_mail_tidy to service_role;

@@ -23,6 +23,19 @@ begin
   return guestpass.find_link(p_token_hash);
 end $$;
 
+-- A link ends with the access that it leads to.
+create function guestpass.link_expiry(p_invite public.client_invites) returns timestamptz
+language plpgsql stable set search_path = '' as $$
+begin
+  return least(p_invite.expires_at::timestamptz, guestpass.access_end(p_invite.tablo_id, p_invite.user_id));
+end $$;
+
+create function guestpass.has_outlived_access(p_invite public.client_invites) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_invite.access_ended_at is not null or guestpass.is_past_end(p_invite.tablo_id, p_invite.user_id);
+end $$;
+
 -- 'live', or the error code that says why the link does not work. It is worked out on every call,
 -- because Auth and the host change passwords, addresses and tablos without telling guestpass.
 create function guestpass.link_state(p_invite public.client_invites) returns text
@@ -40,6 +53,7 @@ begin
     when p_invite.cancelled_at is not null then 'invite_cancelled'
     when v_account.is_banned then 'account_disabled'
     when v_account.is_onboarded or p_invite.setup_completed_at is not null then 'invite_used'
+    when guestpass.has_outlived_access(p_invite) then 'invite_expired'
     when not v_has_access then 'invite_cancelled'
     when not p_invite.is_pending or p_invite.expires_at <= now() then 'invite_expired'
     else 'live'
@@ -68,7 +82,7 @@ begin
     'email', v_invite.invited_email,
     'tabloId', v_invite.tablo_id,
     'tabloName', guestpass_host.tablo_name(v_invite.tablo_id),
-    'expiresAt', v_invite.expires_at::timestamptz
+    'expiresAt', guestpass.link_expiry(v_invite)
   );
 end $$;
 grant execute on function public.guestpass_read_link to service_role;

@@ -1,9 +1,23 @@
 -- What the mail sender and Resend's webhook call.
 
+-- Tells the history, and perhaps the inviter, that a mail to a locked client did not arrive.
+create function guestpass.note_undelivered(p_mail guestpass.outbox, p_notify_inviter boolean) returns void
+language plpgsql set search_path = '' as $$
+begin
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
+  values (p_mail.tablo_id, 'mail_' || p_mail.state, p_mail.email, p_mail.user_id, p_mail.invite_id);
+  if p_notify_inviter and p_mail.kind <> 'access_ending' and guestpass.has_access(p_mail.tablo_id, p_mail.user_id) then
+    perform guestpass.tell_inviter('invite_failed', p_mail.tablo_id, p_mail.user_id, p_mail.email, coalesce(
+      (guestpass.invite_of(p_mail)).invited_by,
+      (select invited_by from guestpass.grants where tablo_id = p_mail.tablo_id and user_id = p_mail.user_id)
+    ));
+  end if;
+end $$;
+
 -- Moves a locked client's mail to a later state. Reports repeat and overtake each other, so a state
 -- never goes back.
-create function guestpass.advance_mail(p_id uuid, p_state text, p_provider_id text) returns void
-language plpgsql set search_path = '' as $$
+create function guestpass.advance_mail(p_id uuid, p_state text, p_provider_id text, p_notify_inviter boolean)
+returns void language plpgsql set search_path = '' as $$
 declare
   c_order constant text[] := array['queued', 'sent', 'failed', 'delivered', 'bounced', 'complained', 'dropped'];
   v_mail guestpass.outbox;
@@ -11,7 +25,7 @@ begin
   update guestpass.outbox set state = p_state, provider_id = coalesce(provider_id, p_provider_id)
   where id = p_id and array_position(c_order, state) < array_position(c_order, p_state)
   returning * into v_mail;
-  if not found then
+  if not found or p_state = 'dropped' then
     return;
   end if;
 
@@ -19,14 +33,13 @@ begin
   if v_mail.invite_id is not null and not exists (
     select from guestpass.outbox later
     where later.user_id = v_mail.user_id and later.created_at > v_mail.created_at
-      and later.invite_id = v_mail.invite_id
+      and later.invite_id = v_mail.invite_id and later.state <> 'dropped'
   ) then
     update public.client_invites set delivery = p_state where id = v_mail.invite_id;
   end if;
 
-  if p_state in ('failed', 'bounced') and v_mail.kind <> 'password_set' then
-    insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
-    values (v_mail.tablo_id, 'mail_' || p_state, v_mail.email, v_mail.user_id, v_mail.invite_id);
+  if p_state in ('failed', 'bounced') and v_mail.kind <> 'password_set' and v_mail.recipient_id is null then
+    perform guestpass.note_undelivered(v_mail, p_notify_inviter);
   end if;
 end $$;
 
@@ -40,70 +53,41 @@ create type guestpass.mail_report as (
   retry_seconds integer
 );
 
-create function guestpass.record_mail_reports(p_reports guestpass.mail_report[]) returns void
-language plpgsql set search_path = '' as $$
+create function guestpass.record_mail_reports(p_reports guestpass.mail_report[], p_notify_inviter boolean)
+returns void language plpgsql set search_path = '' as $$
 declare
   v_report guestpass.mail_report;
+  v_mail guestpass.outbox;
 begin
   perform guestpass.lock_clients(array(select r.user_id from unnest(p_reports) r));
   foreach v_report in array p_reports loop
     if v_report.outcome = 'sent' then
-      perform guestpass.advance_mail(v_report.id, 'sent', v_report.provider_id);
+      perform guestpass.advance_mail(v_report.id, 'sent', v_report.provider_id, false);
       continue;
     end if;
     -- Bad news counts only from the sender that still holds the mail.
     update guestpass.outbox
     set next_attempt_at = now() + make_interval(secs => coalesce(v_report.retry_seconds, 0))
-    where id = v_report.id and state = 'queued' and attempts = v_report.attempt;
-    if found and v_report.outcome = 'failed' then
-      perform guestpass.advance_mail(v_report.id, 'failed', null);
+    where id = v_report.id and state = 'queued' and attempts = v_report.attempt
+    returning * into v_mail;
+    continue when not found or v_report.outcome <> 'failed';
+    -- A reminder or a warning that is no longer needed is nobody's bad news.
+    if v_mail.kind in ('reminder', 'access_ending') and not guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)) then
+      perform guestpass.advance_mail(v_report.id, 'dropped', null, false);
+    else
+      perform guestpass.advance_mail(v_report.id, 'failed', null, p_notify_inviter);
     end if;
   end loop;
 end $$;
 
--- A claimed mail as the sender needs it. It is obsolete when what it says is no longer true, or when it
--- has waited for longer than any link lives.
-create function guestpass.mail_json(p_mail guestpass.outbox) returns json
-language plpgsql stable set search_path = '' as $$
-declare
-  v_account constant guestpass.account := guestpass.account(p_mail.user_id);
-  v_invite public.client_invites;
-  v_current boolean := v_account.email = p_mail.email and p_mail.created_at > now() - interval '30 days';
-begin
-  if p_mail.kind <> 'password_set' then
-    v_current := v_current and v_account.is_client and not v_account.is_banned
-      and guestpass_host.tablo_role(p_mail.tablo_id, p_mail.user_id) is not null;
-  end if;
-  if p_mail.kind = 'setup' then
-    select * into v_invite from public.client_invites where id = p_mail.invite_id;
-    -- A client who has a password by now still has to hear of this tablo; the link leads to sign-in.
-    v_current := v_current and found
-      and (v_account.is_onboarded or (v_invite.is_pending and v_invite.expires_at > now()));
-  end if;
-
-  return json_build_object(
-    'id', p_mail.id,
-    'kind', p_mail.kind,
-    'attempt', p_mail.attempts,
-    'obsolete', v_current is not true,
-    'userId', p_mail.user_id,
-    'email', p_mail.email,
-    'locale', p_mail.locale,
-    'tabloId', p_mail.tablo_id,
-    'tabloName', p_mail.tablo_name,
-    'inviterName', p_mail.inviter_name,
-    'inviterEmail', p_mail.inviter_email,
-    'expiresAt', p_mail.expires_at,
-    'link', case when v_invite.token_seed is not null then
-      json_build_object('seed', v_invite.token_seed, 'hash', v_invite.invite_token)
-    end
-  );
-end $$;
-
 -- Takes the sender's reports and leases it more mail, in one round trip. Claiming skips locked rows
 -- and waits for nothing, so it needs no lock on the clients.
-create function public.guestpass_mail_exchange(p_reports json, p_limit integer, p_lease_seconds integer)
-returns json
+--
+-- p_kinds are those that the sender can write. The default is for one that does not say.
+create function public.guestpass_mail_exchange(
+  p_reports json, p_limit integer, p_lease_seconds integer,
+  p_kinds text[] default '{setup,notification,password_set}', p_notify_inviter boolean default false
+) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_reports guestpass.mail_report[];
@@ -115,12 +99,12 @@ begin
     select r from json_populate_recordset(null::guestpass.mail_report, p_reports) r
   );
   if cardinality(v_reports) > 0 then
-    perform guestpass.record_mail_reports(v_reports);
+    perform guestpass.record_mail_reports(v_reports, p_notify_inviter);
   end if;
 
   v_due := array(
     select id from guestpass.outbox
-    where state = 'queued' and next_attempt_at <= now()
+    where state = 'queued' and next_attempt_at <= now() and kind = any (p_kinds)
     order by next_attempt_at
     limit p_limit
     for update skip locked
@@ -138,6 +122,28 @@ begin
   ));
 end $$;
 grant execute on function public.guestpass_mail_exchange to service_role;
+
+-- For a request that waits for its own mail: puts these clients' new mail ahead of any backlog, and
+-- counts what has not got beyond its first attempt.
+create function public.guestpass_mail_hurry(p_user_ids uuid[]) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_front timestamptz;
+  v_untried uuid[];
+  v_behind uuid[];
+begin
+  perform guestpass.require_service_role();
+  v_front := (select min(next_attempt_at) from guestpass.outbox where state = 'queued');
+  v_untried := array(
+    select id from guestpass.outbox
+    where user_id = any (p_user_ids) and created_at > now() - interval '1 minute' and state = 'queued' and attempts <= 1
+  );
+  v_behind := array(select id from guestpass.outbox where id = any (v_untried) and attempts = 0 for update skip locked);
+  update guestpass.outbox set next_attempt_at = least(next_attempt_at, v_front - interval '1 microsecond')
+  where id = any (v_behind);
+  return json_build_object('untried', cardinality(v_untried));
+end $$;
+grant execute on function public.guestpass_mail_hurry to service_role;
 
 -- Stores the hash of the token that a changed secret key gives for this mail's invite.
 create function public.guestpass_mail_rekey(p_mail_id uuid, p_token_hash text) returns json
@@ -158,7 +164,9 @@ grant execute on function public.guestpass_mail_rekey to service_role;
 
 -- Resend's news can overtake the sender's report of the provider's id, so our own id, which travels
 -- as a tag, comes first. News of other programs' mail is ignored.
-create function public.guestpass_record_delivery(p_mail_id uuid, p_provider_id text, p_state text) returns json
+create function public.guestpass_record_delivery(
+  p_mail_id uuid, p_provider_id text, p_state text, p_notify_inviter boolean default false
+) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_mail guestpass.outbox;
@@ -170,9 +178,9 @@ begin
   end if;
   if found then
     perform guestpass.lock_clients(array[v_mail.user_id]);
-    perform guestpass.advance_mail(v_mail.id, p_state, p_provider_id);
+    perform guestpass.advance_mail(v_mail.id, p_state, p_provider_id, p_notify_inviter);
   end if;
-  return json_build_object('done', true);
+  return json_build_object('done', true, 'userId', v_mail.user_id);
 end $$;
 grant execute on function public.guestpass_record_delivery to service_role;
 

@@ -1,8 +1,11 @@
 -- Setting a password with a link.
 
--- Ends the invites of locked clients who now have a password, by whatever route.
-create function guestpass.complete_onboarding(p_user_ids uuid[]) returns void
+-- Ends the invites of locked clients who now have a password, by whatever route. Inviters hear only of a
+-- link's use, as any other route is noticed late.
+create function guestpass.complete_onboarding(p_user_ids uuid[], p_notify_inviter boolean) returns void
 language plpgsql set search_path = '' as $$
+declare
+  v_accepted bigint[];
 begin
   with completed as (
     update public.client_invites set is_pending = false, setup_completed_at = now()
@@ -12,20 +15,28 @@ begin
   ), logged as (
     insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
     select tablo_id, 'completed', invited_email, user_id, id, user_id from completed where cancelled_at is null
+  ), confirmed as (
+    insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, tablo_name)
+    select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale,
+      coalesce(guestpass_host.tablo_name(tablo_id), '')
+    from completed where used_at is not null
+    order by user_id, used_at desc
+    returning user_id
   )
-  insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, tablo_name)
-  select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale,
-    coalesce(guestpass_host.tablo_name(tablo_id), '')
-  from completed where used_at is not null
-  order by user_id, used_at desc;
+  select array_agg(id) into v_accepted from completed where user_id in (table confirmed);
+
+  if p_notify_inviter then
+    perform guestpass.tell_inviter('invite_accepted', tablo_id, user_id, invited_email, invited_by)
+    from public.client_invites where id = any (v_accepted) and guestpass.has_access(tablo_id, user_id);
+  end if;
 end $$;
 
 -- Ends a locked client's lease. The stored hash says whether a password landed.
-create function guestpass.end_lease(p_user_id uuid) returns void
+create function guestpass.end_lease(p_user_id uuid, p_notify_inviter boolean) returns void
 language plpgsql set search_path = '' as $$
 begin
   if (guestpass.account(p_user_id)).is_onboarded then
-    perform guestpass.complete_onboarding(array[p_user_id]);
+    perform guestpass.complete_onboarding(array[p_user_id], p_notify_inviter);
   else
     update public.client_invites set used_at = null where user_id = p_user_id and used_at is not null;
   end if;
@@ -73,8 +84,9 @@ end $$;
 grant execute on function public.guestpass_claim_setup to service_role;
 
 -- Ends an attempt. p_may_still_land says that Auth could yet be working on it.
-create function public.guestpass_settle_setup(p_token_hash text, p_attempt uuid, p_may_still_land boolean)
-returns json
+create function public.guestpass_settle_setup(
+  p_token_hash text, p_attempt uuid, p_may_still_land boolean, p_notify_inviter boolean default false
+) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_user_id uuid;
@@ -89,7 +101,7 @@ begin
   where user_id = v_user_id and lease_attempt = p_attempt
   returning lease_inherited into v_inherited;
   if found and (v_onboarded or not (p_may_still_land or v_inherited)) then
-    perform guestpass.end_lease(v_user_id);
+    perform guestpass.end_lease(v_user_id, p_notify_inviter);
   end if;
   return json_build_object('onboarded', v_onboarded);
 end $$;

@@ -3,11 +3,12 @@
 use serde::Serialize;
 use uuid::Uuid;
 
-/// The user whom a verified token names. Each SQL function checks their rights in its own transaction.
+/// The user whom a verified token names, or for whom the operator acts. Each SQL function checks their rights in its own transaction.
 #[derive(Clone, Copy)]
 pub struct Caller {
     pub id: Uuid,
     pub showed_second_factor: bool,
+    pub via_operator: bool,
 }
 
 /// Whose access token must be `aal2`, which Auth gives once a second factor has been shown.
@@ -26,7 +27,8 @@ pub enum RequireMfa {
 
 impl Caller {
     /// What is left of the rule for the database to enforce, as only it knows who has a factor.
+    /// The operator's token is not the user's password, and a back end has no factor to show.
     pub fn still_owes(self, rule: RequireMfa) -> RequireMfa {
-        if self.showed_second_factor { RequireMfa::Never } else { rule }
+        if self.showed_second_factor || self.via_operator { RequireMfa::Never } else { rule }
     }
 }

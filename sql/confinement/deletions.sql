@@ -48,6 +48,9 @@ language plpgsql set search_path = '' as $$
 begin
   perform guestpass_host.revoke_access(p_tablo_id, id)
   from unnest(array(select guestpass_host.list_clients(p_tablo_id, '00000000-0000-0000-0000-000000000000', 2147483647))) id;
+  delete from guestpass.grants where tablo_id = p_tablo_id and user_id in (
+    select user_id from guestpass.grants where tablo_id = p_tablo_id for update skip locked
+  );
 
   insert into guestpass.deleted_tablos (tablo_id, last_event_id)
   select tablo_id, max(id) from guestpass.events where tablo_id = p_tablo_id group by tablo_id

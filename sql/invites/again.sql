@@ -3,7 +3,8 @@
 -- Invites the invite's own account again, at the address that it has now, in the invite's language and
 -- for its length of time. Only a magic-link row that never had an account goes by its address.
 create function public.guestpass_resend(
-  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_terms json, p_token json, p_mfa text default 'never'
+  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_terms json, p_token json, p_mfa text default 'never',
+  p_via_operator boolean default false
 ) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
@@ -15,7 +16,7 @@ declare
   v_result json;
 begin
   perform guestpass.require_service_role();
-  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_tablo_id, p_terms);
+  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_via_operator, p_tablo_id, p_terms);
   v_invitee := json_populate_record(null::guestpass.invitee, p_token);
   v_invite := guestpass.lock_invite(p_tablo_id, p_invite_id);
   v_account := guestpass.account(v_invite.user_id);
@@ -26,6 +27,9 @@ begin
 
   v_invitee.user_id := v_invite.user_id;
   v_invitee.email := coalesce(v_account.email, v_invite.invited_email);
+  perform guestpass.require_allowed_domain(v_terms, v_invitee.email);
+  -- The mail names the caller, who must not be given somebody else's words.
+  v_terms.personal_message := case when v_invite.invited_by = p_caller then v_invite.personal_message end;
   v_terms.locale := v_invite.locale;
   v_terms.ttl_hours := coalesce(v_invite.ttl_hours, v_terms.ttl_hours);
   v_terms.event_type := 'resent';
@@ -62,12 +66,16 @@ begin
     perform guestpass.refuse('invalid_request', p_sentence => 'This link has not expired, so it needs no renewal.');
   elsif v_state <> 'invite_expired' then
     perform guestpass.refuse(v_state);
+  elsif guestpass.has_outlived_access(v_link) then
+    perform guestpass.refuse(v_state, p_sentence => 'Your access has ended, so this link cannot be renewed. Ask the person who invited you.');
   elsif v_current.id is null then
     perform guestpass.refuse('invite_cancelled');
   end if;
+  perform guestpass.require_allowed_domain(v_terms, v_link.invited_email);
 
   v_terms.tablo_id := v_current.tablo_id;
   v_terms.invited_by := v_current.invited_by;
+  v_terms.personal_message := v_current.personal_message;
   v_terms.locale := v_current.locale;
   v_terms.ttl_hours := coalesce(v_current.ttl_hours, v_terms.ttl_hours);
   v_terms.event_type := 'renewed';
@@ -89,6 +97,6 @@ begin
     perform guestpass.ensure_setup_invites(v_terms, array[v_invitee]);
     perform guestpass.queue_invite_mail(v_terms, array[v_invitee]);
   end if;
-  return json_build_object('done', true);
+  return json_build_object('done', true, 'userId', v_link.user_id);
 end $$;
 grant execute on function public.guestpass_renew to service_role;

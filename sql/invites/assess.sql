@@ -1,6 +1,6 @@
 -- What one address gets.
 
--- What the addresses of one request share. The API fills in the first six.
+-- What the addresses of one request share. The API fills in the first six and the last eight.
 create type guestpass.terms as (
   locale text,
   ttl_hours integer,
@@ -11,7 +11,17 @@ create type guestpass.terms as (
   tablo_id text,
   invited_by uuid,
   actor_id uuid,
-  renewals integer
+  renewals integer,
+  via_operator boolean,
+  -- Null leaves a client's role and end date as they are.
+  role text,
+  access_ends_at timestamptz,
+  personal_message text,
+  default_role text,
+  allowed_domains text[],
+  blocked_domains text[],
+  reminds boolean,
+  notify_inviter boolean
 );
 
 -- One address on its way through. The API fills in the first three, offering a token in case a new
@@ -26,7 +36,8 @@ create type guestpass.invitee as (
   outcome text,
   retry_after integer,
   live_invite_id bigint,
-  mail_due boolean
+  mail_due boolean,
+  has_access boolean
 );
 
 -- Decides what one address gets. Changes nothing.
@@ -34,7 +45,6 @@ create function guestpass.assess(p_terms guestpass.terms, p_invitee guestpass.in
 returns guestpass.invitee language plpgsql set search_path = '' as $$
 declare
   v_account guestpass.account;
-  v_has_access boolean;
 begin
   if p_invitee.outcome is not null then
     return p_invitee;
@@ -45,6 +55,7 @@ begin
     when v_account.user_id is null then 'needs_account'
     when not v_account.is_client then 'email_belongs_to_member'
     when v_account.is_banned then 'account_disabled'
+    when exists (select from guestpass.erasures e where e.user_id = v_account.user_id) then 'account_disabled'
     -- Somebody signed up and chose a password without proving that the mailbox is theirs.
     when not v_account.is_confirmed and v_account.is_onboarded then 'email_belongs_to_member'
     -- With autoconfirm on, signing up over an unconfirmed account gives anyone a session for it.
@@ -57,14 +68,14 @@ begin
   end if;
 
   -- A link whose access the host withdrew counts as cancelled, and must not come back to life.
-  v_has_access := guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null;
-  if p_invitee.outcome = 'setup' and v_has_access then
+  p_invitee.has_access := guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null;
+  if p_invitee.outcome = 'setup' and p_invitee.has_access then
     select i.id into p_invitee.live_invite_id from public.client_invites i
     where i.invited_email = p_invitee.email and i.tablo_id = p_terms.tablo_id and i.is_pending
       and i.user_id = p_invitee.user_id and i.invite_type = 'setup' and i.expires_at > now();
   end if;
 
-  p_invitee.mail_due := not v_has_access or not exists (
+  p_invitee.mail_due := not p_invitee.has_access or not exists (
     select from guestpass.outbox m
     where m.user_id = p_invitee.user_id
       and m.created_at > clock_timestamp() - make_interval(secs => p_terms.cooldown_seconds)

@@ -23,6 +23,9 @@ begin
 
   if v_user_ids <> '{}' then
     perform guestpass.lock_clients(v_user_ids);
+    -- Housekeeping may not have come by yet, and a link must not outlive its end date.
+    perform guestpass.end_access(p_terms.tablo_id, id) from unnest(v_user_ids) id
+    where guestpass.is_past_end(p_terms.tablo_id, id);
     for n in 1 .. cardinality(p_invitees) loop
       v_invitee := guestpass.assess(p_terms, p_invitees[n]);
       p_invitees[n] := v_invitee;
@@ -40,13 +43,14 @@ begin
   end if;
 
   if v_onboarded <> '{}' then
-    perform guestpass.complete_onboarding(v_onboarded);
+    perform guestpass.complete_onboarding(v_onboarded, p_terms.notify_inviter);
   end if;
   if v_needs_links or v_onboarded <> '{}' then
     perform guestpass.ensure_setup_invites(p_terms, v_accepted);
   end if;
   if cardinality(v_accepted) > 0 then
     perform guestpass.ensure_access(p_terms, v_accepted);
+    perform guestpass.record_grants(p_terms, v_accepted);
     perform guestpass.queue_invite_mail(p_terms, v_accepted);
   end if;
 
@@ -65,7 +69,7 @@ begin
   return json_build_object('results', v_results);
 end $$;
 
-create function guestpass.admin_terms(p_caller uuid, p_mfa text, p_tablo_id text, p_terms json)
+create function guestpass.admin_terms(p_caller uuid, p_mfa text, p_via_operator boolean, p_tablo_id text, p_terms json)
 returns guestpass.terms language plpgsql stable set search_path = '' as $$
 declare
   v_terms guestpass.terms := json_populate_record(null::guestpass.terms, p_terms);
@@ -74,26 +78,36 @@ begin
   v_terms.tablo_id := p_tablo_id;
   v_terms.invited_by := p_caller;
   v_terms.actor_id := p_caller;
+  v_terms.via_operator := p_via_operator;
   return v_terms;
 end $$;
 
 create function public.guestpass_invite(
-  p_caller uuid, p_tablo_id text, p_terms json, p_invitees json, p_mfa text default 'never'
+  p_caller uuid, p_tablo_id text, p_terms json, p_invitees json, p_mfa text default 'never',
+  p_via_operator boolean default false
 ) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_terms guestpass.terms;
   v_invitees guestpass.invitee[];
+  v_counted integer[] := '{}';
   v_fitting integer;
   v_usage guestpass.admin_usage;
   v_results json;
 begin
   perform guestpass.require_service_role();
-  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_tablo_id, p_terms);
+  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_via_operator, p_tablo_id, p_terms);
   v_invitees := array(
     select i from json_populate_recordset(null::guestpass.invitee, p_invitees) i
   );
-  v_fitting := cardinality(v_invitees);
+  for n in 1 .. cardinality(v_invitees) loop
+    if guestpass.is_domain_allowed(v_invitees[n].email, v_terms.allowed_domains, v_terms.blocked_domains) then
+      v_counted := v_counted || n;
+    else
+      v_invitees[n].outcome := 'domain_not_allowed';
+    end if;
+  end loop;
+  v_fitting := cardinality(v_counted);
 
   -- Of many addresses, those that still fit the admin's hour go through.
   if v_fitting > 1 and v_terms.invites_per_admin > 0 then
@@ -103,9 +117,10 @@ begin
     if v_fitting <= 0 then
       perform guestpass.refuse_admin(v_usage.window_start);
     end if;
-    for n in v_fitting + 1 .. cardinality(v_invitees) loop
-      v_invitees[n].outcome := 'rate_limited';
-      v_invitees[n].retry_after := guestpass.seconds_until(coalesce(v_usage.window_start, now()) + interval '1 hour');
+    for n in v_fitting + 1 .. cardinality(v_counted) loop
+      v_invitees[v_counted[n]].outcome := 'rate_limited';
+      v_invitees[v_counted[n]].retry_after :=
+        guestpass.seconds_until(coalesce(v_usage.window_start, now()) + interval '1 hour');
     end loop;
   end if;
 
@@ -115,3 +130,12 @@ begin
   return v_results;
 end $$;
 grant execute on function public.guestpass_invite to service_role;
+
+create function public.guestpass_describe_tablo(p_caller uuid, p_tablo_id text, p_mfa text) returns json
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  return json_build_object('name', coalesce(guestpass_host.tablo_name(p_tablo_id), ''));
+end $$;
+grant execute on function public.guestpass_describe_tablo to service_role;

@@ -38,7 +38,7 @@ begin
   end if;
   return (
     select guestpass.seconds_until(m.created_at + interval '1 hour') from guestpass.outbox m
-    where m.user_id = p_user_id and m.created_at > now() - interval '1 hour' and m.kind <> 'password_set'
+    where m.user_id = p_user_id and m.created_at > now() - interval '1 hour' and m.kind in ('setup', 'notification')
     order by m.created_at desc
     offset p_per_hour - 1 limit 1
   );

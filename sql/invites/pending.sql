@@ -13,7 +13,7 @@ begin
     when coalesce(p_account.email, '') = '' then 'invite_not_pending'
     when not p_account.is_client then 'email_belongs_to_member'
     when p_account.is_banned then 'account_disabled'
-    when guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
+    when not guestpass.has_access(p_invite.tablo_id, p_invite.user_id) then 'invite_not_pending'
   end;
 end $$;
 
@@ -31,7 +31,7 @@ begin
     end,
     -- A host's magic-link table may have allowed nulls.
     'createdAt', coalesce(p_invite.created_at, 'epoch')::timestamptz,
-    'expiresAt', coalesce(p_invite.expires_at, p_invite.created_at, 'epoch')::timestamptz,
+    'expiresAt', coalesce(guestpass.link_expiry(p_invite), p_invite.created_at::timestamptz, 'epoch'),
     'invitedBy', p_invite.invited_by,
     'delivery', p_invite.delivery,
     'lastSignInAt', p_account.last_sign_in_at
@@ -84,7 +84,7 @@ end $$;
 
 -- An invite that has an obstacle can still be cancelled, as a ban, say, may be lifted.
 create function public.guestpass_cancel(
-  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_mfa text default 'never'
+  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_mfa text default 'never', p_via_operator boolean default false
 ) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
@@ -112,10 +112,10 @@ begin
   update public.client_invites set is_pending = false, cancelled_at = now() where id = v_invite.id;
   -- A magic-link row may have no account noted, and still one that was let in.
   perform guestpass.withdraw(p_tablo_id, coalesce(v_invite.user_id, guestpass.account_id(v_invite.invited_email)));
-  insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id, via_operator)
   values (
     p_tablo_id, 'cancelled', coalesce(nullif(v_account.email, ''), v_invite.invited_email),
-    v_invite.user_id, v_invite.id, p_caller
+    v_invite.user_id, v_invite.id, p_caller, p_via_operator
   );
   return json_build_object('done', true);
 end $$;

@@ -43,17 +43,23 @@ begin
       ttl_hours = p_terms.ttl_hours,
       locale = coalesce(p_terms.locale, c.locale),
       renewals = coalesce(p_terms.renewals, 0),
-      delivery = case when i.mail_due then 'queued' else c.delivery end
+      delivery = case when i.mail_due then 'queued' else c.delivery end,
+      reminded_day = case when i.mail_due and c.reminded_day is not null then guestpass.day_of(c) else c.reminded_day end,
+      -- Reminders show it as the words of the invite's own inviter.
+      personal_message = coalesce(
+        case when c.invited_by = p_terms.invited_by then p_terms.personal_message end, c.personal_message
+      )
     from unnest(p_invitees) i
     where c.id = any (v_live) and c.id = i.live_invite_id;
   end if;
 
   insert into public.client_invites (
     tablo_id, invited_email, invited_by, invite_token, token_seed, user_id, is_pending,
-    created_at, expires_at, ttl_hours, locale, renewals
+    created_at, expires_at, ttl_hours, locale, renewals, personal_message, reminded_day
   )
   select p_terms.tablo_id, i.email, p_terms.invited_by, i.token_hash, i.token_seed, i.user_id, true,
-    now(), v_expires_at, p_terms.ttl_hours, p_terms.locale, coalesce(p_terms.renewals, 0)
+    now(), v_expires_at, p_terms.ttl_hours, p_terms.locale, coalesce(p_terms.renewals, 0),
+    p_terms.personal_message, case when p_terms.reminds then 0 end
   from unnest(p_invitees) i
   where i.outcome = 'setup' and i.live_invite_id is null;
 end $$;
@@ -72,25 +78,25 @@ create function guestpass.queue_invite_mail(p_terms guestpass.terms, p_invitees 
 returns void language plpgsql set search_path = '' as $$
 declare
   v_tablo_name constant text := guestpass_host.tablo_name(p_terms.tablo_id);
-  v_inviter_email constant text := nullif((guestpass.account(p_terms.invited_by)).email, '');
-  v_inviter_name constant text := coalesce(
-    nullif(btrim(guestpass_host.user_name(p_terms.invited_by)), ''), v_inviter_email
-  );
+  v_inviter_email constant text := guestpass.address_of(p_terms.invited_by);
+  v_inviter_name constant text := coalesce(guestpass.name_of(p_terms.invited_by), v_inviter_email);
 begin
   with due as materialized (
     select i.email, i.user_id, i.outcome, i.live_invite_id, c.id as invite_id, c.expires_at,
-      coalesce(p_terms.locale, c.locale) as locale
+      coalesce(p_terms.locale, c.locale) as locale, guestpass.access_end(p_terms.tablo_id, i.user_id) as access_ends_at
     from unnest(p_invitees) i, guestpass.pending_invite(p_terms.tablo_id, i.user_id) c
     where i.mail_due
   ), queued as (
     insert into guestpass.outbox (
-      kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email, expires_at
+      kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
+      expires_at, access_ends_at, personal_message
     )
     select outcome, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
-      v_inviter_name, v_inviter_email, expires_at
+      v_inviter_name, v_inviter_email,
+      case when invite_id is not null then least(expires_at, access_ends_at) end, access_ends_at, p_terms.personal_message
     from due
   )
-  insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id, via_operator)
   select
     p_terms.tablo_id,
     case
@@ -99,6 +105,6 @@ begin
       when live_invite_id is null then 'invited'
       else 'resent'
     end,
-    email, user_id, invite_id, p_terms.actor_id
+    email, user_id, invite_id, p_terms.actor_id, p_terms.via_operator is true
   from due;
 end $$;

@@ -7,7 +7,8 @@ use crate::config::Settings;
 pub async fn run(settings: Settings) -> Outcome {
     let Services { config, invites, sender } = Services::new(settings)?;
     logging::start(&config);
-    let tally = sender.flush().await?;
+    invites.keep_house_once().await?;
+    let tally = sender.flush(None).await?;
     let backlog = invites.supabase.database.mail_backlog().await?;
     println!("{} sent, {} failed, {} still queued", tally.sent, tally.failed, backlog.queued);
     Ok(())

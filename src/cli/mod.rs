@@ -58,7 +58,7 @@ enum Command {
 
 #[derive(Subcommand)]
 enum MailCommand {
-    /// Send the mail that is due, then exit.
+    /// End access, queue reminders and warnings, and send the mail that is due, then exit.
     Flush,
 }
 

@@ -34,18 +34,20 @@ pub async fn run(settings: Settings) -> Outcome {
     });
 
     let (stop_http, stop_mail) = (CancellationToken::new(), CancellationToken::new());
-    let mail = tokio::spawn(sender.run(
+    let mail = tokio::spawn(Arc::clone(&sender).run(
         Arc::clone(&invites.mail_queued),
         config.mail.poll_interval,
         stop_mail.clone(),
     ));
-    let router = http::router(&config.http, Arc::clone(&invites), metrics);
+    let housekeeping = tokio::spawn(Arc::clone(&invites).keep_house());
+    let router = http::router(&config.http, Arc::clone(&invites), sender, metrics);
     let requests =
         tokio::spawn(http::serve(listener, router, config.http.idle, stop_http.clone().cancelled_owned()));
 
     signal.await;
     tracing::info!("stopping");
     let drain = async {
+        housekeeping.abort();
         stop_http.cancel();
         requests.await?;
         invites.background.close();

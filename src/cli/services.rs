@@ -20,7 +20,9 @@ impl Services {
         let config = Config::read(settings)?;
         let timeout = config.supabase.timeout;
         let token_key = TokenKey::derive(&config.supabase.secret_key);
-        let supabase = Arc::new(Supabase::new(config.supabase.clone())?);
+        let mut supabase = Supabase::new(config.supabase.clone())?;
+        supabase.database.notify_inviter = config.invites.lifecycle.notify_inviter;
+        let supabase = Arc::new(supabase);
 
         let composer = Composer::new(&config.mail, templates);
         let transport = Transport::new(&config.mail, supabase.http.clone(), timeout * 2)?;

@@ -1,6 +1,7 @@
 //! The settings, read and checked once at the start. `docs/configuration.md` lists them.
 
 mod env_file;
+mod lifecycle;
 mod mail;
 mod settings;
 mod smtp;
@@ -13,6 +14,7 @@ use std::time::Duration;
 use secrecy::{SecretSlice, SecretString};
 use tracing_subscriber::EnvFilter;
 
+pub use self::lifecycle::{DomainRules, LifecycleConfig};
 pub use self::mail::{MailConfig, ReplyTo, TABLO_ID, TOKEN, TransportConfig};
 pub use self::settings::{ConfigError, Settings};
 pub use self::smtp::{SmtpConfig, SmtpLogin, SmtpServer, SmtpTls};
@@ -40,6 +42,7 @@ pub struct HttpConfig {
     pub trusted_proxies: usize,
     pub metrics_enabled: bool,
     pub metrics_token: Option<SecretString>,
+    pub operator_token: Option<SecretString>,
     pub webhook_secret: Option<SecretSlice<u8>>,
 }
 
@@ -50,6 +53,7 @@ pub struct InviteConfig {
     pub cooldown_seconds: u32,
     pub invites_per_admin_per_hour: u32,
     pub mails_per_address_per_hour: u32,
+    pub lifecycle: LifecycleConfig,
 }
 
 #[derive(Debug)]
@@ -90,6 +94,7 @@ impl HttpConfig {
             trusted_proxies: settings.number("TRUSTED_PROXIES", 0..=10, 0),
             metrics_enabled: settings.optional("METRICS_ENABLED", values::flag).unwrap_or(false),
             metrics_token: settings.optional("METRICS_TOKEN", values::api_key),
+            operator_token: settings.optional("OPERATOR_TOKEN", lifecycle::operator_token),
             webhook_secret: settings.optional("RESEND_WEBHOOK_SECRET", values::webhook_secret),
         }
     }
@@ -110,6 +115,7 @@ impl InviteConfig {
                 1000,
             ),
             mails_per_address_per_hour: settings.number("MAILS_PER_ADDRESS_PER_HOUR", 0..=1_000_000_000, 20),
+            lifecycle: LifecycleConfig::read(settings),
         }
     }
 }

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::AccessEnd;
+
 /// A client with access to a tablo.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -13,6 +15,39 @@ pub struct Client {
     pub email: String,
     /// Whether they have chosen a password.
     pub onboarded: bool,
+    pub role: String,
+    /// Null for access without end.
+    #[schema(required, value_type = Option<String>, format = DateTime)]
+    pub access_ends_at: Option<AccessEnd>,
+    #[schema(required, value_type = Option<String>, format = DateTime)]
+    pub last_sign_in_at: Option<Timestamp>,
+    /// The inviter's user id. Null where the host gave the access by itself.
+    #[schema(required)]
+    pub invited_by: Option<Uuid>,
+}
+
+/// A client, with every tablo to which they have access.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ClientAccount {
+    pub user_id: Uuid,
+    pub email: String,
+    pub onboarded: bool,
+    #[schema(required, value_type = Option<String>, format = DateTime)]
+    pub last_sign_in_at: Option<Timestamp>,
+    pub tablos: Vec<ClientAccess>,
+}
+
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ClientAccess {
+    pub tablo_id: String,
+    pub tablo_name: String,
+    pub role: String,
+    #[schema(required, value_type = Option<String>, format = DateTime)]
+    pub access_ends_at: Option<AccessEnd>,
+    #[schema(required)]
+    pub invited_by: Option<Uuid>,
 }
 
 /// One change to a client's invite, access or mail.
@@ -21,10 +56,18 @@ pub struct Client {
 pub struct Event {
     pub id: i64,
     pub r#type: EventType,
+    /// Empty once the client is erased.
     pub email: String,
-    /// The admin, or the client for `completed`. Null for renewals and for news of a mail.
+    /// The admin, or the client for `completed`. Null where no user acted.
     #[schema(required)]
     pub actor_id: Option<Uuid>,
+    /// As it is now, like the name. Null once the account is gone.
+    #[schema(required)]
+    pub actor_email: Option<String>,
+    #[schema(required)]
+    pub actor_name: Option<String>,
+    /// Whether the request came with the operator's token.
+    pub via_operator: bool,
     #[schema(value_type = String, format = DateTime)]
     pub at: Timestamp,
 }
@@ -41,4 +84,27 @@ pub enum EventType {
     Removed,
     MailFailed,
     MailBounced,
+    Changed,
+    Reminded,
+    AccessEnded,
+    Promoted,
+}
+
+impl EventType {
+    /// The database lists only the types that it is asked for, so a later one cannot trip this version.
+    pub const ALL: [Self; 13] = [
+        Self::Invited,
+        Self::Notified,
+        Self::Resent,
+        Self::Renewed,
+        Self::Cancelled,
+        Self::Completed,
+        Self::Removed,
+        Self::MailFailed,
+        Self::MailBounced,
+        Self::Changed,
+        Self::Reminded,
+        Self::AccessEnded,
+        Self::Promoted,
+    ];
 }

@@ -1,18 +1,24 @@
 //! Values that are parsed once and trusted from then on. No I/O.
 
+mod access_end;
 mod email;
 mod history;
 mod invite;
 mod locale;
+mod message;
 mod password;
+mod role;
 mod tablo;
 mod token;
 
+pub use access_end::AccessEnd;
 pub use email::EmailAddress;
-pub use history::{Client, Event, EventType};
+pub use history::{Client, ClientAccount, Event, EventType};
 pub use invite::{Delivery, Invite, InviteMode, TTL_HOURS};
 pub use locale::{locale_tag, with_fallbacks};
+pub use message::PersonalMessage;
 pub use password::{Password, PasswordPolicy};
+pub use role::{Role, Roles};
 pub use tablo::TabloId;
 pub use token::{SetupToken, StoredToken, TokenHash, TokenKey};
 

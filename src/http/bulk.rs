@@ -7,8 +7,9 @@ use utoipa::ToSchema;
 
 use super::App;
 use super::error::ApiResult;
-use super::extract::{JsonBody, LARGE_BODY};
-use super::invites::options;
+use super::extract::LARGE_BODY;
+use super::invites::RawOptions;
+use super::spelling::SpeltBody;
 use crate::caller::Caller;
 use crate::domain::{InviteMode, TabloId};
 use crate::error::Code;
@@ -24,6 +25,14 @@ pub struct BulkRequest {
     /// `INVITE_TTL_HOURS` unless given.
     #[schema(value_type = Option<u32>, minimum = 1, maximum = 720)]
     expires_in_hours: Option<serde_json::Number>,
+    /// One of `CLIENT_ROLES`. Unless given, a client with access keeps theirs, and anyone else gets the first.
+    role: Option<String>,
+    /// Shown in the mail as the inviter's words.
+    #[schema(max_length = 1000)]
+    message: Option<String>,
+    /// A time in the future. Unless given, a client with access keeps their end date.
+    #[schema(format = DateTime)]
+    access_ends_at: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -56,16 +65,18 @@ pub async fn invite_bulk(
     State(app): State<App>,
     caller: Caller,
     tablo: TabloId,
-    JsonBody(request): JsonBody<BulkRequest, LARGE_BODY>,
+    SpeltBody(request): SpeltBody<BulkRequest, LARGE_BODY>,
 ) -> ApiResult<Json<BulkResults>> {
-    let options = options(request.locale, request.expires_in_hours)?;
-    let count = request.emails.len();
+    let BulkRequest { emails, locale, expires_in_hours, role, message, access_ends_at } = request;
+    let options =
+        RawOptions { locale, expires_in_hours, role, message, access_ends_at }.parse(app.roles())?;
+    let count = emails.len();
     if !(1..=MAX_ADDRESSES).contains(&count) {
         return Err(Code::InvalidRequest
             .because(format!("`emails` must hold from 1 to {MAX_ADDRESSES} addresses, not {count}."))
             .into());
     }
-    let results = app.invites.invite_bulk(caller, &tablo, request.emails, options).await?;
+    let results = app.invites.invite_bulk(caller, &tablo, emails, options).await?;
     let results = results.into_iter().map(|(email, result)| match result {
         Ok(invited) => BulkResult::Invited { email, invite_mode: invited.mode },
         Err(error) => BulkResult::Failed { email, code: error.code, error: error.message },

@@ -2,15 +2,39 @@
 
 use axum::Json;
 use axum::extract::State;
-use serde::Serialize;
+use jiff::Timestamp;
+use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
 use super::error::ApiResult;
 use super::extract::UserId;
 use super::paging::Paging;
-use super::{App, SUCCESS, Success};
+use super::spelling::SpeltBody;
+use super::{App, SUCCESS, Success, always_true};
 use crate::caller::Caller;
-use crate::domain::{Client, Event, TabloId};
+use crate::domain::{AccessEnd, Client, Event, TabloId};
+use crate::error::Code;
+use crate::supabase::ClientChange;
+
+/// What is left out stays as it is.
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ChangeClientRequest {
+    /// One of `CLIENT_ROLES`.
+    #[schema(nullable = false)]
+    role: Option<String>,
+    /// A time in the future, or null to lift the end.
+    #[serde(default, deserialize_with = "present")]
+    #[schema(value_type = Option<String>, format = DateTime)]
+    access_ends_at: Option<Option<String>>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ChangeClientResult {
+    #[schema(schema_with = always_true)]
+    success: bool,
+    client: Client,
+}
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -42,6 +66,31 @@ pub async fn list_clients(
     Ok(Json(ClientPage { clients, next_cursor }))
 }
 
+/// Change a client's role or end date
+#[utoipa::path(patch, path = "/api/v1/client-invites/{tabloId}/clients/{userId}", tag = "admin",
+    request_body = ChangeClientRequest,
+    responses((status = OK, description = "The client as they are now", body = ChangeClientResult)))]
+pub async fn change_client(
+    State(app): State<App>,
+    caller: Caller,
+    tablo: TabloId,
+    UserId(user_id): UserId,
+    SpeltBody(request): SpeltBody<ChangeClientRequest>,
+) -> ApiResult<Json<ChangeClientResult>> {
+    let end = |text: Option<String>| text.map(|text| AccessEnd::parse(&text, Timestamp::now())).transpose();
+    let change = ClientChange {
+        role: request.role.map(|name| app.roles().find(name)).transpose()?,
+        access_ends_at: request.access_ends_at.map(end).transpose()?,
+    };
+    if change.role.is_none() && change.access_ends_at.is_none() {
+        return Err(Code::InvalidRequest
+            .because("The body must have `role`, `accessEndsAt` or both.")
+            .into());
+    }
+    let client = app.database().change_client(caller, &tablo, user_id, &change).await?;
+    Ok(Json(ChangeClientResult { success: true, client }))
+}
+
 /// Remove a client
 ///
 /// Ends their access, link and unsent mail for this tablo. The account stays.
@@ -69,4 +118,9 @@ pub async fn list_events(
     let rows = app.database().list_events(caller, &tablo, paging.after()?, paging.rows_to_fetch()).await?;
     let (events, next_cursor) = paging.cut(rows, |event| event.id);
     Ok(Json(EventPage { events, next_cursor }))
+}
+
+/// Tells a field that is null from one that is missing.
+fn present<'de, D: Deserializer<'de>>(field: D) -> Result<Option<Option<String>>, D::Error> {
+    Option::deserialize(field).map(Some)
 }

@@ -39,10 +39,10 @@ pub fn status(code: Code) -> StatusCode {
     match code {
         InvalidRequest | InvalidEmail => StatusCode::BAD_REQUEST,
         Unauthenticated | ClientNotAllowed | MfaRequired => StatusCode::UNAUTHORIZED,
-        Forbidden | AccountDisabled => StatusCode::FORBIDDEN,
+        Forbidden | AccountDisabled | DomainNotAllowed => StatusCode::FORBIDDEN,
         TabloNotFound | InviteNotFound | ClientNotFound | NotFound => StatusCode::NOT_FOUND,
         MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
-        EmailBelongsToMember | SetupInProgress | InviteNotPending => StatusCode::CONFLICT,
+        EmailBelongsToMember | SetupInProgress | InviteNotPending | AdapterIncomplete => StatusCode::CONFLICT,
         InviteExpired | InviteCancelled | InviteUsed => StatusCode::GONE,
         PayloadTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
         WeakPassword | PasswordTooLong => StatusCode::UNPROCESSABLE_ENTITY,

@@ -71,9 +71,13 @@ pub fn parse_json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     if !value.is_object() {
         return Err(invalid("The body must be a JSON object.".into()));
     }
+    from_json(value)
+}
+
+pub fn from_json<T: DeserializeOwned>(value: Value) -> Result<T> {
     serde_path_to_error::deserialize(value).map_err(|error| {
         let problem = error.inner().to_string();
-        invalid(match problem.rsplit_once(", expected ") {
+        Code::InvalidRequest.because(match problem.rsplit_once(", expected ") {
             Some((_, "a sequence")) => format!("`{}` must be an array.", error.path()),
             Some((_, expected)) => format!("`{}` must be {expected}.", error.path()),
             None => format!("The body has a {problem}."),

@@ -9,11 +9,14 @@ use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderValue, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
+use secrecy::{ExposeSecret, SecretString};
 use serde::Serialize;
+use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::error::{ApiError, ApiResult};
+use super::{App, operator};
 use crate::caller::Caller;
 use crate::config::{ConfigError, SupabaseConfig};
 use crate::error::Code;
@@ -84,22 +87,32 @@ pub fn bearer_token(headers: &HeaderMap) -> ApiResult<&str> {
     }
 }
 
+/// Takes the same time wherever the two differ: their digests are compared, and all of each.
+pub fn is_secret(given: &str, secret: &SecretString) -> bool {
+    let (given, secret) = (Sha256::digest(given), Sha256::digest(secret.expose_secret()));
+    given.iter().zip(&secret).fold(0, |difference, (a, b)| difference | (a ^ b)) == 0
+}
+
 /// Verifies the token of an admin route. Bad input is refused before any SQL runs, so there the
 /// database is asked afterwards, and a client gets 401 whatever they sent.
-pub async fn authenticate(
-    State(guard): State<Guard>,
+pub(super) async fn authenticate(
+    State(app): State<App>,
     mut request: Request,
     next: Next,
 ) -> ApiResult<Response> {
     let token = bearer_token(request.headers())?.to_owned();
-    let caller = guard.supabase.user_tokens.verify(&token).await?;
+    let caller = if operator::is_operator(&app, &token) {
+        operator::acting_user(request.headers())?
+    } else {
+        app.invites.supabase.user_tokens.verify(&token).await?
+    };
     request.extensions_mut().insert(caller);
 
     let response = next.run(request).await;
     if let Some(Code::InvalidRequest | Code::InvalidEmail | Code::PayloadTooLarge) =
         response.extensions().get()
     {
-        guard.supabase.database.member(caller).await?;
+        app.database().member(caller).await?;
     }
     Ok(response)
 }

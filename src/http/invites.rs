@@ -2,15 +2,19 @@
 
 use axum::Json;
 use axum::extract::State;
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::error::ApiResult;
-use super::extract::{InviteId, JsonBody};
+use super::extract::InviteId;
 use super::paging::Paging;
+use super::spelling::SpeltBody;
 use super::{App, SUCCESS, Success, always_true};
 use crate::caller::Caller;
-use crate::domain::{EmailAddress, Invite, InviteMode, TTL_HOURS, TabloId, locale_tag};
+use crate::domain::{
+    AccessEnd, EmailAddress, Invite, InviteMode, PersonalMessage, Roles, TTL_HOURS, TabloId, locale_tag,
+};
 use crate::error::{Code, Result};
 use crate::invites::{InviteOptions, Invited};
 
@@ -25,6 +29,23 @@ pub struct InviteRequest {
     /// `INVITE_TTL_HOURS` unless given.
     #[schema(value_type = Option<u32>, minimum = 1, maximum = 720)]
     expires_in_hours: Option<serde_json::Number>,
+    /// One of `CLIENT_ROLES`. Unless given, a client with access keeps theirs, and anyone else gets the first.
+    role: Option<String>,
+    /// Shown in the mail as the inviter's words.
+    #[schema(max_length = 1000)]
+    message: Option<String>,
+    /// A time in the future. Unless given, a client with access keeps their end date.
+    #[schema(format = DateTime)]
+    access_ends_at: Option<String>,
+}
+
+/// What a single and a bulk request share, as it was sent.
+pub struct RawOptions {
+    pub locale: Option<String>,
+    pub expires_in_hours: Option<serde_json::Number>,
+    pub role: Option<String>,
+    pub message: Option<String>,
+    pub access_ends_at: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -55,10 +76,12 @@ pub async fn invite(
     State(app): State<App>,
     caller: Caller,
     tablo: TabloId,
-    JsonBody(request): JsonBody<InviteRequest>,
+    SpeltBody(request): SpeltBody<InviteRequest>,
 ) -> ApiResult<Json<InviteResult>> {
-    let options = options(request.locale, request.expires_in_hours)?;
-    let email = EmailAddress::parse(&request.email)?;
+    let InviteRequest { email, locale, expires_in_hours, role, message, access_ends_at } = request;
+    let options =
+        RawOptions { locale, expires_in_hours, role, message, access_ends_at }.parse(app.roles())?;
+    let email = EmailAddress::parse(&email)?;
     Ok(Json(app.invites.invite(caller, &tablo, email, options).await?.into()))
 }
 
@@ -105,23 +128,32 @@ pub async fn resend(
     Ok(Json(app.invites.resend(caller, &tablo, id).await?.into()))
 }
 
-pub fn options(locale: Option<String>, hours: Option<serde_json::Number>) -> Result<InviteOptions> {
-    let whole_hours = |number: serde_json::Number| {
-        let hours = number.as_f64().filter(|hours| hours.fract() == 0.0).map(|hours| hours as u32);
-        hours.filter(|hours| TTL_HOURS.contains(hours)).ok_or_else(|| {
-            let (least, most) = TTL_HOURS.into_inner();
-            Code::InvalidRequest
-                .because(format!("`expiresInHours` must be a whole number from {least} to {most}."))
+impl RawOptions {
+    pub fn parse(self, roles: &Roles) -> Result<InviteOptions> {
+        Ok(InviteOptions {
+            locale: self.locale.as_deref().and_then(locale_tag),
+            ttl_hours: self.expires_in_hours.map(whole_hours).transpose()?,
+            role: self.role.map(|name| roles.find(name)).transpose()?,
+            access_ends_at: self
+                .access_ends_at
+                .map(|text| AccessEnd::parse(&text, Timestamp::now()))
+                .transpose()?,
+            message: PersonalMessage::parse(&self.message.unwrap_or_default())?,
         })
-    };
-    Ok(InviteOptions {
-        locale: locale.as_deref().and_then(locale_tag),
-        ttl_hours: hours.map(whole_hours).transpose()?,
+    }
+}
+
+fn whole_hours(number: serde_json::Number) -> Result<u32> {
+    let hours = number.as_f64().filter(|hours| hours.fract() == 0.0).map(|hours| hours as u32);
+    hours.filter(|hours| TTL_HOURS.contains(hours)).ok_or_else(|| {
+        let (least, most) = TTL_HOURS.into_inner();
+        Code::InvalidRequest
+            .because(format!("`expiresInHours` must be a whole number from {least} to {most}."))
     })
 }
 
 impl From<Invited> for InviteResult {
-    fn from(Invited { mode, invite }: Invited) -> Self {
+    fn from(Invited { mode, invite, .. }: Invited) -> Self {
         Self { success: true, invite_mode: mode, invite }
     }
 }

@@ -6,12 +6,10 @@ use axum::extract::State;
 use axum::http::{HeaderMap, header};
 use axum::response::IntoResponse;
 use metrics_exporter_prometheus::{BuildError, PrometheusBuilder, PrometheusHandle};
-use secrecy::ExposeSecret;
-use sha2::{Digest, Sha256};
 
 use super::App;
 use super::error::ApiResult;
-use super::guard::bearer_token;
+use super::guard::{bearer_token, is_secret};
 use crate::error::Code;
 
 const SECONDS: [f64; 12] = [0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0];
@@ -37,9 +35,8 @@ pub fn start_recording() -> Result<PrometheusHandle, BuildError> {
     responses((status = OK, description = "Prometheus text", body = String, content_type = "text/plain")))]
 pub async fn metrics(State(app): State<App>, headers: HeaderMap) -> ApiResult<impl IntoResponse> {
     let recorder = app.metrics.as_ref().ok_or(Code::NotFound)?;
-    // Comparing digests gives away nothing through its timing.
     if let Some(token) = &app.config.metrics_token
-        && Sha256::digest(bearer_token(&headers)?) != Sha256::digest(token.expose_secret())
+        && !is_secret(bearer_token(&headers)?, token)
     {
         return Err(Code::Unauthenticated.because("The bearer token is not METRICS_TOKEN.").into());
     }

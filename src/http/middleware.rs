@@ -55,7 +55,7 @@ pub fn spell_out_tablo_named_setup<B>(mut request: Request<B>) -> Request<B> {
     };
     let segments: Vec<&str> = rest.split('?').next().unwrap_or_default().split('/').collect();
     let is_admin_route = match segments[..] {
-        ["pending" | "bulk" | "clients" | "events"] | ["clients", _] | [_, "resend"] => true,
+        ["pending" | "bulk" | "clients" | "events" | "options"] | ["clients", _] | [_, "resend"] => true,
         [id] => request.method() == Method::DELETE && id.parse::<i64>().is_ok(),
         _ => false,
     };

@@ -11,11 +11,14 @@ mod invites;
 mod metrics;
 mod middleware;
 mod openapi;
+mod operator;
+mod options;
 mod paging;
 mod patience;
 mod server;
 mod setup;
 mod shedding;
+mod spelling;
 mod webhook;
 
 use std::sync::Arc;
@@ -40,8 +43,10 @@ pub use self::guard::{Guard, Member};
 pub use self::metrics::start_recording;
 pub use self::server::{listen, serve};
 use crate::config::HttpConfig;
+use crate::domain::Roles;
 use crate::error::Code;
 use crate::invites::Invites;
+use crate::mail::Sender;
 use crate::supabase::Database;
 
 const INVITES: &str = "/api/v1/client-invites";
@@ -50,6 +55,7 @@ const INVITES: &str = "/api/v1/client-invites";
 struct App {
     config: Arc<HttpConfig>,
     invites: Arc<Invites>,
+    sender: Arc<Sender>,
     metrics: Option<PrometheusHandle>,
 }
 
@@ -65,9 +71,14 @@ fn always_true() -> Object {
     ObjectBuilder::new().schema_type(Type::Boolean).enum_values(Some([true])).build()
 }
 
-pub fn router(config: &HttpConfig, invites: Arc<Invites>, metrics: Option<PrometheusHandle>) -> Router {
+pub fn router(
+    config: &HttpConfig,
+    invites: Arc<Invites>,
+    sender: Arc<Sender>,
+    metrics: Option<PrometheusHandle>,
+) -> Router {
     invites.supabase.user_tokens.watch_secret();
-    let app = App { config: Arc::new(config.clone()), invites, metrics };
+    let app = App { config: Arc::new(config.clone()), invites, sender, metrics };
 
     let admin = OpenApiRouter::new()
         .routes(routes!(invites::invite))
@@ -76,8 +87,9 @@ pub fn router(config: &HttpConfig, invites: Arc<Invites>, metrics: Option<Promet
         .routes(routes!(invites::resend))
         .routes(routes!(bulk::invite_bulk))
         .routes(routes!(clients::list_clients))
-        .routes(routes!(clients::remove_client))
+        .routes(routes!(clients::change_client, clients::remove_client))
         .routes(routes!(clients::list_events))
+        .routes(routes!(options::invite_options))
         .route_layer(from_fn_with_state(app.clone(), guard::authenticate));
 
     let links = OpenApiRouter::new()
@@ -89,6 +101,8 @@ pub fn router(config: &HttpConfig, invites: Arc<Invites>, metrics: Option<Promet
     let (router, document) = OpenApiRouter::with_openapi(openapi::base())
         .merge(admin)
         .merge(links)
+        .merge(operator::routes(&app))
+        .routes(routes!(options::password_policy))
         .routes(routes!(webhook::resend_webhook))
         .routes(routes!(guard::main_app))
         .routes(routes!(health::ready))
@@ -114,7 +128,7 @@ fn cors(origins: &[String]) -> CorsLayer {
         .allow_origin(
             origins.iter().filter_map(|origin| HeaderValue::from_str(origin).ok()).collect::<Vec<_>>(),
         )
-        .allow_methods([Method::GET, Method::POST, Method::DELETE])
+        .allow_methods([Method::GET, Method::POST, Method::PATCH, Method::DELETE])
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers([header::RETRY_AFTER, middleware::REQUEST_ID])
         .max_age(Duration::from_secs(7200))
@@ -123,6 +137,10 @@ fn cors(origins: &[String]) -> CorsLayer {
 impl App {
     fn database(&self) -> &Database {
         &self.invites.supabase.database
+    }
+
+    fn roles(&self) -> &Roles {
+        &self.invites.config.lifecycle.roles
     }
 }
 

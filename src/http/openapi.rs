@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 
 use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
-use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
+use utoipa::openapi::security::{
+    ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityRequirement, SecurityScheme,
+};
 use utoipa::openapi::{Content, Header, ObjectBuilder, OpenApi, Ref, Required, ResponseBuilder, Type};
 
 use super::error::{ErrorBody, status};
+use super::operator::ACTING_USER;
 use crate::error::Code::{self, *};
 
 #[derive(utoipa::OpenApi)]
@@ -24,21 +27,35 @@ pub fn base() -> OpenApi {
     let components = document.components.get_or_insert_default();
     components.add_security_scheme("user", bearer("The user's Supabase access token"));
     components.add_security_scheme("operator", bearer("METRICS_TOKEN, where that is set"));
+    components.add_security_scheme("operatorToken", bearer("OPERATOR_TOKEN"));
+    let acting_user =
+        ApiKeyValue::with_description(ACTING_USER, "The id of the user for whom the operator acts");
+    components.add_security_scheme("actingUser", SecurityScheme::ApiKey(ApiKey::Header(acting_user)));
     document
 }
 
 pub fn complete(mut document: OpenApi) -> OpenApi {
     for (path, item) in &mut document.paths.paths {
-        for operation in [&mut item.get, &mut item.post, &mut item.delete].into_iter().flatten() {
+        for operation in
+            [&mut item.get, &mut item.post, &mut item.patch, &mut item.delete].into_iter().flatten()
+        {
             let tag = operation.tags.iter().flatten().next().cloned().unwrap_or_default();
-            if matches!(tag.as_str(), "admin" | "guard") {
-                operation.security = Some(vec![SecurityRequirement::new("user", [""; 0])]);
-            }
+            add_security(operation, &tag);
             add_path_parameters(operation, path);
             add_errors(operation, &tag);
         }
     }
     document
+}
+
+fn add_security(operation: &mut Operation, tag: &str) {
+    let [user, operator] = ["user", "operatorToken"].map(|scheme| SecurityRequirement::new(scheme, [""; 0]));
+    operation.security = match tag {
+        "admin" => Some(vec![user, operator.add("actingUser", [""; 0])]),
+        "guard" => Some(vec![user]),
+        "operator" => Some(vec![operator]),
+        _ => return,
+    };
 }
 
 fn add_path_parameters(operation: &mut Operation, path: &str) {
@@ -78,15 +95,24 @@ fn add_errors(operation: &mut Operation, tag: &str) {
         "link" => {
             &[AccountDisabled, InviteNotFound, InviteCancelled, InviteUsed, RateLimited, UpstreamUnavailable]
         }
+        "operator" => &[Unauthenticated, UpstreamUnavailable],
         "guard" => &[Unauthenticated, ClientNotAllowed, MfaRequired, UpstreamUnavailable],
         _ => &[],
     };
     let own: &[Code] = match operation.operation_id.as_deref().unwrap_or_default() {
-        "invite" => &[InvalidEmail, AccountDisabled, EmailBelongsToMember, PayloadTooLarge, RateLimited],
+        "invite" => &[
+            InvalidEmail,
+            AccountDisabled,
+            DomainNotAllowed,
+            EmailBelongsToMember,
+            PayloadTooLarge,
+            RateLimited,
+        ],
         "invite_bulk" => &[PayloadTooLarge, RateLimited],
         "resend" => &[
             InvalidEmail,
             AccountDisabled,
+            DomainNotAllowed,
             InviteNotFound,
             EmailBelongsToMember,
             InviteNotPending,
@@ -94,11 +120,15 @@ fn add_errors(operation: &mut Operation, tag: &str) {
         ],
         "cancel" => &[InviteNotFound, InviteNotPending, SetupInProgress],
         "remove_client" => &[ClientNotFound],
+        "change_client" => &[ClientNotFound, PayloadTooLarge],
+        "list_all_clients" => &[InvalidRequest, InvalidEmail],
+        "erase_client" => &[InvalidRequest, ClientNotFound],
+        "promote_client" => &[InvalidRequest, ClientNotFound, SetupInProgress, AdapterIncomplete],
         "read_link" => &[InviteExpired],
         "set_password" => {
             &[InvalidRequest, SetupInProgress, InviteExpired, PayloadTooLarge, WeakPassword, PasswordTooLong]
         }
-        "renew" => &[InvalidRequest],
+        "renew" => &[InvalidRequest, DomainNotAllowed, InviteExpired],
         "resend_webhook" => &[InvalidRequest, Unauthenticated, PayloadTooLarge, UpstreamUnavailable],
         "ready" => &[UpstreamUnavailable],
         "metrics" => &[Unauthenticated, NotFound],

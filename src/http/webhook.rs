@@ -6,6 +6,7 @@ use axum::http::{HeaderMap, StatusCode};
 use super::App;
 use super::error::ApiResult;
 use super::extract::{LARGE_BODY, parse_json, read_body};
+use crate::domain::Delivery;
 use crate::error::Code;
 use crate::mail::{DeliveryNews, Signature};
 
@@ -34,7 +35,11 @@ pub async fn resend_webhook(
     .verify(secret, &body)?;
 
     if let Some(news) = DeliveryNews::read(&parse_json(&body)?) {
-        app.database().record_delivery(news.mail_id, news.provider_id, news.delivery).await?;
+        let client_id = app.database().record_delivery(news.mail_id, news.provider_id, news.delivery).await?;
+        // Bad news may have queued a mail to the inviter.
+        if matches!(news.delivery, Delivery::Failed | Delivery::Bounced) {
+            app.invites.await_mail(client_id.as_slice()).await;
+        }
     }
     Ok(StatusCode::NO_CONTENT)
 }

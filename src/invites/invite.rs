@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use futures_util::{StreamExt, stream};
+use uuid::Uuid;
 
 use super::Invites;
 use crate::caller::Caller;
-use crate::domain::{EmailAddress, Invite, InviteMode, TabloId};
+use crate::domain::{AccessEnd, EmailAddress, Invite, InviteMode, PersonalMessage, Role, TabloId};
 use crate::error::{Code, Error, Result};
 use crate::supabase::{Assessment, Creation, Outcome, Terms};
 
@@ -23,12 +24,16 @@ const ACCOUNTS_BUDGET: Duration = Duration::from_secs(25);
 pub struct InviteOptions {
     pub locale: Option<String>,
     pub ttl_hours: Option<u32>,
+    pub role: Option<Role>,
+    pub access_ends_at: Option<AccessEnd>,
+    pub message: Option<PersonalMessage>,
 }
 
 #[derive(Clone)]
 pub struct Invited {
     pub mode: InviteMode,
     pub invite: Option<Invite>,
+    pub client_id: Option<Uuid>,
 }
 
 impl Invites {
@@ -56,6 +61,7 @@ impl Invites {
     }
 
     pub(super) fn terms(&self, options: InviteOptions) -> Terms {
+        let lifecycle = &self.config.lifecycle;
         Terms {
             locale: options.locale,
             ttl_hours: options.ttl_hours.unwrap_or(self.config.ttl_hours),
@@ -63,6 +69,13 @@ impl Invites {
             invites_per_admin: self.config.invites_per_admin_per_hour,
             mails_per_address: self.config.mails_per_address_per_hour,
             event_type: None,
+            role: options.role,
+            access_ends_at: options.access_ends_at,
+            personal_message: options.message,
+            default_role: lifecycle.roles.default_role(),
+            domains: lifecycle.domains.clone(),
+            reminds: lifecycle.reminder_days.is_some(),
+            notify_inviter: lifecycle.notify_inviter,
         }
     }
 
@@ -126,6 +139,7 @@ impl Invites {
                 };
             }
         }
+        self.await_mail(&Vec::from_iter(results.iter().flatten().filter_map(|one| one.client_id))).await;
         results
     }
 
@@ -142,7 +156,9 @@ impl Invites {
 /// `None` while the address still needs something of Auth.
 pub(super) fn decided(assessment: &Assessment) -> Option<Result<Invited>> {
     match assessment.outcome {
-        Outcome::Invited(mode) => Some(Ok(Invited { mode, invite: assessment.invite.clone() })),
+        Outcome::Invited(mode) => {
+            Some(Ok(Invited { mode, invite: assessment.invite.clone(), client_id: assessment.user_id }))
+        }
         Outcome::Refused(code) => Some(Err(Error::from(code).retry_after(assessment.retry_after))),
         Outcome::NeedsAccount | Outcome::NeedsConfirmation => None,
     }

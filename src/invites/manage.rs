@@ -50,6 +50,7 @@ impl Invites {
             self.supabase.database.resend(caller, tablo, invite_id, &terms, &self.token_key.mint()).await?;
         self.mail_queued.notify_one();
         if let Some(result) = decided(&assessment) {
+            self.await_mail(result.as_ref().map_or(&[], |invited| invited.client_id.as_slice())).await;
             return result;
         }
         // A row from the magic-link days may have no usable account yet.
@@ -59,8 +60,9 @@ impl Invites {
 
     pub async fn renew(&self, token: &SetupToken) -> Result<()> {
         let terms = self.terms(InviteOptions::default());
-        self.supabase.database.renew(&token.hash(), &terms, &self.token_key.mint()).await?;
+        let client_id = self.supabase.database.renew(&token.hash(), &terms, &self.token_key.mint()).await?;
         self.mail_queued.notify_one();
+        self.await_mail(&[client_id]).await;
         Ok(())
     }
 }

@@ -1,5 +1,8 @@
 //! The use cases that span more than one call to Supabase. Nothing here knows HTTP.
 
+mod before_reply;
+mod erase;
+mod housekeeping;
 mod invite;
 mod manage;
 mod setup;

@@ -22,7 +22,9 @@ impl Invites {
         let this = Arc::clone(self);
         let attempt =
             self.background.spawn(async move { this.attempt(&token, &password).await }.in_current_span());
-        attempt.await.unwrap_or_else(|_| Err(Code::UpstreamUnavailable.into()))
+        let claim = attempt.await.map_err(|_| Code::UpstreamUnavailable)??;
+        self.await_mail(&[claim.user_id]).await;
+        Ok(claim)
     }
 
     async fn attempt(self: &Arc<Self>, token: &SetupToken, password: &Password) -> Result<Claim> {
@@ -58,7 +60,7 @@ impl Invites {
     }
 
     /// Whether the client is known to have a password now. Should every try fail, the lease lapses
-    /// and the mail sender's housekeeping settles it.
+    /// and housekeeping settles it.
     async fn settle(self: &Arc<Self>, hash: TokenHash, attempt: Uuid, may_still_land: bool) -> bool {
         let this = Arc::clone(self);
         let tries = async move {

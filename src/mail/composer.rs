@@ -10,6 +10,7 @@ use crate::domain::{EmailAddress, SetupToken};
 use crate::supabase::{MailKind, QueuedMail};
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
+const RESERVED_IN_ADDRESS: &AsciiSet = &RESERVED.remove(b'@');
 
 pub struct Composer {
     templates: Templates,
@@ -49,9 +50,11 @@ impl Composer {
         mail: &QueuedMail,
         token: Option<&SetupToken>,
     ) -> Result<Message, minijinja::Error> {
-        let link = match token {
-            Some(token) => format!("{}{}", self.portal, self.setup_path.replace(TOKEN, token.expose())),
-            None => {
+        let link = match (token, &mail.client_email) {
+            (Some(token), _) => format!("{}{}", self.portal, self.setup_path.replace(TOKEN, token.expose())),
+            // guestpass knows no page of the main app, and the portal is not for members.
+            (None, Some(client)) => format!("mailto:{}", utf8_percent_encode(client, RESERVED_IN_ADDRESS)),
+            (None, None) => {
                 let id = utf8_percent_encode(&mail.tablo_id, RESERVED).to_string();
                 format!("{}{}", self.portal, self.tablo_path.replace(TABLO_ID, &id))
             }
@@ -63,6 +66,9 @@ impl Composer {
             tablo_name: &mail.tablo_name,
             inviter_name: mail.inviter_name.as_deref(),
             expires_at: mail.expires_at,
+            access_ends_at: mail.access_ends_at,
+            message: mail.message.as_deref(),
+            client_email: mail.client_email.as_deref(),
             link: &link,
         })?;
         let reply_to = self.reply_to(mail.inviter_email.as_deref());

@@ -14,6 +14,7 @@ mod smtp;
 mod template_files;
 mod templates;
 mod transport;
+mod user_text;
 mod webhook;
 
 pub use composer::Composer;

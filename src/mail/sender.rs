@@ -22,7 +22,6 @@ const WORTH_WAITING: Duration = Duration::from_secs(3);
 const FLUSH_PATIENCE: Duration = Duration::from_secs(10);
 /// How long a stopping sender waits for the mail in hand.
 const STOP_PATIENCE: Duration = Duration::from_secs(8);
-const TIDY_EVERY: Duration = Duration::from_secs(60);
 
 pub struct Sender {
     pub courier: Arc<Courier>,
@@ -54,16 +53,13 @@ impl Sender {
         stop: CancellationToken,
     ) {
         let mut shift = self.begin_shift(Some(poll_interval));
-        let mut tidy_at = Instant::now();
         loop {
             tokio::select! {
                 biased;
                 () = stop.cancelled() => break,
                 () = mail_queued.notified() => shift.look_now(),
                 () = shift.wait_for_exchange() => {
-                    if shift.exchange().await.is_ok() {
-                        self.tidy_if_due(&mut tidy_at).await;
-                    }
+                    shift.exchange().await.ok();
                 }
             }
         }
@@ -72,9 +68,9 @@ impl Sender {
     }
 
     /// Sends what is due and returns, for hosts that do not keep a process running. Mail that has
-    /// to wait, for a retry or a quota, is left for the next time.
-    pub async fn flush(&self) -> Result<Tally> {
-        self.supabase.database.tidy().await?;
+    /// to wait, for a retry or a quota, is left for the next time, as is what was not begun within `budget`.
+    pub async fn flush(&self, budget: Option<Duration>) -> Result<Tally> {
+        let started = Instant::now();
         let mut shift = self.begin_shift(None);
         let mut last_progress = Instant::now();
         while !shift.is_over() {
@@ -84,7 +80,9 @@ impl Sender {
             if shift.tally.sent > sent_before {
                 last_progress = Instant::now();
             }
-            if !self.is_worth_going_on(last_progress) {
+            if !self.is_worth_going_on(last_progress)
+                || budget.is_some_and(|budget| started.elapsed() > budget)
+            {
                 shift.stop_claiming();
             }
         }
@@ -94,13 +92,6 @@ impl Sender {
 
     fn begin_shift(&self, poll_interval: Option<Duration>) -> Shift<'_> {
         Shift::new(&self.supabase.database, &self.courier, self.lease, poll_interval)
-    }
-
-    async fn tidy_if_due(&self, tidy_at: &mut Instant) {
-        if *tidy_at <= Instant::now() {
-            *tidy_at = Instant::now() + TIDY_EVERY;
-            self.supabase.database.tidy().await.ok();
-        }
     }
 
     async fn wind_down(&self, mut shift: Shift<'_>) -> Result<()> {

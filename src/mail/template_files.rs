@@ -66,7 +66,8 @@ fn read(path: &Path, parts: &[String]) -> Result<TemplateFile, String> {
     // A misspelt name would otherwise leave the built-in mail in place without a word.
     let name = name.ok_or(
         "is none of layout.html, <locale>/expiry.txt and \
-         <locale>/{setup,notification,password_set}/{subject.txt,body.txt,body.html}; a partial's name starts with _",
+         <locale>/<mail>/{subject.txt,body.txt,body.html} for a mail such as setup, notification or password_set; \
+         a partial's name starts with _",
     )?;
 
     let bytes = fs::read(path).map_err(|error| error.to_string())?;

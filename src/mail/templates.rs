@@ -5,16 +5,15 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
+use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use minijinja::{Environment, UndefinedBehavior, Value, context};
 
 use super::template_files;
+use super::user_text::{lines, lines_as_html, name, one_line};
 use crate::config::{Settings, values};
-use crate::domain::with_fallbacks;
+use crate::domain::{AccessEnd, with_fallbacks};
 use crate::supabase::MailKind;
-
-/// Longer names are shortened, as a subject is a header.
-const MAX_NAME_CHARS: usize = 150;
 
 pub struct Templates {
     environment: Environment<'static>,
@@ -30,6 +29,9 @@ pub struct Facts<'a> {
     pub tablo_name: &'a str,
     pub inviter_name: Option<&'a str>,
     pub expires_at: Option<Timestamp>,
+    pub access_ends_at: Option<AccessEnd>,
+    pub message: Option<&'a str>,
+    pub client_email: Option<&'a str>,
     pub link: &'a str,
 }
 
@@ -87,6 +89,7 @@ impl Templates {
             });
             problems.extend(added.err());
         }
+        self.frame_later_mails(&paths);
         for locale in self.locales() {
             problems.extend(
                 MailKind::ALL.into_iter().filter_map(|kind| self.try_out(locale, kind, &paths).err()),
@@ -95,11 +98,33 @@ impl Templates {
         problems
     }
 
+    /// An adopter's layout may have blocks of its own, and have been written before these mails existed.
+    /// Those that they have not written themselves then keep the built-in layout.
+    fn frame_later_mails(&mut self, overridden: &HashMap<String, PathBuf>) {
+        const MARK: &str = "a probe of the layout";
+        let facts =
+            Facts { message: Some(MARK), ..Facts::sample(MailKind::Reminder, Some("en"), "ann@example.com") };
+        if self.render(&facts).is_ok_and(|mail| mail.html.contains(MARK) && mail.html.contains(facts.link)) {
+            return;
+        }
+        for (name, source) in template_files::built_in() {
+            let (name, source) = match name.split('/').nth(1) {
+                None => (format!("built-in {name}"), source.to_owned()),
+                Some("setup" | "notification" | "password_set") => continue,
+                Some(_) if overridden.contains_key(&name) => continue,
+                Some(_) => (name, source.replace("layout.html", "built-in layout.html")),
+            };
+            self.environment.add_template_owned(name, source).expect("built-in templates parse");
+        }
+    }
+
     /// A misspelt variable shows only when a template is rendered, so each is, before any real mail.
     fn try_out(&self, locale: &str, kind: MailKind, paths: &HashMap<String, PathBuf>) -> Result<(), String> {
         let facts = Facts::sample(kind, Some(locale), "ann@example.com");
         let mail = self.render(&facts).map_err(|error| locate(&error, paths))?;
-        let is_optional = kind != MailKind::Setup;
+        let with_extras = Facts { message: Some("Hello"), access_ends_at: Some(AccessEnd::SAMPLE), ..facts };
+        self.render(&with_extras).map_err(|error| locate(&error, paths))?;
+        let is_optional = !kind.has_setup_link();
         let checks = [
             ("subject.txt", !mail.subject.is_empty(), "is empty"),
             ("body.txt", !mail.text.trim().is_empty(), "is empty"),
@@ -120,13 +145,16 @@ impl Templates {
             self.environment.get_template(&name)?.render(context! { locale, ..values })
         };
 
-        let expiry = facts.expires_at.map(|time| render("expiry.txt", date_values(time))).transpose()?;
+        let date = |time: DateTime| render("expiry.txt", date_values(time)).map(|date| one_line(&date));
         let values = context! {
             app_name => self.app_name.as_str(),
             email => facts.email,
             tablo_name => name(facts.tablo_name),
             inviter_name => name(facts.inviter_name.unwrap_or(&self.app_name)),
-            expiry => expiry.map(|expiry| one_line(&expiry)),
+            expiry => facts.expires_at.map(|time| date(TimeZone::UTC.to_datetime(time))).transpose()?,
+            access_end => facts.access_ends_at.map(|end| date(end.utc())).transpose()?,
+            message => facts.message.map(lines),
+            client_email => facts.client_email.map(one_line),
             link => facts.link,
         };
         // A mail program would decode anything in a subject that looks like an encoded word.
@@ -134,11 +162,12 @@ impl Templates {
             one_line(&render(&format!("{folder}/subject.txt"), values.clone())?).replace("=?", "=\u{2060}?");
         // The usual escaping would hide the link's slashes from filters that compare it with the text.
         let html_link = Value::from_safe_string(facts.link.replace('&', "&amp;").replace('\'', "&#39;"));
+        let html_message = facts.message.map(|text| Value::from_safe_string(lines_as_html(text)));
         Ok(Rendered {
             text: render(&format!("{folder}/body.txt"), values.clone())?,
             html: render(
                 &format!("{folder}/body.html"),
-                context! { link => html_link, subject => subject.as_str(), ..values },
+                context! { link => html_link, message => html_message, subject => subject.as_str(), ..values },
             )?,
             subject,
         })
@@ -166,7 +195,11 @@ impl<'a> Facts<'a> {
             email,
             tablo_name: "Sample",
             inviter_name: Some("Sam"),
-            expires_at: (kind == MailKind::Setup).then_some(Timestamp::UNIX_EPOCH),
+            expires_at: kind.has_setup_link().then_some(Timestamp::UNIX_EPOCH),
+            access_ends_at: matches!(kind, MailKind::AccessEnding | MailKind::ClientAccessEnding)
+                .then_some(AccessEnd::SAMPLE),
+            message: None,
+            client_email: kind.is_for_inviter().then_some("bob@example.com"),
             link: "https://example.com/sample",
         }
     }
@@ -185,22 +218,6 @@ fn file_name(name: &str, paths: &HashMap<String, PathBuf>) -> String {
     paths.get(name).map_or_else(|| format!("the built-in {name}"), |path| path.display().to_string())
 }
 
-fn date_values(time: Timestamp) -> Value {
-    let time = TimeZone::UTC.to_datetime(time);
+fn date_values(time: DateTime) -> Value {
     context! { year => time.year(), month => time.month(), day => time.day(), time => format!("{:02}:{:02}", time.hour(), time.minute()) }
-}
-
-/// Users choose names, so one must not be able to start a line or turn the text around it backwards.
-fn name(text: &str) -> String {
-    let text =
-        one_line(&text.replace(|c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'), ""));
-    match text.char_indices().nth(MAX_NAME_CHARS) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text,
-    }
-}
-
-fn one_line(text: &str) -> String {
-    let is_break = |c: char| c.is_control() || matches!(c, ' ' | '\u{2028}' | '\u{2029}');
-    text.split(is_break).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }

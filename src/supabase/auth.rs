@@ -100,6 +100,17 @@ impl Auth {
         }
     }
 
+    /// A user who is gone already counts as deleted.
+    pub async fn delete_user(&self, user_id: Uuid) -> Result<(), Fault> {
+        const CALL: &str = "auth_delete_user";
+        let reply = self.admin(CALL, Method::DELETE, &format!("/admin/users/{user_id}"), None).await?;
+        match error_code(&reply).as_str() {
+            _ if reply.is_success() => Ok(()),
+            "user_not_found" => Ok(()),
+            code => Err(reply.fault(CALL, code)),
+        }
+    }
+
     /// Whom Auth takes this access token for, if anyone.
     pub async fn user_id(&self, access_token: &str) -> Result<Option<Uuid>, Fault> {
         const CALL: &str = "auth_get_user";

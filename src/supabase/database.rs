@@ -9,9 +9,10 @@ use uuid::Uuid;
 
 use super::rpc::{Rpc, RpcError};
 use crate::caller::{Caller, RequireMfa};
-use crate::config::SupabaseConfig;
+use crate::config::{DomainRules, SupabaseConfig};
 use crate::domain::{
-    Client, EmailAddress, Event, EventType, Invite, InviteMode, StoredToken, TabloId, TokenHash,
+    AccessEnd, Client, EmailAddress, Event, EventType, Invite, InviteMode, PersonalMessage, Role,
+    StoredToken, TabloId, TokenHash,
 };
 use crate::error::{Code, Result};
 
@@ -21,6 +22,8 @@ pub const SCHEMA_VERSION: u64 = include!(concat!(env!("OUT_DIR"), "/schema_versi
 pub struct Database {
     pub(super) rpc: Rpc,
     require_mfa: RequireMfa,
+    /// `NOTIFY_INVITER`, for each function that may learn of an acceptance or a failed mail.
+    pub notify_inviter: bool,
 }
 
 /// The fields of the SQL type `guestpass.terms` that the API fills in.
@@ -33,6 +36,14 @@ pub struct Terms {
     pub mails_per_address: u32,
     /// For a setup mail's event, where the database should not choose.
     pub event_type: Option<EventType>,
+    pub role: Option<Role>,
+    pub access_ends_at: Option<AccessEnd>,
+    pub personal_message: Option<PersonalMessage>,
+    pub default_role: Role,
+    #[serde(flatten)]
+    pub domains: DomainRules,
+    pub reminds: bool,
+    pub notify_inviter: bool,
 }
 
 /// What the database made of one address.
@@ -112,7 +123,7 @@ struct Assessments {
 
 impl Database {
     pub fn new(http: reqwest::Client, config: &SupabaseConfig) -> Self {
-        Self { rpc: Rpc::new(http, config), require_mfa: config.require_mfa }
+        Self { rpc: Rpc::new(http, config), require_mfa: config.require_mfa, notify_inviter: false }
     }
 
     /// Zero for a database without guestpass's migrations.
@@ -148,7 +159,7 @@ impl Database {
             .map(|(email, token)| json!({ "email": email, "token_seed": token.seed, "token_hash": token.hash }))
             .collect();
         let arguments = json!({ "p_tablo_id": tablo, "p_terms": terms, "p_invitees": rows });
-        let Assessments { results } = self.call_as(caller, "guestpass_invite", arguments).await?;
+        let Assessments { results } = self.write_as(caller, "guestpass_invite", arguments).await?;
         if !results
             .iter()
             .map(|result| result.email.as_str())
@@ -171,13 +182,18 @@ impl Database {
         let arguments = json!({
             "p_tablo_id": tablo, "p_invite_id": invite_id, "p_terms": terms, "p_token": token,
         });
-        self.call_as(caller, "guestpass_resend", arguments).await
+        self.write_as(caller, "guestpass_resend", arguments).await
     }
 
-    pub async fn renew(&self, hash: &TokenHash, terms: &Terms, token: &StoredToken) -> Result<()> {
+    /// Gives the client's id.
+    pub async fn renew(&self, hash: &TokenHash, terms: &Terms, token: &StoredToken) -> Result<Uuid> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Renewed {
+            user_id: Uuid,
+        }
         let arguments = json!({ "p_token_hash": hash, "p_terms": terms, "p_token": token });
-        self.rpc.call::<Done>("guestpass_renew", arguments).await?;
-        Ok(())
+        Ok(self.rpc.call::<Renewed>("guestpass_renew", arguments).await?.user_id)
     }
 
     pub async fn list_pending(
@@ -207,7 +223,9 @@ impl Database {
         after: Option<i64>,
         limit: usize,
     ) -> Result<Vec<Event>> {
-        self.list("guestpass_list_events", caller, tablo, after, limit).await
+        let arguments =
+            json!({ "p_tablo_id": tablo, "p_after": after, "p_limit": limit, "p_types": EventType::ALL });
+        Ok(self.call_as::<Rows<_>>(caller, "guestpass_list_events", arguments).await?.rows)
     }
 
     async fn list<T: DeserializeOwned>(
@@ -224,13 +242,13 @@ impl Database {
 
     pub async fn remove_client(&self, caller: Caller, tablo: &TabloId, user_id: Uuid) -> Result<()> {
         let arguments = json!({ "p_tablo_id": tablo, "p_user_id": user_id });
-        self.call_as::<Done>(caller, "guestpass_remove_client", arguments).await?;
+        self.write_as::<Done>(caller, "guestpass_remove_client", arguments).await?;
         Ok(())
     }
 
     pub async fn cancel(&self, caller: Caller, tablo: &TabloId, invite_id: i64) -> Result<()> {
         let arguments = json!({ "p_tablo_id": tablo, "p_invite_id": invite_id });
-        self.call_as::<Done>(caller, "guestpass_cancel", arguments).await?;
+        self.write_as::<Done>(caller, "guestpass_cancel", arguments).await?;
         Ok(())
     }
 
@@ -257,13 +275,26 @@ impl Database {
         struct Settled {
             onboarded: bool,
         }
-        let arguments =
-            json!({ "p_token_hash": hash, "p_attempt": attempt, "p_may_still_land": may_still_land });
+        let arguments = json!({
+            "p_token_hash": hash, "p_attempt": attempt, "p_may_still_land": may_still_land,
+            "p_notify_inviter": self.notify_inviter,
+        });
         Ok(self.rpc.call::<Settled>("guestpass_settle_setup", arguments).await?.onboarded)
     }
 
+    /// For a function that records who acted.
+    pub(super) async fn write_as<T: DeserializeOwned>(
+        &self,
+        caller: Caller,
+        function: &'static str,
+        mut arguments: Value,
+    ) -> Result<T> {
+        arguments["p_via_operator"] = json!(caller.via_operator);
+        self.call_as(caller, function, arguments).await
+    }
+
     /// The one place where a caller becomes arguments, so that no function gets the id without the rule.
-    async fn call_as<T: DeserializeOwned>(
+    pub(super) async fn call_as<T: DeserializeOwned>(
         &self,
         caller: Caller,
         function: &'static str,

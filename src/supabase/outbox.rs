@@ -6,7 +6,7 @@ use serde_json::json;
 use uuid::Uuid;
 
 use super::database::{Database, Done, Rows};
-use crate::domain::{Delivery, StoredToken, TokenHash};
+use crate::domain::{AccessEnd, Delivery, StoredToken, TokenHash};
 use crate::error::Result;
 
 /// A mail that this process holds the lease on.
@@ -27,6 +27,10 @@ pub struct QueuedMail {
     pub inviter_email: Option<String>,
     pub expires_at: Option<Timestamp>,
     pub link: Option<StoredToken>,
+    pub access_ends_at: Option<AccessEnd>,
+    pub message: Option<String>,
+    /// Whom a mail to an inviter is about.
+    pub client_email: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -35,6 +39,11 @@ pub enum MailKind {
     Setup,
     Notification,
     PasswordSet,
+    Reminder,
+    AccessEnding,
+    InviteAccepted,
+    InviteFailed,
+    ClientAccessEnding,
 }
 
 /// The SQL type `guestpass.mail_report`.
@@ -71,26 +80,52 @@ pub struct Backlog {
 }
 
 impl MailKind {
-    pub const ALL: [Self; 3] = [Self::Setup, Self::Notification, Self::PasswordSet];
+    pub const ALL: [Self; 8] = [
+        Self::Setup,
+        Self::Notification,
+        Self::PasswordSet,
+        Self::Reminder,
+        Self::AccessEnding,
+        Self::InviteAccepted,
+        Self::InviteFailed,
+        Self::ClientAccessEnding,
+    ];
+
+    pub fn has_setup_link(self) -> bool {
+        matches!(self, Self::Setup | Self::Reminder)
+    }
+
+    pub fn is_for_inviter(self) -> bool {
+        matches!(self, Self::InviteAccepted | Self::InviteFailed | Self::ClientAccessEnding)
+    }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Setup => "setup",
             Self::Notification => "notification",
             Self::PasswordSet => "password_set",
+            Self::Reminder => "reminder",
+            Self::AccessEnding => "access_ending",
+            Self::InviteAccepted => "invite_accepted",
+            Self::InviteFailed => "invite_failed",
+            Self::ClientAccessEnding => "client_access_ending",
         }
     }
 }
 
 impl Database {
-    /// Records the reports, which may be repeats, and leases up to `limit` mails that are due.
+    /// Records the reports, which may be repeats, and leases up to `limit` mails that are due, of
+    /// the kinds that this version can write.
     pub async fn exchange_mail(
         &self,
         reports: &[MailReport],
         limit: usize,
         lease_seconds: u64,
     ) -> Result<Vec<QueuedMail>> {
-        let arguments = json!({ "p_reports": reports, "p_limit": limit, "p_lease_seconds": lease_seconds });
+        let arguments = json!({
+            "p_reports": reports, "p_limit": limit, "p_lease_seconds": lease_seconds,
+            "p_kinds": MailKind::ALL.map(MailKind::name), "p_notify_inviter": self.notify_inviter,
+        });
         Ok(self.rpc.call::<Rows<_>>("guestpass_mail_exchange", arguments).await?.rows)
     }
 
@@ -101,23 +136,41 @@ impl Database {
         Ok(())
     }
 
+    /// Gives the client's id, if the news was about a mail of ours.
     pub async fn record_delivery(
         &self,
         mail_id: Option<Uuid>,
         provider_id: Option<&str>,
         delivery: Delivery,
-    ) -> Result<()> {
-        let arguments = json!({ "p_mail_id": mail_id, "p_provider_id": provider_id, "p_state": delivery });
-        self.rpc.call::<Done>("guestpass_record_delivery", arguments).await?;
-        Ok(())
+    ) -> Result<Option<Uuid>> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Recorded {
+            #[serde(flatten)]
+            _done: Done,
+            user_id: Option<Uuid>,
+        }
+        let arguments = json!({
+            "p_mail_id": mail_id, "p_provider_id": provider_id, "p_state": delivery,
+            "p_notify_inviter": self.notify_inviter,
+        });
+        Ok(self.rpc.call::<Recorded>("guestpass_record_delivery", arguments).await?.user_id)
     }
 
     pub async fn mail_backlog(&self) -> Result<Backlog> {
         Ok(self.rpc.call("guestpass_mail_backlog", json!({})).await?)
     }
 
-    pub async fn tidy(&self) -> Result<()> {
-        self.rpc.call::<Done>("guestpass_mail_tidy", json!({})).await?;
-        Ok(())
+    /// Puts these clients' new mail first in the queue, and gives how much of it is yet to be tried.
+    pub async fn hurry_mail(&self, client_ids: &[Uuid]) -> Result<u64> {
+        #[derive(Deserialize)]
+        struct Hurried {
+            untried: u64,
+        }
+        Ok(self
+            .rpc
+            .call::<Hurried>("guestpass_mail_hurry", json!({ "p_user_ids": client_ids }))
+            .await?
+            .untried)
     }
 }

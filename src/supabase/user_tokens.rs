@@ -88,7 +88,11 @@ impl UserTokens {
         if claims.role == CLIENT_ROLE {
             return Err(Code::ClientNotAllowed.into());
         }
-        Ok(Caller { id: claims.sub, showed_second_factor: claims.aal.is_some_and(|aal| aal == "aal2") })
+        Ok(Caller {
+            id: claims.sub,
+            showed_second_factor: claims.aal.is_some_and(|aal| aal == "aal2"),
+            via_operator: false,
+        })
     }
 
     async fn trusted_secret(&self) -> Option<&DecodingKey> {

@@ -26,8 +26,17 @@ async fn the_list_has_the_clients_with_access_and_nobody_else() {
         (recovered.id, recovered.email, true),
     ];
     expected.sort();
-    let expected =
-        expected.map(|(id, email, done)| json!({ "userId": id, "email": email, "onboarded": done }));
+    let mut expected = expected.map(|(id, email, done)| {
+        json!({
+            "userId": id, "email": email, "onboarded": done,
+            "role": "viewer", "accessEndsAt": null, "invitedBy": admin.id,
+        })
+    });
+    for (client, listed) in expected.iter_mut().zip(page["clients"].as_array().unwrap()) {
+        client["lastSignInAt"] = listed["lastSignInAt"].clone();
+    }
+    assert!(admin.client(&tablo, onboarded.id).await["lastSignInAt"].is_string());
+    assert_eq!(admin.client(&tablo, lapsed.id).await["lastSignInAt"], Value::Null);
     assert_eq!(page, json!({ "clients": expected, "nextCursor": null }));
 }
 

@@ -11,6 +11,7 @@ async fn each_change_is_told_with_its_address_actor_and_time_newest_first() {
     let (world, owner, tablo) = scene_with(&[("RESEND_COOLDOWN_SECONDS", "0")]).await;
     let (deputy, bob) = (world.member().await, address());
     world.host.grant(&tablo, deputy.id, Access::Admin).await;
+    world.host.rename_user(deputy.id, "Dee").await;
     world.invitee(&owner, &world.host.tablo(&owner).await).await;
 
     let ann = world.invitee(&owner, &tablo).await;
@@ -42,10 +43,16 @@ async fn each_change_is_told_with_its_address_actor_and_time_newest_first() {
         ("invited", &ann.email, Some(owner.id)),
     ];
     assert_eq!(events.len(), expected.len(), "{page}");
+    let actors = [(owner.id, &owner.email), (deputy.id, &deputy.email), (ann.id, &ann.email)];
     let mut later = Timestamp::now();
     for (event, (kind, email, actor)) in events.iter().zip(expected) {
         let (id, at) = (event["id"].as_i64().unwrap(), event["at"].as_str().unwrap());
-        assert_eq!(*event, json!({ "id": id, "type": kind, "email": email, "actorId": actor, "at": at }));
+        let actor_email = actors.iter().find(|(id, _)| Some(*id) == actor).map(|(_, email)| email);
+        let expected = json!({
+            "id": id, "type": kind, "email": email, "at": at, "viaOperator": false,
+            "actorId": actor, "actorEmail": actor_email, "actorName": (actor == Some(deputy.id)).then_some("Dee"),
+        });
+        assert_eq!(*event, expected);
         let time: Timestamp = at.parse().unwrap();
         assert!(at.ends_with('Z') && time <= later && later - SignedDuration::from_mins(1) < time, "{at}");
         later = time;

@@ -75,7 +75,7 @@ async fn a_notification_follows_the_locale_too() {
 
     admin.invite_with(&second, json!({ "email": client.email, "locale": "fr-CA" })).await.ok();
 
-    assert!(world.notifications(&client.email, &second).await[0].text.contains("Ouvrir le tablo"));
+    assert!(world.notifications(&client.email, &second).await[0].text.contains("Ouvrir «"));
 }
 
 #[tokio::test]

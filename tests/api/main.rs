@@ -23,6 +23,7 @@ mod http;
 mod idle_connections;
 mod inviting;
 mod library;
+mod lifecycle;
 mod links;
 mod mail_content;
 mod mail_flush;

@@ -39,7 +39,10 @@ async fn an_admin_at_the_limit_can_still_withdraw_and_invites_again_after_the_ho
 
     let replies = admin.try_admin_routes(&tablo, &invitee).await;
 
-    assert_eq!(replies.each_ref().map(|reply| reply.status), [429, 429, 200, 429, 200, 200, 200, 200]);
+    assert_eq!(
+        replies.each_ref().map(|reply| reply.status),
+        [429, 429, 200, 429, 200, 200, 200, 200, 200, 200]
+    );
     assert!((1..=60).contains(&replies[0].limited()));
     world.db.age_admin_usage(admin.id, "1 minute").await;
     assert_eq!(admin.bulk(&tablo, &addresses(3)).await.outcomes(), ["setup"; 3]);

@@ -32,6 +32,9 @@ async fn each_request_keeps_to_its_round_trips() {
     assert_round_trips(&world, 1, link.read()).await;
     assert_round_trips(&world, 3, link.set_password(PASSWORD)).await;
     assert_round_trips(&world, 1, admin.invite(&third, &email)).await;
+    assert_round_trips(&world, 1, admin.options(&third)).await;
+    let change = admin.change(&third, world.db.account(&email).await, json!({ "accessEndsAt": in_hours(1) }));
+    assert_round_trips(&world, 1, change).await;
     assert_round_trips(&world, 1, admin.remove(&third, world.db.account(&email).await)).await;
     assert_round_trips(&world, 1, admin.bulk(&third, &[&email, &admin.email])).await;
     assert_round_trips(&world, 2 + 3, admin.bulk(&third, &addresses(3))).await;
@@ -53,11 +56,17 @@ async fn no_request_reads_through_a_table_or_an_index() {
     supabase.auth.user_with_hash(&email, &supabase.db.cheap_hash(PASSWORD).await).await;
     let session = supabase.auth.sign_in(&email, PASSWORD).await.ok();
     supabase.db.fill_guestpass_tables(&supabase.host.add_crowd(CROWD).await).await;
+    // The crowd are members, whom the list of all clients would have to read past.
+    for id in supabase.db.column("select user_id from guestpass.clients order by 1 limit 6", &[]).await {
+        supabase.host.mark_client(id).await;
+    }
     supabase.db.script("select pg_stat_force_next_flush()").await;
     let superuser = supabase.project.connect_superuser().await.unwrap();
     superuser.batch_execute("analyze; select pg_stat_force_next_flush()").await.unwrap();
     superuser.batch_execute("select pg_stat_reset()").await.unwrap();
-    let world = World::start(supabase, &[]).await;
+    let timed = [("REMINDER_DAYS", "2,5"), ("ACCESS_WARNING_DAYS", "7"), ("NOTIFY_INVITER", "true")];
+    let world =
+        World::start(supabase, &[&timed[..], &[OPERATOR, ("MAIL_BEFORE_REPLY", "true")]].concat()).await;
     let admin = world.actor(&email, &session);
     let first = world.host.tablo(&admin).await;
 
@@ -119,6 +128,11 @@ async fn exercise_every_route(world: &World, admin: &Actor, first: &Tablo) {
     world.db.expire(admin.only_pending(&second).await["id"].as_i64().unwrap()).await;
     link.renew().await.is(202);
     for client in admin.clients(&second, "").await.ok()["clients"].as_array().unwrap() {
-        admin.remove(&second, client["userId"].as_str().unwrap()).await.ok();
+        let id = client["userId"].as_str().unwrap();
+        admin.change(&second, id, json!({ "accessEndsAt": in_hours(24) })).await.ok();
+        world.keep_house().await;
+        admin.remove(&second, id).await.ok();
     }
+    world.operator().clients("?limit=5").await.ok();
+    assert_eq!(world.operator().client(&email).await["email"], email);
 }

@@ -6,6 +6,7 @@ mod harness;
 mod host;
 
 mod adapter;
+mod lifecycle;
 
 #[path = "../api/access.rs"]
 mod access;
@@ -15,6 +16,8 @@ mod accounts;
 mod cancelling;
 #[path = "../api/clients.rs"]
 mod clients;
+#[path = "../api/lifecycle/erasure.rs"]
+mod erasure;
 #[path = "../api/guard.rs"]
 mod guard;
 #[path = "../api/links.rs"]

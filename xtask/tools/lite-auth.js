@@ -1,5 +1,5 @@
 // @ts-check
-// Supabase Lite's Auth behind the paths and settings of Supabase Auth, plus the two admin routes
+// Supabase Lite's Auth behind the paths and settings of Supabase Auth, plus the three admin routes
 // that Lite lacks. Everything else, sign-in and recovery included, is Lite's own code.
 
 import { createHmac, randomUUID } from "node:crypto";
@@ -145,6 +145,14 @@ async function updateUser(id, params) {
   });
 }
 
+/** @param {string} id */
+async function deleteUser(id) {
+  if (!UUID.test(id)) throw new Refusal(404, "validation_failed", "user_id must be an UUID");
+  const deleted = await sql`delete from auth.users where id = ${id}`;
+  if (deleted.count === 0) throw new Refusal(404, "user_not_found", "User not found");
+  return {};
+}
+
 /**
  * What creating and updating have in common.
  * @param {Transaction} tx
@@ -233,6 +241,7 @@ function requireAdmin(request) {
 async function asAdmin(request, action) {
   try {
     requireAdmin(request);
+    if (request.method === "DELETE") return Response.json(await action({}));
     const params = await request.json().catch(() => {
       throw new Refusal(400, "bad_json", "Could not parse request body as JSON");
     });
@@ -251,6 +260,7 @@ async function route(request) {
   const id = /^\/admin\/users\/([^/]+)$/.exec(url.pathname)?.[1];
   if (method === "POST" && url.pathname === "/admin/users") return asAdmin(request, createUser);
   if (method === "PUT" && id) return asAdmin(request, (params) => updateUser(id, params));
+  if (method === "DELETE" && id) return asAdmin(request, () => deleteUser(id));
 
   // The gateway strips the prefix that Lite routes on.
   url.pathname = `/auth/v1${url.pathname}`;

@@ -2,6 +2,7 @@
 
 mod audit;
 mod init;
+mod lifecycle;
 mod model;
 mod opting_in;
 mod sceptic;

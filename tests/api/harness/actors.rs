@@ -14,6 +14,8 @@ pub struct Actor {
     pub id: Uuid,
     pub email: String,
     pub token: String,
+    /// Sent as `X-Acting-User`.
+    pub acting_user: Option<String>,
     pub(super) api: Endpoint,
 }
 
@@ -45,8 +47,8 @@ impl Actor {
 
     /// A request to a path under the invite routes.
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
-        let request = self.api.request(method, &format!("{INVITES}{path}"));
-        request.bearer_auth(&self.token)
+        let request = self.api.request(method, &format!("{INVITES}{path}")).bearer_auth(&self.token);
+        self.acting_user.iter().fold(request, |request, id| request.header("x-acting-user", id))
     }
 
     pub async fn invite(&self, tablo: &Tablo, email: &str) -> Reply {
@@ -103,6 +105,21 @@ impl Actor {
         self.request(Method::GET, &format!("/{}/clients{query}", tablo.id)).reply().await
     }
 
+    /// The user's entry in the tablo's list of clients, or null.
+    pub async fn client(&self, tablo: &Tablo, user_id: Uuid) -> Value {
+        let page = self.clients(tablo, "?limit=200").await.ok();
+        let mut clients = page["clients"].as_array().unwrap().iter();
+        clients.find(|client| client["userId"] == json!(user_id)).cloned().unwrap_or_default()
+    }
+
+    pub async fn change(&self, tablo: &Tablo, user_id: impl Display, body: Value) -> Reply {
+        self.request(Method::PATCH, &format!("/{}/clients/{user_id}", tablo.id)).json(&body).reply().await
+    }
+
+    pub async fn options(&self, tablo: &Tablo) -> Reply {
+        self.request(Method::GET, &format!("/{}/options", tablo.id)).reply().await
+    }
+
     pub async fn remove(&self, tablo: &Tablo, user_id: impl Display) -> Reply {
         self.request(Method::DELETE, &format!("/{}/clients/{user_id}", tablo.id)).reply().await
     }
@@ -119,7 +136,7 @@ impl Actor {
     }
 
     /// Calls every admin route, in an order in which all succeed for an admin.
-    pub async fn try_admin_routes(&self, tablo: &Tablo, invitee: &Invitee) -> [Reply; 8] {
+    pub async fn try_admin_routes(&self, tablo: &Tablo, invitee: &Invitee) -> [Reply; 10] {
         [
             self.invite(tablo, &super::address()).await,
             self.bulk(tablo, &[super::address()]).await,
@@ -127,6 +144,8 @@ impl Actor {
             self.resend(tablo, invitee.invite_id).await,
             self.clients(tablo, "").await,
             self.events(tablo, "").await,
+            self.options(tablo).await,
+            self.change(tablo, invitee.id, json!({ "role": "viewer" })).await,
             self.remove(tablo, invitee.id).await,
             self.cancel(tablo, invitee.invite_id).await,
         ]

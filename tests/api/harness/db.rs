@@ -105,7 +105,6 @@ impl Db {
         emails
     }
 
-    /// Supabase Lite has no route for this.
     pub async fn delete_user(&self, id: Uuid) {
         let sql = "delete from auth.users where id = $1";
         assert_eq!(self.execute(sql, &[&id]).await, 1);
@@ -137,6 +136,30 @@ impl Db {
     pub async fn age_mail(&self, interval: &str) {
         let sql = "update guestpass.outbox set created_at = created_at - $1::text::interval";
         self.execute(sql, &[&interval]).await;
+    }
+
+    /// Makes an invite older, and leaves its link working.
+    pub async fn age_invite(&self, invite_id: i64, interval: &str) {
+        let sql = "update public.client_invites set created_at = created_at - $2::text::interval where id = $1::bigint";
+        assert_eq!(self.execute(sql, &[&invite_id, &interval]).await, 1);
+    }
+
+    /// Lets that much time pass for a client's end dates.
+    pub async fn age_end_dates(&self, user: Uuid, interval: &str) {
+        let sql = "update guestpass.grants set ends_at = ends_at - $2::text::interval where user_id = $1 and ends_at is not null";
+        assert!(self.execute(sql, &[&user, &interval]).await > 0);
+    }
+
+    /// The rows of guestpass's tables that hold this text, in any case.
+    pub async fn rows_with(&self, text: &str) -> Vec<String> {
+        let is_ours =
+            |row: &String| row.starts_with("guestpass") || row.starts_with("public.client_invites ");
+        self.snapshot()
+            .await
+            .0
+            .into_iter()
+            .filter(|row| is_ours(row) && row.to_lowercase().contains(text))
+            .collect()
     }
 
     /// Moves the start of the admin's hour back.
@@ -199,10 +222,12 @@ impl Db {
         self.script(sql).await;
     }
 
-    /// Removes whatever an earlier test left for a mail sender to find.
+    /// Removes whatever an earlier test left for a mail sender or housekeeping to find.
     pub(super) async fn clear_unfinished_work(&self) {
         self.script(
             "update guestpass.clients set lease_until = null where lease_until is not null;
+             update guestpass.grants set ends_at = null where ends_at is not null;
+             update public.client_invites set reminded_day = 30 where reminded_day < 30;
              delete from guestpass.outbox",
         )
         .await;
@@ -215,11 +240,14 @@ impl Db {
                select id, email, row_number() over () as n from auth.users where email like 'crowd-%'
              ), clients as (
                insert into guestpass.clients (user_id) select id from users
+             ), grants as (
+               insert into guestpass.grants (tablo_id, user_id, ends_at)
+               select ($1::text[])[1 + n % cardinality($1)], id, now() + interval '1 year' from users
              ), usage as (
                insert into guestpass.admin_usage select id, now(), 1 from users
              ), invites as (
-               insert into public.client_invites (tablo_id, invited_email, invite_token, user_id, expires_at, delivery)
-               select ($1::text[])[1 + n % cardinality($1)], email, md5(email), id, now() + interval '1 day', 'sent'
+               insert into public.client_invites (tablo_id, invited_email, invite_token, user_id, expires_at, delivery, token_seed, reminded_day)
+               select ($1::text[])[1 + n % cardinality($1)], email, md5(email), id, now() + interval '1 day', 'sent', '', 0
                from users
                returning *
              ), links as (

@@ -9,6 +9,7 @@ mod db;
 mod http;
 mod jwt;
 mod mail;
+mod operator;
 mod supabase;
 mod tls;
 mod world;
@@ -24,6 +25,7 @@ pub use db::Db;
 pub use http::{Endpoint, Fetch, Reply};
 pub use jwt::{SigningKey, claims_of, with};
 pub use mail::Mail;
+pub use operator::{OPERATOR, Operator};
 pub use supabase::{Rest, Supabase, inbox};
 pub use tls::{Authority, Handshake};
 pub use world::{World, scene, scene_with, scene_with_resend};
@@ -56,6 +58,11 @@ pub fn address() -> String {
 
 pub fn addresses(count: usize) -> Vec<String> {
     (0..count).map(|_| address()).collect()
+}
+
+/// That many hours from now, as the API writes a time.
+pub fn in_hours(hours: i64) -> String {
+    jiff::Timestamp::from_second(jiff::Timestamp::now().as_second() + hours * 3600).unwrap().to_string()
 }
 
 pub fn unique(prefix: &str) -> String {

@@ -3,13 +3,13 @@
 use std::ops::Deref;
 use std::time::SystemTime;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use xtask::doubles::resend::{self, Resend};
 use xtask::doubles::smtp_sink::SmtpSink;
 
 use super::{
-    Actor, Api, CLIENT_APP_URL, Fetch, Invitee, Link, Mail, PASSWORD, Reply, Settings, Supabase, Tablo,
-    address, unique, until,
+    Actor, Api, CLIENT_APP_URL, Fetch, Invitee, Link, Mail, Operator, PASSWORD, Reply, Settings, Supabase,
+    Tablo, address, unique, until,
 };
 
 /// Dereferences to its [`Supabase`], so that tests say `world.db` and `world.auth`.
@@ -104,6 +104,7 @@ impl World {
             id: session["user"]["id"].as_str().unwrap().parse().unwrap(),
             email: email.to_owned(),
             token: session["access_token"].as_str().unwrap().to_owned(),
+            acting_user: None,
             api: self.api.http.clone(),
         }
     }
@@ -115,7 +116,14 @@ impl World {
 
     /// Invites an address that must get a setup link, and reads its newest mail.
     pub async fn invite(&self, admin: &Actor, tablo: &Tablo, email: &str) -> Invitee {
-        let answer = admin.invite(tablo, email).await.ok();
+        self.invite_with(admin, tablo, json!({ "email": email })).await
+    }
+
+    /// The same, with more fields. Without `email`, the address is a new one.
+    pub async fn invite_with(&self, admin: &Actor, tablo: &Tablo, mut body: Value) -> Invitee {
+        let email = &body["email"].as_str().map_or_else(address, str::to_owned);
+        body["email"] = json!(email);
+        let answer = admin.invite_with(tablo, body).await.ok();
         assert_eq!(answer["inviteMode"], "setup");
         Invitee {
             id: self.db.account(email).await,
@@ -127,10 +135,25 @@ impl World {
 
     /// A new client who has chosen [`PASSWORD`] and signed in.
     pub async fn client(&self, admin: &Actor, tablo: &Tablo) -> Actor {
-        let invitee = self.invitee(admin, tablo).await;
+        self.client_with(admin, tablo, json!({})).await
+    }
+
+    pub async fn client_with(&self, admin: &Actor, tablo: &Tablo, body: Value) -> Actor {
+        let invitee = self.invite_with(admin, tablo, body).await;
         invitee.link.set_password(PASSWORD).await.ok();
         self.db.mail_settled().await;
         self.sign_in(&invitee.email, PASSWORD).await
+    }
+
+    /// Let in only with the setting [`OPERATOR`](super::OPERATOR).
+    pub fn operator(&self) -> Operator {
+        Operator::of(&self.api)
+    }
+
+    /// Has the operator ask for the timed work, and waits for its mail.
+    pub async fn keep_house(&self) {
+        self.operator().flush().await.ok();
+        self.db.mail_settled().await;
     }
 
     /// Posts an event as Resend would.

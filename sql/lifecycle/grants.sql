@@ -1,0 +1,108 @@
+-- A client's role and end date. Access itself is the adapter's: a row of guestpass.grants gives none.
+
+-- The role of a client who was never given one.
+create function guestpass.default_role() returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select default_role from guestpass.settings);
+end $$;
+
+create function guestpass.access_end(p_tablo_id text, p_user_id uuid) returns timestamptz
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select ends_at from guestpass.grants where tablo_id = p_tablo_id and user_id = p_user_id);
+end $$;
+
+-- True from the end date until guestpass.end_access has tidied up.
+create function guestpass.is_past_end(p_tablo_id text, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce(guestpass.access_end(p_tablo_id, p_user_id) <= now(), false);
+end $$;
+
+create function guestpass.has_access(p_tablo_id text, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass_host.tablo_role(p_tablo_id, p_user_id) is not null
+    and not guestpass.is_past_end(p_tablo_id, p_user_id);
+end $$;
+
+-- Gives a locked client this end date, and this role unless it is null.
+create function guestpass.change_grant(p_terms guestpass.terms, p_user_id uuid, p_ends_at timestamptz)
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_old guestpass.grants;
+begin
+  select * into v_old from guestpass.grants where tablo_id = p_terms.tablo_id and user_id = p_user_id;
+  insert into guestpass.grants as g (tablo_id, user_id, role, ends_at)
+  values (p_terms.tablo_id, p_user_id, p_terms.role, p_ends_at)
+  on conflict (tablo_id, user_id) do update set
+    role = coalesce(excluded.role, g.role),
+    ends_at = excluded.ends_at,
+    warned_day = case when g.ends_at = excluded.ends_at then g.warned_day end;
+
+  if p_terms.role <> coalesce(v_old.role, guestpass.default_role()) or p_ends_at is distinct from v_old.ends_at then
+    insert into guestpass.events (tablo_id, type, email, user_id, actor_id, via_operator)
+    values (
+      p_terms.tablo_id, 'changed', coalesce((guestpass.account(p_user_id)).email, ''), p_user_id,
+      p_terms.actor_id, p_terms.via_operator
+    );
+  end if;
+end $$;
+
+-- Whoever had access keeps what the invite does not name. Anyone else starts afresh, as the host may
+-- have withdrawn their access without telling guestpass.
+create function guestpass.record_grants(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_invitee guestpass.invitee;
+begin
+  foreach v_invitee in array p_invitees loop
+    if not v_invitee.has_access then
+      insert into guestpass.grants (tablo_id, user_id, role, ends_at, invited_by, locale)
+      values (
+        p_terms.tablo_id, v_invitee.user_id, coalesce(p_terms.role, p_terms.default_role), p_terms.access_ends_at,
+        p_terms.invited_by, p_terms.locale
+      )
+      on conflict (tablo_id, user_id) do update set
+        role = excluded.role, ends_at = excluded.ends_at, warned_day = null,
+        invited_by = excluded.invited_by, locale = excluded.locale;
+      continue;
+    end if;
+
+    insert into guestpass.grants as g (tablo_id, user_id, invited_by, locale)
+    values (p_terms.tablo_id, v_invitee.user_id, p_terms.invited_by, p_terms.locale)
+    on conflict (tablo_id, user_id) do update set
+      invited_by = coalesce(g.invited_by, excluded.invited_by), locale = coalesce(excluded.locale, g.locale);
+    if p_terms.role is not null or p_terms.access_ends_at is not null then
+      perform guestpass.change_grant(
+        p_terms, v_invitee.user_id,
+        coalesce(p_terms.access_ends_at, guestpass.access_end(p_terms.tablo_id, v_invitee.user_id))
+      );
+    end if;
+  end loop;
+end $$;
+
+-- A null p_role keeps the role. p_ends_at counts only with p_sets_end, and null then lifts the end.
+create function public.guestpass_change_client(
+  p_caller uuid, p_tablo_id text, p_user_id uuid, p_role text, p_sets_end boolean, p_ends_at timestamptz,
+  p_mfa text, p_via_operator boolean
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_terms guestpass.terms;
+begin
+  perform guestpass.require_service_role();
+  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_via_operator, p_tablo_id, '{}');
+  v_terms.role := p_role;
+  perform guestpass.lock_clients(array[p_user_id]);
+  if ((guestpass.account(p_user_id)).is_client and guestpass.has_access(p_tablo_id, p_user_id)) is not true then
+    perform guestpass.refuse('client_not_found');
+  end if;
+
+  perform guestpass.change_grant(
+    v_terms, p_user_id, case when p_sets_end then p_ends_at else guestpass.access_end(p_tablo_id, p_user_id) end
+  );
+  return guestpass.client_json(p_tablo_id, p_user_id);
+end $$;
+grant execute on function public.guestpass_change_client to service_role;

@@ -1,0 +1,85 @@
+-- Mailing an unanswered invite again.
+--
+-- An invite's reminded_day is the day of its life up to which no reminder is owed. It is null until an
+-- API that has REMINDER_DAYS has seen the invite.
+
+-- Six hours ahead of the clock, so that a reminder never follows hard on another mail.
+create function guestpass.day_of(p_invite public.client_invites) returns integer
+language plpgsql stable set search_path = '' as $$
+begin
+  return floor(extract(epoch from now() + interval '6 hours' - p_invite.created_at::timestamptz) / 86400);
+end $$;
+
+create function guestpass.is_unanswered(p_invite public.client_invites) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.link_state(p_invite) = 'live'
+    and (guestpass.account(p_invite.user_id)).last_sign_in_at is null
+    and p_invite.delivery in ('sent', 'delivered')
+    -- A bounce or a complaint is about the address, whichever tablo the mail was for.
+    and not exists (
+      select from guestpass.outbox m
+      where m.user_id = p_invite.user_id and m.email = p_invite.invited_email and m.state in ('bounced', 'complained')
+    );
+end $$;
+
+create function guestpass.queue_reminder(p_invite public.client_invites) returns void
+language plpgsql set search_path = '' as $$
+begin
+  insert into guestpass.outbox (
+    kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
+    expires_at, access_ends_at, personal_message
+  ) values (
+    'reminder', p_invite.user_id, p_invite.invited_email, p_invite.tablo_id, p_invite.id, p_invite.locale,
+    guestpass_host.tablo_name(p_invite.tablo_id), guestpass.inviter_name(p_invite.invited_by),
+    guestpass.address_of(p_invite.invited_by), guestpass.link_expiry(p_invite),
+    guestpass.access_end(p_invite.tablo_id, p_invite.user_id), p_invite.personal_message
+  );
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
+  values (p_invite.tablo_id, 'reminded', p_invite.invited_email, p_invite.user_id, p_invite.id);
+end $$;
+
+-- The invites that have reached one of p_days since they were last seen, and those never seen. Each
+-- value of reminded_day is a range of the index, so no invite is read before its time.
+create function guestpass.invites_to_look_at(p_days integer[], p_limit integer) returns setof public.client_invites
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select due.*
+    from generate_series(0, (select max(d) - 1 from unnest(p_days) d)) seen, lateral (
+      select * from public.client_invites i
+      where i.is_pending and i.token_seed is not null and i.reminded_day = seen
+        and i.created_at <= now() - (select min(d) from unnest(p_days) d where d > seen) * interval '24 hours'
+      order by i.created_at limit p_limit
+    ) due
+    limit p_limit;
+  return query
+    select * from public.client_invites i
+    where i.is_pending and i.token_seed is not null and i.reminded_day is null
+    order by i.reminded_day, i.created_at limit p_limit;
+end $$;
+
+-- An invite that is seen for the first time is owed nothing for the days behind it, and days that were
+-- missed give one reminder between them. Gives how many invites it dealt with.
+create function guestpass.remind(p_schedule guestpass.schedule, p_limit integer) returns integer
+language plpgsql set search_path = '' as $$
+declare
+  v_seen public.client_invites;
+  v_invite public.client_invites;
+  v_count integer := 0;
+begin
+  for v_seen in select * from guestpass.invites_to_look_at(p_schedule.reminder_days, p_limit) loop
+    continue when not guestpass.try_lock_client(v_seen.user_id);
+    update public.client_invites set reminded_day = guestpass.day_of(v_seen)
+    where id = v_seen.id and reminded_day is not distinct from v_seen.reminded_day
+    returning * into v_invite;
+    continue when not found;
+    v_count := v_count + 1;
+    if v_seen.reminded_day is not null and guestpass.is_unanswered(v_invite)
+      and guestpass.is_domain_allowed(v_invite.invited_email, p_schedule.allowed_domains, p_schedule.blocked_domains)
+    then
+      perform guestpass.queue_reminder(v_invite);
+    end if;
+  end loop;
+  return v_count;
+end $$;

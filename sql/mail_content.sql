@@ -1,0 +1,70 @@
+-- What a queued mail says, and whether that is still true.
+
+create function guestpass.can_be_mailed(p_tablo_id text, p_client guestpass.account) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return (p_client.is_client and not p_client.is_banned and p_client.email <> '') is true
+    and guestpass.has_access(p_tablo_id, p_client.user_id);
+end $$;
+
+-- False as well once it has waited for longer than any link lives.
+create function guestpass.is_mail_current(p_mail guestpass.outbox, p_invite public.client_invites) returns boolean
+language plpgsql stable set search_path = '' as $$
+declare
+  v_client constant guestpass.account := guestpass.account(p_mail.user_id);
+  v_address constant text := case
+    when p_mail.recipient_id is null then v_client.email
+    else guestpass.admin_address(p_mail.tablo_id, p_mail.recipient_id)
+  end;
+begin
+  if v_address is distinct from p_mail.email or p_mail.created_at <= now() - interval '30 days' then
+    return false;
+  elsif p_mail.kind in ('password_set', 'invite_accepted', 'invite_failed') then
+    return true;
+  end if;
+  return guestpass.can_be_mailed(p_mail.tablo_id, v_client) and (case p_mail.kind
+    -- A client who has a password by now still has to hear of this tablo; the link leads to sign-in.
+    when 'setup' then p_invite.id is not null
+      and (v_client.is_onboarded or (p_invite.is_pending and p_invite.expires_at > now()))
+    when 'notification' then true
+    when 'reminder' then guestpass.is_unanswered(p_invite)
+    else p_mail.access_ends_at = guestpass.access_end(p_mail.tablo_id, p_mail.user_id)
+  end) is true;
+end $$;
+
+create function guestpass.invite_of(p_mail guestpass.outbox) returns public.client_invites
+language plpgsql stable set search_path = '' as $$
+declare
+  v_invite public.client_invites;
+begin
+  select * into v_invite from public.client_invites where id = p_mail.invite_id;
+  return v_invite;
+end $$;
+
+-- A claimed mail as the sender needs it.
+create function guestpass.mail_json(p_mail guestpass.outbox) returns json
+language plpgsql stable set search_path = '' as $$
+declare
+  v_invite constant public.client_invites := guestpass.invite_of(p_mail);
+begin
+  return json_build_object(
+    'id', p_mail.id,
+    'kind', p_mail.kind,
+    'attempt', p_mail.attempts,
+    'obsolete', not guestpass.is_mail_current(p_mail, v_invite),
+    'userId', p_mail.user_id,
+    'email', p_mail.email,
+    'locale', p_mail.locale,
+    'tabloId', p_mail.tablo_id,
+    'tabloName', p_mail.tablo_name,
+    'inviterName', p_mail.inviter_name,
+    'inviterEmail', p_mail.inviter_email,
+    'expiresAt', p_mail.expires_at,
+    'accessEndsAt', p_mail.access_ends_at at time zone 'UTC',
+    'message', p_mail.personal_message,
+    'clientEmail', p_mail.client_email,
+    'link', case when v_invite.token_seed is not null then
+      json_build_object('seed', v_invite.token_seed, 'hash', v_invite.invite_token)
+    end
+  );
+end $$;

@@ -1,0 +1,68 @@
+//! Work that is due by the clock: end dates, warnings, reminders and setups whose API died.
+//!
+//! It runs apart from the mail sender, so that access ends even while no mail can leave.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::Invites;
+use crate::error::Result;
+use crate::supabase::Schedule;
+
+const EVERY: Duration = Duration::from_secs(60);
+const AFTER_FAILURE: Duration = Duration::from_secs(2);
+/// What is still due after this is left for the next time.
+const BUDGET: Duration = Duration::from_secs(10);
+
+impl Invites {
+    /// Never ends, and is safe to drop at any point.
+    pub async fn keep_house(self: Arc<Self>) {
+        // Only a server speaks for the default role: a scheduled flush may have been given fewer settings.
+        let schedule =
+            Schedule { default_role: Some(self.config.lifecycle.roles.default_role()), ..self.schedule() };
+        let mut after_failure = AFTER_FAILURE;
+        loop {
+            let outcome = self.work_off(&schedule).await;
+            if matches!(outcome, Ok(true)) {
+                self.mail_queued.notify_one();
+            }
+            let is_done = outcome.is_ok();
+            tokio::time::sleep(if is_done { EVERY } else { after_failure }).await;
+            after_failure = if is_done { AFTER_FAILURE } else { EVERY.min(after_failure * 2) };
+        }
+    }
+
+    /// For a flush, which goes on to send the mail itself.
+    pub async fn keep_house_once(&self) -> Result<()> {
+        self.work_off(&self.schedule()).await.map(drop)
+    }
+
+    /// Whether it may have queued mail.
+    async fn work_off(&self, schedule: &Schedule) -> Result<bool> {
+        let (started, mut may_have_mail) = (Instant::now(), false);
+        loop {
+            let batch = self.supabase.database.tidy(schedule).await?;
+            if let Some(problem) = batch.problem {
+                tracing::error!(
+                    problem,
+                    "the host adapter failed to revoke access whose end date has passed"
+                );
+            }
+            may_have_mail |= batch.may_have_mail;
+            if !batch.more || started.elapsed() > BUDGET {
+                return Ok(may_have_mail);
+            }
+        }
+    }
+
+    fn schedule(&self) -> Schedule {
+        let config = &self.config.lifecycle;
+        Schedule {
+            reminder_days: config.reminder_days.clone(),
+            warning_days: config.warning_days.clone(),
+            notify_inviter: config.notify_inviter,
+            domains: config.domains.clone(),
+            default_role: None,
+        }
+    }
+}

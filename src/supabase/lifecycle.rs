@@ -1,0 +1,97 @@
+//! One method per SQL function for roles, end dates, housekeeping and the operator.
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use uuid::Uuid;
+
+use super::database::{Database, Done, Rows};
+use crate::caller::Caller;
+use crate::config::DomainRules;
+use crate::domain::{AccessEnd, Client, ClientAccount, EmailAddress, Role, TabloId};
+use crate::error::Result;
+
+/// `None` leaves a thing as it is.
+pub struct ClientChange {
+    pub role: Option<Role>,
+    pub access_ends_at: Option<Option<AccessEnd>>,
+}
+
+/// The SQL type `guestpass.schedule`.
+#[derive(Serialize)]
+pub struct Schedule {
+    pub reminder_days: Option<Vec<u32>>,
+    pub warning_days: Option<Vec<u32>>,
+    pub notify_inviter: bool,
+    #[serde(flatten)]
+    pub domains: DomainRules,
+    pub default_role: Option<Role>,
+}
+
+/// One batch of housekeeping.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Tidied {
+    pub more: bool,
+    pub may_have_mail: bool,
+    /// Why the adapter could not end somebody's access.
+    pub problem: Option<String>,
+}
+
+impl Database {
+    pub async fn tablo_name(&self, caller: Caller, tablo: &TabloId) -> Result<String> {
+        #[derive(Deserialize)]
+        struct Tablo {
+            name: String,
+        }
+        Ok(self
+            .call_as::<Tablo>(caller, "guestpass_describe_tablo", json!({ "p_tablo_id": tablo }))
+            .await?
+            .name)
+    }
+
+    pub async fn change_client(
+        &self,
+        caller: Caller,
+        tablo: &TabloId,
+        user_id: Uuid,
+        change: &ClientChange,
+    ) -> Result<Client> {
+        let arguments = json!({
+            "p_tablo_id": tablo, "p_user_id": user_id, "p_role": change.role,
+            "p_sets_end": change.access_ends_at.is_some(), "p_ends_at": change.access_ends_at,
+        });
+        self.write_as(caller, "guestpass_change_client", arguments).await
+    }
+
+    pub async fn list_all_clients(
+        &self,
+        email: Option<&EmailAddress>,
+        after: Option<Uuid>,
+        limit: usize,
+    ) -> Result<Vec<ClientAccount>> {
+        let arguments = json!({ "p_email": email, "p_after": after, "p_limit": limit });
+        Ok(self.rpc.call::<Rows<_>>("guestpass_list_all_clients", arguments).await?.rows)
+    }
+
+    pub async fn begin_erasure(&self, user_id: Uuid) -> Result<()> {
+        self.act_on("guestpass_begin_erasure", user_id).await
+    }
+
+    /// Fails while the account is still there.
+    pub async fn finish_erasure(&self, user_id: Uuid) -> Result<()> {
+        self.act_on("guestpass_finish_erasure", user_id).await
+    }
+
+    pub async fn promote(&self, user_id: Uuid) -> Result<()> {
+        self.act_on("guestpass_promote", user_id).await
+    }
+
+    pub async fn tidy(&self, schedule: &Schedule) -> Result<Tidied> {
+        Ok(self.rpc.call("guestpass_mail_tidy", json!({ "p_schedule": schedule })).await?)
+    }
+
+    async fn act_on(&self, function: &'static str, user_id: Uuid) -> Result<()> {
+        self.rpc.call::<Done>(function, json!({ "p_user_id": user_id })).await?;
+        Ok(())
+    }
+}

@@ -1,0 +1,1 @@
+../../migrations/20261221101553_guestpass_lifecycle.sql
