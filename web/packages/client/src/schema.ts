@@ -122,7 +122,8 @@ export interface paths {
         delete: operations["remove_client"];
         options?: never;
         head?: never;
-        patch?: never;
+        /** Change a client's role or end date */
+        patch: operations["change_client"];
         trace?: never;
     };
     "/api/v1/client-invites/{tabloId}/events": {
@@ -134,6 +135,23 @@ export interface paths {
         };
         /** List events, newest first */
         get: operations["list_events"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/client-invites/{tabloId}/options": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read what an invite may say */
+        get: operations["invite_options"];
         put?: never;
         post?: never;
         delete?: never;
@@ -199,6 +217,63 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/clients": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List every client, with their tablos */
+        get: operations["list_all_clients"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/clients/{userId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Erase a client
+         * @description Deletes the account, and the address wherever guestpass holds it. After a 503, repeat the request.
+         */
+        delete: operations["erase_client"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/clients/{userId}/promote": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Make a client a member
+         * @description They keep their account, password and access, and lose their links and end dates.
+         */
+        post: operations["promote_client"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/guard/main": {
         parameters: {
             query?: never;
@@ -211,6 +286,46 @@ export interface paths {
          * @description For nginx's `auth_request` and the like, which can pass the two headers on.
          */
         get: operations["main_app"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/mail/flush": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Do the timed work, and send the mail that is due
+         * @description What `guestpass mail flush` does: end dates, warnings and reminders, then mail for up to 15 seconds.
+         */
+        post: operations["flush_mail"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/password-policy": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Read the password policy
+         * @description For a page that sets a password without a link, such as a reset.
+         */
+        get: operations["password_policy"];
         put?: never;
         post?: never;
         delete?: never;
@@ -298,6 +413,11 @@ export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
         BulkRequest: {
+            /**
+             * Format: date-time
+             * @description A time in the future. Unless given, a client with access keeps their end date.
+             */
+            accessEndsAt?: string | null;
             emails: string[];
             /**
              * Format: int32
@@ -305,6 +425,10 @@ export interface components {
              */
             expiresInHours?: number | null;
             locale?: string | null;
+            /** @description Shown in the mail as the inviter's words. */
+            message?: string | null;
+            /** @description One of `CLIENT_ROLES`. Unless given, a client with access keeps theirs, and anyone else gets the first. */
+            role?: string | null;
         };
         BulkResult: {
             email: string;
@@ -318,13 +442,64 @@ export interface components {
             /** @description One for each of `emails`, in their order. */
             results: components["schemas"]["BulkResult"][];
         };
+        /** @description What is left out stays as it is. */
+        ChangeClientRequest: {
+            /**
+             * Format: date-time
+             * @description A time in the future, or null to lift the end.
+             */
+            accessEndsAt?: string | null;
+            /** @description One of `CLIENT_ROLES`. */
+            role?: string;
+        };
+        ChangeClientResult: {
+            client: components["schemas"]["Client"];
+            /** @enum {boolean} */
+            success: true;
+        };
         /** @description A client with access to a tablo. */
         Client: {
+            /**
+             * Format: date-time
+             * @description Null for access without end.
+             */
+            accessEndsAt: string | null;
             email: string;
+            /**
+             * Format: uuid
+             * @description The inviter's user id. Null where the host gave the access by itself.
+             */
+            invitedBy: string | null;
+            /** Format: date-time */
+            lastSignInAt: string | null;
             /** @description Whether they have chosen a password. */
             onboarded: boolean;
+            role: string;
             /** Format: uuid */
             userId: string;
+        };
+        ClientAccess: {
+            /** Format: date-time */
+            accessEndsAt: string | null;
+            /** Format: uuid */
+            invitedBy: string | null;
+            role: string;
+            tabloId: string;
+            tabloName: string;
+        };
+        /** @description A client, with every tablo to which they have access. */
+        ClientAccount: {
+            email: string;
+            /** Format: date-time */
+            lastSignInAt: string | null;
+            onboarded: boolean;
+            tablos: components["schemas"]["ClientAccess"][];
+            /** Format: uuid */
+            userId: string;
+        };
+        ClientAccountPage: {
+            clients: components["schemas"]["ClientAccount"][];
+            nextCursor: string | null;
         };
         ClientPage: {
             clients: components["schemas"]["Client"][];
@@ -334,7 +509,7 @@ export interface components {
          * @description Why a request failed.
          * @enum {string}
          */
-        Code: "invalid_request" | "invalid_email" | "unauthenticated" | "client_not_allowed" | "mfa_required" | "forbidden" | "account_disabled" | "tablo_not_found" | "invite_not_found" | "client_not_found" | "not_found" | "method_not_allowed" | "email_belongs_to_member" | "setup_in_progress" | "invite_not_pending" | "invite_expired" | "invite_cancelled" | "invite_used" | "payload_too_large" | "weak_password" | "password_too_long" | "rate_limited" | "upstream_unavailable";
+        Code: "invalid_request" | "invalid_email" | "unauthenticated" | "client_not_allowed" | "mfa_required" | "forbidden" | "account_disabled" | "domain_not_allowed" | "tablo_not_found" | "invite_not_found" | "client_not_found" | "not_found" | "method_not_allowed" | "email_belongs_to_member" | "setup_in_progress" | "invite_not_pending" | "adapter_incomplete" | "invite_expired" | "invite_cancelled" | "invite_used" | "payload_too_large" | "weak_password" | "password_too_long" | "rate_limited" | "upstream_unavailable";
         /**
          * @description What became of an invite's latest mail. The last three need Resend's webhook.
          * @enum {string}
@@ -350,24 +525,39 @@ export interface components {
         };
         /** @description One change to a client's invite, access or mail. */
         Event: {
+            /** @description As it is now, like the name. Null once the account is gone. */
+            actorEmail: string | null;
             /**
              * Format: uuid
-             * @description The admin, or the client for `completed`. Null for renewals and for news of a mail.
+             * @description The admin, or the client for `completed`. Null where no user acted.
              */
             actorId: string | null;
+            actorName: string | null;
             /** Format: date-time */
             at: string;
+            /** @description Empty once the client is erased. */
             email: string;
             /** Format: int64 */
             id: number;
             type: components["schemas"]["EventType"];
+            /** @description Whether the request came with the operator's token. */
+            viaOperator: boolean;
         };
         EventPage: {
             events: components["schemas"]["Event"][];
             nextCursor: string | null;
         };
         /** @enum {string} */
-        EventType: "invited" | "notified" | "resent" | "renewed" | "cancelled" | "completed" | "removed" | "mail_failed" | "mail_bounced";
+        EventType: "invited" | "notified" | "resent" | "renewed" | "cancelled" | "completed" | "removed" | "mail_failed" | "mail_bounced" | "changed" | "reminded" | "access_ended" | "promoted";
+        FlushResult: {
+            failed: number;
+            /**
+             * Format: int64
+             * @description What is left for the next time.
+             */
+            queued: number;
+            sent: number;
+        };
         Health: {
             /** @description Always `ok`. */
             status: string;
@@ -399,11 +589,23 @@ export interface components {
          * @enum {string}
          */
         InviteMode: "setup" | "notification";
+        InviteOptions: {
+            /** @description In characters. */
+            messageMaxLength: number;
+            /** @description The first is the default. */
+            roles: string[];
+            tabloName: string;
+        };
         InvitePage: {
             invites: components["schemas"]["Invite"][];
             nextCursor: string | null;
         };
         InviteRequest: {
+            /**
+             * Format: date-time
+             * @description A time in the future. Unless given, a client with access keeps their end date.
+             */
+            accessEndsAt?: string | null;
             /**
              * @description An address, or `Name <address>`.
              * @example ann@example.com
@@ -416,6 +618,10 @@ export interface components {
             expiresInHours?: number | null;
             /** @description The mail's language. An unknown one falls back: `fr-CA` to `fr`, else to the default. */
             locale?: string | null;
+            /** @description Shown in the mail as the inviter's words. */
+            message?: string | null;
+            /** @description One of `CLIENT_ROLES`. Unless given, a client with access keeps theirs, and anyone else gets the first. */
+            role?: string | null;
         };
         InviteResult: {
             invite: components["schemas"]["Invite"] | null;
@@ -440,6 +646,10 @@ export interface components {
              * @description The user's id in Supabase Auth.
              */
             userId: string;
+        };
+        PasswordPolicy: {
+            /** @description In characters. Auth's own policy applies as well. */
+            passwordMinLength: number;
         };
         SetupDetails: {
             email: string;
@@ -680,7 +890,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `account_disabled` */
+            /** @description `account_disabled`, `domain_not_allowed` */
             403: {
                 headers: {
                     [name: string]: unknown;
@@ -698,7 +908,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `invite_cancelled`, `invite_used` */
+            /** @description `invite_cancelled`, `invite_used`, `invite_expired` */
             410: {
                 headers: {
                     [name: string]: unknown;
@@ -771,7 +981,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `forbidden`, `account_disabled` */
+            /** @description `forbidden`, `account_disabled`, `domain_not_allowed` */
             403: {
                 headers: {
                     [name: string]: unknown;
@@ -1061,6 +1271,88 @@ export interface operations {
             };
         };
     };
+    change_client: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                tabloId: string;
+                userId: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChangeClientRequest"];
+            };
+        };
+        responses: {
+            /** @description The client as they are now */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChangeClientResult"];
+                };
+            };
+            /** @description `invalid_request` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `forbidden` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `tablo_not_found`, `client_not_found` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `payload_too_large` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     list_events: {
         parameters: {
             query?: {
@@ -1083,6 +1375,74 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["EventPage"];
+                };
+            };
+            /** @description `invalid_request` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `forbidden` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `tablo_not_found` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    invite_options: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                tabloId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The tablo's name, and the choices */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InviteOptions"];
                 };
             };
             /** @description `invalid_request` */
@@ -1322,7 +1682,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `forbidden`, `account_disabled` */
+            /** @description `forbidden`, `account_disabled`, `domain_not_allowed` */
             403: {
                 headers: {
                     [name: string]: unknown;
@@ -1353,6 +1713,187 @@ export interface operations {
             429: {
                 headers: {
                     "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    list_all_clients: {
+        parameters: {
+            query?: {
+                limit?: number;
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Only the client with this address */
+                email?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description One page */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ClientAccountPage"];
+                };
+            };
+            /** @description `invalid_request`, `invalid_email` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `unauthenticated` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    erase_client: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                userId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The client is erased */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Success"];
+                };
+            };
+            /** @description `invalid_request` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `unauthenticated` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `client_not_found` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    promote_client: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                userId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The client is a member */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Success"];
+                };
+            };
+            /** @description `invalid_request` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `unauthenticated` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `client_not_found` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `setup_in_progress`, `adapter_incomplete` */
+            409: {
+                headers: {
                     [name: string]: unknown;
                 };
                 content: {
@@ -1406,6 +1947,65 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    flush_mail: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description What became of the mail */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FlushResult"];
+                };
+            };
+            /** @description `unauthenticated` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    password_policy: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The policy */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PasswordPolicy"];
                 };
             };
         };

@@ -101,6 +101,10 @@ export const en = {
       removed: "Access removed",
       mail_failed: "Email could not be sent",
       mail_bounced: "Email bounced",
+      changed: "Access changed",
+      reminded: "Reminder sent",
+      access_ended: "Access ended",
+      promoted: "Made a member",
     },
   },
   errors: {

@@ -105,6 +105,10 @@ export const fr: Translation<typeof en> = {
       removed: "Accès retiré",
       mail_failed: "Échec de l’envoi de l’e-mail",
       mail_bounced: "E-mail rejeté",
+      changed: "Accès modifié",
+      reminded: "Rappel envoyé",
+      access_ended: "Accès terminé",
+      promoted: "Devenu membre",
     },
   },
   errors: {
