@@ -1,48 +1,19 @@
-//! What admins, clients and Resend do, and a ledger of what each of them was told.
+//! Performs operations, and keeps a ledger of what each caller was told.
 
 use std::cell::RefCell;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result, ensure};
 use reqwest::{Method, RequestBuilder};
-use serde::Serialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::eventually;
-use super::site::Site;
+use super::operation::{Act, Operation};
+use super::site::{OPERATOR_TOKEN, Site};
 use crate::doubles::resend::sign_webhook;
 use crate::server::INVITES;
 use crate::stack::net;
-
-#[derive(Clone)]
-pub enum Operation {
-    Invite { email: String, tablo: &'static str },
-    Bulk { emails: Vec<String>, tablo: &'static str },
-    Resend { email: String, tablo: &'static str, invite_id: i64 },
-    Cancel { email: String, tablo: &'static str, invite_id: i64 },
-    Remove { email: String, tablo: &'static str, user_id: Uuid },
-    Renew { email: String, token: String },
-    SetPassword { email: String, token: String, password: String },
-    ForgotPassword { email: String, password: String },
-    Webhook { email: String, event: Value },
-}
-
-/// One address's part in one request. A row of `witness.acts`.
-#[derive(Clone, Default, Serialize)]
-pub struct Act {
-    pub operation: &'static str,
-    pub email: String,
-    pub tablo: Option<&'static str>,
-    pub invite_id: Option<i64>,
-    pub token: Option<String>,
-    pub password: Option<String>,
-    /// [`OK`], [`NO_ANSWER`] or an error code.
-    pub answer: String,
-    /// In seconds since 1970, on the clock that the database has too.
-    pub started: f64,
-    pub ended: f64,
-}
 
 pub const OK: &str = "ok";
 pub const NO_ANSWER: &str = "no_answer";
@@ -51,43 +22,6 @@ pub const UNAVAILABLE: &str = "upstream_unavailable";
 pub struct Caller<'a> {
     pub site: &'a Site,
     pub ledger: RefCell<Vec<Act>>,
-}
-
-impl Operation {
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Invite { .. } => "invite",
-            Self::Bulk { .. } => "bulk",
-            Self::Resend { .. } => "resend",
-            Self::Cancel { .. } => "cancel",
-            Self::Remove { .. } => "remove",
-            Self::Renew { .. } => "renew",
-            Self::SetPassword { .. } => "set password",
-            Self::ForgotPassword { .. } => "forgot password",
-            Self::Webhook { .. } => "webhook",
-        }
-    }
-
-    fn acts(&self) -> Vec<Act> {
-        let act = |email| Act { operation: self.name(), email, ..Act::default() };
-        vec![match self.clone() {
-            Self::Bulk { emails, tablo } => {
-                return emails.into_iter().map(|email| Act { tablo: Some(tablo), ..act(email) }).collect();
-            }
-            Self::Invite { email, tablo } | Self::Remove { email, tablo, .. } => {
-                Act { tablo: Some(tablo), ..act(email) }
-            }
-            Self::Resend { email, tablo, invite_id } | Self::Cancel { email, tablo, invite_id } => {
-                Act { tablo: Some(tablo), invite_id: Some(invite_id), ..act(email) }
-            }
-            Self::Renew { email, token } => Act { token: Some(token), ..act(email) },
-            Self::SetPassword { email, token, password } => {
-                Act { token: Some(token), password: Some(password), ..act(email) }
-            }
-            Self::ForgotPassword { email, password } => Act { password: Some(password), ..act(email) },
-            Self::Webhook { email, .. } => act(email),
-        }]
-    }
 }
 
 impl<'a> Caller<'a> {
@@ -141,6 +75,9 @@ impl<'a> Caller<'a> {
     async fn perform(&self, api: &str, operation: &Operation) -> (String, Value) {
         let anyone = |method, path: String| net::http().request(method, format!("{api}{INVITES}/{path}"));
         let admin = |method, path| anyone(method, path).bearer_auth(&self.site.admin_token);
+        let operator = |method, path: String| {
+            net::http().request(method, format!("{api}/api/v1/{path}")).bearer_auth(OPERATOR_TOKEN)
+        };
         let request = match operation {
             Operation::Invite { email, tablo } => {
                 admin(Method::POST, tablo.to_string()).json(&json!({ "email": email }))
@@ -157,6 +94,15 @@ impl<'a> Caller<'a> {
             Operation::Remove { tablo, user_id, .. } => {
                 admin(Method::DELETE, format!("{tablo}/clients/{user_id}"))
             }
+            Operation::Change { tablo, user_id, role, .. } => {
+                admin(Method::PATCH, format!("{tablo}/clients/{user_id}"))
+                    .json(&json!({ "role": role, "accessEndsAt": "2999-01-01T00:00:00Z" }))
+            }
+            Operation::Erase { user_id, .. } => operator(Method::DELETE, format!("clients/{user_id}")),
+            Operation::Promote { user_id, .. } => {
+                operator(Method::POST, format!("clients/{user_id}/promote"))
+            }
+            Operation::Flush { .. } => operator(Method::POST, "mail/flush".into()),
             Operation::Renew { token, .. } => anyone(Method::POST, format!("setup/{token}/renew")),
             Operation::SetPassword { token, password, .. } => {
                 anyone(Method::POST, format!("setup/{token}")).json(&json!({ "password": password }))

@@ -4,6 +4,7 @@ mod caller;
 mod chaos;
 mod mailbox;
 mod matrix;
+mod operation;
 mod overload;
 mod promises;
 mod relay;

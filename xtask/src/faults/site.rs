@@ -16,6 +16,8 @@ use crate::stack::{Gateway, Postgres, Project, ProjectOptions, net};
 /// The seed's admin, who owns these tablos. Inviting that address must change nothing.
 pub const MEMBER: &str = "admin@example.test";
 pub const TABLOS: [&str; 3] = ["website", "brand", "launch"];
+pub const ROLES: [&str; 2] = ["viewer", "commenter"];
+pub const OPERATOR_TOKEN: &str = "the-operator-token-of-the-fault-runs";
 
 pub struct Site {
     pub binary: PathBuf,
@@ -63,6 +65,10 @@ impl Site {
             ("INVITES_PER_ADMIN_PER_HOUR", "1000000".into()),
             ("MAILS_PER_ADDRESS_PER_HOUR", "10000".into()),
             ("MAIL_POLL_SECONDS", "1".into()),
+            ("OPERATOR_TOKEN", OPERATOR_TOKEN.into()),
+            ("CLIENT_ROLES", ROLES.join(",")),
+            ("REMINDER_DAYS", "1".into()),
+            ("ACCESS_WARNING_DAYS", "1".into()),
         ]);
         all.extend_from_slice(settings);
         Server::guestpass(&self.binary, &all).await
@@ -93,10 +99,30 @@ impl Site {
         Ok(row.map(|row| row.get(0)))
     }
 
-    /// Stands in for a week going by. It takes one row's lock, and so can be part of no deadlock.
+    /// Stands in for a week going by. It takes the client's lock and sets a time well in the past, or an
+    /// invite under way would extend a link that the sender has seen expired.
     pub async fn expire(&self, token: &str) -> Result<()> {
-        let sql = "update public.client_invites set expires_at = now() where id = (witness.invite_of($1)).id";
+        let sql = "update public.client_invites set expires_at = now() - interval '1 minute'
+            where id = (witness.invite_of($1)).id and user_id = (
+                select user_id from guestpass.clients where user_id = (witness.invite_of($1)).user_id for no key update
+            )";
         Ok(self.db.execute(sql, &[&token]).await.map(drop)?)
+    }
+
+    /// Makes an invite a day older, so that its reminder is due.
+    pub async fn age(&self, invite_id: i64) -> Result<()> {
+        let sql =
+            "update public.client_invites set created_at = created_at - interval '25 hours' where id = $1";
+        Ok(self.db.execute(sql, &[&invite_id]).await.map(drop)?)
+    }
+
+    /// Stands in for an end date drawing near, or with no hours for its coming.
+    pub async fn end_access_in(&self, hours: i32, email: &str, tablo: &str) -> Result<()> {
+        Ok(self
+            .db
+            .execute("select witness.end_access_in($1, $2, $3)", &[&hours, &email, &tablo])
+            .await
+            .map(drop)?)
     }
 
     /// Skips the wait for leases and retries. Only for when no replica is alive to hold one.
@@ -113,12 +139,13 @@ impl Site {
         Ok(())
     }
 
-    /// Waits until no mail is queued and no lease is running. Says whether a lapsed lease is left,
-    /// which only housekeeping clears.
+    /// Waits until no mail is queued and no lease is running. Says whether anything is left
+    /// for housekeeping.
     pub async fn come_to_rest(&self) -> Result<bool> {
         let sql = "select exists (select from guestpass.outbox where state = 'queued')
                 or exists (select from guestpass.clients where lease_until > now()),
-            exists (select from guestpass.clients where lease_until is not null)";
+            exists (select from guestpass.clients where lease_until is not null)
+                or exists (select from witness.timed_work)";
         eventually("the outbox to empty", async || {
             let row = self.db.query_one(sql, &[]).await?;
             Ok((!row.get::<_, bool>(0)).then(|| row.get(1)))

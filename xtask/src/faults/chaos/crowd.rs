@@ -4,10 +4,12 @@ use std::cell::RefCell;
 
 use anyhow::Result;
 use fastrand::Rng;
+use uuid::Uuid;
 
-use crate::faults::caller::{Operation, new_password};
+use crate::faults::caller::new_password;
 use crate::faults::mailbox::Transport;
-use crate::faults::site::{MEMBER, Site, TABLOS};
+use crate::faults::operation::Operation;
+use crate::faults::site::{MEMBER, ROLES, Site, TABLOS};
 
 const ADDRESSES: usize = 6;
 /// A client with a password is of little use for links. At each draw, this many in 100 make way.
@@ -49,12 +51,23 @@ impl<'a> Crowd<'a> {
         Ok(email)
     }
 
+    /// Draws no more on an address that has an account, and gives the account. Requests under way still race.
+    async fn retire(&self, email: &str) -> Result<Option<Uuid>> {
+        let user_id = self.site.user_id(email).await?;
+        if let Some(place) =
+            self.addresses.borrow_mut().iter_mut().find(|it| *it == email && user_id.is_some())
+        {
+            *place = self.site.new_address();
+        }
+        Ok(user_id)
+    }
+
     /// `None` when the address has nothing yet for the operation to act on.
     async fn operation_on(&self, email: String, rng: &mut Rng) -> Result<Option<Operation>> {
         let (site, tablo) = (self.site, TABLOS[rng.usize(..TABLOS.len())]);
         let invite_id = mostly_first(site.invite_ids(&email, tablo).await?, rng);
         let token = mostly_first(site.mailbox.tokens(&email).into_iter().rev().collect(), rng);
-        Ok(match rng.u8(..100) {
+        Ok(match rng.u8(..116) {
             0..15 => Some(Operation::Invite { email, tablo }),
             15..20 => {
                 // In any order, which is what would deadlock without one order of locks.
@@ -74,6 +87,21 @@ impl<'a> Crowd<'a> {
             }
             70..92 => token.map(|token| Operation::SetPassword { email, token, password: new_password() }),
             92..96 => invite_id.map(|_| Operation::ForgotPassword { email, password: new_password() }),
+            96..102 => site.user_id(&email).await?.map(|user_id| Operation::Change {
+                email,
+                tablo,
+                user_id,
+                role: ROLES[rng.usize(..ROLES.len())],
+            }),
+            102..108 => {
+                match invite_id.filter(|_| rng.bool()) {
+                    Some(invite_id) => site.age(invite_id).await?,
+                    None => site.end_access_in(0, &email, tablo).await?,
+                }
+                Some(Operation::Flush { email })
+            }
+            108 => self.retire(&email).await?.map(|user_id| Operation::Erase { email, user_id }),
+            109 => self.retire(&email).await?.map(|user_id| Operation::Promote { email, user_id }),
             _ if self.transport == Transport::Resend => {
                 let letter = rng.choice(site.mailbox.letters(|letter| letter.email == email));
                 letter.and_then(|letter| letter.bounce).map(|event| Operation::Webhook { email, event })

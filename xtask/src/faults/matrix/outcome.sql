@@ -10,4 +10,10 @@ union all
 select 'access to ' || tablo_id from witness.due_access
 union all
 select 'a password' from witness.writes group by email, password
+union all
+select format('%s of %s, until %s', role, tablo_id, extract(year from ends_at) = 2999)
+  from guestpass.grants where user_id in (select id from witness.accounts)
+union all
+select format('%s event on %s, after leaving', type, tablo_id)
+  from guestpass.events where email in (select email from witness.departures)
 order by 1

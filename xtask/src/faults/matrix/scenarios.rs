@@ -3,9 +3,10 @@
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use crate::faults::caller::{Caller, OK, Operation, new_password};
+use crate::faults::caller::{Caller, OK, new_password};
 use crate::faults::mailbox::Transport;
-use crate::faults::site::MEMBER;
+use crate::faults::operation::Operation;
+use crate::faults::site::{MEMBER, TABLOS};
 use crate::server::Server;
 use crate::stack::{Fault, Gateway, Rule, net};
 
@@ -22,13 +23,18 @@ pub enum Scenario {
     Remove,
     SetPassword,
     Webhook,
+    Change,
+    Erase,
+    Promote,
+    Flush,
+    TimedWork,
     SendByResend,
     SendBySmtp,
     Housekeeping,
 }
 
 impl Scenario {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 19] = [
         Self::InviteNew,
         Self::InviteKnown,
         Self::InviteUnconfirmed,
@@ -40,6 +46,11 @@ impl Scenario {
         Self::Remove,
         Self::SetPassword,
         Self::Webhook,
+        Self::Change,
+        Self::Erase,
+        Self::Promote,
+        Self::Flush,
+        Self::TimedWork,
         Self::SendByResend,
         Self::SendBySmtp,
         Self::Housekeeping,
@@ -58,6 +69,11 @@ impl Scenario {
             Self::Remove => "remove",
             Self::SetPassword => "set a password",
             Self::Webhook => "webhook",
+            Self::Change => "lifecycle: change a role and an end date",
+            Self::Erase => "lifecycle: erase",
+            Self::Promote => "lifecycle: promote",
+            Self::Flush => "lifecycle: flush, with timed work due",
+            Self::TimedWork => "lifecycle: a reminder, a warning and an end",
             Self::SendByResend => "sender: Resend, after a change of key",
             Self::SendBySmtp => "sender: SMTP",
             Self::Housekeeping => "sender: a setup whose API died",
@@ -72,11 +88,17 @@ impl Scenario {
         matches!(self, Self::SendByResend | Self::SendBySmtp | Self::Housekeeping)
     }
 
+    pub fn is_of_timed_work(self) -> bool {
+        matches!(self, Self::Flush | Self::TimedWork)
+    }
+
     /// Whether a caller who retries may end on this answer. The second kind says "already done".
     pub fn may_end_on(self, answer: &str) -> bool {
         matches!(
             (self, answer),
-            (_, OK) | (Self::Remove, "client_not_found") | (Self::SetPassword, "invite_used")
+            (_, OK)
+                | (Self::Remove | Self::Erase | Self::Promote, "client_not_found")
+                | (Self::SetPassword, "invite_used")
         )
     }
 
@@ -99,6 +121,7 @@ impl Scenario {
         let server = site.replica(&gateway, self.transport(), &settings).await?;
         let invite = async |tablo| caller.invite(&server.url, &email, tablo).await;
         let invite_id = async || anyhow::Ok(site.invite_ids(&email, tablo).await?[0]);
+        let user_id = async || site.user_id(&email).await?.context("the client has no account");
 
         let email = email.clone();
         let operation = match self {
@@ -143,8 +166,7 @@ impl Scenario {
             Self::Remove => {
                 invite("brand").await?;
                 caller.onboard(&server.url, &email, tablo).await?;
-                let user_id = site.user_id(&email).await?.context("the client has no account")?;
-                Some(Operation::Remove { email, tablo, user_id })
+                Some(Operation::Remove { email, tablo, user_id: user_id().await? })
             }
             Self::SetPassword => {
                 invite("brand").await?;
@@ -157,6 +179,29 @@ impl Scenario {
                     email,
                     event: letter.and_then(|it| it.bounce).context("no mail came")?,
                 })
+            }
+            Self::Change => {
+                invite(tablo).await?;
+                Some(Operation::Change { email, tablo, user_id: user_id().await?, role: "commenter" })
+            }
+            Self::Erase => {
+                invite("brand").await?;
+                caller.onboard(&server.url, &email, tablo).await?;
+                Some(Operation::Erase { email, user_id: user_id().await? })
+            }
+            Self::Promote => {
+                invite(tablo).await?;
+                site.end_access_in(48, &email, tablo).await?;
+                Some(Operation::Promote { email, user_id: user_id().await? })
+            }
+            Self::Flush | Self::TimedWork => {
+                for tablo in TABLOS {
+                    invite(tablo).await?;
+                }
+                site.age(invite_id().await?).await?;
+                site.end_access_in(1, &email, "brand").await?;
+                site.end_access_in(0, &email, "launch").await?;
+                (self == Self::Flush).then_some(Operation::Flush { email })
             }
             Self::SendByResend | Self::SendBySmtp => {
                 caller.insist(&server.url, &Operation::Invite { email, tablo }).await?;

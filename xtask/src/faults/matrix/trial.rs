@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 
 use super::calls::{Armed, Call, Fault};
 use super::scenarios::Scenario;
-use crate::faults::caller::{Caller, NO_ANSWER, OK, Operation, UNAVAILABLE};
+use crate::faults::caller::{Caller, NO_ANSWER, OK, UNAVAILABLE};
+use crate::faults::operation::Operation;
 use crate::faults::poll;
 use crate::faults::promises::{self, Evidence};
 use crate::faults::site::Site;
@@ -47,7 +48,12 @@ impl<'a> Trial<'a> {
         server.process.terminate().await?;
 
         let mut calls = Call::list(&trial.gateway.calls());
-        if scenario.is_of_sender() {
+        if scenario.is_of_timed_work() {
+            // Its mail leaves as any does, in a number of exchanges that varies.
+            calls.retain(|call| {
+                ["mail_tidy", "mail_backlog"].iter().any(|name| call.to_string().contains(name))
+            });
+        } else if scenario.is_of_sender() {
             calls.push(Call::Mail(scenario.transport()));
         } else {
             calls.retain(|call| !background.iter().any(|other| other.has_same_path(call)));

@@ -11,8 +11,9 @@ use hyper::Request;
 use serde_json::json;
 
 use self::load::{Load, Sample};
-use super::caller::{Act, Caller, OK, now};
+use super::caller::{Caller, OK, now};
 use super::mailbox::Transport;
+use super::operation::Act;
 use super::promises::{self, Evidence};
 use super::site::Site;
 use super::{Options, eventually, table};

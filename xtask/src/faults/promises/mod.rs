@@ -11,8 +11,9 @@ use serde_json::{Value, json};
 use tokio_postgres::Client;
 
 pub use self::planted::plant_violations;
-use super::caller::{Act, Caller};
+use super::caller::Caller;
 use super::mailbox::Letter;
+use super::operation::Act;
 use super::site::Site;
 
 const SIGNS_IN: &str = "the last password that was set signs in";

@@ -1,11 +1,12 @@
 //! Shows that the check can fail, by breaking each promise in turn in a story that keeps them all.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::{Evidence, READS_OWN_TABLOS, SIGNS_IN, check, views};
-use crate::faults::caller::{Act, Caller, OK, Operation};
+use crate::faults::caller::{Caller, OK};
 use crate::faults::eventually;
 use crate::faults::mailbox::Transport;
+use crate::faults::operation::{Act, Operation};
 use crate::faults::site::{MEMBER, Site};
 use crate::stack::Gateway;
 
@@ -13,8 +14,12 @@ use crate::stack::Gateway;
 const ANN: &str = "ann@example.test";
 /// Was invited to `website`, and cancelled.
 const BOB: &str = "bob@example.test";
-/// Has a pending invite to `website`.
+/// Has a pending invite to `website`, and was made a commenter.
 const CAT: &str = "cat@example.test";
+/// Was erased.
+const DAN: &str = "dan@example.test";
+/// Was promoted.
+const EVE: &str = "eve@example.test";
 
 const NO_DEADLOCK: &str = "no deadlock";
 const SECOND_PASSWORD: &str = "update auth.users set encrypted_password = extensions.crypt('planted', extensions.gen_salt('bf', 4)) where email = :ann";
@@ -89,6 +94,22 @@ const PLANTS: &[Plant] = &[
         evidence.letters[0].token = Some("0".repeat(64));
     }),
     ("a fault is answered 503, and as nothing else", "", |evidence| try_again(evidence, "invite_not_found")),
+    (
+        "a change that was answered 200 holds until a later one",
+        "update guestpass.grants set role = 'viewer' where user_id = (select id from auth.users where email = :cat)",
+        |_| {},
+    ),
+    ("timed work is done, and done once", "select witness.end_access_in(0, :cat, 'website')", |_| {}),
+    (
+        "an erasure leaves no account, and the address in no row",
+        "update guestpass.outbox set personal_message = :dan where email = :cat",
+        |_| {},
+    ),
+    (
+        "a promotion happens wholly or not at all",
+        "update auth.users set role = 'guestpass_client' where email = :eve",
+        |_| {},
+    ),
 ];
 const REMOVE_ANN_IN_NAME_ONLY: &str = "insert into guestpass.events (tablo_id, type, email, user_id) select 'website', 'removed', email, id from auth.users where email = :ann";
 
@@ -103,7 +124,8 @@ pub async fn plant_violations(site: &Site) -> Result<Vec<String>> {
     for (promise, sql, tamper) in PLANTS {
         let mut evidence = sound.clone();
         tamper(&mut evidence);
-        let names = [(":ann", ANN), (":bob", BOB), (":cat", CAT), (":member", MEMBER)];
+        let names =
+            [(":ann", ANN), (":bob", BOB), (":cat", CAT), (":dan", DAN), (":eve", EVE), (":member", MEMBER)];
         let sql =
             names.iter().fold(sql.to_string(), |sql, (name, email)| sql.replace(name, &format!("'{email}'")));
         site.db.batch_execute(&format!("begin; {sql}; set constraints all immediate")).await?;
@@ -137,6 +159,16 @@ async fn tell_story(site: &Site) -> Result<Evidence> {
     let invite_id = site.invite_ids(BOB, tablo).await?[0];
     caller.insist(api, &Operation::Cancel { email: BOB.into(), tablo, invite_id }).await?;
     caller.insist(api, &Operation::Invite { email: MEMBER.into(), tablo }).await?;
+    caller.invite(api, DAN, tablo).await?;
+    caller.invite(api, EVE, tablo).await?;
+    let id = async |email| site.user_id(email).await?.context("a client has no account");
+    for operation in [
+        Operation::Change { email: CAT.into(), tablo, user_id: id(CAT).await?, role: "commenter" },
+        Operation::Erase { email: DAN.into(), user_id: id(DAN).await? },
+        Operation::Promote { email: EVE.into(), user_id: id(EVE).await? },
+    ] {
+        caller.insist(api, &operation).await?;
+    }
     Ok(Evidence::gather(&caller, 60))
 }
 

@@ -64,8 +64,13 @@ create view promises."a cancel or removal that was answered 200 took place" as
   end;
 
 create view promises."access ends in the transaction that cancels or removes" as
-  select e.email, e.tablo_id from guestpass.events e join witness.commits c on c.event_id = e.id
-  where e.type in ('cancelled', 'removed') and c.has_access and e.email in (select email from witness.acts);
+  select e.email, e.tablo_id, e.type from guestpass.events e join witness.commits c on c.event_id = e.id
+  where e.type in ('cancelled', 'removed', 'access_ended') and c.has_access and e.email in (select email from witness.acts)
+    -- An invite that finds the end date passed closes the old access and gives new.
+    and not (e.type = 'access_ended' and exists (
+      select from guestpass.events again join witness.commits d on d.event_id = again.id
+      where (d.xact, again.user_id) = (c.xact, e.user_id) and again.type in ('invited', 'notified')
+    ));
 
 create view promises."only an invite gives access" as
   select a.email, g.tablo_id from witness.grants g join witness.accounts a on a.id = g.user_id
@@ -86,12 +91,14 @@ create view promises."an accepted invite is mailed, shown as failed, or withdraw
   where a.operation in ('invite', 'bulk', 'resend', 'renew') and a.answer = 'ok' and not exists (
     select from guestpass.outbox m
     where m.user_id = (select id from auth.users u where u.email = a.email and not u.is_sso_user)
-      and m.tablo_id = coalesce(a.tablo, (witness.invite_of(a.token)).tablo_id) and m.kind <> 'password_set'
+      and m.tablo_id = coalesce(a.tablo, (witness.invite_of(a.token)).tablo_id) and m.kind in ('setup', 'notification')
       and extract(epoch from m.created_at) between a.started - cooldown_seconds and a.ended
       and (exists (select from witness.letters l where l.id = m.id::text) or exists (
         select from guestpass.events e
         where e.user_id = m.user_id and e.tablo_id = m.tablo_id and e.at > m.created_at
-          and (m.state, e.type) in (('failed', 'mail_failed'), ('dropped', 'cancelled'), ('dropped', 'removed'))
+          and (m.state, e.type) in (
+            ('failed', 'mail_failed'), ('dropped', 'cancelled'), ('dropped', 'removed'), ('dropped', 'access_ended')
+          )
       ))
   );
 
@@ -100,10 +107,11 @@ create view promises."no mail stays queued, or counts as sent without arriving" 
 
 -- No mail server of these runs refuses a mail for good.
 create view promises."a mail fails only when its link has run out" as
-  select email, kind from witness.mails m
+  select email, kind, array(select type from guestpass.events e where e.user_id = m.user_id and e.tablo_id = m.tablo_id order by id)
+  from witness.mails m
   where state = 'failed' and not exists (
     select from public.client_invites i where i.id = m.invite_id and i.expires_at <= now()
-  );
+  ) and (user_id, tablo_id) not in (table witness.ends);
 
 create view promises."no mail goes through Resend twice" as
   select email, id from witness.letters where via = 'Resend' group by 1, 2 having count(*) > 1;
@@ -118,11 +126,77 @@ create view promises."a fault is answered 503, and as nothing else" as
     when 'resend' then array['invite_not_pending']
     when 'cancel' then array['invite_not_pending', 'setup_in_progress']
     when 'remove' then array['client_not_found']
-    when 'renew' then array['invalid_request', 'invite_used', 'invite_cancelled', 'rate_limited']
+    when 'change' then array['client_not_found']
+    when 'renew' then array['invalid_request', 'invite_used', 'invite_cancelled', 'invite_expired', 'rate_limited']
     when 'set password' then array['invite_used', 'invite_cancelled', 'invite_expired', 'setup_in_progress']
     when 'forgot password' then array['refused_by_auth']
     else array(select 'email_belongs_to_member' from witness.accounts a where a.email = acts.email and not made_as_client)
-  end);
+  end)
+  union all
+  select operation, email, answer from witness.departures
+  where user_id is not null
+    and answer not in ('ok', 'no_answer', 'upstream_unavailable', 'client_not_found', 'setup_in_progress');
+
+create view promises."a change that was answered 200 holds until a later one" as
+  select email, tablo from witness.acts a
+  where operation = 'change' and answer = 'ok'
+    and not exists (
+      select from guestpass.grants g join witness.accounts u on u.id = g.user_id
+      where (u.email, g.tablo_id, g.role) = (a.email, a.tablo, a.role) and g.ends_at is not null
+    )
+    -- A request whose answer was lost may have landed at any time.
+    and not exists (
+      select from witness.acts b
+      where (b.operation, b.email, b.tablo) = ('change', a.email, a.tablo) and b.role <> a.role
+        and (b.ended > a.started or b.answer in ('no_answer', 'upstream_unavailable'))
+    )
+    and not exists (
+      select from guestpass.events e
+      where (e.email, e.tablo_id) = (a.email, a.tablo) and e.type in ('cancelled', 'removed', 'access_ended')
+        and extract(epoch from e.at) > a.started
+    );
+
+create view promises."timed work is done, and done once" as
+  select email, 'left undone' from witness.timed_work join witness.accounts on id = user_id
+  union all
+  select email, 'reminded twice' from witness.mails where kind = 'reminder' group by email, invite_id having count(*) > 1
+  union all
+  select email, 'warned twice' from witness.mails where kind = 'access_ending'
+  group by email, tablo_id, access_ends_at having count(*) > 1
+  union all
+  select email, 'ended twice' from (
+    select email, type, lag(type) over (partition by tablo_id, user_id order by id) as earlier from guestpass.events
+    where type in ('invited', 'notified', 'access_ended') and email in (select email from witness.acts)
+  ) steps
+  where type = 'access_ended' and earlier = 'access_ended';
+
+-- An invite that comes after an erasure makes a new account, which may hold the address again.
+create view promises."an erasure leaves no account, and the address in no row" as
+  select d.email from witness.departures d
+  left join auth.users u on u.id = d.user_id
+  left join guestpass.erasures e on e.user_id = d.user_id
+  where d.operation = 'erase' and (
+    (d.answer = 'ok' or (d.answer = 'client_not_found' and u.role is distinct from 'authenticated'))
+      and (u.id is not null or e.user_id is not null or d.user_id in (select user_id from witness.stored))
+    or (u.id is null or e.user_id is not null) and exists (
+      select from witness.stored s
+      where strpos(s.content, d.email) > 0
+        and not exists (select from auth.users n where (n.id, n.email) = (s.user_id, d.email) and n.id <> d.user_id)
+    )
+  );
+
+create view promises."a promotion happens wholly or not at all" as
+  select d.email from witness.departures d
+  left join auth.users u on u.id = d.user_id
+  left join public.profiles p on p.id = d.user_id
+  where d.operation = 'promote' and case
+    when d.answer = 'ok' or not p.is_client then (
+      u.role = 'authenticated' and not p.is_client and not u.raw_app_meta_data ? 'is_client'
+      and not exists (select from public.client_invites i where i.user_id = u.id and i.is_pending)
+      and not exists (select from guestpass.grants g where g.user_id = u.id)
+    ) is not true
+    else u.role <> 'guestpass_client' or not u.raw_app_meta_data ? 'is_client'
+  end;
 
 create view promises."no deadlock" as
   select deadlocks from pg_stat_database where datname = current_database() and deadlocks > 0;

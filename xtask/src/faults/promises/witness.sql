@@ -54,12 +54,38 @@ create function witness.invite_of(p_token text) returns public.client_invites la
   )
 $$;
 
+-- Every end date that a run brought forward.
+create table witness.ends (user_id uuid, tablo_id text);
+
+-- Under the client's lock, as any change of an end date is.
+create function witness.end_access_in(p_hours integer, p_email text, p_tablo_id text) returns void language sql as $$
+  with moved as (
+    update guestpass.grants set ends_at = now() + p_hours * interval '1 hour'
+    where tablo_id = p_tablo_id and user_id = (
+      select user_id from guestpass.clients
+      where user_id = (select id from auth.users where email = p_email) for no key update
+    )
+    returning user_id, tablo_id
+  )
+  insert into witness.ends select * from moved;
+$$;
+
+-- What is due, with one day for both REMINDER_DAYS and ACCESS_WARNING_DAYS.
+create view witness.timed_work as
+  select user_id, tablo_id from guestpass.grants
+  where ends_at <= now() or (ends_at <= now() + interval '24 hours' and warned_day is null)
+  union all
+  select user_id, tablo_id from public.client_invites
+  where is_pending and token_seed is not null and reminded_day = 0 and created_at <= now() - interval '24 hours';
+
 -- The rest is filled afresh for each check, which covers the addresses in `acts`.
 create table witness.acts (
-  operation text, email text, tablo text, invite_id bigint, token text, password text,
+  operation text, email text, user_id uuid, role text, tablo text, invite_id bigint, token text, password text,
   answer text, started float8, ended float8
 );
 create index on witness.acts (email);
+-- The acts on an address that somebody tried to erase or promote. Most promises are not about those.
+create table witness.departures (like witness.acts);
 create table witness.letters (id text, via text, email text, token text);
 create index on witness.letters (id);
 create table witness.settings (cooldown_seconds integer);
@@ -71,11 +97,17 @@ create table witness.writes (
 create function witness.load(p_acts jsonb, p_letters jsonb, p_cooldown_seconds integer) returns void
 language sql as $$
   delete from witness.acts;
+  delete from witness.departures;
   delete from witness.letters;
   delete from witness.settings;
   delete from witness.writes;
   insert into witness.acts select * from jsonb_populate_recordset(null::witness.acts, p_acts);
   insert into witness.letters select * from jsonb_populate_recordset(null::witness.letters, p_letters);
+  with departed as (
+    delete from witness.acts where email in (select email from witness.acts where user_id is not null) returning *
+  )
+  insert into witness.departures select * from departed;
+  delete from witness.letters where email in (select email from witness.departures);
   insert into witness.settings values (p_cooldown_seconds);
 
   insert into witness.writes
@@ -114,10 +146,18 @@ create view witness.mails as
 create view witness.due_access as
   select tablo_id, user_id, email from (
     select distinct on (tablo_id, user_id) * from guestpass.events
-    where type in ('invited', 'notified', 'cancelled', 'removed') and email in (select email from witness.acts)
+    where type in ('invited', 'notified', 'cancelled', 'removed', 'access_ended') and email in (select email from witness.acts)
     order by tablo_id, user_id, id desc
   ) latest
   where type in ('invited', 'notified');
+
+-- Each row of guestpass's tables that can name a client, as text.
+create view witness.stored as
+  select user_id, t::text as content from guestpass.clients t
+  union all select user_id, t::text from guestpass.grants t
+  union all select user_id, t::text from guestpass.outbox t
+  union all select user_id, t::text from guestpass.events t
+  union all select user_id, t::text from public.client_invites t;
 
 -- Auth has no conditional update, so a forgot-password that overlaps a link's request may lose to it.
 create view witness.overwrites as
