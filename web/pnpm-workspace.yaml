@@ -3,6 +3,7 @@ packages:
   - packages/*
 
 catalog:
+  "@supabase/supabase-js": ~2.109.0
   "@tanstack/react-query": ^5.108.9
   i18next: ^26.7.2
   lucide-react: ^1.94.0

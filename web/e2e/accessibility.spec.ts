@@ -77,6 +77,12 @@ for (const screen of SCREENS) {
 
       await openShareDialog(page, tablo.id);
       await page.getByLabel("Email addresses").fill(`${email}, oops`);
+      await page.getByRole("button", { name: "More options" }).click();
+      await page.getByLabel("Access end date").fill("2020-01-01");
+      await page.keyboard.press("Enter");
+      await expect(page.getByRole("alert")).toContainText("today or later");
+      await checkOnceShown(page, "1 entry looks mistyped");
+      await page.getByLabel("Access end date").fill("2999-01-01");
       await page.keyboard.press("Enter");
       await checkOnceShown(page, "Sent");
       await page.getByRole("button", { name: "Cancel the invitation" }).click();
@@ -84,6 +90,8 @@ for (const screen of SCREENS) {
       await page.keyboard.press("Escape");
       await page.getByRole("tab", { name: "Clients" }).click();
       await checkOnceShown(page, "No password yet");
+      await page.getByRole("button", { name: "Change the access" }).click();
+      await checkOnceShown(page, "No end date");
       await page.getByRole("tab", { name: "History" }).click();
       await checkOnceShown(page, "Invited");
     });

@@ -67,7 +67,7 @@ test("a pasted list invites those it can and keeps the rest", async ({ page, tab
   await page
     .getByLabel("Email addresses")
     .fill(`"Ames, Al" <${email}>; 2${email}\n${ADMIN.email}, ann@gmail`);
-  await page.getByRole("button", { name: "Send 4 invitations" }).click();
+  await page.getByRole("button", { name: "Send 3 invitations" }).click();
 
   await expect(page.getByText("2 people will get an email")).toBeVisible();
   await expect(page.getByRole("alert").getByRole("listitem")).toHaveText([
@@ -127,7 +127,7 @@ test("a removed client loses the tablo, and the history tells the story", async 
   await openShareDialog(page, tablo.id);
   await page.getByRole("tab", { name: "Clients" }).click();
   await page.getByRole("button", { name: `Remove ${email}` }).click();
-  await page.getByRole("button", { name: "Remove client" }).click();
+  await page.getByRole("button", { name: "Remove client", exact: true }).click();
   await expect(page.getByText(`${email} no longer has access.`)).toBeVisible();
   await page.getByRole("tab", { name: "History" }).click();
   await expect(page.getByRole("tabpanel").getByRole("listitem")).toHaveText([

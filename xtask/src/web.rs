@@ -1,5 +1,6 @@
 //! The pnpm workspace in `web/`: installs it, serves its apps and packs its packages.
 
+mod backend;
 pub(crate) mod chromium;
 mod suites;
 
@@ -16,21 +17,26 @@ use crate::stack::{Process, Tools, net, repo_root};
 pub struct Packages {
     pub client: PathBuf,
     pub auth_ui: PathBuf,
+    pub react: PathBuf,
 }
 
-/// Installs the workspace if need be, then builds and packs both packages into `dir`.
+/// Installs the workspace if need be, then builds and packs the packages into `dir`.
 pub async fn pack(dir: &Path) -> Result<Packages> {
     let web = Web::install().await?;
     let dir = std::path::absolute(dir)?;
     std::fs::create_dir_all(&dir)?;
-    let packages =
-        Packages { client: dir.join("guestpass-client.tgz"), auth_ui: dir.join("guestpass-auth-ui.tgz") };
-    for (name, tarball) in [("client", &packages.client), ("auth-ui", &packages.auth_ui)] {
+    let pack = async |name: &str| {
+        let tarball = dir.join(format!("guestpass-{name}.tgz"));
         let mut pack = web.pnpm(["pack", "--out"])?;
-        pack.arg(tarball).current_dir(root().join("packages").join(name));
+        pack.arg(&tarball).current_dir(root().join("packages").join(name));
         run(&mut pack).await.with_context(|| format!("cannot pack @guestpass/{name}"))?;
-    }
-    Ok(packages)
+        anyhow::Ok(tarball)
+    };
+    Ok(Packages {
+        client: pack("client").await?,
+        auth_ui: pack("auth-ui").await?,
+        react: pack("react").await?,
+    })
 }
 
 /// `cargo xtask pnpm`. Returns only on failure: pnpm takes this process's place, and so its terminal.
@@ -47,6 +53,14 @@ pub(crate) struct Web {
 pub(crate) enum WebApp {
     Main,
     Portal,
+}
+
+/// Where in its URL a built app keeps its routes.
+#[derive(Clone, Copy)]
+enum Routing {
+    Root,
+    Under(&'static str),
+    Hash,
 }
 
 /// What the apps are told. All of it reaches the browser.
@@ -81,19 +95,22 @@ impl Web {
     async fn serve_build(
         &self,
         app: WebApp,
+        routing: Routing,
         port: u16,
         settings: &AppSettings<'_>,
         dir: &Path,
     ) -> Result<Process> {
-        let vite = |subcommand| {
-            let mut command = self.vite(app, subcommand, settings);
-            command.arg("--outDir").arg(dir.join(app.folder()));
-            command
-        };
-        run(vite("build").arg("--emptyOutDir"))
-            .await
-            .with_context(|| format!("the {} did not build", app.name()))?;
-        listen(app, vite("preview"), port).await
+        let site = dir.join(port.to_string());
+        let base = if let Routing::Under(base) = routing { base } else { "/" };
+        let mut build = self.vite(app, "build", settings);
+        build.args(["--base", base, "--emptyOutDir", "--outDir"]).arg(site.join("dist"));
+        build.env("VITE_ROUTER", if let Routing::Hash = routing { "hash" } else { "" });
+        run(&mut build).await.with_context(|| format!("the {} did not build", app.name()))?;
+
+        // From its own folder, as a deployed site is: one app may be built in several ways.
+        let mut preview = self.vite_in(&site, "preview");
+        preview.args(["--base", base, "--host", "127.0.0.1", "--strictPort"]);
+        listen(app, preview, port).await
     }
 
     fn pnpm(&self, args: impl IntoIterator<Item: AsRef<OsStr>>) -> Result<Command> {
@@ -107,13 +124,18 @@ impl Web {
     }
 
     /// Without pnpm in between, so that signals reach Vite itself.
-    fn vite(&self, app: WebApp, subcommand: &str, settings: &AppSettings<'_>) -> Command {
+    fn vite_in(&self, dir: &Path, subcommand: &str) -> Command {
         let mut command = Command::new(self.tools.node());
+        command.arg(root().join("node_modules/vite/bin/vite.js")).current_dir(dir);
+        command.args([subcommand, "--logLevel", "warn"]);
         command
-            .arg(root().join("node_modules/vite/bin/vite.js"))
-            .args([subcommand, "--logLevel", "warn", "--config"])
+    }
+
+    fn vite(&self, app: WebApp, subcommand: &str, settings: &AppSettings<'_>) -> Command {
+        let mut command = self.vite_in(&root().join("apps").join(app.folder()), subcommand);
+        command
+            .arg("--config")
             .arg(root().join("vite.config.ts"))
-            .current_dir(root().join("apps").join(app.folder()))
             .env("VITE_API_URL", settings.api_url)
             .env("VITE_SUPABASE_URL", settings.supabase_url)
             .env("VITE_SUPABASE_PUBLISHABLE_KEY", settings.publishable_key)

@@ -1,9 +1,9 @@
 import { test as base, expect } from "@playwright/test";
 
 import type { GuestpassClient } from "../../packages/client/src";
-import { createSession, Scene, type Session } from "./stack";
+import { ADMIN, createSession, Scene, type Session } from "./stack";
 
-export const ADMIN = { email: "admin@example.test", password: "guestpass-demo" };
+export { ADMIN };
 
 /** A scene of the admin's, and its parts by name. */
 interface Fixtures extends Pick<Scene, "email" | "tablo" | "invite" | "onboard" | "expireInvites"> {

@@ -4,11 +4,12 @@ import { randomUUID } from "node:crypto";
 
 import postgres from "postgres";
 
-import { createGuestpassClient, type GuestpassClient } from "../../packages/client/src";
-import { env } from "./env";
+import { createGuestpassClient, type GuestpassClient, type InviteRequest } from "../../packages/client/src";
+import { env, nested } from "./env";
 import { eventually } from "./eventually";
 import { mailedLink } from "./inbox";
 
+export const ADMIN = { email: "admin@example.test", password: "guestpass-demo" };
 export const PASSWORD = "correct horse é";
 
 /** Idle connections close by themselves, so no runner needs a teardown. */
@@ -31,6 +32,14 @@ export function createSession(email: string, password = PASSWORD): Promise<Sessi
 
 export function createMember(): Promise<Session> {
   return postToAuth("signup", { email: newAddress("member"), password: PASSWORD });
+}
+
+export function createNestedAdminSession(): Promise<Session> {
+  return postToAuth("token?grant_type=password", ADMIN, nested);
+}
+
+export function operator(actingUser?: string): GuestpassClient {
+  return createGuestpassClient({ baseUrl: env.api, getAccessToken: () => env.operatorToken, actingUser });
 }
 
 /** Forgot password, as far as the mail. Returns its link. */
@@ -85,14 +94,14 @@ export class Scene {
   }
 
   /** Invites `email`, and returns the mailed link. */
-  async invite(): Promise<string> {
-    await this.api.invite(this.tablo.id, { email: this.email });
+  async invite(terms?: Omit<InviteRequest, "email">): Promise<string> {
+    await this.api.invite(this.tablo.id, { email: this.email, ...terms });
     return mailedLink(this.email, "setup");
   }
 
   /** Also sets `PASSWORD`, and returns the spent link. */
-  async onboard(): Promise<string> {
-    const link = await this.invite();
+  async onboard(terms?: Omit<InviteRequest, "email">): Promise<string> {
+    const link = await this.invite(terms);
     await this.api.completeSetup(tokenOf(link), { password: PASSWORD });
     return link;
   }
@@ -122,10 +131,10 @@ export class Scene {
   }
 }
 
-async function postToAuth<T>(path: string, body: object): Promise<T> {
-  const response = await fetch(`${env.supabase}/auth/v1/${path}`, {
+async function postToAuth<T>(path: string, body: object, project: typeof nested = env): Promise<T> {
+  const response = await fetch(`${project.supabase}/auth/v1/${path}`, {
     method: "POST",
-    headers: { apikey: env.publishableKey, "content-type": "application/json" },
+    headers: { apikey: project.publishableKey, "content-type": "application/json" },
     body: JSON.stringify(body),
   });
   if (!response.ok)

@@ -18,19 +18,20 @@ export async function openShareDialog(page: Page, tabloId: string): Promise<void
   await page.goto(`${env.main}/tablo/${tabloId}`);
   await signIn(page, ADMIN.email, ADMIN.password);
   await page.getByRole("button", { name: "Share" }).click();
+  await expect(page.getByLabel("Email addresses")).toBeFocused();
 }
 
 export async function expectHeading(page: Page, name: string): Promise<void> {
   await expect(page.getByRole("heading", { level: 1 })).toHaveText(name);
 }
 
-/** axe finds nothing serious in the page as it stands, and nothing sticks out sideways. */
+/** axe finds nothing in the page as it stands, and nothing sticks out sideways. */
 export async function expectAccessible(page: Page): Promise<void> {
   // The pages have no frames, and the other mode opens a tab for each scan.
   const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-  const serious = violations
-    .filter(({ impact }) => impact === "serious" || impact === "critical")
-    .flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`));
-  expect(serious).toEqual([]);
-  expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
+  expect(violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`))).toEqual([]);
+  const overflows = await page
+    .locator("html, .gp-dialog")
+    .evaluateAll((boxes) => boxes.map((box) => box.scrollWidth - box.clientWidth));
+  expect(Math.max(...overflows)).toBe(0);
 }

@@ -6,7 +6,7 @@ import { fr } from "./i18n/fr";
 import { AuthCallbackPage } from "./pages/AuthCallbackPage";
 import { HomePage } from "./pages/HomePage";
 import { LoginPage } from "./pages/LoginPage";
-import { SetPasswordPage } from "./set-password/SetPasswordPage";
+import { SetPasswordPage } from "./pages/SetPasswordPage";
 
 declare global {
   interface Translations {

@@ -12,7 +12,7 @@ import {
   Scene,
   sql,
 } from "@guestpass/app-kit/testing";
-import { screen } from "@testing-library/react";
+import { screen, waitFor } from "@testing-library/react";
 import { beforeEach, expect, test, vi } from "vitest";
 
 import { mainApp } from "./app";
@@ -54,7 +54,7 @@ test("a member who owes a second factor is told what to do, and stays signed in 
   const { user } = renderApp(mainApp, "/", { signedInAs: enrolled });
 
   await screen.findByRole("heading", { name: "A second factor is needed" });
-  expect(screen.getByText(/sign in with your second factor/)).toBeVisible();
+  expect(screen.getByText(/Verify your second factor/)).toBeVisible();
   expect([logouts, reads]).toEqual([[], []]);
   expect(localStorage.getItem("main.session")).not.toBeNull();
 
@@ -92,8 +92,9 @@ test("a new tablo needs a name, and opens once it is created", async () => {
 test("a member who is not the tablo's admin is not offered sharing", async () => {
   const { tablo } = await Scene.create(await createMember(), "Someone else’s");
   await sql`insert into tablo_access (tablo_id, user_id) values (${tablo.id}, ${member.user.id})`;
-  renderApp(mainApp, `/tablo/${tablo.id}`, { signedInAs: member });
+  const { isIdle } = renderApp(mainApp, `/tablo/${tablo.id}`, { signedInAs: member });
 
   await screen.findByRole("heading", { name: "Someone else’s" });
+  await waitFor(() => expect(isIdle()).toBe(true));
   expect(screen.queryByRole("button", { name: "Share" })).toBeNull();
 });

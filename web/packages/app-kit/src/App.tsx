@@ -1,21 +1,28 @@
 import { type AuthLinkProps, AuthUiProvider } from "@guestpass/auth-ui";
-import { GuestpassProvider } from "@guestpass/client/react";
+import { Guestpass } from "@guestpass/react";
 import { QueryClientProvider } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { I18nextProvider, useTranslation } from "react-i18next";
 import { type DataRouter, Link, RouterProvider } from "react-router";
 
 import { LanguageSwitch } from "./i18n/LanguageSwitch";
+import { AuthPage } from "./layout/AuthPage";
 import { Logo } from "./layout/Logo";
 import { type Services, ServicesContext } from "./services";
 
 export function App({ services, router }: { services: Services; router: DataRouter }): ReactNode {
-  const { t } = useTranslation("kit", { i18n: services.i18n });
+  const { t, i18n } = useTranslation("kit", { i18n: services.i18n });
   return (
     <ServicesContext value={services}>
       <I18nextProvider i18n={services.i18n}>
         <QueryClientProvider client={services.queryClient}>
-          <GuestpassProvider client={services.guestpass}>
+          <Guestpass
+            apiUrl={services.apiUrl}
+            supabase={services.supabase}
+            locale={i18n.language}
+            linkComponent={RouterLink}
+            frameComponent={AuthPage}
+          >
             <AuthUiProvider
               strings={t("authUi", { returnObjects: true })}
               logo={<Logo />}
@@ -24,7 +31,7 @@ export function App({ services, router }: { services: Services; router: DataRout
             >
               <RouterProvider router={router} />
             </AuthUiProvider>
-          </GuestpassProvider>
+          </Guestpass>
         </QueryClientProvider>
       </I18nextProvider>
     </ServicesContext>

@@ -1,8 +1,8 @@
 import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
-import { createBrowserRouter } from "react-router";
 
 import { App } from "./App";
+import { createRouter } from "./router";
 import { type AppDefinition, createServices } from "./services";
 import { readSettings } from "./settings";
 
@@ -11,7 +11,7 @@ export function mountApp(app: AppDefinition): void {
   if (!root) throw new Error("index.html has no #root");
   createRoot(root).render(
     <StrictMode>
-      <App services={createServices(app, readSettings())} router={createBrowserRouter(app.routes)} />
+      <App services={createServices(app, readSettings())} router={createRouter(app.routes)} />
     </StrictMode>,
   );
 }

@@ -1,4 +1,3 @@
-import { createGuestpassClient, type GuestpassClient } from "@guestpass/client";
 import { createClient, type SupabaseClient } from "@supabase/supabase-js";
 import { QueryClient } from "@tanstack/react-query";
 import type { i18n } from "i18next";
@@ -21,7 +20,7 @@ export interface AppDefinition {
 /** Everything with state that an app's components share. Tests make a fresh set each. */
 export interface Services {
   supabase: SupabaseClient<Database>;
-  guestpass: GuestpassClient;
+  apiUrl: string;
   queryClient: QueryClient;
   session: SessionStore;
   redirect: RedirectStore;
@@ -42,10 +41,6 @@ export function createServices(app: AppDefinition, settings: Settings): Services
     // Tokens in a URL sign nobody in, except on the page that expects a recovery link.
     auth: { storageKey, detectSessionInUrl: false },
   });
-  const guestpass = createGuestpassClient({
-    baseUrl: settings.apiUrl,
-    getAccessToken: async () => (await supabase.auth.getSession()).data.session?.access_token,
-  });
   // Offline, a request fails with a message rather than waiting behind a spinner.
   const queryClient = new QueryClient({
     defaultOptions: {
@@ -55,7 +50,7 @@ export function createServices(app: AppDefinition, settings: Settings): Services
   });
   return {
     supabase,
-    guestpass,
+    apiUrl: settings.apiUrl,
     queryClient,
     session: new SessionStore(supabase.auth, storageKey, () => queryClient.clear()),
     redirect: new RedirectStore(`${app.name}.redirectUrl`),

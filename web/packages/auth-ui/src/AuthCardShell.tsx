@@ -1,5 +1,5 @@
 import { ArrowLeft, KeyRound } from "lucide-react";
-import { type ReactNode, use } from "react";
+import { type ReactNode, useContext } from "react";
 
 import { AuthThemeToggle } from "./AuthThemeToggle.js";
 import { SettingsContext } from "./settings.js";
@@ -13,7 +13,7 @@ export interface AuthCardShellProps {
 
 /** A whole page: background, logo, theme toggle, and a card that stacks its children. */
 export function AuthCardShell({ title, children, backHomeHref, footer }: AuthCardShellProps): ReactNode {
-  const { strings, Link, logo, toolbar } = use(SettingsContext);
+  const { strings, Link, logo, toolbar } = useContext(SettingsContext);
   return (
     <div className="gp-shell">
       <header className="gp-shell-bar">

@@ -1,7 +1,10 @@
-import { type ReactNode, type SubmitEvent, use } from "react";
+import { type ComponentProps, type ReactNode, useContext } from "react";
 
 import { AuthField } from "./AuthField.js";
 import { SettingsContext } from "./settings.js";
+
+/** The types of React 18 and 19 name it differently. */
+type SubmitEvent = Parameters<NonNullable<ComponentProps<"form">["onSubmit"]>>[0];
 
 export interface AuthEmailPasswordFormProps {
   email: string;
@@ -10,7 +13,7 @@ export interface AuthEmailPasswordFormProps {
   onEmailChange?: (email: string) => void;
   onPasswordChange: (password: string) => void;
   /** Never called while `isPending`. The browser's own submission is already prevented. */
-  onSubmit: (event: SubmitEvent<HTMLFormElement>) => void;
+  onSubmit: (event: SubmitEvent) => void;
   isPending?: boolean;
   emailError?: string;
   passwordError?: string;
@@ -36,9 +39,9 @@ export function AuthEmailPasswordForm({
   isNewPassword = false,
   passwordHint,
 }: AuthEmailPasswordFormProps): ReactNode {
-  const { strings, Link } = use(SettingsContext);
+  const { strings, Link } = useContext(SettingsContext);
 
-  function submit(event: SubmitEvent<HTMLFormElement>): void {
+  function submit(event: SubmitEvent): void {
     event.preventDefault();
     if (!isPending) onSubmit(event);
   }

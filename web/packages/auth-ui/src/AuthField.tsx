@@ -1,5 +1,12 @@
 import { Eye, EyeOff } from "lucide-react";
-import { type ComponentProps, type ReactNode, use, useId, useState } from "react";
+import {
+  type ComponentProps,
+  forwardRef,
+  type ForwardRefExoticComponent,
+  useContext,
+  useId,
+  useState,
+} from "react";
 
 import { SettingsContext } from "./settings.js";
 
@@ -11,8 +18,11 @@ export interface AuthFieldProps extends Omit<ComponentProps<"input">, "id" | "cl
 }
 
 /** A labelled input. With `type="password"` it has a button that shows the text. */
-export function AuthField({ label, hint, error, type, ...input }: AuthFieldProps): ReactNode {
-  const { strings } = use(SettingsContext);
+export const AuthField: ForwardRefExoticComponent<AuthFieldProps> = forwardRef<
+  HTMLInputElement,
+  AuthFieldProps
+>(function AuthField({ label, hint, error, type, ...input }, ref) {
+  const { strings } = useContext(SettingsContext);
   const [isRevealed, setRevealed] = useState(false);
   const id = useId();
   const noteId = `${id}-note`;
@@ -27,6 +37,7 @@ export function AuthField({ label, hint, error, type, ...input }: AuthFieldProps
           aria-invalid={error ? true : undefined}
           aria-describedby={error || hint ? noteId : undefined}
           {...input}
+          ref={ref}
           id={id}
           className="gp-input"
           type={isPassword && isRevealed ? "text" : type}
@@ -54,4 +65,4 @@ export function AuthField({ label, hint, error, type, ...input }: AuthFieldProps
       )}
     </div>
   );
-}
+});

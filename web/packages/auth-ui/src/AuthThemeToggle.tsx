@@ -1,12 +1,12 @@
 import { Moon, Sun } from "lucide-react";
-import { type ReactNode, use } from "react";
+import { type ReactNode, useContext } from "react";
 
 import { SettingsContext } from "./settings.js";
 import { chooseTheme, useTheme } from "./theme.js";
 
 /** The shell's light and dark switch, for pages that have no shell. */
 export function AuthThemeToggle(): ReactNode {
-  const { strings } = use(SettingsContext);
+  const { strings } = useContext(SettingsContext);
   const isDark = useTheme() === "dark";
   const label = isDark ? strings.switchToLight : strings.switchToDark;
   return (

@@ -1,8 +1,9 @@
 import { render, screen } from "@testing-library/react";
 import { userEvent } from "@testing-library/user-event";
+import { createRef } from "react";
 import { expect, test, vi } from "vitest";
 
-import { AuthCardShell, AuthEmailPasswordForm, AuthInfoBanner, AuthUiProvider } from "./index.js";
+import { AuthCardShell, AuthEmailPasswordForm, AuthField, AuthInfoBanner, AuthUiProvider } from "./index.js";
 
 const form = {
   email: "",
@@ -56,4 +57,11 @@ test("the provider replaces only the strings that it is given", () => {
 
   expect(screen.getByLabelText("Passwort")).toBeVisible();
   expect(screen.getByLabelText("Email")).toBeVisible();
+});
+
+test("a field's ref is its input", () => {
+  const ref = createRef<HTMLInputElement>();
+  render(<AuthField label="Name" ref={ref} />);
+
+  expect(ref.current).toBe(screen.getByLabelText("Name"));
 });

@@ -4,4 +4,5 @@ export { AuthField, type AuthFieldProps } from "./AuthField.js";
 export { AuthInfoBanner, type AuthInfoBannerProps } from "./AuthInfoBanner.js";
 export { AuthThemeToggle } from "./AuthThemeToggle.js";
 export { AuthUiProvider, type AuthUiProviderProps } from "./AuthUiProvider.js";
+export { AuthUiScope, type AuthUiScopeProps } from "./AuthUiScope.js";
 export type { AuthLinkProps, AuthUiStrings } from "./settings.js";

@@ -5,14 +5,21 @@ import { send } from "./send.js";
 import type {
   BulkRequest,
   BulkResults,
+  ChangeClientRequest,
+  ChangeClientResult,
+  ClientAccountPage,
+  ClientAccountQuery,
   ClientPage,
   EventPage,
+  FlushResult,
   Health,
+  InviteOptions,
   InvitePage,
   InviteRequest,
   InviteResult,
   Member,
   PageQuery,
+  PasswordPolicy,
   RequestOptions,
   SetupDetails,
   SetupRequest,
@@ -25,8 +32,10 @@ type AccessToken = string | null | undefined;
 export interface GuestpassClientOptions {
   /** Where the API is served, without `/api/v1`. */
   baseUrl: string;
-  /** The user's Supabase access token. Asked before each admin call, and never for a setup link. */
+  /** The user's Supabase access token, or `OPERATOR_TOKEN`. Asked before each call that needs one. */
   getAccessToken?: () => AccessToken | Promise<AccessToken>;
+  /** Beside the operator's token: the id of the user with whose rights the admin routes are called. */
+  actingUser?: string;
   /** By default 15 seconds for a read, and 60 for a write, which may be a bulk of 500. */
   timeoutMs?: number;
   fetch?: (request: Request) => Promise<Response>;
@@ -40,6 +49,9 @@ export interface GuestpassClient {
   resendInvite: (tabloId: string, inviteId: number) => Promise<InviteResult>;
   cancelInvite: (tabloId: string, inviteId: number) => Promise<Success>;
   removeClient: (tabloId: string, userId: string) => Promise<Success>;
+  /** What is left out stays as it is. An `accessEndsAt` of null lifts the end. */
+  changeClient: (tabloId: string, userId: string, body: ChangeClientRequest) => Promise<ChangeClientResult>;
+  getInviteOptions: (tabloId: string, options?: RequestOptions) => Promise<InviteOptions>;
   listPendingInvites: (tabloId: string, page?: PageQuery & RequestOptions) => Promise<InvitePage>;
   listClients: (tabloId: string, page?: PageQuery & RequestOptions) => Promise<ClientPage>;
   listEvents: (tabloId: string, page?: PageQuery & RequestOptions) => Promise<EventPage>;
@@ -49,6 +61,15 @@ export interface GuestpassClient {
   completeSetup: (token: string, body: SetupRequest) => Promise<SetupResult>;
   /** Has a new link mailed in place of an expired one. */
   renewSetupLink: (token: string) => Promise<Success>;
+  getPasswordPolicy: (options?: RequestOptions) => Promise<PasswordPolicy>;
+  /** For the operator, like the next three. */
+  listAllClients: (query?: ClientAccountQuery & RequestOptions) => Promise<ClientAccountPage>;
+  /** Deletes the account, and its address wherever guestpass holds it. */
+  eraseClient: (userId: string) => Promise<Success>;
+  /** Makes the client a member. */
+  promoteClient: (userId: string) => Promise<Success>;
+  /** Does the timed work, and sends the mail that is due. */
+  flushMail: () => Promise<FlushResult>;
   /** The main app's guard. Rejects with `client_not_allowed` for a client. */
   getMember: (options?: RequestOptions) => Promise<Member>;
   getHealth: (options?: RequestOptions) => Promise<Health>;
@@ -56,11 +77,13 @@ export interface GuestpassClient {
 }
 
 const TABLO = "/api/v1/client-invites/{tabloId}";
+const CLIENTS = "/api/v1/clients";
 const SETUP = "/api/v1/client-invites/setup/{token}";
 
 export function createGuestpassClient({
   baseUrl,
   getAccessToken,
+  actingUser,
   timeoutMs,
   fetch,
 }: GuestpassClientOptions): GuestpassClient {
@@ -76,6 +99,7 @@ export function createGuestpassClient({
     async onRequest({ request }) {
       const accessToken = await getAccessToken?.();
       if (accessToken) request.headers.set("authorization", `Bearer ${accessToken}`);
+      if (actingUser) request.headers.set("x-acting-user", actingUser);
     },
   });
   const readMs = timeoutMs ?? 15_000;
@@ -103,7 +127,19 @@ export function createGuestpassClient({
           user.DELETE(`${TABLO}/clients/{userId}`, { params: { path: { tabloId, userId } }, signal }),
         writeMs,
       ),
+    changeClient: (tabloId, userId, body) =>
+      send(
+        (signal) =>
+          user.PATCH(`${TABLO}/clients/{userId}`, { params: { path: { tabloId, userId } }, body, signal }),
+        writeMs,
+      ),
 
+    getInviteOptions: (tabloId, read) =>
+      send(
+        (signal) => user.GET(`${TABLO}/options`, { params: { path: { tabloId } }, signal }),
+        readMs,
+        read?.signal,
+      ),
     listPendingInvites: (tabloId, page) =>
       send(
         (signal) => user.GET(`${TABLO}/pending`, { params: listParams(tabloId, page), signal }),
@@ -129,6 +165,19 @@ export function createGuestpassClient({
       send((signal) => anyone.POST(SETUP, { params: { path: { token } }, body, signal }), writeMs),
     renewSetupLink: (token) =>
       send((signal) => anyone.POST(`${SETUP}/renew`, { params: { path: { token } }, signal }), writeMs),
+    getPasswordPolicy: (read) =>
+      send((signal) => anyone.GET("/api/v1/password-policy", { signal }), readMs, read?.signal),
+
+    listAllClients: ({ signal: callerSignal, ...query } = {}) =>
+      send((signal) => user.GET(CLIENTS, { params: { query }, signal }), readMs, callerSignal),
+    eraseClient: (userId) =>
+      send((signal) => user.DELETE(`${CLIENTS}/{userId}`, { params: { path: { userId } }, signal }), writeMs),
+    promoteClient: (userId) =>
+      send(
+        (signal) => user.POST(`${CLIENTS}/{userId}/promote`, { params: { path: { userId } }, signal }),
+        writeMs,
+      ),
+    flushMail: () => send((signal) => user.POST("/api/v1/mail/flush", { signal }), writeMs),
 
     getMember: (read) => send((signal) => user.GET("/api/v1/guard/main", { signal }), readMs, read?.signal),
     getHealth: (read) => send((signal) => anyone.GET("/healthz", { signal }), readMs, read?.signal),

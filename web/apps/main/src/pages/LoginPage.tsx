@@ -25,7 +25,7 @@ export function LoginPage(): ReactNode {
       }
     >
       <p>{t("login.intro")}</p>
-      {reason === "expired" && <AuthInfoBanner variant="info">{t("errors.unauthenticated")}</AuthInfoBanner>}
+      {reason === "expired" && <AuthInfoBanner variant="info">{t("login.expired")}</AuthInfoBanner>}
       {wasRefused && (
         <AuthInfoBanner variant="error">
           {t("login.clientRefused")} {portalLink}

@@ -1,10 +1,11 @@
-import { TabloView } from "@guestpass/app-kit";
+import { TabloView, useIsAdmin } from "@guestpass/app-kit";
+import { ShareDialog } from "@guestpass/react";
 import type { ReactNode } from "react";
-
-import { ShareDialog } from "../share/ShareDialog";
+import { useParams } from "react-router";
 
 export function TabloPage(): ReactNode {
-  return (
-    <TabloView renderAction={(tablo) => tablo.isAdmin && <ShareDialog key={tablo.id} tablo={tablo} />} />
-  );
+  const { tabloId = "" } = useParams();
+  const isAdmin = useIsAdmin(tabloId);
+  // If the question fails the button shows, and the API decides.
+  return <TabloView action={(isAdmin.data ?? isAdmin.isError) && <ShareDialog tabloId={tabloId} />} />;
 }

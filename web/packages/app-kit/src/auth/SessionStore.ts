@@ -12,6 +12,7 @@ export type SessionState =
 export class SessionStore {
   private state: SessionState = { status: "loading" };
   private reason?: SignOutReason;
+  private leaving?: Promise<void>;
   private readonly listeners = new Set<() => void>();
 
   constructor(
@@ -30,7 +31,12 @@ export class SessionStore {
   };
 
   /** Ends this session only: the user's session in the other app, or on another device, stays. */
-  async signOut(reason: SignOutReason = "requested"): Promise<void> {
+  signOut(reason: SignOutReason = "requested"): Promise<void> {
+    this.leaving ??= this.leave(reason).finally(() => (this.leaving = undefined));
+    return this.leaving;
+  }
+
+  private async leave(reason: SignOutReason): Promise<void> {
     this.reason = reason;
     const { error } = await this.auth.signOut({ scope: "local" });
     if (error) {

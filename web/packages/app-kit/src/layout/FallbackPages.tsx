@@ -23,13 +23,3 @@ export function CrashPage(): ReactNode {
     </AuthPage>
   );
 }
-
-export function UnreachablePage({ onRetry, footer }: { onRetry: () => void; footer?: ReactNode }): ReactNode {
-  const { t } = useTranslation("kit");
-  return (
-    <AuthPage title={t("unreachable.title")} footer={footer}>
-      <p>{t("unreachable.body")}</p>
-      <Button onClick={onRetry}>{t("retry")}</Button>
-    </AuthPage>
-  );
-}

@@ -6,11 +6,11 @@ import { Link, useParams } from "react-router";
 import { useUser } from "../auth/useSession";
 import { PageHeader } from "../layout/PageHeader";
 import { Loaded } from "../ui/Loaded";
-import { type Tablo, useTablo } from "./queries";
+import { useTablo } from "./queries";
 import { TaskBoard } from "./TaskBoard";
 
 /** The tablo that the route's `:tabloId` names. */
-export function TabloView({ renderAction }: { renderAction?: (tablo: Tablo) => ReactNode }): ReactNode {
+export function TabloView({ action }: { action?: ReactNode }): ReactNode {
   const { t } = useTranslation("kit");
   const { tabloId = "" } = useParams();
   const { email = "" } = useUser();
@@ -25,8 +25,8 @@ export function TabloView({ renderAction }: { renderAction?: (tablo: Tablo) => R
         {(tablo) =>
           tablo ? (
             <>
-              <PageHeader title={tablo.name} description={tablo.description} action={renderAction?.(tablo)} />
-              <TaskBoard tasks={tablo.tasks} />
+              <PageHeader title={tablo.name} description={tablo.description} action={action} />
+              <TaskBoard tablo={tablo} />
             </>
           ) : (
             <PageHeader title={t("tablos.missingTitle")} description={t("tablos.missingBody", { email })} />

@@ -2,6 +2,7 @@ import { Circle, CircleCheck, CircleDot } from "lucide-react";
 import type { ReactNode } from "react";
 import { useTranslation } from "react-i18next";
 
+import { TaskComments } from "../comments/TaskComments";
 import { EmptyState } from "../ui/EmptyState";
 import type { Tablo } from "./queries";
 
@@ -11,7 +12,7 @@ const COLUMNS = [
   { status: "done", icon: <CircleCheck size={16} className="text-success" /> },
 ] as const;
 
-export function TaskBoard({ tasks }: { tasks: Tablo["tasks"] }): ReactNode {
+export function TaskBoard({ tablo: { id, tasks } }: { tablo: Tablo }): ReactNode {
   const { t } = useTranslation("kit");
   if (tasks.length === 0) return <EmptyState>{t("tablos.noTasks")}</EmptyState>;
   return (
@@ -31,7 +32,8 @@ export function TaskBoard({ tasks }: { tasks: Tablo["tasks"] }): ReactNode {
                   key={task.id}
                   className="rounded-lg border border-line bg-surface p-3 text-sm wrap-anywhere shadow-xs"
                 >
-                  {task.title}
+                  <p>{task.title}</p>
+                  <TaskComments tabloId={id} task={task} />
                 </li>
               ))}
             </ul>

@@ -11,10 +11,16 @@ export interface Database {
         Relationships: [];
       };
       tasks: TabloChild<"tasks", { id: number; tablo_id: string; title: string; status: TaskStatus }>;
+      comments: {
+        Row: { id: number; task_id: number; author_id: string | null; body: string; created_at: string };
+        Insert: { task_id: number; body: string };
+        Update: never;
+        Relationships: [];
+      };
       tablo_access: TabloChild<"tablo_access", { tablo_id: string; is_admin: boolean; is_active: boolean }>;
     };
     Views: Record<string, never>;
-    Functions: Record<string, never>;
+    Functions: { can_comment: { Args: { p_tablo_id: string }; Returns: boolean } };
   };
 }
 

@@ -15,7 +15,6 @@ export interface TabloSummary {
 
 export interface Tablo extends TabloSummary {
   tasks: { id: number; title: string; status: TaskStatus }[];
-  isAdmin: boolean;
 }
 
 export function tabloPath(tabloId: string): string {
@@ -40,7 +39,6 @@ export function useTablos(): UseQueryResult<TabloSummary[]> {
 /** Null when the tablo does not exist or is hidden from this user, which look the same. */
 export function useTablo(tabloId: string): UseQueryResult<Tablo | null> {
   const { supabase } = useServices();
-  const user = useUser();
   return useQuery({
     queryKey: ["tablos", tabloId],
     queryFn: async () => {
@@ -50,17 +48,27 @@ export function useTablo(tabloId: string): UseQueryResult<Tablo | null> {
         .eq("id", tabloId)
         .order("id", { referencedTable: "tasks" })
         .throwOnError();
-      if (!data[0]) return null;
-      // Who owns it is not shared with clients.
-      if (user.role === "guestpass_client") return { ...data[0], isAdmin: false };
-      const { data: rights } = await supabase
+      return data[0] ?? null;
+    },
+  });
+}
+
+/** For the main app only: a client may read neither a tablo's owner nor its access. */
+export function useIsAdmin(tabloId: string): UseQueryResult<boolean> {
+  const { supabase } = useServices();
+  const user = useUser();
+  return useQuery({
+    queryKey: ["tablos", tabloId, "isAdmin"],
+    queryFn: async () => {
+      const { data } = await supabase
         .from("tablos")
         .select("owner_id, tablo_access(is_admin, is_active)")
         .eq("id", tabloId)
-        .single()
         .throwOnError();
-      const isDeputy = rights.tablo_access.some((row) => row.is_admin && row.is_active);
-      return { ...data[0], isAdmin: rights.owner_id === user.id || isDeputy };
+      return data.some(
+        ({ owner_id, tablo_access: own }) =>
+          owner_id === user.id || own.some((row) => row.is_admin && row.is_active),
+      );
     },
   });
 }

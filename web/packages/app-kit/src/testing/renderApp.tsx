@@ -1,18 +1,20 @@
 import { render } from "@testing-library/react";
 import { userEvent, type UserEvent } from "@testing-library/user-event";
 import { StrictMode } from "react";
-import { createMemoryRouter } from "react-router";
 import { onTestFinished, vi } from "vitest";
 
 import { env } from "../../../../e2e/support/env";
 import type { Session } from "../../../../e2e/support/stack";
 import { App } from "../App";
+import { createRouter } from "../router";
 import { type AppDefinition, createServices } from "../services";
 
 interface RenderedApp {
   user: UserEvent;
   /** The current path, query and fragment. */
   url: () => string;
+  /** Whether the app's own queries have all been answered. */
+  isIdle: () => boolean;
 }
 
 /** Opens the whole app at `path`. */
@@ -33,7 +35,9 @@ export function renderApp(
   warn.mockRestore();
   onTestFinished(() => services.supabase.auth.stopAutoRefresh());
 
-  const router = createMemoryRouter(app.routes, { initialEntries: [path] });
+  history.replaceState(null, "", path);
+  const router = createRouter(app.routes);
+  onTestFinished(() => router.dispose());
   render(
     <StrictMode>
       <App services={services} router={router} />
@@ -41,6 +45,7 @@ export function renderApp(
   );
   return {
     user: userEvent.setup(),
+    isIdle: () => services.queryClient.isFetching() === 0,
     url: () => {
       const { pathname, search, hash } = router.state.location;
       return pathname + search + hash;

@@ -4,7 +4,6 @@ import { Link, type LinkProps } from "react-router";
 const VARIANTS = {
   primary: "",
   secondary: "border-line bg-surface text-ink hover:bg-sunken",
-  danger: "bg-red-700 text-white hover:bg-red-800",
 };
 
 interface ButtonProps extends Omit<ComponentProps<"button">, "className"> {

@@ -1,6 +1,10 @@
 import type { GuestpassError } from "../error.js";
 
 export const keys = {
+  accounts: ["guestpass", "accounts"],
+  options: (tabloId: string) => ["guestpass", "options", tabloId] as const,
+  passwordPolicy: ["guestpass", "passwordPolicy"],
+  tablos: ["guestpass", "tablo"],
   member: ["guestpass", "member"],
   setup: (token: string) => ["guestpass", "setup", token] as const,
   tablo: (tabloId: string) => ["guestpass", "tablo", tabloId] as const,

@@ -1,7 +1,15 @@
 import { useMutation, type UseMutationResult, useQueryClient } from "@tanstack/react-query";
 
 import type { GuestpassError } from "../error.js";
-import type { BulkRequest, BulkResults, InviteRequest, InviteResult, Success } from "../types.js";
+import type {
+  BulkRequest,
+  BulkResults,
+  ChangeClientRequest,
+  ChangeClientResult,
+  InviteRequest,
+  InviteResult,
+  Success,
+} from "../types.js";
 import { keys } from "./cache.js";
 import { useGuestpass } from "./provider.js";
 
@@ -26,6 +34,13 @@ export function useCancelInvite(tabloId: string): UseMutationResult<Success, Gue
 /** Takes the client's user id. */
 export function useRemoveClient(tabloId: string): UseMutationResult<Success, GuestpassError, string> {
   return useChange(tabloId, useGuestpass().removeClient);
+}
+
+export function useChangeClient(
+  tabloId: string,
+): UseMutationResult<ChangeClientResult, GuestpassError, ChangeClientRequest & { userId: string }> {
+  const client = useGuestpass();
+  return useChange(tabloId, (id, { userId, ...body }) => client.changeClient(id, userId, body));
 }
 
 function useChange<Result, Input>(

@@ -1,5 +1,14 @@
-export { useBulkInvite, useCancelInvite, useInvite, useRemoveClient, useResendInvite } from "./changes.js";
-export { useClients, useEvents, usePendingInvites } from "./lists.js";
+export {
+  useBulkInvite,
+  useCancelInvite,
+  useChangeClient,
+  useInvite,
+  useRemoveClient,
+  useResendInvite,
+} from "./changes.js";
+export { useAllClients, useClients, useEvents, usePendingInvites } from "./lists.js";
 export { useMember } from "./member.js";
+export { useEraseClient, useFlushMail, usePromoteClient } from "./operator.js";
 export { GuestpassProvider } from "./provider.js";
+export { useInviteOptions, usePasswordPolicy } from "./settings.js";
 export { useCompleteSetup, useRenewSetupLink, useSetupDetails } from "./setup.js";

@@ -3,7 +3,7 @@
 import { useInfiniteQuery, type UseInfiniteQueryResult } from "@tanstack/react-query";
 
 import type { GuestpassError } from "../error.js";
-import type { Client, Invite, InviteEvent, PageQuery, RequestOptions } from "../types.js";
+import type { Client, ClientAccount, Invite, InviteEvent, PageQuery, RequestOptions } from "../types.js";
 import { keys, retry } from "./cache.js";
 import { useGuestpass } from "./provider.js";
 
@@ -37,6 +37,16 @@ export function useEvents(tabloId: string): List<InviteEvent> {
     queryKey: [...keys.tablo(tabloId), "events"],
     fetchPage: (page) => client.listEvents(tabloId, page),
     itemsOf: (page) => page.events,
+  });
+}
+
+/** For the operator: the clients of every tablo, or the one with this address. */
+export function useAllClients({ email }: { email?: string } = {}): List<ClientAccount> {
+  const client = useGuestpass();
+  return useList({
+    queryKey: [...keys.accounts, email ?? ""],
+    fetchPage: (page) => client.listAllClients({ ...page, email: email === "" ? undefined : email }),
+    itemsOf: (page) => page.clients,
   });
 }
 

@@ -1,4 +1,4 @@
-import { createContext, type ReactNode, use } from "react";
+import { createContext, type ReactNode, useContext } from "react";
 
 import type { GuestpassClient } from "../client.js";
 
@@ -12,11 +12,11 @@ export function GuestpassProvider({
   client: GuestpassClient;
   children: ReactNode;
 }): ReactNode {
-  return <ClientContext value={client}>{children}</ClientContext>;
+  return <ClientContext.Provider value={client}>{children}</ClientContext.Provider>;
 }
 
 export function useGuestpass(): GuestpassClient {
-  const client = use(ClientContext);
+  const client = useContext(ClientContext);
   if (!client) throw new Error("The hooks of @guestpass/client need a <GuestpassProvider> above them");
   return client;
 }

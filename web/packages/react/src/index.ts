@@ -1,0 +1,10 @@
+export { Guestpass, type GuestpassProps } from "./Guestpass.js";
+export type { FrameProps, GuestpassPaths, LinkProps } from "./host.js";
+export { ClientsOnly, type ClientsOnlyProps } from "./pages/ClientsOnly.js";
+export { MembersOnly, type MembersOnlyProps } from "./pages/MembersOnly.js";
+export { NewPassword, type NewPasswordProps } from "./pages/NewPassword.js";
+export { ResetPassword, type ResetPasswordProps } from "./pages/ResetPassword.js";
+export { SetPassword, type SetPasswordProps } from "./pages/SetPassword.js";
+export { SignIn, type SignInProps } from "./pages/SignIn.js";
+export { ShareDialog, type ShareDialogProps } from "./share/ShareDialog.js";
+export type { GuestpassStrings } from "./strings/types.js";

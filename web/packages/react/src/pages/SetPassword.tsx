@@ -1,0 +1,56 @@
+"use client";
+
+import { useQuery } from "@tanstack/react-query";
+import { type ReactNode, useState } from "react";
+
+import { useSetup } from "../context.js";
+import { ASKED_ONCE } from "../queryClient.js";
+import { Spinner } from "../ui/Spinner.js";
+import { DeadLink } from "./DeadLink.js";
+import { linkProblem } from "./linkProblem.js";
+import { paramsOf, usePageUrl } from "./pageUrl.js";
+import { SetPasswordForm } from "./SetPasswordForm.js";
+import { Unreachable } from "./Unreachable.js";
+
+export interface SetPasswordProps {
+  /** Called once the password is set and the client is signed in. */
+  onDone?: (result: { tabloId: string }) => void;
+  /** Called instead when only the password is set. The page then says so, and links to the sign-in page. */
+  onSignInNeeded?: (result: { tabloId: string }) => void;
+  /** By default the `token` in the page's query or fragment. */
+  token?: string;
+}
+
+/** The page that a setup link opens. The token stays in the URL, so that a reload works. */
+export function SetPassword({ token: given, ...callbacks }: SetPasswordProps): ReactNode {
+  const url = usePageUrl();
+  const found = (given ?? (url && (paramsOf(url).get("token") ?? "")))?.trim();
+  // Kept, because a router may change the address a moment before it takes this page away.
+  const [token, setToken] = useState(found);
+  if (found !== token && (found || token === undefined)) setToken(found);
+
+  if (token === undefined) return <Spinner />;
+  if (token === "") return <DeadLink problem="invalid" token="" />;
+  return <SetupLink key={token} token={token} {...callbacks} />;
+}
+
+function SetupLink({ token, ...callbacks }: SetPasswordProps & { token: string }): ReactNode {
+  const { api, queries } = useSetup();
+  const check = useQuery(
+    {
+      queryKey: ["setup", token],
+      queryFn: ({ signal }) => api.getSetupDetails(token, { signal }),
+      ...ASKED_ONCE,
+    },
+    queries,
+  );
+
+  if (check.data) return <SetPasswordForm token={token} details={check.data} {...callbacks} />;
+  if (!check.isError) return <Spinner />;
+  const problem = linkProblem(check.error);
+  return problem ? (
+    <DeadLink problem={problem} token={token} />
+  ) : (
+    <Unreachable onRetry={() => void check.refetch()} />
+  );
+}

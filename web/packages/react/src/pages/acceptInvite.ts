@@ -1,0 +1,27 @@
+import type { Setup } from "../context.js";
+import { signIn } from "./authCalls.js";
+import { linkProblem } from "./linkProblem.js";
+
+/** Sets the password, then signs the client in. `passwordSet` means that only the first step worked. */
+export async function acceptInvite(
+  setup: Setup,
+  { token, email, password }: { token: string; email: string; password: string },
+): Promise<"signedIn" | "passwordSet"> {
+  const trySignIn = (): Promise<boolean> =>
+    signIn(setup, email, password).then(
+      () => true,
+      () => false,
+    );
+
+  try {
+    await setup.api.completeSetup(token, { password });
+  } catch (error) {
+    // An earlier attempt whose reply was lost may have set this very password.
+    if (linkProblem(error) === "used" && (await trySignIn())) return "signedIn";
+    throw error;
+  }
+  if (await trySignIn()) return "signedIn";
+  // Someone else's session would make a sign-in page skip its form.
+  await setup.auth.signOut({ scope: "local" });
+  return "passwordSet";
+}

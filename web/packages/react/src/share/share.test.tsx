@@ -1,0 +1,151 @@
+import { screen, waitFor, within } from "@testing-library/react";
+import type { UserEvent } from "@testing-library/user-event";
+import { beforeEach, expect, test, vi } from "vitest";
+
+import { ShareDialog } from "../index.js";
+import {
+  addSecondFactor,
+  createMember,
+  INVITES,
+  mailedLink,
+  newAddress,
+  openShareDialog,
+  record,
+  renderInHost,
+  Scene,
+} from "../testing/index.js";
+
+const admin = await createMember();
+
+let scene: Scene;
+/** The tablo's routes in the API. */
+let route: string;
+
+beforeEach(async () => {
+  scene = await Scene.create(admin);
+  route = `${INVITES}/${scene.tablo.id}`;
+});
+
+function openDialog(): Promise<UserEvent> {
+  return openShareDialog(scene);
+}
+
+/** The address of someone who set a password for another tablo. */
+async function knownClient(): Promise<string> {
+  const other = await Scene.create(admin);
+  await other.onboard();
+  return other.email;
+}
+
+test.each([
+  ["setup", () => Promise.resolve(scene.email), "will get an email to set up a password."],
+  ["notification", knownClient, "already has an account and will get an access notification."],
+])("inviteMode %s has its own success text", async (_, address, text) => {
+  const email = await address();
+  const calls = record("POST", route);
+  const user = await openDialog();
+  await user.selectOptions(screen.getByLabelText("Write in"), "de");
+  await user.type(screen.getByLabelText("Email addresses"), `${email}{Enter}`);
+
+  expect(await screen.findByText(`${email} ${text}`)).toBeVisible();
+  expect(calls.map((call) => call.body)).toEqual([{ email, locale: "de" }]);
+  expect(screen.getByLabelText("Email addresses")).toHaveValue("");
+});
+
+test("a refused address stays in the box, with the reason", async () => {
+  const { email } = (await createMember()).user;
+  const user = await openDialog();
+  await user.paste(email);
+  await user.keyboard("{Enter}");
+
+  expect(await screen.findByRole("alert")).toHaveTextContent("belongs to a member");
+  expect(screen.getByLabelText("Email addresses")).toHaveValue(email);
+});
+
+test("a pasted list is sent in one request, and only its failures stay", async () => {
+  const [al, bo, known] = [newAddress("al"), newAddress("bo"), await knownClient()];
+  const calls = record("POST", `${route}/bulk`);
+  const user = await openDialog();
+  await user.paste(`"Ames, Al" <${al}>; ${bo}\n${known}, oops`);
+  await user.click(screen.getByRole("button", { name: "Send 3 invitations" }));
+
+  expect(await screen.findByRole("alert")).toHaveTextContent("oops: This is not a valid email address.");
+  expect(screen.getByText(/^2 people will get an email/)).toBeVisible();
+  expect(screen.getByText(new RegExp(`^${known} already has an account`))).toBeVisible();
+  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo, known, "oops"], locale: "en" }]);
+  expect(screen.getByLabelText("Email addresses")).toHaveValue("oops");
+  expect(await mailedLink(known, "notification")).toContain(scene.tablo.id);
+});
+
+test("more than 500 addresses are refused before anything is sent", async () => {
+  const calls = record("POST", `${route}/bulk`);
+  const user = await openDialog();
+  await user.paste(Array.from({ length: 501 }, (_, n) => `c${n}@x.test`).join("\n"));
+  await user.keyboard("{Enter}");
+
+  expect(await screen.findByRole("alert")).toHaveTextContent("at most 500");
+  expect(calls).toEqual([]);
+});
+
+test("an admin who owes a second factor is told so by the list and the form, and keeps the session", async () => {
+  const own = await Scene.create(await createMember());
+  await addSecondFactor(own.owner.user.id);
+  const user = await openShareDialog(own);
+  expect(await screen.findByRole("alert")).toHaveTextContent("needs a second factor");
+  await user.type(screen.getByLabelText("Email addresses"), `${own.email}{Enter}`);
+
+  await waitFor(() => expect(screen.getAllByText(/needs a second factor/)).toHaveLength(2));
+  expect(localStorage).toHaveLength(1);
+});
+
+test("a CSV shows who will be invited and what is mistyped, and sends no name or header", async () => {
+  const [al, bo] = [newAddress("al"), newAddress("bo")];
+  const calls = record("POST", `${route}/bulk`);
+  const user = await openDialog();
+  await user.paste(`"email","name"\n"${al}","Al"\n"cy.x.test","Cy"\n"${bo}","Bell, Bo"`);
+
+  const listed = (name: string): (string | null)[] =>
+    within(screen.getByRole("list", { name }))
+      .getAllByRole("listitem")
+      .map((item) => item.textContent);
+  expect(listed("2 people will be invited")).toEqual([al, bo]);
+  expect(listed("1 entry looks mistyped")).toEqual(["cy.x.test"]);
+  expect(calls).toEqual([]);
+
+  await user.keyboard("{Enter}");
+
+  await screen.findByText(/^2 people will get an email/);
+  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, "cy.x.test", bo], locale: "en" }]);
+});
+
+test("closing the dialog loses nothing that was typed", async () => {
+  const user = await openDialog();
+  await user.keyboard("ann@x.te{Escape}");
+  expect(screen.queryByRole("dialog")).toBeNull();
+
+  await user.click(screen.getByRole("button", { name: "Share" }));
+
+  expect(await screen.findByLabelText("Email addresses")).toHaveValue("ann@x.te");
+});
+
+test("a host's own trigger opens it, and the host's form and row hear nothing from inside", async () => {
+  const [onTrigger, onHostEvent] = [vi.fn(), vi.fn()];
+  const trigger = (
+    <button type="button" onClick={onTrigger}>
+      Guests
+    </button>
+  );
+  const { user } = renderInHost(
+    <form onSubmit={onHostEvent} onClick={onHostEvent}>
+      <ShareDialog tabloId={scene.tablo.id} trigger={trigger} />
+    </form>,
+    { signedInAs: admin },
+  );
+  await user.click(screen.getByRole("button", { name: "Guests" }));
+  onHostEvent.mockClear();
+  await user.type(await screen.findByLabelText("Email addresses"), `${scene.email}{Enter}`);
+
+  await screen.findByText(/will get an email/);
+  expect(onTrigger).toHaveBeenCalledOnce();
+  expect(onHostEvent).not.toHaveBeenCalled();
+});

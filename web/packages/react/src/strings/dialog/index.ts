@@ -1,0 +1,16 @@
+import { useSetup } from "../../context.js";
+import { createTranslator, type Translator } from "../translator.js";
+import type { DialogStrings } from "../types.js";
+import { de } from "./de.js";
+import { en } from "./en.js";
+import { es } from "./es.js";
+import { fr } from "./fr.js";
+
+export type DialogWords = Translator<keyof DialogStrings>;
+
+export const dialogStrings = { en, fr, de, es };
+
+export function useDialogWords(): DialogWords {
+  const { locale, strings } = useSetup();
+  return createTranslator(dialogStrings, locale, strings);
+}
