@@ -30,7 +30,8 @@ impl Adopter {
     /// Writes the migrations, pushes them with the Supabase CLI, runs `doctor` and starts `serve`.
     pub async fn set_up(binary: &Path, postgres: &Postgres, inbox: &Inbox, app_port: u16) -> Result<Self> {
         let (dir, port) = (WorkDir::temporary()?, net::free_port()?);
-        let project = Project::start(postgres, ProjectOptions::default()).await?;
+        let options = ProjectOptions { smtp_port: Some(inbox.smtp_port()), ..ProjectOptions::default() };
+        let project = Project::start(postgres, options).await?;
         let guestpass = |arguments: &[&str]| {
             let mut command = Command::new(binary);
             command.args(arguments).env_clear().current_dir(dir.path());
@@ -49,6 +50,7 @@ impl Adopter {
             format!("CLIENT_APP_URL=http://127.0.0.1:{app_port}"),
             format!("SMTP_URL={}", inbox.smtp_url()),
             format!("PORT={port}"),
+            "RUST_LOG=warn".into(),
             "MAIL_FROM=Acme <invites@acme.test>".into(),
         ];
         fs::write(dir.path().join(".env"), settings.join("\n"))?;
@@ -86,14 +88,15 @@ impl Adopter {
     }
 }
 
-/// The example's own, without those of guestpass.
+/// The example's own, from before guestpass arrived.
 fn copy_host_migrations(dir: &Path) -> Result<()> {
     fs::create_dir_all(dir)?;
     for file in migrations::example_files()? {
         let name = file.file_name().context("a migration has a name")?;
-        if !repo_root().join("migrations").join(name).exists() {
-            fs::copy(&file, dir.join(name))?;
+        if repo_root().join("migrations").join(name).exists() {
+            break;
         }
+        fs::copy(&file, dir.join(name))?;
     }
     Ok(())
 }

@@ -3,43 +3,81 @@
 
 mod adopter;
 mod binaries;
-mod vite_app;
+mod host_app;
 
+use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
+use clap::ValueEnum;
 
 use self::adopter::Adopter;
-use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, Process, Tools, WorkDir, net};
+use self::host_app::{Framework, HostApp};
+use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, Process, Tools, WorkDir, net, setting};
+use crate::{cargo, web};
+
+/// Names the parts to run, separated by commas. Without it, all do.
+const PARTS: &str = "GUESTPASS_DIST_PARTS";
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    Git,
+    Package,
+    Vite,
+    Next,
+}
 
 pub async fn run() -> Result<()> {
+    let parts = chosen_parts()?;
     let tools = Tools::ensure().await?;
     let dir = WorkDir::temporary()?;
-
-    step("cargo install, from the last commit by its git URL");
-    let from_git = binaries::from_git(dir.path()).await?;
-    step("cargo install, from the output of cargo package");
-    let from_package = binaries::from_package(dir.path()).await?;
-
     let (postgres, inbox) = tokio::try_join!(
         Postgres::start(&tools, PostgresOptions::default()),
         Inbox::start(&tools, InboxOptions::default()),
     )?;
     let app_port = net::free_port()?;
-    step("The binary from git: from an empty folder to a client who signs in");
-    Adopter::set_up(&from_git, &postgres, &inbox, app_port)
-        .await?
-        .onboard("git@example.test", &inbox)
-        .await?;
-    step("The binary from the package: the same");
-    let adopter = Adopter::set_up(&from_package, &postgres, &inbox, app_port).await?;
-    adopter.onboard("package@example.test", &inbox).await?;
+    let adopt = async |binary: &Path| Adopter::set_up(binary, &postgres, &inbox, app_port).await;
 
-    step("Both tarballs in a new Vite app, with the snippets of docs/adopting.md");
-    vite_app::check(dir.path(), &adopter, &inbox, app_port).await?;
+    let mut installed = None;
+    if parts.contains(&Part::Git) {
+        step("cargo install, from the last commit by its git URL, then on to a client who signs in");
+        let binary = binaries::from_git(dir.path()).await?;
+        adopt(&binary).await?.onboard("git@example.test", &inbox).await?;
+    }
+    if parts.contains(&Part::Package) {
+        step("cargo install, from the output of cargo package, then the same");
+        let binary = installed.insert(binaries::from_package(dir.path()).await?);
+        adopt(binary).await?.onboard("package@example.test", &inbox).await?;
+    }
 
-    step("Every way to install works");
+    let mut frameworks = vec![(Part::Vite, Framework::Vite), (Part::Next, Framework::Next)];
+    frameworks.retain(|(part, _)| parts.contains(part));
+    if !frameworks.is_empty() {
+        step("The tarballs, and an API for the apps that install them");
+        let binary = match installed {
+            Some(binary) => binary,
+            None => cargo::build_guestpass(&[]).await?,
+        };
+        let adopter = adopt(&binary).await?;
+        let packages = web::pack(&dir.path().join("tarballs")).await?;
+        for (_, framework) in frameworks {
+            step(framework.title());
+            let app = HostApp::create(framework, dir.path(), &packages).await?;
+            app.check(&adopter, &inbox, app_port).await?;
+        }
+    }
+
+    step("Every part that ran works");
     Ok(())
+}
+
+fn chosen_parts() -> Result<Vec<Part>> {
+    let Some(names) = setting(PARTS) else { return Ok(Part::value_variants().to_vec()) };
+    let parse = |name: &str| {
+        Part::from_str(name.trim(), true)
+            .map_err(|_| anyhow!("{PARTS} names `{name}`. The parts are git, package, vite and next"))
+    };
+    names.split(',').map(parse).collect()
 }
 
 fn step(title: &str) {

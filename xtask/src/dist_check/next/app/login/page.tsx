@@ -1,0 +1,6 @@
+import { SignIn } from "@guestpass/react";
+import type { ReactNode } from "react";
+
+export default function Page(): ReactNode {
+  return <SignIn />;
+}
