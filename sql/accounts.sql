@@ -10,31 +10,38 @@ create type guestpass.account as (
   last_sign_in_at timestamptz
 );
 
--- All null when there is no such user.
-create function guestpass.account(p_user_id uuid) returns guestpass.account
+-- All null for no user, or a deleted one. p_client is all null unless guestpass has enrolled them.
+create function guestpass.account_of(p_user auth.users, p_client guestpass.clients) returns guestpass.account
 language plpgsql stable set search_path = '' as $$
 declare
   -- What guestpass creates accounts with: well-formed bcrypt that no password matches.
   c_placeholder constant text := '$2a$10$' || repeat('.', 53);
-  v_account guestpass.account;
 begin
-  select
-    u.id,
-    u.email,
+  if p_user.id is null or p_user.deleted_at is not null then
+    return null;
+  end if;
+  return (
+    p_user.id,
+    p_user.email,
     -- app_metadata speaks for an account that Auth has made and guestpass has not yet enrolled.
     -- From then on the host's flag alone decides, so that the host can make a client a member.
-    guestpass_host.is_client(u.id)
-      or (c.user_id is null and coalesce(u.raw_app_meta_data -> 'is_client' = 'true', false)),
-    coalesce(u.banned_until > now(), false),
-    u.email_confirmed_at is not null,
-    coalesce(u.encrypted_password, '') not in ('', c_placeholder)
-      and sha256(convert_to(u.encrypted_password, 'UTF8')) is distinct from c.unseen_password_digest,
-    u.last_sign_in_at
-  into v_account
-  from auth.users u
-  left join guestpass.clients c on c.user_id = u.id
-  where u.id = p_user_id and u.deleted_at is null;
-  return v_account;
+    (p_client.user_id is null and coalesce(p_user.raw_app_meta_data -> 'is_client' = 'true', false))
+      or guestpass_host.is_client(p_user.id),
+    coalesce(p_user.banned_until > now(), false),
+    p_user.email_confirmed_at is not null,
+    coalesce(p_user.encrypted_password, '') not in ('', c_placeholder)
+      and sha256(convert_to(p_user.encrypted_password, 'UTF8')) is distinct from p_client.unseen_password_digest,
+    p_user.last_sign_in_at
+  )::guestpass.account;
+end $$;
+
+create function guestpass.account(p_user_id uuid) returns guestpass.account
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select guestpass.account_of(u, c) from auth.users u left join guestpass.clients c on c.user_id = u.id
+    where u.id = p_user_id
+  );
 end $$;
 
 create function guestpass.account_id(p_email text) returns uuid

@@ -20,7 +20,7 @@ begin
   v_invitee := json_populate_record(null::guestpass.invitee, p_token);
   v_invite := guestpass.lock_invite(p_tablo_id, p_invite_id);
   v_account := guestpass.account(v_invite.user_id);
-  v_obstacle := guestpass.invite_obstacle(v_invite, v_account);
+  v_obstacle := guestpass.invite_obstacle(v_invite, v_account, guestpass.access_end(p_tablo_id, v_invite.user_id));
   if v_obstacle is not null then
     perform guestpass.refuse(v_obstacle);
   end if;

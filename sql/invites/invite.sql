@@ -61,8 +61,10 @@ begin
       'userId', v_invitee.user_id,
       'retryAfter', v_invitee.retry_after,
       'authRole', case when v_invitee.outcome = 'needs_account' then guestpass.role_of_new_clients() end,
-      'invite', case when v_invitee.outcome = 'setup' then guestpass.invite_json(
-        guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id), guestpass.account(v_invitee.user_id)
+      -- Bulk's answer has no invites.
+      'invite', case when v_invitee.outcome = 'setup' and cardinality(p_invitees) = 1 then guestpass.invite_json(
+        guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id), guestpass.account(v_invitee.user_id),
+        guestpass.access_end(p_terms.tablo_id, v_invitee.user_id)
       ) end
     );
   end loop;

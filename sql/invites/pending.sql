@@ -2,7 +2,7 @@
 
 -- The error code that says why nobody can accept or resend this invite, or null while somebody can.
 -- It is worked out on every call, as Auth and the host change accounts and access without telling us.
-create function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account)
+create function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account, p_access_end timestamptz)
 returns text language plpgsql stable set search_path = '' as $$
 begin
   return case
@@ -13,11 +13,11 @@ begin
     when coalesce(p_account.email, '') = '' then 'invite_not_pending'
     when not p_account.is_client then 'email_belongs_to_member'
     when p_account.is_banned then 'account_disabled'
-    when not guestpass.has_access(p_invite.tablo_id, p_invite.user_id) then 'invite_not_pending'
+    when p_access_end <= now() or guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
   end;
 end $$;
 
-create function guestpass.invite_json(p_invite public.client_invites, p_account guestpass.account)
+create function guestpass.invite_json(p_invite public.client_invites, p_account guestpass.account, p_access_end timestamptz)
 returns json language plpgsql stable set search_path = '' as $$
 begin
   return json_build_object(
@@ -31,7 +31,7 @@ begin
     end,
     -- A host's magic-link table may have allowed nulls.
     'createdAt', coalesce(p_invite.created_at, 'epoch')::timestamptz,
-    'expiresAt', coalesce(guestpass.link_expiry(p_invite), p_invite.created_at::timestamptz, 'epoch'),
+    'expiresAt', coalesce(least(p_invite.expires_at::timestamptz, p_access_end), p_invite.created_at::timestamptz, 'epoch'),
     'invitedBy', p_invite.invited_by,
     'delivery', p_invite.delivery,
     'lastSignInAt', p_account.last_sign_in_at
@@ -43,24 +43,26 @@ create function public.guestpass_list_pending(
 ) returns json
 language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  v_invite public.client_invites;
-  v_account guestpass.account;
+  v_row record;
   v_page json[] := '{}';
-  -- A cursor is planned to give its first rows fast, so it walks the index and sorts nothing.
+  -- A cursor is planned to give its first rows fast, so it walks the index and sorts nothing. Subqueries,
+  -- unlike joins, stay look-ups however small their tables were when the plan was made.
   v_newest_first no scroll cursor for
-    select * from public.client_invites
-    where tablo_id = p_tablo_id and is_pending and id < coalesce(p_after, 9223372036854775807)
-    order by id desc;
+    select i as invite,
+      (select guestpass.account_of(u, (select c from guestpass.clients c where c.user_id = u.id)) from auth.users u where u.id = i.user_id) as account,
+      (select g.ends_at from guestpass.grants g where g.tablo_id = i.tablo_id and g.user_id = i.user_id) as access_end
+    from public.client_invites i
+    where i.tablo_id = p_tablo_id and i.is_pending and i.id < coalesce(p_after, 9223372036854775807)
+    order by i.id desc;
 begin
   perform guestpass.require_service_role();
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   open v_newest_first;
   while cardinality(v_page) < p_limit loop
-    fetch v_newest_first into v_invite;
+    fetch v_newest_first into v_row;
     exit when not found;
-    v_account := guestpass.account(v_invite.user_id);
-    continue when guestpass.invite_obstacle(v_invite, v_account) is not null;
-    v_page := v_page || guestpass.invite_json(v_invite, v_account);
+    continue when guestpass.invite_obstacle(v_row.invite, v_row.account, v_row.access_end) is not null;
+    v_page := v_page || guestpass.invite_json(v_row.invite, v_row.account, v_row.access_end);
   end loop;
   close v_newest_first;
   return json_build_object('rows', v_page);

@@ -7,8 +7,9 @@ begin
   return (select default_role from guestpass.settings);
 end $$;
 
+-- A plan made while the table was nearly empty would scan it for every address of the first bulk.
 create function guestpass.access_end(p_tablo_id text, p_user_id uuid) returns timestamptz
-language plpgsql stable set search_path = '' as $$
+language plpgsql stable set search_path = '' set enable_seqscan = off as $$
 begin
   return (select ends_at from guestpass.grants where tablo_id = p_tablo_id and user_id = p_user_id);
 end $$;

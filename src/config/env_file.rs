@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::settings::Parsed;
+use super::values::Parsed;
 
 /// In these, `Team #1` may be the whole value. In all others a space ends it.
 const MAY_HOLD_SPACES: [&str; 4] = ["APP_NAME", "MAIL_FROM", "MAIL_TEMPLATES_DIR", "SUPABASE_JWT_SECRET"];

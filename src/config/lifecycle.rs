@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use secrecy::{ExposeSecret, SecretString};
 use serde::Serialize;
 
-use super::settings::{Parsed, Settings};
-use super::values;
+use super::settings::Settings;
+use super::values::{self, Parsed};
 use crate::domain::Roles;
 
 /// A link lives for 30 days at most.

@@ -7,9 +7,9 @@ use lettre::message::Mailbox;
 use secrecy::SecretString;
 use url::Url;
 
-use super::settings::{Parsed, Settings};
+use super::settings::Settings;
 use super::smtp::SmtpConfig;
-use super::values;
+use super::values::{self, Parsed};
 
 /// Stands for the tablo's id in `CLIENT_TABLO_PATH`.
 pub const TABLO_ID: &str = "{tabloId}";
@@ -37,7 +37,7 @@ pub enum ReplyTo {
 
 #[derive(Debug)]
 pub enum TransportConfig {
-    Resend { api_key: SecretString, base_url: Url, requests_per_second: u32 },
+    Resend { api_key: SecretString, base_url: Url, requests_per_second: u32, batch_size: usize },
     Smtp(SmtpConfig),
 }
 
@@ -71,6 +71,7 @@ impl TransportConfig {
         let api_key = settings.optional("RESEND_API_KEY", values::api_key);
         let base_url = settings.optional("RESEND_BASE_URL", values::base_url);
         let requests_per_second = settings.number("RESEND_REQUESTS_PER_SECOND", 1..=1000, 10);
+        let batch_size = settings.number("RESEND_BATCH_SIZE", 1..=100, 100);
         let smtp = SmtpConfig::read(settings);
         match (settings.is_set("RESEND_API_KEY"), settings.is_set("SMTP_URL")) {
             (true, false) => {
@@ -81,7 +82,7 @@ impl TransportConfig {
                         .report("RESEND_RATE_LIMIT must be removed; the rate is RESEND_REQUESTS_PER_SECOND");
                 }
                 let base_url = base_url.or_else(|| Url::parse("https://api.resend.com").ok())?;
-                return Some(Self::Resend { api_key: api_key?, base_url, requests_per_second });
+                return Some(Self::Resend { api_key: api_key?, base_url, requests_per_second, batch_size });
             }
             (false, true) => return Some(Self::Smtp(smtp?)),
             (true, true) => {

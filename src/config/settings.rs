@@ -9,6 +9,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::env_file::EnvFile;
+use super::values::Parsed;
 
 /// Names every setting that is wrong, and shows no value, since any of them may be a misplaced secret.
 #[derive(Debug, thiserror::Error)]
@@ -28,9 +29,6 @@ impl Display for ConfigError {
         self.problems.iter().try_for_each(|problem| write!(f, "\n  - {problem}"))
     }
 }
-
-/// A value, or the end of a sentence that starts with the setting's name.
-pub type Parsed<T> = Result<T, String>;
 
 pub struct Settings {
     environment: HashMap<OsString, OsString>,

@@ -6,7 +6,8 @@ use percent_encoding::percent_decode_str;
 use secrecy::SecretString;
 use url::Url;
 
-use super::settings::{Parsed, Settings};
+use super::settings::Settings;
+use super::values::Parsed;
 
 #[derive(Clone, Debug)]
 pub struct SmtpConfig {

@@ -5,8 +5,8 @@ use std::time::Duration;
 use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 
-use super::settings::{ConfigError, Parsed, Settings};
-use super::values;
+use super::settings::{ConfigError, Settings};
+use super::values::{self, Parsed};
 use crate::caller::RequireMfa;
 
 const KEY_NAMES: [&str; 2] = ["SUPABASE_SECRET_KEY", "SUPABASE_SERVICE_ROLE_KEY"];

@@ -6,7 +6,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use secrecy::{SecretSlice, SecretString};
 use url::Url;
 
-use super::settings::Parsed;
+/// A value, or the end of a sentence that starts with the setting's name.
+pub type Parsed<T> = Result<T, String>;
 
 pub fn text(text: &str) -> Parsed<String> {
     if text.contains(char::is_control) {

@@ -32,11 +32,16 @@ pub struct Courier {
 }
 
 /// What became of a claimed mail.
+#[derive(Clone)]
 pub enum Fate {
     Sent {
         provider_id: Option<String>,
     },
     Failed,
+    /// It is to be tried alone.
+    LeftBatch,
+    /// So is every mail of its batch.
+    BatchDissolved,
     Retry {
         seconds: u64,
     },
@@ -69,12 +74,17 @@ impl Courier {
         let Some(slot) = self.slot().await else {
             return self.hand_back();
         };
-        let token = mail.link.as_ref().map(|link| self.token_key.token(&link.seed));
-        let sent = match self.prepare(mail, token.as_ref()).await {
-            Ok(message) => self.send(message, slot).await,
+        let sent = match self.prepare(mail).await {
+            Ok(message) => self.paced(self.transport.send(message), Some(slot)).await,
             Err(error) => Err(error),
         };
-        self.judge(mail, token.as_ref(), sent)
+        match sent {
+            Ok(provider_id) => {
+                tracing::debug!(mail = %mail.id, kind = ?mail.kind, "mail sent");
+                Fate::Sent { provider_id }
+            }
+            Err(error) => self.judge_failure(mail.id, mail.attempt, std::slice::from_ref(mail), error),
+        }
     }
 
     /// None if there is none in time, or the transport has been paused meanwhile.
@@ -86,20 +96,30 @@ impl Courier {
         slot.ok().filter(|_| self.pace().pause_left().is_zero())
     }
 
-    async fn prepare(&self, mail: &QueuedMail, token: Option<&SetupToken>) -> Result<Message, SendError> {
+    pub(super) async fn prepare(&self, mail: &QueuedMail) -> Result<Message, SendError> {
+        let token = self.token(mail);
         // After a change of the secret key the seed gives another token, which must work on arrival.
-        if let Some((hash, stored)) = token.map(SetupToken::hash).zip(mail.link.as_ref())
+        if let Some((hash, stored)) = token.as_ref().map(SetupToken::hash).zip(mail.link.as_ref())
             && hash != stored.hash
         {
             let rekeyed = self.supabase.database.rekey_link(mail.id, &hash).await;
             rekeyed.map_err(|error| Cause::Mail.because(error.message))?;
         }
-        self.composer.compose(mail, token).map_err(|error| Cause::Mail.because(error))
+        self.composer.compose(mail, token.as_ref()).map_err(|error| Cause::Mail.because(error))
     }
 
-    async fn send(&self, message: Message, slot: SemaphorePermit<'_>) -> Result<Option<String>, SendError> {
+    fn token(&self, mail: &QueuedMail) -> Option<SetupToken> {
+        mail.link.as_ref().map(|link| self.token_key.token(&link.seed))
+    }
+
+    /// Tells the pace how the send went, and gives its slot up once it is slow.
+    pub(super) async fn paced<T>(
+        &self,
+        send: impl Future<Output = Result<T, SendError>>,
+        slot: Option<SemaphorePermit<'_>>,
+    ) -> Result<T, SendError> {
         let started = self.pace().note_start();
-        let mut sending = std::pin::pin!(self.transport.send(message));
+        let mut sending = std::pin::pin!(send);
         let sent = match tokio::time::timeout(SLOW, &mut sending).await {
             Ok(sent) => sent,
             Err(_) => {
@@ -111,28 +131,24 @@ impl Courier {
         sent
     }
 
-    fn judge(
+    /// `id` is that of the one mail, or of the batch.
+    pub(super) fn judge_failure(
         &self,
-        mail: &QueuedMail,
-        token: Option<&SetupToken>,
-        sent: Result<Option<String>, SendError>,
+        id: uuid::Uuid,
+        attempt: u32,
+        mails: &[QueuedMail],
+        SendError { cause, reason }: SendError,
     ) -> Fate {
-        let SendError { cause, reason } = match sent {
-            Ok(provider_id) => {
-                tracing::debug!(mail = %mail.id, kind = ?mail.kind, "mail sent");
-                return Fate::Sent { provider_id };
-            }
-            Err(error) => error,
-        };
         if cause != Cause::Busy {
             // A spam filter's refusal may quote the link.
-            let reason = token.iter().fold(reason, |text, token| text.replace(token.expose(), "[token]"));
-            tracing::warn!(mail = %mail.id, attempt = mail.attempt, reason = format!("{reason:.500}"), "mail not sent");
+            let tokens = mails.iter().filter_map(|mail| self.token(mail));
+            let reason = tokens.fold(reason, |text, token| text.replace(token.expose(), "[token]"));
+            tracing::warn!(mail = %id, attempt, reason = format!("{reason:.500}"), "mail not sent");
         }
         match cause {
             Cause::Recipient => Fate::Failed,
-            Cause::Mail | Cause::Unclear | Cause::Service => retry(mail.attempt),
-            Cause::Rate if mail.attempt > PROMPT_RETRIES => retry(mail.attempt - PROMPT_RETRIES),
+            Cause::Mail | Cause::Unclear | Cause::Service => retry(attempt),
+            Cause::Rate if attempt > PROMPT_RETRIES => retry(attempt - PROMPT_RETRIES),
             Cause::Rate | Cause::RateUntil(_) | Cause::Connections | Cause::Busy | Cause::Account(_) => {
                 self.hand_back()
             }

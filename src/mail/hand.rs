@@ -12,30 +12,33 @@ use crate::supabase::{MailOutcome, MailReport, QueuedMail};
 
 pub struct Hand {
     lease: Duration,
-    sends: JoinSet<Fate>,
+    sends: JoinSet<Vec<Fate>>,
     under_way: HashMap<Id, Claim>,
-    ended: Vec<(Claim, Fate)>,
+    ended: Vec<(Lease, Fate)>,
 }
 
+/// The mail of one send.
 pub struct Claim {
-    mail_id: Uuid,
-    user_id: Uuid,
-    attempt: u32,
+    mails: Vec<Lease>,
     since: Instant,
     leased_at: Instant,
 }
 
-impl Claim {
-    pub fn new(mail: &QueuedMail, leased_at: Instant) -> Self {
-        Self {
-            mail_id: mail.id,
-            user_id: mail.user_id,
-            attempt: mail.attempt,
-            since: Instant::now(),
-            leased_at,
-        }
-    }
+struct Lease {
+    mail_id: Uuid,
+    user_id: Uuid,
+    attempt: u32,
+}
 
+impl Claim {
+    pub fn new(mails: &[QueuedMail], leased_at: Instant) -> Self {
+        let lease =
+            |mail: &QueuedMail| Lease { mail_id: mail.id, user_id: mail.user_id, attempt: mail.attempt };
+        Self { mails: mails.iter().map(lease).collect(), since: Instant::now(), leased_at }
+    }
+}
+
+impl Lease {
     fn report(&self, outcome: MailOutcome) -> MailReport {
         MailReport { id: self.mail_id, user_id: self.user_id, attempt: self.attempt, outcome }
     }
@@ -46,7 +49,7 @@ impl Hand {
         Self { lease, sends: JoinSet::new(), under_way: HashMap::new(), ended: Vec::new() }
     }
 
-    pub fn start(&mut self, claim: Claim, send: impl Future<Output = Fate> + Send + 'static) {
+    pub fn start(&mut self, claim: Claim, send: impl Future<Output = Vec<Fate>> + Send + 'static) {
         self.under_way.insert(self.sends.spawn(send).id(), claim);
     }
 
@@ -94,10 +97,11 @@ impl Hand {
     }
 
     pub fn reports(&self, now: Instant) -> Vec<MailReport> {
-        let fates = self.ended.iter().map(|(claim, fate)| claim.report(outcome(fate)));
+        let fates = self.ended.iter().map(|(mail, fate)| mail.report(outcome(fate)));
         let to_renew = self.under_way.values().filter(|claim| is_worth_renewing(claim, self.lease, now));
         let retry_seconds = self.lease.as_secs();
-        fates.chain(to_renew.map(|claim| claim.report(MailOutcome::Sending { retry_seconds }))).collect()
+        let to_renew = to_renew.flat_map(|claim| &claim.mails);
+        fates.chain(to_renew.map(|mail| mail.report(MailOutcome::Sending { retry_seconds }))).collect()
     }
 
     /// The database has recorded the reports of that time. Gives the fates among them.
@@ -109,9 +113,9 @@ impl Hand {
     }
 
     /// A send that panicked has no fate, and its lease lapses.
-    fn note(&mut self, ended: Result<(Id, Fate), JoinError>) {
-        let (id, fate) = ended.map_or_else(|error| (error.id(), None), |(id, fate)| (id, Some(fate)));
-        self.ended.extend(self.under_way.remove(&id).zip(fate));
+    fn note(&mut self, ended: Result<(Id, Vec<Fate>), JoinError>) {
+        let (id, fates) = ended.unwrap_or_else(|error| (error.id(), Vec::new()));
+        self.ended.extend(self.under_way.remove(&id).into_iter().flat_map(|claim| claim.mails).zip(fates));
     }
 }
 
@@ -124,6 +128,8 @@ fn outcome(fate: &Fate) -> MailOutcome {
     match fate {
         Fate::Sent { provider_id } => MailOutcome::Sent { provider_id: provider_id.clone() },
         Fate::Failed => MailOutcome::Failed,
+        Fate::LeftBatch => MailOutcome::LeftBatch,
+        Fate::BatchDissolved => MailOutcome::BatchDissolved,
         Fate::Retry { seconds } | Fate::HandedBack { seconds } => {
             MailOutcome::Retry { retry_seconds: *seconds }
         }

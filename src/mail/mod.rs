@@ -1,5 +1,6 @@
 //! From a row of the outbox to a mail server.
 
+mod batch;
 mod composer;
 mod courier;
 mod hand;

@@ -55,6 +55,11 @@ impl Pace {
         width.min(PARALLEL_SENDS) * waves.clamp(1, MOST_WAVES) as usize
     }
 
+    /// A probe makes no new batch, which a cancel could no longer stop.
+    pub fn most_in_batch(&self, size: usize) -> usize {
+        if self.strikes > 0 { size.min(1) } else { size }
+    }
+
     pub fn note_send_time(&mut self, took: Duration) {
         self.send_time = (self.send_time * 7 + took) / 8;
     }

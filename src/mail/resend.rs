@@ -3,11 +3,14 @@
 use std::time::Duration;
 
 use lettre::message::Mailbox;
-use resend_rs::idempotent::Idempotent;
-use resend_rs::types::{CreateEmailBaseOptions, ErrorResponse, Tag};
+use resend_rs::idempotent::IdempotentTrait;
+use resend_rs::types::{
+    BatchValidation, CreateEmailBaseOptions, ErrorResponse, SendEmailBatchPermissiveResponse, Tag,
+};
 use resend_rs::{ConfigBuilder, Error};
 use secrecy::{ExposeSecret, SecretString};
 use url::Url;
+use uuid::Uuid;
 
 use super::message::Message;
 use super::send_error::{AFTER_REFUSED_LOGIN, Cause, SendError, within};
@@ -21,47 +24,85 @@ pub struct Resend {
     pub api_key: SecretString,
     pub base_url: Url,
     pub requests_per_second: u32,
+    pub batch_size: usize,
     pub from: Mailbox,
     pub timeout: Duration,
 }
 
+/// What Resend made of one mail of a batch.
+#[derive(Clone)]
+pub enum Receipt {
+    /// With its id there, if that is known.
+    Accepted(Option<String>),
+    Refused,
+}
+
 impl Resend {
-    pub async fn send(&self, Message { id, to, reply_to, content }: Message) -> Result<String, SendError> {
-        let mut mail = CreateEmailBaseOptions::new(self.from.to_string(), [to], content.subject)
-            .with_text(&content.text)
-            .with_html(&content.html)
-            .with_tag(Tag::new(MAIL_ID_TAG, &id.to_string()));
-        if let Some(reply_to) = reply_to {
-            mail = mail.with_reply(&reply_to.to_string());
+    pub async fn send(&self, message: Message) -> Result<String, SendError> {
+        let key = format!("guestpass/{}", message.id);
+        let mail = self.mail(message).with_idempotency_key(&key);
+        self.in_time(self.client().emails.send(mail)).await?.map(|sent| sent.id.to_string()).map_err(classify)
+    }
+
+    pub async fn send_batch(&self, id: Uuid, messages: Vec<Message>) -> Result<Vec<Receipt>, SendError> {
+        let mails: Vec<_> = messages.into_iter().map(|message| self.mail(message)).collect();
+        let (count, client) = (mails.len(), self.client());
+        let mails = mails.with_idempotency_key(&format!("guestpass/batch/{id}"));
+        match self
+            .in_time(client.batch.send_with_batch_validation(mails, BatchValidation::Permissive))
+            .await?
+        {
+            Ok(answer) => receipts(answer, count)
+                .ok_or_else(|| Cause::Mail.because("Resend's answer does not fit the batch")),
+            // An earlier try got through, and a mail has been erased or a template changed since.
+            Err(Error::Resend(answer)) if answer.name == "invalid_idempotent_request" => {
+                Ok(vec![Receipt::Accepted(None); count])
+            }
+            Err(Error::Resend(answer)) if is_about_the_mail(&answer) => Ok(vec![Receipt::Refused; count]),
+            Err(error) => Err(classify(error)),
         }
-        let answer = self.post(mail.with_idempotency_key(&format!("guestpass/{id}"))).await?;
-        answer.map_err(classify)
     }
 
     /// A key that may only send can call nothing else, so this sends a mail to nobody. Resend
     /// looks at the key first, and a complaint about the mail means that the key is good.
     pub async fn probe(&self) -> Result<(), SendError> {
-        match self.post(CreateEmailBaseOptions::new(self.from.to_string(), [""; 0], "").into()).await? {
+        let to_nobody = CreateEmailBaseOptions::new(self.from.to_string(), [""; 0], "");
+        match self.in_time(self.client().emails.send(to_nobody)).await? {
             Ok(_) | Err(Error::RateLimit { ratelimit_remaining: Some(0), .. }) => Ok(()),
             Err(Error::Resend(answer)) if is_about_the_mail(&answer) => Ok(()),
             Err(error) => Err(classify(error)),
         }
     }
 
-    /// Resend's answer, if it comes in time.
-    async fn post(
-        &self,
-        mail: Idempotent<CreateEmailBaseOptions>,
-    ) -> Result<Result<String, Error>, SendError> {
-        // A client for each mail, over shared connections: the limiter inside one would hold us to
-        // about a mail a second. The sender keeps the pace instead.
+    fn mail(&self, Message { id, to, reply_to, content }: Message) -> CreateEmailBaseOptions {
+        let mail = CreateEmailBaseOptions::new(self.from.to_string(), [to], content.subject)
+            .with_text(&content.text)
+            .with_html(&content.html)
+            .with_tag(Tag::new(MAIL_ID_TAG, &id.to_string()));
+        reply_to.into_iter().fold(mail, |mail, reply_to| mail.with_reply(&reply_to.to_string()))
+    }
+
+    /// One for each request, over shared connections: the limiter inside a client would hold us to
+    /// about a request a second. The sender keeps the pace instead.
+    fn client(&self) -> resend_rs::Resend {
         let config = ConfigBuilder::new(self.api_key.expose_secret())
             .base_url(self.base_url.clone())
             .client(self.http.clone());
-        let client = resend_rs::Resend::with_config(config.build());
-        let answer = within(self.timeout, async { Ok(client.emails.send(mail).await) }).await;
-        Ok(answer.map_err(|error| Cause::Mail.because(error))?.map(|sent| sent.id.to_string()))
+        resend_rs::Resend::with_config(config.build())
     }
+
+    async fn in_time<T>(&self, answer: impl Future<Output = T>) -> Result<T, SendError> {
+        within(self.timeout, async { Ok(answer.await) }).await.map_err(|error| Cause::Mail.because(error))
+    }
+}
+
+/// The answer lists the ids of the accepted mails in order, and the places of the others.
+fn receipts(answer: SendEmailBatchPermissiveResponse, count: usize) -> Option<Vec<Receipt>> {
+    let is_refused =
+        |place: usize| answer.errors.iter().any(|error| usize::try_from(error.index) == Ok(place));
+    let mut ids = answer.data.iter().map(|sent| Receipt::Accepted(Some(sent.id.to_string())));
+    let all = (0..count).map(|place| if is_refused(place) { Some(Receipt::Refused) } else { ids.next() });
+    all.collect::<Option<_>>().filter(|_| ids.next().is_none())
 }
 
 fn classify(error: Error) -> SendError {

@@ -103,14 +103,15 @@ impl<'a> Shift<'a> {
         self.hand.collect_ended();
         let asked_at = Instant::now();
         let room = self.room().min(self.courier.pace().turns());
-        let mails =
-            self.database.exchange_mail(&self.hand.reports(asked_at), room, self.lease.as_secs()).await;
+        let batch_size = self.courier.pace().most_in_batch(self.courier.transport.batch_size());
+        let reports = self.hand.reports(asked_at);
+        let mails = self.database.exchange_mail(&reports, room, batch_size, self.lease.as_secs()).await;
         self.quiet_until = Instant::now() + if mails.is_ok() { EXCHANGE_GAP } else { AFTER_FAILED_EXCHANGE };
-        let mails = mails?;
+        let sends = into_sends(mails?);
 
-        self.plan_next_look(asked_at, mails.len() >= room);
+        self.plan_next_look(asked_at, sends.len() >= room || sends.iter().any(|send| send.len() > 1));
         self.note_reported(asked_at);
-        self.dispatch(mails.into_iter().take(room), asked_at);
+        sends.into_iter().take(room).for_each(|send| self.dispatch(send, asked_at));
         Ok(())
     }
 
@@ -158,6 +159,7 @@ impl<'a> Shift<'a> {
             match fate {
                 Fate::Sent { .. } => self.tally.sent += 1,
                 Fate::Failed => self.tally.failed += 1,
+                Fate::LeftBatch | Fate::BatchDissolved => self.look_now(),
                 Fate::Retry { seconds } if self.poll_interval.is_none() || seconds > REMEMBERED_SECONDS => {}
                 Fate::Retry { seconds } | Fate::HandedBack { seconds } => {
                     self.looks.insert(now + Duration::from_secs(seconds));
@@ -166,18 +168,32 @@ impl<'a> Shift<'a> {
         }
     }
 
-    /// The one place that decides how claimed mail is split into sends: one each, at its turn.
-    fn dispatch(&mut self, mails: impl Iterator<Item = QueuedMail>, leased_at: Instant) {
-        for mail in mails {
-            let courier = Arc::clone(self.courier);
-            // Mail that will not leave must not use up the provider's rate.
-            let turn = (!mail.obsolete).then(|| courier.pace().take_turn());
-            self.hand.start(Claim::new(&mail, leased_at), async move {
-                if let Some(turn) = turn.filter(|turn| *turn > Instant::now()) {
-                    sleep_until(turn).await;
-                }
-                courier.deliver(&mail).await
-            });
+    /// Starts one send, at its turn.
+    fn dispatch(&mut self, mails: Vec<QueuedMail>, leased_at: Instant) {
+        let courier = Arc::clone(self.courier);
+        // Mail that will not leave must not use up the provider's rate.
+        let turn = mails.iter().any(|mail| !mail.obsolete).then(|| courier.pace().take_turn());
+        self.hand.start(Claim::new(&mails, leased_at), async move {
+            if let Some(turn) = turn.filter(|turn| *turn > Instant::now()) {
+                sleep_until(turn).await;
+            }
+            match mails[0].batch_id {
+                Some(batch) => courier.deliver_batch(batch, &mails).await,
+                None => vec![courier.deliver(&mails[0]).await],
+            }
+        });
+    }
+}
+
+/// Each batch, in the order of its mails' ids, and each other mail by itself.
+fn into_sends(mails: Vec<QueuedMail>) -> Vec<Vec<QueuedMail>> {
+    let mut sends: Vec<Vec<QueuedMail>> = Vec::new();
+    for mail in mails {
+        match mail.batch_id.and_then(|batch| sends.iter().position(|send| send[0].batch_id == Some(batch))) {
+            Some(place) => sends[place].push(mail),
+            None => sends.push(vec![mail]),
         }
     }
+    sends.iter_mut().for_each(|send| send.sort_by_key(|mail| mail.id));
+    sends
 }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::message::Message;
-use super::resend::Resend;
+use super::resend::{Receipt, Resend};
 use super::send_error::{Cause, SendError};
 use super::smtp::Smtp;
 use crate::config::{ConfigError, MailConfig, TransportConfig};
@@ -22,12 +22,13 @@ impl Transport {
     pub fn new(config: &MailConfig, http: reqwest::Client, timeout: Duration) -> Result<Self, ConfigError> {
         let from = config.from.clone();
         Ok(match &config.transport {
-            TransportConfig::Resend { api_key, base_url, requests_per_second } => {
+            TransportConfig::Resend { api_key, base_url, requests_per_second, batch_size } => {
                 Self::Resend(Box::new(Resend {
                     http,
                     api_key: api_key.clone(),
                     base_url: base_url.clone(),
                     requests_per_second: *requests_per_second,
+                    batch_size: *batch_size,
                     from,
                     timeout,
                 }))
@@ -38,21 +39,30 @@ impl Transport {
 
     /// The provider's id for the mail, if it gives one.
     pub async fn send(&self, message: Message) -> Result<Option<String>, SendError> {
-        let started = Instant::now();
-        let sent = match self {
-            Self::Resend(resend) => resend.send(message).await.map(Some),
-            Self::Smtp(smtp) => smtp.send(message).await.map(|()| None),
-        };
-        let outcome = match sent.as_ref().map_err(|error| error.cause) {
-            Ok(_) => "sent",
-            Err(Cause::Busy) => return sent,
-            Err(Cause::Recipient) => "rejected",
-            Err(Cause::Mail | Cause::Unclear | Cause::Service) => "failed",
-            Err(Cause::Rate | Cause::RateUntil(_) | Cause::Connections | Cause::Account(_)) => "throttled",
-        };
-        metrics::histogram!("guestpass_mail_send_duration_seconds", "outcome" => outcome)
-            .record(started.elapsed());
-        sent
+        match self {
+            Self::Resend(resend) => timed(resend.send(message)).await.map(Some),
+            Self::Smtp(smtp) => timed(smtp.send(message)).await.map(|()| None),
+        }
+    }
+
+    /// A receipt for each message, in order.
+    pub async fn send_batch(
+        &self,
+        id: uuid::Uuid,
+        messages: Vec<Message>,
+    ) -> Result<Vec<Receipt>, SendError> {
+        match self {
+            Self::Resend(resend) => timed(resend.send_batch(id, messages)).await,
+            Self::Smtp(_) => Err(Cause::Mail.because("SMTP has no batches")),
+        }
+    }
+
+    /// The most mails in one request, or 0 where there are no batches.
+    pub fn batch_size(&self) -> usize {
+        match self {
+            Self::Resend(resend) => resend.batch_size,
+            Self::Smtp(_) => 0,
+        }
     }
 
     /// Checks the connection and the credentials, without sending anything.
@@ -95,4 +105,19 @@ impl Transport {
             smtp.close().await;
         }
     }
+}
+
+async fn timed<T>(send: impl Future<Output = Result<T, SendError>>) -> Result<T, SendError> {
+    let started = Instant::now();
+    let sent = send.await;
+    let outcome = match sent.as_ref().map_err(|error| error.cause) {
+        Ok(_) => "sent",
+        Err(Cause::Busy) => return sent,
+        Err(Cause::Recipient) => "rejected",
+        Err(Cause::Mail | Cause::Unclear | Cause::Service) => "failed",
+        Err(Cause::Rate | Cause::RateUntil(_) | Cause::Connections | Cause::Account(_)) => "throttled",
+    };
+    metrics::histogram!("guestpass_mail_send_duration_seconds", "outcome" => outcome)
+        .record(started.elapsed());
+    sent
 }

@@ -16,6 +16,8 @@ pub struct QueuedMail {
     pub id: Uuid,
     pub kind: MailKind,
     pub attempt: u32,
+    pub batch_id: Option<Uuid>,
+    pub is_day_old: bool,
     /// What it says is no longer true: the link expired, say, or the address changed.
     pub obsolete: bool,
     pub user_id: Uuid,
@@ -63,6 +65,8 @@ pub enum MailOutcome {
         provider_id: Option<String>,
     },
     Failed,
+    LeftBatch,
+    BatchDissolved,
     Retry {
         retry_seconds: u64,
     },
@@ -114,16 +118,17 @@ impl MailKind {
 }
 
 impl Database {
-    /// Records the reports, which may be repeats, and leases up to `limit` mails that are due, of
-    /// the kinds that this version can write.
+    /// Records the reports, which may be repeats, and leases up to `limit` mails or whole batches that
+    /// are due, of the kinds that this version can write.
     pub async fn exchange_mail(
         &self,
         reports: &[MailReport],
         limit: usize,
+        batch_size: usize,
         lease_seconds: u64,
     ) -> Result<Vec<QueuedMail>> {
         let arguments = json!({
-            "p_reports": reports, "p_limit": limit, "p_lease_seconds": lease_seconds,
+            "p_reports": reports, "p_limit": limit, "p_batch_size": batch_size, "p_lease_seconds": lease_seconds,
             "p_kinds": MailKind::ALL.map(MailKind::name), "p_notify_inviter": self.notify_inviter,
         });
         Ok(self.rpc.call::<Rows<_>>("guestpass_mail_exchange", arguments).await?.rows)

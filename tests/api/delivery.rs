@@ -261,7 +261,7 @@ async fn an_exhausted_quota_keeps_mail_queued_until_it_resets() {
 /// Promise 18.
 #[tokio::test]
 async fn a_quota_refusal_with_requests_to_spare_postpones_mail_for_a_minute_and_fails_none() {
-    let (world, admin, tablo) = scene_with_resend(&[]).await;
+    let (world, admin, tablo) = scene_with_resend(&[("RESEND_BATCH_SIZE", "1")]).await;
     let emails = addresses(12);
     world.resend.limit_rate(Some(100));
     world.resend.limit_quota(Some((resend::Quota::Monthly, 1)));

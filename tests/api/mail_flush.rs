@@ -39,7 +39,7 @@ async fn flushes_that_overlap_share_the_mail() {
 
 #[tokio::test]
 async fn a_flush_sits_out_a_rate_limit() {
-    let (world, _) = frozen_with_mail(scene_with_resend(&[]).await, 6).await;
+    let (world, _) = frozen_with_mail(scene_with_resend(&[("RESEND_BATCH_SIZE", "1")]).await, 6).await;
     world.resend.limit_rate(Some(2));
 
     assert_flushes(&world, "6 sent, 0 failed, 0 still queued").await;
@@ -83,7 +83,7 @@ async fn a_flush_gives_up_on_a_rate_limit_that_never_lifts() {
 
 #[tokio::test]
 async fn mail_beyond_the_quota_is_left_for_a_later_flush() {
-    let (world, _) = frozen_with_mail(scene_with_resend(&[]).await, 5).await;
+    let (world, _) = frozen_with_mail(scene_with_resend(&[("RESEND_BATCH_SIZE", "1")]).await, 5).await;
     world.resend.limit_rate(Some(100));
     world.resend.limit_quota(Some((Quota::Daily, 2)));
 

@@ -8,6 +8,7 @@ mod host;
 mod access;
 mod accounts;
 mod auth_assumptions;
+mod batches;
 mod bulk;
 mod cancelling;
 mod clients;

@@ -14,6 +14,16 @@ begin
   end if;
 end $$;
 
+-- An invite shows what became of its latest mail.
+create function guestpass.is_latest_mail(p_user_id uuid, p_invite_id bigint, p_created_at timestamptz) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return not exists (
+    select from guestpass.outbox later
+    where later.user_id = p_user_id and later.created_at > p_created_at and later.invite_id = p_invite_id and later.state <> 'dropped'
+  );
+end $$;
+
 -- Moves a locked client's mail to a later state. Reports repeat and overtake each other, so a state
 -- never goes back.
 create function guestpass.advance_mail(p_id uuid, p_state text, p_provider_id text, p_notify_inviter boolean)
@@ -29,12 +39,7 @@ begin
     return;
   end if;
 
-  -- An invite shows what became of its latest mail.
-  if v_mail.invite_id is not null and not exists (
-    select from guestpass.outbox later
-    where later.user_id = v_mail.user_id and later.created_at > v_mail.created_at
-      and later.invite_id = v_mail.invite_id and later.state <> 'dropped'
-  ) then
+  if v_mail.invite_id is not null and guestpass.is_latest_mail(v_mail.user_id, v_mail.invite_id, v_mail.created_at) then
     update public.client_invites set delivery = p_state where id = v_mail.invite_id;
   end if;
 
@@ -48,10 +53,30 @@ create type guestpass.mail_report as (
   user_id uuid,
   attempt integer,
   -- 'sent' or 'failed'; or 'retry' or 'sending', which both keep other senders off for retry_seconds.
+  -- 'left_batch' and 'batch_dissolved' are retries, of this mail alone or of each in its batch.
   outcome text,
   provider_id text,
   retry_seconds integer
 );
+
+-- advance_mail for many at once. Only a queued mail can become sent.
+create function guestpass.mark_sent(p_reports guestpass.mail_report[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_ids constant uuid[] := array(select r.id from unnest(p_reports) r);
+  v_invite_ids bigint[];
+begin
+  with sent as (
+    update guestpass.outbox
+    set state = 'sent', provider_id = coalesce(provider_id, (p_reports[array_position(v_ids, id)]).provider_id)
+    -- Written so that no plan goes by the index of all queued mail.
+    where id = any (v_ids) and (state = 'queued') is true
+    returning user_id, invite_id, created_at
+  )
+  select array_agg(invite_id) into v_invite_ids from sent
+  where invite_id is not null and guestpass.is_latest_mail(user_id, invite_id, created_at);
+  update public.client_invites set delivery = 'sent' where id = any (v_invite_ids);
+end $$;
 
 create function guestpass.record_mail_reports(p_reports guestpass.mail_report[], p_notify_inviter boolean)
 returns void language plpgsql set search_path = '' as $$
@@ -60,10 +85,14 @@ declare
   v_mail guestpass.outbox;
 begin
   perform guestpass.lock_clients(array(select r.user_id from unnest(p_reports) r));
+  perform guestpass.mark_sent(array(select r from unnest(p_reports) r where r.outcome = 'sent'));
   foreach v_report in array p_reports loop
     if v_report.outcome = 'sent' then
-      perform guestpass.advance_mail(v_report.id, 'sent', v_report.provider_id, false);
       continue;
+    elsif v_report.outcome = 'left_batch' then
+      update guestpass.outbox set batch_id = null where id = v_report.id and batch_id is not null;
+    elsif v_report.outcome = 'batch_dissolved' then
+      perform guestpass.dissolve_batch(v_report.id);
     end if;
     -- Bad news counts only from the sender that still holds the mail.
     update guestpass.outbox
@@ -80,18 +109,43 @@ begin
   end loop;
 end $$;
 
+-- Leases up to p_limit mails, each to be sent by itself.
+create function guestpass.claim_singly(p_limit integer, p_lease_seconds integer, p_kinds text[], p_takes_batched boolean)
+returns guestpass.outbox[]
+language plpgsql set search_path = '' as $$
+declare
+  v_due constant uuid[] := array(
+    select id from guestpass.outbox
+    where state = 'queued' and next_attempt_at <= now() and kind = any (p_kinds) and (batch_id is null or p_takes_batched)
+    order by next_attempt_at
+    limit p_limit
+    for update skip locked
+  );
+  v_claimed guestpass.outbox[];
+begin
+  with claimed as (
+    update guestpass.outbox m
+    set attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds), batch_id = null
+    where id = any (v_due)
+    returning m
+  )
+  select array_agg(m) into v_claimed from claimed;
+  return v_claimed;
+end $$;
+
 -- Takes the sender's reports and leases it more mail, in one round trip. Claiming skips locked rows
 -- and waits for nothing, so it needs no lock on the clients.
 --
--- p_kinds are those that the sender can write. The default is for one that does not say.
+-- p_kinds are those that the sender can write, and p_batch_size is the most that it puts in one request
+-- to Resend, or 0 for SMTP. The defaults are for a sender that knows of neither, and gets no batch's mail.
 create function public.guestpass_mail_exchange(
   p_reports json, p_limit integer, p_lease_seconds integer,
-  p_kinds text[] default '{setup,notification,password_set}', p_notify_inviter boolean default false
+  p_kinds text[] default '{setup,notification,password_set}', p_notify_inviter boolean default false,
+  p_batch_size integer default null
 ) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_reports guestpass.mail_report[];
-  v_due uuid[];
   v_claimed guestpass.outbox[];
 begin
   perform guestpass.require_service_role();
@@ -102,23 +156,13 @@ begin
     perform guestpass.record_mail_reports(v_reports, p_notify_inviter);
   end if;
 
-  v_due := array(
-    select id from guestpass.outbox
-    where state = 'queued' and next_attempt_at <= now() and kind = any (p_kinds)
-    order by next_attempt_at
-    limit p_limit
-    for update skip locked
-  );
-  with claimed as (
-    update guestpass.outbox m
-    set attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds)
-    where id = any (v_due)
-    returning m
-  )
-  select array_agg(m) into v_claimed from claimed;
-
+  if p_batch_size > 0 then
+    v_claimed := guestpass.claim_batches(p_limit, p_lease_seconds, p_kinds, p_batch_size);
+  else
+    v_claimed := guestpass.claim_singly(p_limit, p_lease_seconds, p_kinds, p_batch_size is not null);
+  end if;
   return json_build_object('rows', array(
-    select guestpass.mail_json(m) from unnest(v_claimed) m order by m.created_at
+    select guestpass.mail_json(m) from unnest(v_claimed) m order by m.created_at, m.id
   ));
 end $$;
 grant execute on function public.guestpass_mail_exchange to service_role;

@@ -1,0 +1,1 @@
+../../migrations/20261221102400_guestpass_batches.sql
