@@ -11,7 +11,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::error::{ApiError, ApiResult};
-use super::shedding::Place;
+use super::middleware::shedding::Place;
 use crate::domain::{SetupToken, TabloId};
 use crate::error::{Code, Result};
 

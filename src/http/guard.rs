@@ -1,14 +1,11 @@
-//! Who is calling: the extractors, and the forward-auth route built on them.
+//! Who is calling: the extractors, and the bearer token.
 
 use std::fmt;
 use std::sync::Arc;
 
-use axum::Json;
-use axum::extract::{FromRef, FromRequestParts, Request, State};
+use axum::extract::{FromRef, FromRequestParts};
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, HeaderValue, header};
-use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::http::{HeaderMap, header};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -16,7 +13,6 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::error::{ApiError, ApiResult};
-use super::{App, operator};
 use crate::caller::Caller;
 use crate::config::{ConfigError, SupabaseConfig};
 use crate::error::Code;
@@ -91,43 +87,4 @@ pub fn bearer_token(headers: &HeaderMap) -> ApiResult<&str> {
 pub fn is_secret(given: &str, secret: &SecretString) -> bool {
     let (given, secret) = (Sha256::digest(given), Sha256::digest(secret.expose_secret()));
     given.iter().zip(&secret).fold(0, |difference, (a, b)| difference | (a ^ b)) == 0
-}
-
-/// Verifies the token of an admin route. Bad input is refused before any SQL runs, so there the
-/// database is asked afterwards, and a client gets 401 whatever they sent.
-pub(super) async fn authenticate(
-    State(app): State<App>,
-    mut request: Request,
-    next: Next,
-) -> ApiResult<Response> {
-    let token = bearer_token(request.headers())?.to_owned();
-    let caller = if operator::is_operator(&app, &token) {
-        operator::acting_user(request.headers())?
-    } else {
-        app.invites.supabase.user_tokens.verify(&token).await?
-    };
-    request.extensions_mut().insert(caller);
-
-    let response = next.run(request).await;
-    if let Some(Code::InvalidRequest | Code::InvalidEmail | Code::PayloadTooLarge) =
-        response.extensions().get()
-    {
-        app.database().member(caller).await?;
-    }
-    Ok(response)
-}
-
-/// Tell whether the caller may use the main app
-///
-/// For nginx's `auth_request` and the like, which can pass the two headers on.
-#[utoipa::path(get, path = "/api/v1/guard/main", tag = "guard",
-    responses((status = OK, description = "The caller is a member", body = Member)))]
-pub async fn main_app(member: Member) -> Response {
-    let mut headers = HeaderMap::new();
-    for (name, value) in [("x-user-id", &member.user_id.to_string()), ("x-user-email", &member.email)] {
-        if let Ok(value) = HeaderValue::from_str(value) {
-            headers.insert(name, value);
-        }
-    }
-    (headers, Json(member)).into_response()
 }

@@ -1,75 +1,39 @@
 //! The HTTP surface: routes, extractors and the one mapping of errors. It holds no rules.
 
-mod bulk;
-mod clients;
+mod app;
 mod error;
 mod extract;
 mod guard;
-mod guesses;
-mod health;
-mod invites;
-mod metrics;
 mod middleware;
 mod openapi;
-mod operator;
-mod options;
 mod paging;
 mod patience;
+mod routes;
 mod server;
-mod setup;
-mod shedding;
 mod spelling;
-mod webhook;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::Router;
 use axum::body::Bytes;
-use axum::extract::FromRef;
-use axum::http::{HeaderValue, Method, header};
-use axum::middleware::from_fn_with_state;
+use axum::http::header;
+use axum::middleware::{from_fn, from_fn_with_state};
 use axum::routing::get;
 use metrics_exporter_prometheus::PrometheusHandle;
-use serde::Serialize;
-use tower_http::cors::{AllowHeaders, CorsLayer};
-use utoipa::ToSchema;
-use utoipa::openapi::{Object, ObjectBuilder, Type};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use self::app::App;
 pub use self::error::ApiError;
 pub use self::guard::{Guard, Member};
-pub use self::metrics::start_recording;
+use self::middleware::{auth, cors::cors, guesses, observe::observe, shedding};
+pub use self::routes::metrics::start_recording;
+use self::routes::{all_clients, bulk, clients, health, invites, mail, metrics, options, setup, webhook};
 pub use self::server::{listen, serve};
 use crate::config::HttpConfig;
-use crate::domain::Roles;
 use crate::error::Code;
 use crate::invites::Invites;
 use crate::mail::Sender;
-use crate::supabase::Database;
-
-const INVITES: &str = "/api/v1/client-invites";
-
-#[derive(Clone)]
-struct App {
-    config: Arc<HttpConfig>,
-    invites: Arc<Invites>,
-    sender: Arc<Sender>,
-    metrics: Option<PrometheusHandle>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct Success {
-    #[schema(schema_with = always_true)]
-    success: bool,
-}
-
-const SUCCESS: Success = Success { success: true };
-
-fn always_true() -> Object {
-    ObjectBuilder::new().schema_type(Type::Boolean).enum_values(Some([true])).build()
-}
 
 pub fn router(
     config: &HttpConfig,
@@ -90,21 +54,28 @@ pub fn router(
         .routes(routes!(clients::change_client, clients::remove_client))
         .routes(routes!(clients::list_events))
         .routes(routes!(options::invite_options))
-        .route_layer(from_fn_with_state(app.clone(), guard::authenticate));
+        .route_layer(from_fn_with_state(app.clone(), auth::authenticate));
 
     let links = OpenApiRouter::new()
         .routes(routes!(setup::read_link, setup::set_password))
         .routes(routes!(setup::renew))
         .route_layer(from_fn_with_state(guesses::Guesses::new(config), guesses::limit));
 
+    let operator = OpenApiRouter::new()
+        .routes(routes!(all_clients::list_all_clients))
+        .routes(routes!(all_clients::erase_client))
+        .routes(routes!(all_clients::promote_client))
+        .routes(routes!(mail::flush_mail))
+        .route_layer(from_fn_with_state(app.clone(), auth::admit_operator));
+
     let capacity = shedding::Capacity::new(config.max_concurrent_requests);
     let (router, document) = OpenApiRouter::with_openapi(openapi::base())
         .merge(admin)
         .merge(links)
-        .merge(operator::routes(&app))
+        .merge(operator)
         .routes(routes!(options::password_policy))
         .routes(routes!(webhook::resend_webhook))
-        .routes(routes!(guard::main_app))
+        .routes(routes!(routes::guard::main_app))
         .routes(routes!(health::ready))
         .route_layer(from_fn_with_state(capacity, shedding::shed_load))
         // A busy process is still alive, and worth watching.
@@ -119,33 +90,6 @@ pub fn router(
         .fallback(async || ApiError::from(Code::NotFound))
         .method_not_allowed_fallback(async || ApiError::from(Code::MethodNotAllowed))
         .layer(cors(&config.cors_origins))
-        .layer(axum::middleware::from_fn(middleware::observe))
+        .layer(from_fn(observe))
         .with_state(app)
-}
-
-fn cors(origins: &[String]) -> CorsLayer {
-    CorsLayer::new()
-        .allow_origin(
-            origins.iter().filter_map(|origin| HeaderValue::from_str(origin).ok()).collect::<Vec<_>>(),
-        )
-        .allow_methods([Method::GET, Method::POST, Method::PATCH, Method::DELETE])
-        .allow_headers(AllowHeaders::mirror_request())
-        .expose_headers([header::RETRY_AFTER, middleware::REQUEST_ID])
-        .max_age(Duration::from_secs(7200))
-}
-
-impl App {
-    fn database(&self) -> &Database {
-        &self.invites.supabase.database
-    }
-
-    fn roles(&self) -> &Roles {
-        &self.invites.config.lifecycle.roles
-    }
-}
-
-impl FromRef<App> for Guard {
-    fn from_ref(app: &App) -> Self {
-        Self { supabase: Arc::clone(&app.invites.supabase) }
-    }
 }

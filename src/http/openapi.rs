@@ -9,7 +9,7 @@ use utoipa::openapi::security::{
 use utoipa::openapi::{Content, Header, ObjectBuilder, OpenApi, Ref, Required, ResponseBuilder, Type};
 
 use super::error::{ErrorBody, status};
-use super::operator::ACTING_USER;
+use super::middleware::auth::ACTING_USER;
 use crate::error::Code::{self, *};
 
 #[derive(utoipa::OpenApi)]

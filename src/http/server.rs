@@ -16,7 +16,7 @@ use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::Semaphore;
 use tower::ServiceExt;
 
-use super::middleware::spell_out_tablo_named_setup;
+use super::middleware::tablo_named_setup::spell_out_tablo_named_setup;
 use super::patience::Patience;
 
 /// Enough for a large access token, and for the cookies that a forward-auth proxy passes along.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::invite::decided;
+use super::accounts::decided;
 use super::{InviteOptions, Invited, Invites};
 use crate::caller::Caller;
 use crate::domain::{EmailAddress, EventType, SetupToken, TabloId};

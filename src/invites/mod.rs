@@ -1,5 +1,6 @@
 //! The use cases that span more than one call to Supabase. Nothing here knows HTTP.
 
+mod accounts;
 mod before_reply;
 mod erase;
 mod housekeeping;
@@ -11,10 +12,11 @@ use std::sync::Arc;
 
 use tokio::sync::Notify;
 use tokio_util::task::TaskTracker;
+use uuid::Uuid;
 
-pub use self::invite::{InviteOptions, Invited};
+pub use self::invite::InviteOptions;
 use crate::config::InviteConfig;
-use crate::domain::TokenKey;
+use crate::domain::{Invite, InviteMode, TokenKey};
 use crate::supabase::Supabase;
 
 pub struct Invites {
@@ -27,4 +29,11 @@ pub struct Invites {
     pub mail_queued: Arc<Notify>,
     /// Work that must end even if its caller hangs up. Shutdown waits for it.
     pub background: TaskTracker,
+}
+
+#[derive(Clone)]
+pub struct Invited {
+    pub mode: InviteMode,
+    pub invite: Option<Invite>,
+    pub client_id: Option<Uuid>,
 }

@@ -1,7 +1,6 @@
 //! One method per SQL function on a request path. Each is one round trip and one transaction, and
 //! checks the caller's right to the tablo itself.
 
-use jiff::Timestamp;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -75,23 +74,6 @@ pub enum Outcome {
 pub struct MemberRow {
     pub user_id: Uuid,
     pub email: String,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct LinkDetails {
-    pub email: String,
-    pub tablo_id: String,
-    pub tablo_name: String,
-    pub expires_at: Timestamp,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Claim {
-    pub user_id: Uuid,
-    pub email: String,
-    pub tablo_id: String,
 }
 
 /// Each list holds the problems found, as sentences.
@@ -250,36 +232,6 @@ impl Database {
         let arguments = json!({ "p_tablo_id": tablo, "p_invite_id": invite_id });
         self.write_as::<Done>(caller, "guestpass_cancel", arguments).await?;
         Ok(())
-    }
-
-    pub async fn read_link(&self, hash: &TokenHash) -> Result<LinkDetails> {
-        Ok(self.rpc.call("guestpass_read_link", json!({ "p_token_hash": hash })).await?)
-    }
-
-    pub async fn claim_setup(
-        &self,
-        hash: &TokenHash,
-        attempt: Uuid,
-        password_tag: &str,
-        lease_seconds: u64,
-    ) -> Result<Claim> {
-        let arguments = json!({
-            "p_token_hash": hash, "p_attempt": attempt, "p_password_tag": password_tag, "p_lease_seconds": lease_seconds,
-        });
-        Ok(self.rpc.call("guestpass_claim_setup", arguments).await?)
-    }
-
-    /// Whether the client now has a password.
-    pub async fn settle_setup(&self, hash: &TokenHash, attempt: Uuid, may_still_land: bool) -> Result<bool> {
-        #[derive(Deserialize)]
-        struct Settled {
-            onboarded: bool,
-        }
-        let arguments = json!({
-            "p_token_hash": hash, "p_attempt": attempt, "p_may_still_land": may_still_land,
-            "p_notify_inviter": self.notify_inviter,
-        });
-        Ok(self.rpc.call::<Settled>("guestpass_settle_setup", arguments).await?.onboarded)
     }
 
     /// For a function that records who acted.

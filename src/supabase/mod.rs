@@ -4,6 +4,7 @@ mod audit;
 mod auth;
 mod database;
 mod lifecycle;
+mod links;
 mod outbox;
 mod rpc;
 mod shared_secret;
@@ -13,8 +14,9 @@ mod user_tokens;
 
 pub use audit::{Audit, Finding, Reachable};
 pub use auth::{Auth, Creation, PasswordUpdate};
-pub use database::{Assessment, Claim, Database, LinkDetails, MemberRow, Outcome, SCHEMA_VERSION, Terms};
+pub use database::{Assessment, Database, MemberRow, Outcome, SCHEMA_VERSION, Terms};
 pub use lifecycle::{ClientChange, Schedule};
+pub use links::{Claim, LinkDetails};
 pub use outbox::{MailKind, MailOutcome, MailReport, QueuedMail};
 pub use signing_keys::usable_key;
 pub use upstream::describe;

@@ -6,16 +6,17 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::error::ApiResult;
-use super::extract::InviteId;
-use super::paging::Paging;
-use super::spelling::SpeltBody;
-use super::{App, SUCCESS, Success, always_true};
+use super::success::{SUCCESS, Success, always_true};
 use crate::caller::Caller;
 use crate::domain::{
     AccessEnd, EmailAddress, Invite, InviteMode, PersonalMessage, Roles, TTL_HOURS, TabloId, locale_tag,
 };
 use crate::error::{Code, Result};
+use crate::http::app::App;
+use crate::http::error::ApiResult;
+use crate::http::extract::InviteId;
+use crate::http::paging::Paging;
+use crate::http::spelling::SpeltBody;
 use crate::invites::{InviteOptions, Invited};
 
 #[derive(Deserialize, ToSchema)]

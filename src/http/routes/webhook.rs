@@ -3,11 +3,11 @@
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, StatusCode};
 
-use super::App;
-use super::error::ApiResult;
-use super::extract::{LARGE_BODY, parse_json, read_body};
 use crate::domain::Delivery;
 use crate::error::Code;
+use crate::http::app::App;
+use crate::http::error::ApiResult;
+use crate::http::extract::{LARGE_BODY, parse_json, read_body};
 use crate::mail::{DeliveryNews, Signature};
 
 /// Take a signed event from Resend

@@ -6,14 +6,15 @@ use jiff::Timestamp;
 use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
-use super::error::ApiResult;
-use super::extract::UserId;
-use super::paging::Paging;
-use super::spelling::SpeltBody;
-use super::{App, SUCCESS, Success, always_true};
+use super::success::{SUCCESS, Success, always_true};
 use crate::caller::Caller;
 use crate::domain::{AccessEnd, Client, Event, TabloId};
 use crate::error::Code;
+use crate::http::app::App;
+use crate::http::error::ApiResult;
+use crate::http::extract::UserId;
+use crate::http::paging::Paging;
+use crate::http::spelling::SpeltBody;
 use crate::supabase::ClientChange;
 
 /// What is left out stays as it is.

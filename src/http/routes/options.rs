@@ -5,10 +5,10 @@ use axum::extract::State;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::App;
-use super::error::ApiResult;
 use crate::caller::Caller;
 use crate::domain::{PersonalMessage, TabloId};
+use crate::http::app::App;
+use crate::http::error::ApiResult;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

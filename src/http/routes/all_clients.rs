@@ -7,12 +7,13 @@ use percent_encoding::percent_decode_str;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::success::{SUCCESS, Success};
 use crate::domain::{ClientAccount, EmailAddress};
 use crate::error::Result;
+use crate::http::app::App;
 use crate::http::error::ApiResult;
 use crate::http::extract::UserId;
 use crate::http::paging::Paging;
-use crate::http::{App, SUCCESS, Success};
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

@@ -9,8 +9,8 @@ use axum::middleware::Next;
 use axum::response::Response;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::error::ApiResult;
 use crate::error::{Code, Error, Result};
+use crate::http::error::ApiResult;
 
 /// A body that takes longer than this to follow its head counts as slow.
 const PROMPT: Duration = Duration::from_millis(50);

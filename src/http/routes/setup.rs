@@ -7,10 +7,11 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::error::ApiResult;
-use super::extract::JsonBody;
-use super::{App, SUCCESS, Success, always_true};
+use super::success::{SUCCESS, Success, always_true};
 use crate::domain::{Password, SetupToken};
+use crate::http::app::App;
+use crate::http::error::ApiResult;
+use crate::http::extract::JsonBody;
 use crate::supabase::{Claim, LinkDetails};
 
 #[derive(Serialize, ToSchema)]

@@ -15,9 +15,9 @@ use axum::middleware::Next;
 use axum::response::Response;
 use tokio::sync::Semaphore;
 
-use super::error::ApiResult;
 use crate::config::HttpConfig;
 use crate::error::Code;
+use crate::http::error::ApiResult;
 
 const WINDOW: Duration = Duration::from_secs(60);
 /// Under a megabyte. Addresses that find the table full count as over the limit.

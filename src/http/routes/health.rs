@@ -5,8 +5,8 @@ use axum::extract::State;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::App;
-use super::error::ApiResult;
+use crate::http::app::App;
+use crate::http::error::ApiResult;
 
 #[derive(Serialize, ToSchema)]
 pub struct Health {

@@ -5,14 +5,14 @@ use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::App;
-use super::error::ApiResult;
-use super::extract::LARGE_BODY;
 use super::invites::RawOptions;
-use super::spelling::SpeltBody;
 use crate::caller::Caller;
 use crate::domain::{InviteMode, TabloId};
 use crate::error::Code;
+use crate::http::app::App;
+use crate::http::error::ApiResult;
+use crate::http::extract::LARGE_BODY;
+use crate::http::spelling::SpeltBody;
 
 const MAX_ADDRESSES: usize = 500;
 

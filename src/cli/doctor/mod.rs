@@ -1,9 +1,10 @@
 //! `guestpass doctor`: tries what `serve` relies on, and says what to do about each failure.
 
-use std::fmt::Display;
+mod report;
 
 use secrecy::ExposeSecret;
 
+use self::report::Report;
 use super::migration_files::PUSH;
 use super::services::Services;
 use super::{Outcome, audit};
@@ -13,15 +14,8 @@ use crate::mail::Sender;
 use crate::supabase::{Auth, Database, SCHEMA_VERSION, usable_key};
 
 const CHECK_KEY: &str = "Set SUPABASE_SECRET_KEY to a secret key of the project at SUPABASE_URL.";
-const CHECK_CERTIFICATE: &str = "Use the host name that is on the certificate. If your own authority signed it, \
-    add that authority to the system's certificates.";
 /// Mail that is older than this has failed several times, or has no sender.
 const STALE_MAIL_SECONDS: f64 = 600.0;
-
-#[derive(Default)]
-struct Report {
-    failures: usize,
-}
 
 pub async fn run(settings: Result<Settings, ConfigError>, send_to: Option<EmailAddress>) -> Outcome {
     let mut report = Report::default();
@@ -260,34 +254,4 @@ async fn check_mail(
         Ok(finding) => report.pass("mail", finding),
         Err(error) => report.fail("mail", error, advice),
     }
-}
-
-impl Report {
-    fn pass(&mut self, check: &str, finding: impl Display) {
-        print("ok", check, &finding.to_string());
-    }
-
-    fn warn(&mut self, check: &str, finding: impl Display, advice: impl Display) {
-        print("warn", check, &format!("{finding}\n-> {advice}"));
-    }
-
-    fn fail(&mut self, check: &str, finding: impl Display, advice: impl Display) {
-        self.failures += 1;
-        // rustls's words, whichever client carried them here.
-        let is_about_tls = finding.to_string().contains("invalid peer certificate");
-        let advice: &dyn Display = if is_about_tls { &CHECK_CERTIFICATE } else { &advice };
-        print("FAIL", check, &format!("{finding}\n-> {advice}"));
-    }
-
-    fn expect_none(&mut self, check: &str, problems: &[String], otherwise: &str, advice: &str) {
-        if problems.is_empty() {
-            self.pass(check, otherwise)
-        } else {
-            self.fail(check, problems.join("\n"), advice)
-        }
-    }
-}
-
-fn print(verdict: &str, check: &str, text: &str) {
-    println!("{verdict:<5} {check:<13} {}", text.replace('\n', &format!("\n{:20}", "")));
 }

@@ -10,7 +10,7 @@ use tracing::Instrument;
 use utoipa::ToSchema;
 
 use crate::error::{Code, Result};
-use crate::http::App;
+use crate::http::app::App;
 use crate::http::error::ApiResult;
 
 /// No more mail is taken on after this, so that the answer comes before a scheduler gives up.

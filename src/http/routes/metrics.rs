@@ -7,10 +7,10 @@ use axum::http::{HeaderMap, header};
 use axum::response::IntoResponse;
 use metrics_exporter_prometheus::{BuildError, PrometheusBuilder, PrometheusHandle};
 
-use super::App;
-use super::error::ApiResult;
-use super::guard::{bearer_token, is_secret};
 use crate::error::Code;
+use crate::http::app::App;
+use crate::http::error::ApiResult;
+use crate::http::guard::{bearer_token, is_secret};
 
 const SECONDS: [f64; 12] = [0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0];
 

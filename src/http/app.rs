@@ -1,0 +1,37 @@
+//! The state that every route shares.
+
+use std::sync::Arc;
+
+use axum::extract::FromRef;
+use metrics_exporter_prometheus::PrometheusHandle;
+
+use super::guard::Guard;
+use crate::config::HttpConfig;
+use crate::domain::Roles;
+use crate::invites::Invites;
+use crate::mail::Sender;
+use crate::supabase::Database;
+
+#[derive(Clone)]
+pub struct App {
+    pub config: Arc<HttpConfig>,
+    pub invites: Arc<Invites>,
+    pub sender: Arc<Sender>,
+    pub metrics: Option<PrometheusHandle>,
+}
+
+impl App {
+    pub fn database(&self) -> &Database {
+        &self.invites.supabase.database
+    }
+
+    pub fn roles(&self) -> &Roles {
+        &self.invites.config.lifecycle.roles
+    }
+}
+
+impl FromRef<App> for Guard {
+    fn from_ref(app: &App) -> Self {
+        Self { supabase: Arc::clone(&app.invites.supabase) }
+    }
+}

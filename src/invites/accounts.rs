@@ -1,0 +1,139 @@
+//! The second half of an invite: have Auth make or confirm the accounts that are missing, and ask again.
+
+use std::future::ready;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use futures_util::{Stream, StreamExt, stream};
+
+use super::{Invited, Invites};
+use crate::caller::Caller;
+use crate::domain::{EmailAddress, TabloId};
+use crate::error::{Code, Error, Result};
+use crate::supabase::{Assessment, Creation, Outcome, Terms};
+
+/// Auth has ten database connections unless told otherwise, and sign-ins need some too.
+const PARALLEL_AUTH_CALLS: usize = 8;
+/// A bulk request records new accounts in batches, so that mail leaves while Auth makes the next.
+const RECORD_EVERY: usize = 64;
+/// After this, a bulk request reports the addresses that it has not reached and keeps the rest.
+const ACCOUNTS_BUDGET: Duration = Duration::from_secs(25);
+
+/// One request's work on the addresses that need Auth. Each is known by its place in `emails`.
+struct Admission<'a> {
+    invites: &'a Invites,
+    caller: Caller,
+    tablo: &'a TabloId,
+    terms: Terms,
+    emails: &'a [EmailAddress],
+    started: Instant,
+    has_failed: AtomicBool,
+}
+
+impl Invites {
+    /// Turns first assessments into results, by way of Auth for the addresses that need it.
+    pub(super) async fn finish(
+        &self,
+        caller: Caller,
+        tablo: &TabloId,
+        terms: Terms,
+        emails: &[EmailAddress],
+        assessments: Vec<Assessment>,
+    ) -> Vec<Result<Invited>> {
+        // These addresses were counted against the admin the first time.
+        let terms = Terms { invites_per_admin: 0, ..terms };
+        let (started, has_failed) = (Instant::now(), AtomicBool::new(false));
+        let admission = Admission { invites: self, caller, tablo, terms, emails, started, has_failed };
+
+        let (mut results, waiting) = sort_out(assessments);
+        for (place, result) in admission.admit(waiting).await {
+            results[place] = result;
+        }
+        self.await_mail(&Vec::from_iter(results.iter().flatten().filter_map(|one| one.client_id))).await;
+        results
+    }
+}
+
+impl Admission<'_> {
+    async fn admit(&self, waiting: Vec<(usize, Assessment)>) -> Vec<(usize, Result<Invited>)> {
+        let groups = self.prepare_accounts(waiting).chunks(RECORD_EVERY);
+        groups.map(|group| self.ask_again(group)).buffer_unordered(2).concat().await
+    }
+
+    /// It begins no more once Supabase has failed or the time is up.
+    fn prepare_accounts(&self, waiting: Vec<(usize, Assessment)>) -> impl Stream<Item = (usize, Creation)> {
+        stream::iter(waiting)
+            .take_while(|_| ready(!self.has_failed.load(Relaxed) && self.started.elapsed() < ACCOUNTS_BUDGET))
+            .map(move |(place, assessment)| async move {
+                let account = self.prepare_account(&self.emails[place], &assessment).await;
+                Some((place, account.inspect_err(|_| self.give_up()).ok()?))
+            })
+            .buffer_unordered(PARALLEL_AUTH_CALLS)
+            .filter_map(ready)
+    }
+
+    /// Fails only when Auth itself does, and not merely this address.
+    async fn prepare_account(&self, email: &EmailAddress, assessment: &Assessment) -> Result<Creation> {
+        let auth = &self.invites.supabase.auth;
+        if let (Outcome::NeedsConfirmation, Some(user_id)) = (assessment.outcome, assessment.user_id) {
+            auth.confirm(user_id).await?;
+            return Ok(Creation::Created);
+        }
+        Ok(auth.create_client(email, assessment.auth_role.as_deref()).await?)
+    }
+
+    async fn ask_again(&self, group: Vec<(usize, Creation)>) -> Vec<(usize, Result<Invited>)> {
+        let emails = group.iter().map(|(place, _)| &self.emails[*place]).collect();
+        match self.invites.record(self.caller, self.tablo, &self.terms, emails).await {
+            Ok(assessments) => {
+                let result = |((place, creation), assessment)| {
+                    (place, decided(&assessment).unwrap_or_else(|| Err(still_missing(creation))))
+                };
+                group.into_iter().zip(assessments).map(result).collect()
+            }
+            Err(error) => {
+                self.give_up();
+                group.into_iter().map(|(place, _)| (place, Err(error.clone()))).collect()
+            }
+        }
+    }
+
+    fn give_up(&self) {
+        self.has_failed.store(true, Relaxed);
+    }
+}
+
+/// The results so far, and the addresses that wait for Auth. One that is never reached keeps its error.
+fn sort_out(assessments: Vec<Assessment>) -> (Vec<Result<Invited>>, Vec<(usize, Assessment)>) {
+    let results = assessments.iter().map(|one| decided(one).unwrap_or_else(|| Err(unavailable()))).collect();
+    (results, assessments.into_iter().enumerate().filter(|(_, one)| decided(one).is_none()).collect())
+}
+
+/// `None` while the address still needs something of Auth.
+pub(super) fn decided(assessment: &Assessment) -> Option<Result<Invited>> {
+    match assessment.outcome {
+        Outcome::Invited(mode) => {
+            Some(Ok(Invited { mode, invite: assessment.invite.clone(), client_id: assessment.user_id }))
+        }
+        Outcome::Refused(code) => Some(Err(Error::from(code).retry_after(assessment.retry_after))),
+        Outcome::NeedsAccount | Outcome::NeedsConfirmation => None,
+    }
+}
+
+/// Why the database finds no account even after Auth was asked for one.
+fn still_missing(created: Creation) -> Error {
+    match created {
+        // Auth also counts the addresses of a user's other sign-in methods as taken.
+        Creation::AddressTaken => Code::EmailBelongsToMember.into(),
+        Creation::FailedOrLostRace(fault) => fault.into(),
+        Creation::AddressRefused => Code::InvalidEmail.because("Supabase Auth refuses that address."),
+        Creation::Created => {
+            tracing::warn!("Auth reported an account that the database does not show");
+            unavailable()
+        }
+    }
+}
+
+fn unavailable() -> Error {
+    Code::UpstreamUnavailable.into()
+}

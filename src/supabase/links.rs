@@ -1,0 +1,59 @@
+//! One method per SQL function that reads or uses a setup link.
+
+use jiff::Timestamp;
+use serde::Deserialize;
+use serde_json::json;
+use uuid::Uuid;
+
+use super::database::Database;
+use crate::domain::TokenHash;
+use crate::error::Result;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct LinkDetails {
+    pub email: String,
+    pub tablo_id: String,
+    pub tablo_name: String,
+    pub expires_at: Timestamp,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Claim {
+    pub user_id: Uuid,
+    pub email: String,
+    pub tablo_id: String,
+}
+
+impl Database {
+    pub async fn read_link(&self, hash: &TokenHash) -> Result<LinkDetails> {
+        Ok(self.rpc.call("guestpass_read_link", json!({ "p_token_hash": hash })).await?)
+    }
+
+    pub async fn claim_setup(
+        &self,
+        hash: &TokenHash,
+        attempt: Uuid,
+        password_tag: &str,
+        lease_seconds: u64,
+    ) -> Result<Claim> {
+        let arguments = json!({
+            "p_token_hash": hash, "p_attempt": attempt, "p_password_tag": password_tag, "p_lease_seconds": lease_seconds,
+        });
+        Ok(self.rpc.call("guestpass_claim_setup", arguments).await?)
+    }
+
+    /// Whether the client now has a password.
+    pub async fn settle_setup(&self, hash: &TokenHash, attempt: Uuid, may_still_land: bool) -> Result<bool> {
+        #[derive(Deserialize)]
+        struct Settled {
+            onboarded: bool,
+        }
+        let arguments = json!({
+            "p_token_hash": hash, "p_attempt": attempt, "p_may_still_land": may_still_land,
+            "p_notify_inviter": self.notify_inviter,
+        });
+        Ok(self.rpc.call::<Settled>("guestpass_settle_setup", arguments).await?.onboarded)
+    }
+}
