@@ -17,7 +17,7 @@ enum Task {
         reset: bool,
     },
     /// Install guestpass and its packages as an adopter would, and use them
-    DistCheck,
+    DistCheck(xtask::dist_check::Options),
     /// Break the API's upstreams, kill it and flood it, then check its promises
     Faults(xtask::faults::Options),
     /// Write a migration from what changed in sql/
@@ -46,7 +46,7 @@ async fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(options) => xtask::bench::run(options).await,
         Task::Dev { reset } => xtask::dev::run(reset).await,
-        Task::DistCheck => xtask::dist_check::run().await,
+        Task::DistCheck(options) => xtask::dist_check::run(options).await,
         Task::Faults(options) => xtask::faults::run(options).await,
         Task::Migration { name } => xtask::sql::write_migration(xtask::stack::repo_root(), &name)
             .map(|file| println!("wrote {}", file.display())),

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use tokio_postgres::Client;
 
 use super::load::{Call, Callers};
-use super::measure::{median, ms};
 use super::report::{Target, Verdicts, number, table};
+use crate::figures::{median, ms};
 use crate::stack::{Postgres, Project, ProjectOptions};
 
 const PASSWORD: &str = "guestpass-demo";

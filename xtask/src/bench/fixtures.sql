@@ -51,6 +51,10 @@ begin
     update public.profiles set client_onboarded_at = now() where id in (select id from guests);
   else
     insert into public.tablo_access (tablo_id, user_id, granted_by) select tablo_id, id, v_admin from guests;
+    -- The release, which bulk is compared with, has no such table.
+    if to_regclass('guestpass.grants') is not null then
+      insert into guestpass.grants (tablo_id, user_id, invited_by) select tablo_id, id, v_admin from guests;
+    end if;
     with invites as (
       insert into public.client_invites (
         tablo_id, invited_email, invited_by, invite_token, token_seed, user_id, expires_at, delivery

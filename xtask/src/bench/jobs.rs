@@ -39,10 +39,20 @@ pub enum Subject {
     Guestpass,
     /// The calls that guestpass makes for a request, straight through the gateway.
     Floor,
+    /// What would do without guestpass's SQL: a read of the table, or a create between two reads of a row.
+    Plain,
+    /// Auth's admin create and nothing else.
+    BareCreate,
     Baseline,
     BaselineWithPlaceholder,
     /// Its own invite, or its own password update.
     Auth,
+}
+
+impl Subject {
+    pub fn sends_mail(self) -> bool {
+        !matches!(self, Self::Floor | Self::Plain | Self::BareCreate)
+    }
 }
 
 impl Route {
@@ -62,7 +72,7 @@ impl Site {
             Subject::Guestpass => Some(&self.guestpass),
             Subject::Baseline => self.baselines.first(),
             Subject::BaselineWithPlaceholder => self.baselines.get(1),
-            Subject::Floor | Subject::Auth => None,
+            Subject::Floor | Subject::Plain | Subject::BareCreate | Subject::Auth => None,
         }
     }
 
@@ -81,12 +91,17 @@ impl Site {
         let job = |guests: &[Guest]| match self.server(subject) {
             Some(server) => vec![self.api_call(&server.url, route, guests)],
             None if subject == Subject::Floor => self.floor_calls(route, &guests[0]),
+            None if subject == Subject::BareCreate => vec![self.create_call(&guests[0])],
+            None if subject == Subject::Plain && route == ListPending => vec![self.plain_read(50)],
+            None if subject == Subject::Plain => {
+                vec![self.plain_read(1), self.create_call(&guests[0]), self.plain_read(1)]
+            }
             None => vec![self.auth_call(route, &guests[0])],
         };
         Ok(guests.chunks(each).cycle().take(count).map(job).collect())
     }
 
-    fn api_call(&self, url: &str, route: Route, guests: &[Guest]) -> Call {
+    pub fn api_call(&self, url: &str, route: Route, guests: &[Guest]) -> Call {
         use Route::*;
         let Guest { email, user_id, invite_id, token, .. } = &guests[0];
         let invite_id = invite_id.unwrap_or_default();
@@ -165,18 +180,31 @@ impl Site {
             Cancel => admin("cancel", json!({ "p_invite_id": guest.invite_id }), "done"),
             RemoveClient => admin("remove_client", json!({ "p_user_id": guest.user_id }), "done"),
             InviteNew => {
-                let create = self.upstream(Method::POST, "/auth/v1/admin/users", "\"id\"").json(json!({
-                    "email": guest.email,
-                    "email_confirm": true,
-                    "password_hash": format!("$2a$10${}", ".".repeat(53)),
-                    "app_metadata": { "is_client": true },
-                }));
+                let create = self.create_call(guest);
                 return vec![invite(INVITES_PER_ADMIN, "needs_account"), create, invite(0, "\"setup\"")];
             }
             BulkNew(_) | BulkOnboarded(_) | SetPassword | Webhook => {
                 unreachable!("{route:?} is compared with no floor")
             }
         }]
+    }
+
+    fn create_call(&self, guest: &Guest) -> Call {
+        self.upstream(Method::POST, "/auth/v1/admin/users", "\"id\"").json(json!({
+            "email": guest.email,
+            "email_confirm": true,
+            "password_hash": format!("$2a$10${}", ".".repeat(53)),
+            "role": "guestpass_client",
+            "app_metadata": { "is_client": true },
+        }))
+    }
+
+    fn plain_read(&self, rows: usize) -> Call {
+        let path = format!(
+            "/rest/v1/client_invites?select=id,invited_email,created_at,expires_at,invited_by,delivery\
+             &tablo_id=eq.website&is_pending=is.true&order=id.desc&limit={rows}"
+        );
+        self.upstream(Method::GET, &path, "@example.test")
     }
 
     fn auth_call(&self, route: Route, guest: &Guest) -> Call {

@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::jobs::{Route, Subject};
 use super::site::Site;
+use crate::figures::{median, ms, percentile};
 
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
@@ -83,7 +84,7 @@ impl Run<'_> {
     async fn once(&self) -> Result<Figures> {
         let Self { site, route, subject, requests, callers } = *self;
         let jobs = site.jobs(route, subject, requests).await?;
-        let mails = if subject == Subject::Floor { 0 } else { requests * route.invitees() };
+        let mails = if subject.sends_mail() { requests * route.invitees() } else { 0 };
         let own_cpu = || site.server(subject).map(|server| server.cpu_time()).transpose();
 
         let (mails_before, own_before, machine_before) = (site.smtp.accepted(), own_cpu()?, machine_cpu()?);
@@ -110,20 +111,6 @@ impl Run<'_> {
     }
 }
 
-pub fn ms(duration: Duration) -> f64 {
-    duration.as_secs_f64() * 1000.0
-}
-
-pub fn median(values: Vec<f64>) -> f64 {
-    percentile(values, 0.5)
-}
-
-/// By nearest rank.
-fn percentile(mut values: Vec<f64>, share: f64) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[((values.len() as f64 * share).ceil() as usize).max(1) - 1]
-}
-
 /// The time that all cores have been busy, which Linux gives in hundredths of a second.
 fn machine_cpu() -> Result<Duration> {
     let stat = std::fs::read_to_string("/proc/stat")?;
@@ -136,13 +123,6 @@ fn machine_cpu() -> Result<Duration> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn percentiles_go_by_nearest_rank() {
-        let hundred: Vec<f64> = (1..=100).rev().map(f64::from).collect();
-        assert_eq!((median(hundred.clone()), percentile(hundred, 0.99)), (50.0, 99.0));
-        assert_eq!((median(vec![9.0, 1.0, 2.0, 8.0, 3.0]), percentile(vec![7.0], 0.99)), (3.0, 7.0));
-    }
 
     #[test]
     fn a_machine_that_slows_between_two_contenders_leaves_their_ratio() {

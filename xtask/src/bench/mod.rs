@@ -1,6 +1,7 @@
 //! `cargo xtask bench`. `docs/performance.md` has the method and the figures.
 
 mod confinement;
+mod inviting;
 mod jobs;
 mod load;
 mod measure;
@@ -26,6 +27,9 @@ pub struct Options {
     /// How many rounds each median is taken over
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u8).range(1..=25))]
     rounds: u8,
+    /// The last release's binary, built for release, to compare bulk with
+    #[arg(long, value_name = "FILE")]
+    beside: Option<std::path::PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -33,6 +37,7 @@ enum Part {
     Reads,
     Invites,
     Bulk,
+    Resend,
     SlowMail,
     Passwords,
     Distance,
@@ -65,7 +70,13 @@ pub async fn run(options: Options) -> Result<()> {
         match part {
             Part::Reads => bench.reads().await?,
             Part::Invites => bench.invites().await?,
-            Part::Bulk => bench.bulk().await?,
+            Part::Bulk => match &options.beside {
+                Some(older) => {
+                    bench.bulk(Some(&Site::of_release(&postgres, &older.canonicalize()?).await?)).await?
+                }
+                None => bench.bulk(None).await?,
+            },
+            Part::Resend => bench.resend(&binary).await?,
             Part::SlowMail => bench.slow_mail().await?,
             Part::Passwords => bench.passwords().await?,
             Part::Distance => bench.distance().await?,

@@ -7,13 +7,14 @@ use anyhow::Result;
 
 use super::jobs::Route::{self, *};
 use super::jobs::Subject::{self, *};
-use super::measure::{Rounds, Run, compare, median, ms};
+use super::measure::{Rounds, Run, compare};
 use super::report::Target::{self, AtLeast, AtMost};
 use super::report::{Verdicts, figures_rows, figures_table, number, table};
 use super::site::Site;
+use crate::figures::{median, ms};
 use crate::server::Server;
 
-const MANY: usize = 16;
+pub const MANY: usize = 16;
 
 const ONE_TRIP_ROUTES: [(&str, Route); 10] = [
     ("The guard", Guard),
@@ -37,105 +38,18 @@ pub struct Bench<'a> {
 impl Bench<'_> {
     pub async fn reads(&mut self) -> Result<()> {
         figures_table("Reads, 16 callers");
-        for (name, route, requests) in
-            [("Check a link", CheckLink, 1600), ("List 50 pending", ListPending, 600)]
-        {
-            let contenders =
-                [(Guestpass, route, requests), (Floor, route, requests), (Baseline, route, requests / 4)];
-            let all = self.contest(name, MANY, &contenders).await?;
-            self.rate_against(
-                &format!("{name}: throughput ÷ the floor's"),
-                &all[0],
-                all.get(1),
-                AtLeast(0.85),
-            );
-        }
-        Ok(())
-    }
-
-    pub async fn invites(&mut self) -> Result<()> {
-        figures_table("Invites, 16 callers, counted until the mail is accepted");
-        let contenders =
-            [(Guestpass, 500), (Floor, 500), (Baseline, 64), (BaselineWithPlaceholder, 250), (Auth, 500)];
+        let contenders = [(Guestpass, 1600), (Floor, 1600), (Baseline, 400)];
         let all = self
-            .contest("A new client", MANY, &contenders.map(|(subject, n)| (subject, InviteNew, n)))
+            .contest("Check a link", MANY, &contenders.map(|(subject, n)| (subject, CheckLink, n)))
             .await?;
-        for (index, other, target) in [
-            (2, "the baseline's", AtLeast(5.0)),
-            (3, "that of the baseline with the placeholder hash", Target::None),
-            (1, "the floor's", AtLeast(0.8)),
-            (4, "Auth's own invite", Target::None),
-        ] {
-            self.rate_against(
-                &format!("Invite a new client: throughput ÷ {other}"),
-                &all[0],
-                all.get(index),
-                target,
-            );
-        }
+        self.rate_against("Check a link: throughput ÷ the floor's", &all[0], all.get(1), AtLeast(0.85));
 
-        let contenders = [(Guestpass, 1200), (Floor, 1200), (Baseline, 400)];
+        let contenders = [(Guestpass, 600), (Floor, 600), (Plain, 600), (Baseline, 150)];
         let all = self
-            .contest(
-                "An onboarded client",
-                MANY,
-                &contenders.map(|(subject, n)| (subject, InviteOnboarded, n)),
-            )
+            .contest("List 50 pending", MANY, &contenders.map(|(subject, n)| (subject, ListPending, n)))
             .await?;
-        self.rate_against(
-            "Invite an onboarded client: throughput ÷ the baseline's",
-            &all[0],
-            all.get(2),
-            AtLeast(4.0),
-        );
-        Ok(())
-    }
-
-    pub async fn bulk(&mut self) -> Result<()> {
-        figures_table("Bulk: one request of 500, against 500 from 16 callers");
-        let all = self
-            .contest("New clients", MANY, &[(Guestpass, BulkNew(500), 1), (Auth, InviteNew, 500)])
-            .await?;
-        self.rate_against(
-            "Bulk, per address: throughput ÷ Auth's own invite",
-            &all[0],
-            all.get(1),
-            AtLeast(1.0),
-        );
-        self.verdicts.add(
-            "Bulk of 500 new clients: seconds to answer",
-            all[0].medians().p50_ms / 1000.0,
-            AtMost(5.0),
-        );
-        self.contest("Onboarded clients", 1, &[(Guestpass, BulkOnboarded(500), 1)]).await?;
-        Ok(())
-    }
-
-    pub async fn slow_mail(&mut self) -> Result<()> {
-        figures_table("With a mail server that takes 200 ms, one caller");
-        self.site.smtp.set_delay(Duration::from_millis(200));
-        let new =
-            self.contest("A new client", 1, &[(Guestpass, InviteNew, 30), (Auth, InviteNew, 7)]).await?;
-        let known = self
-            .contest(
-                "An onboarded client",
-                1,
-                &[(Guestpass, InviteOnboarded, 30), (Baseline, InviteOnboarded, 7)],
-            )
-            .await?;
-        self.site.smtp.set_delay(Duration::ZERO);
-        if let [ours, auth] = &new[..] {
-            self.verdicts.add(
-                "Slow mail, new client: p50 ÷ Auth's own invite",
-                ours.p50_ratio(auth),
-                AtMost(0.2),
-            );
-        }
-        self.verdicts.add(
-            "Slow mail, onboarded client: the baseline's p50 ÷ ours",
-            known[1].p50_ratio(&known[0]),
-            AtLeast(4.0),
-        );
+        self.rate_against("List 50 pending: throughput ÷ the floor's", &all[0], all.get(1), AtLeast(0.85));
+        self.rate_against("List 50 pending: throughput ÷ a plain read's", &all[0], all.get(2), AtLeast(0.85));
         Ok(())
     }
 
@@ -232,7 +146,7 @@ impl Bench<'_> {
 
     /// Prints and gives the figures. Supabase Lite has no invite, so there that contender, which must
     /// come last, is left out.
-    async fn contest(
+    pub async fn contest(
         &self,
         name: &str,
         callers: usize,
@@ -251,7 +165,7 @@ impl Bench<'_> {
         Ok(rounds)
     }
 
-    fn rate_against(&mut self, measure: &str, ours: &Rounds, other: Option<&Rounds>, target: Target) {
+    pub fn rate_against(&mut self, measure: &str, ours: &Rounds, other: Option<&Rounds>, target: Target) {
         if let Some(other) = other {
             self.verdicts.add(measure, ours.rate_ratio(other), target);
         }

@@ -32,7 +32,8 @@ impl Verdicts {
 }
 
 pub fn table(title: &str, columns: &[&str]) {
-    println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+    println!("\n### {title}");
+    crate::figures::table(columns);
 }
 
 pub fn figures_table(title: &str) {
@@ -44,6 +45,8 @@ pub fn figures_rows(name: &str, runs: &[Run<'_>], rounds: &[Rounds]) {
         let subject = match run.subject {
             Subject::Guestpass => "guestpass",
             Subject::Floor => "the floor",
+            Subject::Plain => "plain calls",
+            Subject::BareCreate => "a bare create",
             Subject::Baseline => "the baseline",
             Subject::BaselineWithPlaceholder => "the baseline, with the placeholder hash",
             Subject::Auth => "Auth's own",

@@ -1,9 +1,8 @@
 //! A populated project with guestpass running on it.
 
-use std::path::Path;
-use std::time::{Duration, Instant};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use hyper::Method;
 use serde_json::{Value, json};
 use tokio_postgres::Client;
@@ -12,7 +11,8 @@ use super::load::{Call, Callers};
 use crate::doubles::resend::WEBHOOK_SECRET;
 use crate::doubles::smtp_sink::SmtpSink;
 use crate::server::{self, Server};
-use crate::stack::{Gateway, Postgres, Project, ProjectOptions, repo_root};
+use crate::stack::{Gateway, Postgres, Project, ProjectOptions, migrations, repo_root};
+use crate::waiting::until;
 
 /// Counting stays on, as it is by default, with a limit that no run reaches.
 pub const INVITES_PER_ADMIN: u32 = 1_000_000_000;
@@ -41,10 +41,29 @@ pub struct Guest {
 
 impl Site {
     pub async fn start(postgres: &Postgres, binary: &Path, users: i32, invites: i32) -> Result<Self> {
+        Self::on_schema(postgres, binary, &migrations::example_files()?, users, invites).await
+    }
+
+    /// An older binary, on the example app as the last release left it.
+    pub async fn of_release(postgres: &Postgres, binary: &Path) -> Result<Self> {
+        let last =
+            crate::sql::released_migrations(repo_root())?.into_iter().max().context("there is no release")?;
+        let mut files = migrations::example_files()?;
+        files.retain(|file| file.file_name().is_some_and(|name| *name <= *last.as_str()));
+        Self::on_schema(postgres, binary, &files, 1000, 1000).await
+    }
+
+    async fn on_schema(
+        postgres: &Postgres,
+        binary: &Path,
+        files: &[PathBuf],
+        users: i32,
+        invites: i32,
+    ) -> Result<Self> {
         let smtp = SmtpSink::start().await?;
         let options = ProjectOptions { smtp_port: Some(smtp.port()), ..ProjectOptions::default() };
         let project = Project::start(postgres, options).await?;
-        project.migrate_example().await?;
+        project.migrate(files).await?;
         project.seed().await?;
         let db = project.connect_superuser().await?;
         db.batch_execute(&std::fs::read_to_string(repo_root().join("bench/schema.sql"))?).await?;
@@ -104,28 +123,13 @@ impl Site {
     }
 
     pub async fn wait_for_mail(&self, total: usize) -> Result<()> {
-        let started = Instant::now();
-        while self.smtp.accepted() < total {
-            ensure!(started.elapsed() < Duration::from_secs(120), "mail did not arrive");
-            tokio::time::sleep(Duration::from_millis(2)).await;
-        }
-        Ok(())
+        until("the mail", async || Ok(self.smtp.accepted() >= total)).await
     }
 
     /// Waits for guestpass's sender, so that one run's work does not fall into the next.
     pub async fn wait_for_outbox(&self) -> Result<()> {
-        for _ in 0..3000 {
-            if self
-                .db
-                .query_opt("select from guestpass.outbox where state = 'queued' limit 1", &[])
-                .await?
-                .is_none()
-            {
-                return Ok(());
-            }
-            tokio::time::sleep(Duration::from_millis(20)).await;
-        }
-        anyhow::bail!("the outbox did not empty")
+        let queued = "select from guestpass.outbox where state = 'queued' limit 1";
+        until("the outbox to empty", async || Ok(self.db.query_opt(queued, &[]).await?.is_none())).await
     }
 
     /// For mail that the floor queued, which has no sender.

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use super::App;
+use super::app::App;
 use super::ports::WebPorts;
-use super::supabase::Supabase;
+use super::supabase::{Supabase, own_mail_setting};
 use crate::stack::{Process, net, setting};
 use crate::web::app_url;
 
@@ -64,9 +64,4 @@ pub async fn start(binary: &Path, port: u16, web_ports: WebPorts, supabase: &Sup
         );
     }
     Ok(app)
-}
-
-/// The developer's setting, if any, that sends the API's mail somewhere other than the inbox.
-pub fn own_mail_setting() -> Option<&'static str> {
-    ["RESEND_API_KEY", "SMTP_URL"].into_iter().find(|name| setting(name).is_some())
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::App;
+use super::app::App;
 use super::ports::WebPorts;
 use super::supabase::Supabase;
 use crate::web::{AppSettings, Web, WebApp, app_url};

@@ -1,6 +1,7 @@
 //! `cargo xtask dev`: a Supabase, an inbox, the API and the web apps, until Ctrl-C.
 
 mod api;
+mod app;
 mod apps;
 mod cli_stack;
 mod locality;
@@ -12,8 +13,9 @@ use std::time::Duration;
 use anyhow::Result;
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::stack::{Process, repo_root};
+use crate::stack::repo_root;
 use crate::{cargo, web};
+use app::App;
 use ports::WebPorts;
 use supabase::Supabase;
 
@@ -23,13 +25,6 @@ use supabase::Supabase;
 struct Session {
     apps: Vec<App>,
     supabase: Option<Supabase>,
-}
-
-/// One of our own programs. Each is listed in the summary, watched, and stopped with SIGTERM.
-struct App {
-    name: &'static str,
-    url: String,
-    process: Process,
 }
 
 pub async fn run(reset: bool) -> Result<()> {
@@ -81,17 +76,6 @@ impl Session {
         for app in self.apps.iter().rev() {
             if let Err(error) = app.process.terminate().await {
                 eprintln!("warning: {error:#}");
-            }
-        }
-    }
-}
-
-impl App {
-    fn check_running(&self) -> Result<()> {
-        match self.process.status()? {
-            None => Ok(()),
-            Some(status) => {
-                anyhow::bail!("the {} stopped ({status}); its output is above", self.name)
             }
         }
     }

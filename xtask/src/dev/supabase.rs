@@ -8,7 +8,7 @@ use tokio_postgres::Client;
 
 use super::cli_stack::CliStack;
 use super::locality::{is_local_database, is_local_url, is_same_local_server};
-use super::{api, ports};
+use super::ports;
 use crate::stack::{
     AuthKind, Inbox, InboxOptions, Postgres, PostgresOptions, Project, ProjectOptions, Tools, connect,
     data_home, migrations, net, own_dir, repo_root, setting, try_lock,
@@ -71,7 +71,7 @@ impl Supabase {
     pub fn summary(&self) -> Vec<(&'static str, String)> {
         let shown = |value: Option<&String>| value.filter(|_| !self.is_from_environment).cloned();
         let seeded = |text: &str| self.db_url.as_ref().map(|_| text.to_owned());
-        let inbox = match api::own_mail_setting() {
+        let inbox = match own_mail_setting() {
             None => self.inbox_url.clone(),
             Some(name) => format!("{} (invites do not go here, since {name} is set)", self.inbox_url),
         };
@@ -234,4 +234,9 @@ fn data_dir(auth: &AuthKind) -> Result<PathBuf> {
     };
     let dir = base.join(if auth.is_lite() { "lite" } else { "supabase-auth" });
     own_dir(&dir).context("cannot use the data directory; GUESTPASS_DATA_DIR moves it")
+}
+
+/// The developer's setting, if any, that sends the API's mail somewhere other than the inbox.
+pub fn own_mail_setting() -> Option<&'static str> {
+    ["RESEND_API_KEY", "SMTP_URL"].into_iter().find(|name| setting(name).is_some())
 }

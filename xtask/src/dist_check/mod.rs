@@ -8,16 +8,19 @@ mod host_app;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use clap::ValueEnum;
 
 use self::adopter::Adopter;
 use self::host_app::{Framework, HostApp};
-use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, Process, Tools, WorkDir, net, setting};
+use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, Process, Tools, WorkDir, net};
 use crate::{cargo, web};
 
-/// Names the parts to run, separated by commas. Without it, all do.
-const PARTS: &str = "GUESTPASS_DIST_PARTS";
+#[derive(clap::Args)]
+pub struct Options {
+    /// The parts to run; all unless named
+    parts: Vec<Part>,
+}
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
@@ -27,8 +30,8 @@ enum Part {
     Next,
 }
 
-pub async fn run() -> Result<()> {
-    let parts = chosen_parts()?;
+pub async fn run(options: Options) -> Result<()> {
+    let parts = if options.parts.is_empty() { Part::value_variants() } else { &options.parts };
     let tools = Tools::ensure().await?;
     let dir = WorkDir::temporary()?;
     let (postgres, inbox) = tokio::try_join!(
@@ -69,15 +72,6 @@ pub async fn run() -> Result<()> {
 
     step("Every part that ran works");
     Ok(())
-}
-
-fn chosen_parts() -> Result<Vec<Part>> {
-    let Some(names) = setting(PARTS) else { return Ok(Part::value_variants().to_vec()) };
-    let parse = |name: &str| {
-        Part::from_str(name.trim(), true)
-            .map_err(|_| anyhow!("{PARTS} names `{name}`. The parts are git, package, vite and next"))
-    };
-    names.split(',').map(parse).collect()
 }
 
 fn step(title: &str) {

@@ -8,12 +8,12 @@ use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::eventually;
 use super::operation::{Act, Operation};
 use super::site::{OPERATOR_TOKEN, Site};
 use crate::doubles::resend::sign_webhook;
 use crate::server::INVITES;
 use crate::stack::net;
+use crate::waiting::eventually;
 
 pub const OK: &str = "ok";
 pub const NO_ANSWER: &str = "no_answer";

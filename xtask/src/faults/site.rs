@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 use tokio_postgres::Client;
 
 use super::mailbox::{Mailbox, Transport};
-use super::{eventually, promises};
 use crate::server::{self, Server};
 use crate::stack::{Gateway, Postgres, Project, ProjectOptions, net};
+use crate::waiting::eventually;
 
 /// The seed's admin, who owns these tablos. Inviting that address must change nothing.
 pub const MEMBER: &str = "admin@example.test";
@@ -38,7 +38,10 @@ impl Site {
         let db = project.connect_superuser().await?;
         let third = "insert into public.tablos (id, owner_id, name) select $1, id, 'Launch' from auth.users";
         db.execute(third, &[&TABLOS[2]]).await?;
-        promises::install(&db).await?;
+        db.batch_execute(include_str!("promises/witness.sql")).await?;
+        db.batch_execute(include_str!("promises/promises.sql")).await?;
+        // The planner has no statistics on the evidence, and would compile these small queries.
+        db.batch_execute("set jit = off").await?;
 
         let (binary, addresses) = (binary.to_owned(), Cell::default());
         let mut site = Self { binary, db, mailbox, project, admin_token: String::new(), addresses };

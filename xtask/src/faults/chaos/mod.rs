@@ -15,9 +15,11 @@ use self::crowd::Crowd;
 use self::fleet::{COOLDOWN_SECONDS, Fleet, Strike};
 use super::caller::{Caller, NO_ANSWER, OK, UNAVAILABLE};
 use super::mailbox::Transport;
+use super::options::Options;
 use super::promises::{self, Evidence};
 use super::site::Site;
-use super::{Options, eventually, table};
+use crate::figures::table;
+use crate::waiting::eventually;
 
 const CALLERS: usize = 12;
 /// Strikes go by the count of operations, not by the clock, so a fast machine gets as many.
@@ -111,6 +113,14 @@ async fn run_on(site: &Site, transport: Transport, operations: usize, mut rng: R
         );
     }
 
+    let retried = "select count(*) from witness.mails where batch_id is not null and attempts > 1";
+    if operations >= 1000
+        && transport == Transport::Resend
+        && site.db.query_one(retried, &[]).await?.get::<_, i64>(0) == 0
+    {
+        failures.push("chaos through Resend shows nothing: no batch was retried".into());
+    }
+
     let mut facts = vec![("Operations", tally.values().flatten().sum::<usize>().to_string())];
     facts.extend(dealt.iter().map(|(strike, count)| (strike.name(), count.to_string())));
     for (name, sql) in FACTS {
@@ -121,7 +131,7 @@ async fn run_on(site: &Site, transport: Transport, operations: usize, mut rng: R
 }
 
 /// Read from the evidence that the check has loaded.
-const FACTS: [(&str, &str); 8] = [
+const FACTS: [(&str, &str); 9] = [
     ("Client accounts", "select count(*) from witness.accounts where is_client"),
     (
         "Passwords that Auth stored for a link",
@@ -133,6 +143,7 @@ const FACTS: [(&str, &str); 8] = [
     ),
     ("Of those, over an overlapping forgot-password", "select count(distinct email) from witness.overwrites"),
     ("Mails that arrived", "select count(distinct id) from witness.letters"),
+    ("Mails in batches", "select count(batch_id) from witness.mails"),
     ("Mails that took several tries", "select count(*) from witness.mails where attempts > 1"),
     ("Second copies", "select count(*) - count(distinct id) from witness.letters"),
     ("Deadlocks", "select deadlocks from pg_stat_database where datname = current_database()"),

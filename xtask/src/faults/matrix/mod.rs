@@ -13,8 +13,9 @@ use futures_util::future::try_join_all;
 use self::calls::{Call, Fault};
 use self::scenarios::Scenario;
 use self::trial::{Recording, Trial};
+use super::options::Options;
 use super::site::Site;
-use super::{Options, table};
+use crate::figures::table;
 use crate::stack::Postgres;
 
 /// Cases mostly wait, but each needs an outbox to itself. So they run side by side on several projects.

@@ -29,12 +29,13 @@ pub enum Scenario {
     Flush,
     TimedWork,
     SendByResend,
+    SendBatch,
     SendBySmtp,
     Housekeeping,
 }
 
 impl Scenario {
-    pub const ALL: [Self; 19] = [
+    pub const ALL: [Self; 20] = [
         Self::InviteNew,
         Self::InviteKnown,
         Self::InviteUnconfirmed,
@@ -52,6 +53,7 @@ impl Scenario {
         Self::Flush,
         Self::TimedWork,
         Self::SendByResend,
+        Self::SendBatch,
         Self::SendBySmtp,
         Self::Housekeeping,
     ];
@@ -75,6 +77,7 @@ impl Scenario {
             Self::Flush => "lifecycle: flush, with timed work due",
             Self::TimedWork => "lifecycle: a reminder, a warning and an end",
             Self::SendByResend => "sender: Resend, after a change of key",
+            Self::SendBatch => "sender: a batch, with a bad address and a cancelled invite",
             Self::SendBySmtp => "sender: SMTP",
             Self::Housekeeping => "sender: a setup whose API died",
         }
@@ -85,7 +88,7 @@ impl Scenario {
     }
 
     pub fn is_of_sender(self) -> bool {
-        matches!(self, Self::SendByResend | Self::SendBySmtp | Self::Housekeeping)
+        matches!(self, Self::SendByResend | Self::SendBatch | Self::SendBySmtp | Self::Housekeeping)
     }
 
     pub fn is_of_timed_work(self) -> bool {
@@ -115,7 +118,7 @@ impl Scenario {
         if self == Self::SendByResend {
             settings.push(("SUPABASE_SECRET_KEY", site.project.keys().service_role.clone()));
         }
-        if matches!(self, Self::SendByResend | Self::SendBySmtp) {
+        if matches!(self, Self::SendByResend | Self::SendBatch | Self::SendBySmtp) {
             gateway.inject(Rule::new(Fault::Refuse).path("guestpass_mail_"));
         }
         let server = site.replica(&gateway, self.transport(), &settings).await?;
@@ -205,6 +208,17 @@ impl Scenario {
             }
             Self::SendByResend | Self::SendBySmtp => {
                 caller.insist(&server.url, &Operation::Invite { email, tablo }).await?;
+                None
+            }
+            Self::SendBatch => {
+                // The Resend double refuses that domain.
+                let refused = site.new_address().replace(".test", ".com");
+                let emails =
+                    vec![site.new_address(), refused, email.clone(), site.new_address(), site.new_address()];
+                caller.insist(&server.url, &Operation::Bulk { emails, tablo }).await?;
+                caller
+                    .insist(&server.url, &Operation::Cancel { email, tablo, invite_id: invite_id().await? })
+                    .await?;
                 None
             }
             Self::Housekeeping => {

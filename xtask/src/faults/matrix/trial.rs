@@ -8,11 +8,11 @@ use super::calls::{Armed, Call, Fault};
 use super::scenarios::Scenario;
 use crate::faults::caller::{Caller, NO_ANSWER, OK, UNAVAILABLE};
 use crate::faults::operation::Operation;
-use crate::faults::poll;
 use crate::faults::promises::{self, Evidence};
 use crate::faults::site::Site;
 use crate::server::Server;
 use crate::stack::Gateway;
+use crate::waiting::poll;
 
 /// Longer than any trial, so that a retry never earns a second mail.
 const COOLDOWN_SECONDS: i32 = 3600;

@@ -8,9 +8,9 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::task::JoinSet;
 
-use super::{exceeds_memory, percentile_ms};
+use super::readings::{exceeds_memory, percentile_ms};
 use crate::faults::site::Site;
-use crate::faults::table;
+use crate::figures::table;
 use crate::server::{INVITES, Server};
 use crate::stack::net;
 

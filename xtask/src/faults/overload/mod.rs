@@ -2,6 +2,7 @@
 
 mod awkward;
 mod load;
+mod readings;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,18 +12,19 @@ use hyper::Request;
 use serde_json::json;
 
 use self::load::{Load, Sample};
+use self::readings::{exceeds_memory, percentile_ms};
 use super::caller::{Caller, OK, now};
 use super::mailbox::Transport;
 use super::operation::Act;
+use super::options::Options;
 use super::promises::{self, Evidence};
 use super::site::Site;
-use super::{Options, eventually, table};
+use crate::figures::table;
 use crate::server::{INVITES, Server};
 use crate::stack::Gateway;
+use crate::waiting::eventually;
 
 const OVERLOAD: f64 = 10.0;
-/// Far above what the API needs, and far below what a queue without a bound reaches in a flood.
-const MEMORY_BOUND_MB: f64 = 150.0;
 /// It has recovered once this many requests in a row are served.
 const SERVED_IN_A_ROW: usize = 20;
 
@@ -105,8 +107,7 @@ impl Flood {
         .await?;
 
         let count = |status: u16| samples.iter().filter(|sample| sample.status == status).count() as f64;
-        let mut refusals: Vec<_> = samples.iter().filter(|it| it.is_refusal()).map(|it| it.took).collect();
-        refusals.sort_unstable();
+        let refusals: Vec<_> = samples.iter().filter(|it| it.is_refusal()).map(|it| it.took).collect();
         let (seconds, peak) = (length.as_secs_f64(), server.peak_mb().ok());
         println!(
             "| {} | {capacity:.0} | {:.0} | {:.0} | {} | {} / {} | {} | {:.1} |",
@@ -163,19 +164,4 @@ async fn check_invites(site: &Site, samples: &[Sample], started: f64) -> Result<
 
 fn address(number: usize) -> String {
     format!("flood{number}@example.test")
-}
-
-/// Memory is known on Linux only.
-fn exceeds_memory(server: &Server) -> Option<String> {
-    server
-        .peak_mb()
-        .ok()
-        .filter(|peak| *peak > MEMORY_BOUND_MB)
-        .map(|peak| format!("memory reached {peak:.0} MB"))
-}
-
-fn percentile_ms(sorted: &[Duration], percent: usize) -> String {
-    sorted
-        .get(sorted.len() * percent / 100)
-        .map_or("-".into(), |time| format!("{:.1}", time.as_secs_f64() * 1e3))
 }

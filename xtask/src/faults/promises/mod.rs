@@ -1,23 +1,19 @@
 //! The one check that ends every run, over the database, Auth and the inbox.
 
-mod planted;
-
 use std::collections::{BTreeSet, HashSet};
 use std::fmt;
 
 use anyhow::Result;
 use reqwest::Method;
 use serde_json::{Value, json};
-use tokio_postgres::Client;
 
-pub use self::planted::plant_violations;
 use super::caller::Caller;
 use super::mailbox::Letter;
 use super::operation::Act;
 use super::site::Site;
 
-const SIGNS_IN: &str = "the last password that was set signs in";
-const READS_OWN_TABLOS: &str = "a client reads the tablos that are due to them, and no others";
+pub const SIGNS_IN: &str = "the last password that was set signs in";
+pub const READS_OWN_TABLOS: &str = "a client reads the tablos that are due to them, and no others";
 
 /// What was seen from outside.
 #[derive(Clone)]
@@ -29,15 +25,8 @@ pub struct Evidence {
 }
 
 pub struct Violation {
-    promise: String,
+    pub promise: String,
     detail: String,
-}
-
-pub async fn install(db: &Client) -> Result<()> {
-    db.batch_execute(include_str!("witness.sql")).await?;
-    db.batch_execute(include_str!("promises.sql")).await?;
-    // The planner has no statistics on the evidence, and would compile these small queries.
-    Ok(db.batch_execute("set jit = off").await?)
 }
 
 /// For the addresses in the evidence, once the site has come to rest.
@@ -90,7 +79,7 @@ impl fmt::Display for Violation {
     }
 }
 
-async fn views(site: &Site) -> Result<Vec<String>> {
+pub async fn views(site: &Site) -> Result<Vec<String>> {
     let rows =
         site.db.query("select viewname::text from pg_views where schemaname = 'promises'", &[]).await?;
     Ok(rows.iter().map(|row| row.get(0)).collect())

@@ -105,11 +105,11 @@ create view promises."an accepted invite is mailed, shown as failed, or withdraw
 create view promises."no mail stays queued, or counts as sent without arriving" as
   select email, kind, state from witness.mails where state not in ('failed', 'dropped') and (state = 'queued' or not has_arrived);
 
--- No mail server of these runs refuses a mail for good.
+-- No mail server of these runs refuses a mail for good, but for Resend's refusal of example.com.
 create view promises."a mail fails only when its link has run out" as
   select email, kind, array(select type from guestpass.events e where e.user_id = m.user_id and e.tablo_id = m.tablo_id order by id)
   from witness.mails m
-  where state = 'failed' and not exists (
+  where state = 'failed' and email not like '%@example.com' and not exists (
     select from public.client_invites i where i.id = m.invite_id and i.expires_at <= now()
   ) and (user_id, tablo_id) not in (table witness.ends);
 

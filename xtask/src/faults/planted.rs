@@ -2,13 +2,13 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Evidence, READS_OWN_TABLOS, SIGNS_IN, check, views};
+use super::promises::{Evidence, READS_OWN_TABLOS, SIGNS_IN, check, views};
 use crate::faults::caller::{Caller, OK};
-use crate::faults::eventually;
 use crate::faults::mailbox::Transport;
 use crate::faults::operation::{Act, Operation};
 use crate::faults::site::{MEMBER, Site};
 use crate::stack::Gateway;
+use crate::waiting::eventually;
 
 /// Has a password and access to `website`.
 const ANN: &str = "ann@example.test";

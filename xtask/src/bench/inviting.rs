@@ -1,0 +1,164 @@
+//! The parts that invite, and their targets.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::jobs::Route::*;
+use super::jobs::Subject::*;
+use super::measure::{Run, compare};
+use super::parts::{Bench, MANY};
+use super::report::Target::{self, AtLeast, AtMost};
+use super::report::{figures_rows, figures_table};
+use super::site::Site;
+use crate::doubles::resend;
+use crate::figures::median;
+use crate::server::Server;
+use crate::waiting::until;
+
+impl Bench<'_> {
+    pub async fn invites(&mut self) -> Result<()> {
+        figures_table("Invites, 16 callers, counted until the mail is accepted");
+        let contenders = [
+            (Guestpass, 500),
+            (Floor, 500),
+            (Baseline, 64),
+            (BaselineWithPlaceholder, 250),
+            (Plain, 500),
+            (Auth, 500),
+        ];
+        let all = self
+            .contest("A new client", MANY, &contenders.map(|(subject, n)| (subject, InviteNew, n)))
+            .await?;
+        for (index, other, target) in [
+            (2, "the baseline's", AtLeast(5.0)),
+            (3, "that of the baseline with the placeholder hash", Target::None),
+            (1, "the floor's", AtLeast(0.8)),
+            (4, "that of a bare create and two plain reads", AtLeast(0.8)),
+            (5, "Auth's own invite", Target::None),
+        ] {
+            self.rate_against(
+                &format!("Invite a new client: throughput ÷ {other}"),
+                &all[0],
+                all.get(index),
+                target,
+            );
+        }
+
+        let contenders = [(Guestpass, 1200), (Floor, 1200), (Baseline, 400)];
+        let all = self
+            .contest(
+                "An onboarded client",
+                MANY,
+                &contenders.map(|(subject, n)| (subject, InviteOnboarded, n)),
+            )
+            .await?;
+        self.rate_against(
+            "Invite an onboarded client: throughput ÷ the baseline's",
+            &all[0],
+            all.get(2),
+            AtLeast(4.0),
+        );
+        Ok(())
+    }
+
+    pub async fn bulk(&mut self, release: Option<&Site>) -> Result<()> {
+        figures_table("Bulk: one request of 500, against 500 from 16 callers");
+        let all = self
+            .contest(
+                "New clients",
+                MANY,
+                &[(Guestpass, BulkNew(500), 1), (BareCreate, InviteNew, 500), (Auth, InviteNew, 500)],
+            )
+            .await?;
+        self.rate_against(
+            "Bulk, per address: throughput ÷ a bare create's",
+            &all[0],
+            all.get(1),
+            AtLeast(0.8),
+        );
+        self.rate_against(
+            "Bulk, per address: throughput ÷ Auth's own invite",
+            &all[0],
+            all.get(2),
+            AtLeast(1.0),
+        );
+        self.verdicts.add(
+            "Bulk of 500 new clients: seconds to answer",
+            all[0].medians().p50_ms / 1000.0,
+            AtMost(5.0),
+        );
+
+        let run = |site| Run { site, route: BulkOnboarded(500), subject: Guestpass, requests: 1, callers: 1 };
+        let runs: Vec<_> = [self.site].into_iter().chain(release).map(run).collect();
+        let all = compare(&runs, self.rounds).await?;
+        for (place, name) in
+            ["Onboarded clients", "The same, on the release"].into_iter().enumerate().take(runs.len())
+        {
+            figures_rows(name, &runs[place..=place], &all[place..=place]);
+        }
+        self.rate_against(
+            "Bulk of 500 known clients: throughput ÷ the release's",
+            &all[0],
+            all.get(1),
+            AtLeast(3.0),
+        );
+        Ok(())
+    }
+
+    /// From the request that queues them until the double, limited as Resend is, has the last.
+    pub async fn resend(&mut self, binary: &Path) -> Result<()> {
+        let (site, double) = (self.site, resend::Resend::start().await?);
+        double.limit_rate(Some(10));
+        let own = [
+            ("SMTP_URL", String::new()),
+            ("RESEND_API_KEY", resend::API_KEY.into()),
+            ("RESEND_BASE_URL", double.url()),
+        ];
+        let server = Server::guestpass(binary, &[&site.settings[..], &own].concat()).await?;
+        let mut seconds = Vec::new();
+        for round in 1..=self.rounds {
+            let call = site.api_call(&server.url, BulkOnboarded(500), &site.guests(500, "onboarded").await?);
+            let started = Instant::now();
+            site.callers.send(&call).await?;
+            until("the mail", async || Ok(double.accepted() >= round * 500)).await?;
+            seconds.push(started.elapsed().as_secs_f64());
+            site.wait_for_outbox().await?;
+        }
+        self.verdicts.add(
+            "500 mails through Resend at 10 requests a second: seconds",
+            median(seconds),
+            AtMost(5.0),
+        );
+        Ok(())
+    }
+
+    pub async fn slow_mail(&mut self) -> Result<()> {
+        figures_table("With a mail server that takes 200 ms, one caller");
+        self.site.smtp.set_delay(Duration::from_millis(200));
+        let new =
+            self.contest("A new client", 1, &[(Guestpass, InviteNew, 30), (Auth, InviteNew, 7)]).await?;
+        let known = self
+            .contest(
+                "An onboarded client",
+                1,
+                &[(Guestpass, InviteOnboarded, 30), (Baseline, InviteOnboarded, 7)],
+            )
+            .await?;
+        self.site.smtp.set_delay(Duration::ZERO);
+        if let [ours, auth] = &new[..] {
+            self.verdicts.add(
+                "Slow mail, new client: p50 ÷ Auth's own invite",
+                ours.p50_ratio(auth),
+                AtMost(0.2),
+            );
+        }
+        self.verdicts.add(
+            "Slow mail, onboarded client: the baseline's p50 ÷ ours",
+            known[1].p50_ratio(&known[0]),
+            AtLeast(4.0),
+        );
+        Ok(())
+    }
+}
