@@ -48,7 +48,7 @@ impl App {
         fs::write(&sharing, fs::read_to_string(&sharing).unwrap() + lines).unwrap();
         supabase.project.migrate(&files_in(folder.path())).await.unwrap();
 
-        let world = World::start(supabase, &[]).await;
+        let world = World::start(supabase, &[OPERATOR, ("CLIENT_ROLES", "viewer,commenter")]).await;
         let (admin, project) = (world.member().await, tablo("1"));
         world
             .db

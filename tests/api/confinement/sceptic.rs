@@ -195,6 +195,34 @@ async fn cancelling_removing_banning_and_deleting_shut_an_open_session_out() {
     }
 }
 
+/// Promises 24 and 30, where guestpass keeps the access itself.
+#[tokio::test]
+async fn roles_end_dates_erasure_and_promotion_work_on_the_adapter_of_init() {
+    let app = App::shared().await;
+    let App { world, admin, client, project } = &app;
+    let commenting =
+        async || read_as(&world.db, client.id, "select guestpass_policy.tablo_ids('commenter')").await;
+    assert_eq!(commenting().await, [""; 0]);
+    let terms = json!({ "email": client.email, "role": "commenter", "accessEndsAt": in_hours(1) });
+    admin.invite_with(project, terms).await.ok();
+    assert_eq!(commenting().await, ["1"]);
+
+    let erased = world.client(admin, project).await;
+    world.operator().erase(erased.id).await.ok();
+    assert!(!world.db.snapshot().await.0.iter().any(|row| row.contains(&erased.email)));
+
+    let promoted = world.client(admin, project).await;
+    world.operator().promote(promoted.id).await.ok();
+    let member = world.sign_in(&promoted.email, PASSWORD).await;
+    member.guard().await.ok();
+    world.rest.call(Some(&member.token), Method::GET, "/invoices", None).await.ok();
+    audit(world, &[]).await.exits(0);
+
+    world.api.kill().await;
+    world.db.age_end_dates(client.id, "2 hours").await;
+    assert_eq!((app.ids("comments").await, read_as(&world.db, client.id, FILES).await), (vec![], vec![]));
+}
+
 /// Promise 21, from the moment the account exists.
 #[tokio::test]
 async fn an_account_has_the_role_before_guestpass_hears_that_it_was_made() {
