@@ -18,7 +18,7 @@ pub async fn poll<T>(
         if answer.is_some() || started.elapsed() > patience {
             return Ok(answer);
         }
-        let pause = Duration::from_millis(2) + started.elapsed() / 50;
+        let pause = Duration::from_millis(3) + started.elapsed() / 50;
         tokio::time::sleep(pause.min(Duration::from_millis(50))).await;
     }
 }

@@ -32,15 +32,14 @@ const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$.{53}$/;
 /** @type {Record<string, number>} */
 const SECONDS = { ns: 1e-9, us: 1e-6, ms: 1e-3, s: 1, m: 60, h: 3600 };
 
-// Lite's own helpers read settings that PostgREST does not set.
+// Lite's own helpers read settings that PostgREST does not set. As in Supabase Auth, none calls another,
+// so they work in a policy for a role that may not use the schema.
+const CLAIMS = "nullif(current_setting('request.jwt.claims', true), '')::jsonb";
 const SCHEMA_ADDITIONS = `
-  alter table auth.users enable row level security;
-  create function auth.jwt() returns jsonb language sql stable
-    as $$ select nullif(current_setting('request.jwt.claims', true), '')::jsonb $$;
-  create function auth.uid() returns uuid language sql stable
-    as $$ select nullif(auth.jwt() ->> 'sub', '')::uuid $$;
-  create function auth.role() returns text language sql stable
-    as $$ select auth.jwt() ->> 'role' $$;`;
+  create or replace function auth.jwt() returns jsonb language sql stable as $$ select ${CLAIMS} $$;
+  create or replace function auth.uid() returns uuid language sql stable
+    as $$ select nullif(${CLAIMS} ->> 'sub', '')::uuid $$;
+  create or replace function auth.role() returns text language sql stable as $$ select ${CLAIMS} ->> 'role' $$;`;
 
 class Refusal extends Error {
   /**
@@ -271,9 +270,10 @@ async function route(request) {
 const sql = postgres(env.GOTRUE_DB_DATABASE_URL, { onnotice() {} });
 await sql.begin(async (tx) => {
   const [{ users }] = await tx`select to_regclass('auth.users') as users`;
-  if (users) return;
   // The schema exists, and even `if not exists` needs a right that Auth's role does not have.
-  await tx.unsafe(getAuthSchemaSql().replace("CREATE SCHEMA IF NOT EXISTS auth;", "") + SCHEMA_ADDITIONS);
+  const schema = getAuthSchemaSql().replace("CREATE SCHEMA IF NOT EXISTS auth;", "");
+  if (!users) await tx.unsafe(`${schema}; alter table auth.users enable row level security`);
+  await tx.unsafe(SCHEMA_ADDITIONS);
 });
 
 const email = env.GOTRUE_SMTP_HOST

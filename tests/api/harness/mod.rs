@@ -14,7 +14,7 @@ mod supabase;
 mod tls;
 mod world;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use uuid::Uuid;
 
@@ -71,14 +71,8 @@ pub fn unique(prefix: &str) -> String {
 
 /// Polls until `probe` finds something.
 pub async fn eventually<T>(what: &str, mut probe: impl AsyncFnMut() -> Option<T>) -> T {
-    let start = Instant::now();
-    loop {
-        if let Some(found) = probe().await {
-            return found;
-        }
-        assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
-        tokio::time::sleep(Duration::from_millis(5) + start.elapsed() / 20).await;
-    }
+    let found = xtask::waiting::poll(PATIENCE, async || Ok(probe().await)).await.unwrap();
+    found.unwrap_or_else(|| panic!("gave up waiting for {what}"))
 }
 
 /// Polls until `condition` holds.

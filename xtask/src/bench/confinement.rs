@@ -1,8 +1,6 @@
 //! What confinement costs, straight against PostgREST: a client's reads, and the gate on a member's.
 
-use std::time::Duration;
-
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use hyper::Method;
 use serde_json::{Value, json};
 use tokio_postgres::Client;
@@ -11,6 +9,7 @@ use super::load::{Call, Callers};
 use super::report::{Target, Verdicts, number, table};
 use crate::figures::{median, ms};
 use crate::stack::{Postgres, Project, ProjectOptions};
+use crate::waiting::until;
 
 const PASSWORD: &str = "guestpass-demo";
 
@@ -23,7 +22,7 @@ struct Site {
 pub async fn run(postgres: &Postgres, rounds: usize, verdicts: &mut Verdicts) -> Result<()> {
     eprintln!("Loading two million rows");
     let site = Site::start(postgres).await?;
-    let member = site.sign_in("admin@example.test").await?;
+    let member = site.project.sign_in_admin().await?;
     let (large, small) = (site.client_of("tablo-7").await?, site.client_of("tablo-1000").await?);
     table("Confinement, one caller", &["Request", "p50 ms", "Against, p50 ms", "Ratio"]);
 
@@ -117,17 +116,7 @@ impl Site {
         self.callers.send(&create.header("apikey", self.project.keys().secret.clone()).json(account)).await?;
         let grant = "select guestpass_host.grant_access($1, id, null) from auth.users where email = $2";
         self.db.execute(grant, &[&tablo, &email]).await?;
-        self.sign_in(&email).await
-    }
-
-    async fn sign_in(&self, email: &str) -> Result<String> {
-        let url = format!("{}/auth/v1/token?grant_type=password", self.project.url());
-        let call = Call::new(Method::POST, url, "access_token")
-            .json(json!({ "email": email, "password": PASSWORD }));
-        let session =
-            self.callers.send(&call.header("apikey", self.project.keys().publishable.clone())).await?;
-        let session: Value = serde_json::from_slice(&session)?;
-        Ok(session["access_token"].as_str().context("no token")?.into())
+        self.project.sign_in(&email, PASSWORD).await?.context("the client cannot sign in")
     }
 
     fn read(&self, token: &str, path: &str) -> Call {
@@ -154,18 +143,11 @@ impl Site {
              notify pgrst, 'reload config'"
         );
         self.db.batch_execute(&sql).await?;
-        for _ in 0..100 {
-            tokio::time::sleep(Duration::from_millis(100)).await;
-            let refusal = self
-                .callers
-                .send(&self.read(client, "profiles"))
-                .await
-                .err()
-                .context("a client read profiles")?;
-            if refusal.to_string().contains("not shared") == is_on {
-                return Ok(());
-            }
-        }
-        bail!("PostgREST did not follow the setting")
+        let call = self.read(client, "profiles");
+        until("PostgREST to follow", async || {
+            let refusal = self.callers.send(&call).await.err().context("a client read profiles")?;
+            Ok(refusal.to_string().contains("not shared") == is_on)
+        })
+        .await
     }
 }

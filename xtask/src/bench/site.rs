@@ -3,11 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use hyper::Method;
-use serde_json::{Value, json};
 use tokio_postgres::Client;
 
-use super::load::{Call, Callers};
+use super::load::Callers;
 use crate::doubles::resend::WEBHOOK_SECRET;
 use crate::doubles::smtp_sink::SmtpSink;
 use crate::server::{self, Server};
@@ -84,23 +82,15 @@ impl Site {
             ("MAIL_POLL_SECONDS", "3600".into()),
         ]);
 
-        let callers = Callers::new();
-        let sign_in = Call::new(
-            Method::POST,
-            format!("{}/auth/v1/token?grant_type=password", gateway.url()),
-            "access_token",
-        )
-        .header("apikey", project.keys().publishable.clone())
-        .json(json!({ "email": "admin@example.test", "password": "guestpass-demo" }));
-        let session: Value = serde_json::from_slice(&callers.send(&sign_in).await?)?;
-        let text = |value: &Value| value.as_str().map(str::to_owned).context("the session is incomplete");
+        let owner =
+            db.query_one("select owner_id::text from public.tablos where id = 'website'", &[]).await?;
         Ok(Self {
             guestpass: Server::guestpass(binary, &settings).await?,
             baselines: Vec::new(),
-            admin_id: text(&session["user"]["id"])?,
-            admin_token: text(&session["access_token"])?,
+            admin_id: owner.get(0),
+            admin_token: project.sign_in_admin().await?,
             settings,
-            callers,
+            callers: Callers::new(),
             smtp,
             gateway,
             project,

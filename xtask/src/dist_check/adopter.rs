@@ -3,9 +3,8 @@
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use reqwest::RequestBuilder;
 use serde_json::{Value, json};
 
@@ -13,6 +12,7 @@ use super::succeed;
 use crate::stack::{
     Inbox, Postgres, Process, Project, ProjectOptions, SupabaseCli, WorkDir, migrations, net, repo_root,
 };
+use crate::waiting::eventually;
 
 /// The address and password of the seed's admin, who owns [`TABLO`].
 pub const ADMIN: (&str, &str) = ("admin@example.test", "guestpass-demo");
@@ -66,7 +66,7 @@ impl Adopter {
     /// Invites the address, sets a password by the mailed link, and signs in with it.
     pub async fn onboard(&self, email: &str, inbox: &Inbox) -> Result<()> {
         let invites = format!("{}/api/v1/client-invites", self.api_url);
-        let admin = self.sign_in(ADMIN.0, ADMIN.1).await?;
+        let admin = self.project.sign_in_admin().await?;
         let invite = net::http().post(format!("{invites}/{TABLO}")).bearer_auth(admin);
         answer(invite.json(&json!({ "email": email }))).await?;
 
@@ -75,16 +75,13 @@ impl Adopter {
 
         let tablos = net::http().get(format!("{}/rest/v1/tablos?select=id", self.project.url()));
         let tablos = tablos.header("apikey", &self.project.keys().publishable);
-        let seen = answer(tablos.bearer_auth(self.sign_in(email, PASSWORD).await?)).await?;
+        let seen =
+            answer(tablos.bearer_auth(
+                self.project.sign_in(email, PASSWORD).await?.context("the client cannot sign in")?,
+            ))
+            .await?;
         ensure!(seen == json!([{ "id": TABLO }]), "the client sees {seen}");
         Ok(())
-    }
-
-    async fn sign_in(&self, email: &str, password: &str) -> Result<String> {
-        let request = net::http().post(format!("{}/auth/v1/token?grant_type=password", self.project.url()));
-        let request = request.header("apikey", &self.project.keys().publishable);
-        let session = answer(request.json(&json!({ "email": email, "password": password }))).await?;
-        Ok(session["access_token"].as_str().context("Auth gave no access token")?.to_owned())
     }
 }
 
@@ -102,14 +99,9 @@ fn copy_host_migrations(dir: &Path) -> Result<()> {
 }
 
 async fn mailed_token(inbox: &Inbox, email: &str) -> Result<String> {
-    for _ in 0..300 {
-        if let Some(mail) = inbox.mails_to(email).await?.first() {
-            let (_, rest) = mail.text.split_once("/set-password?token=").context("the mail has no link")?;
-            return Ok(rest.chars().take_while(char::is_ascii_alphanumeric).collect());
-        }
-        tokio::time::sleep(Duration::from_millis(100)).await;
-    }
-    bail!("no mail reached {email}")
+    let mail = eventually("the mail", async || Ok(inbox.mails_to(email).await?.pop())).await?;
+    let (_, rest) = mail.text.split_once("/set-password?token=").context("the mail has no link")?;
+    Ok(rest.chars().take_while(char::is_ascii_alphanumeric).collect())
 }
 
 async fn answer(request: RequestBuilder) -> Result<Value> {

@@ -3,9 +3,8 @@
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use reqwest::{Method, RequestBuilder};
-use serde_json::{Value, json};
 use tokio_postgres::Client;
 
 use super::mailbox::{Mailbox, Transport};
@@ -44,10 +43,7 @@ impl Site {
         db.batch_execute("set jit = off").await?;
 
         let (binary, addresses) = (binary.to_owned(), Cell::default());
-        let mut site = Self { binary, db, mailbox, project, admin_token: String::new(), addresses };
-        site.admin_token =
-            site.sign_in(MEMBER, "guestpass-demo").await?.context("the admin cannot sign in")?;
-        Ok(site)
+        Ok(Self { admin_token: project.sign_in_admin().await?, binary, db, mailbox, project, addresses })
     }
 
     pub fn new_address(&self) -> String {
@@ -81,14 +77,6 @@ impl Site {
     pub fn browser(&self, method: Method, path: &str) -> RequestBuilder {
         let request = net::http().request(method, format!("{}{path}", self.project.url()));
         request.header("apikey", &self.project.keys().publishable)
-    }
-
-    /// The access token, unless Auth refuses the password.
-    pub async fn sign_in(&self, email: &str, password: &str) -> Result<Option<String>> {
-        let request = self.browser(Method::POST, "/auth/v1/token?grant_type=password");
-        let response = request.json(&json!({ "email": email, "password": password })).send().await?;
-        ensure!(matches!(response.status().as_u16(), 200 | 400), "sign-in answered {}", response.status());
-        Ok(response.json::<Value>().await?["access_token"].as_str().map(str::to_owned))
     }
 
     /// Newest first.

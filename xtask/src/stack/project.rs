@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
 use tokio_postgres::Client;
 use uuid::Uuid;
 
@@ -128,6 +129,20 @@ impl Project {
     /// Runs `supabase/seed.sql`.
     pub async fn seed(&self) -> Result<()> {
         migrations::seed(&mut self.connect().await?).await
+    }
+
+    /// The access token, unless Auth refuses the password.
+    pub async fn sign_in(&self, email: &str, password: &str) -> Result<Option<String>> {
+        let request = net::http().post(format!("{}/auth/v1/token?grant_type=password", self.url()));
+        let request = request.header("apikey", &self.keys().publishable);
+        let response = request.json(&json!({ "email": email, "password": password })).send().await?;
+        ensure!(matches!(response.status().as_u16(), 200 | 400), "sign-in answered {}", response.status());
+        Ok(response.json::<Value>().await?["access_token"].as_str().map(str::to_owned))
+    }
+
+    /// The access token of the admin that [`Self::seed`] makes.
+    pub async fn sign_in_admin(&self) -> Result<String> {
+        self.sign_in("admin@example.test", "guestpass-demo").await?.context("the admin cannot sign in")
     }
 
     /// Returns once PostgREST knows of every schema change committed before the call.

@@ -49,7 +49,7 @@ pub async fn check(site: &Site, evidence: &Evidence) -> Result<Vec<Violation>> {
         from witness.writes w where password is not null order by email, id desc";
     for client in site.db.query(onboarded, &[]).await? {
         let (email, due): (String, Vec<String>) = (client.get(0), client.get(2));
-        let Some(token) = site.sign_in(&email, client.get(1)).await? else {
+        let Some(token) = site.project.sign_in(&email, client.get(1)).await? else {
             violations.push(Violation { promise: SIGNS_IN.into(), detail: email });
             continue;
         };
