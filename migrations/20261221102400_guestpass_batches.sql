@@ -45,6 +45,45 @@ begin
 end $$;
 revoke all on function guestpass.account from public, anon, authenticated;
 
+-- `more` says that a batch was full, and `mayHaveMail` that the sender should look.
+create or replace function public.guestpass_mail_tidy(p_schedule json default '{}') returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  c_batch constant integer := 200;
+  v_schedule guestpass.schedule;
+  v_settled integer;
+  v_ends record;
+  v_warned integer := 0;
+  v_reminded integer := 0;
+begin
+  perform guestpass.require_service_role();
+  v_schedule := json_populate_record(null::guestpass.schedule, p_schedule);
+  -- Policies need it with no server running.
+  if v_schedule.default_role <> guestpass.default_role() then
+    insert into guestpass.settings (default_role) values (v_schedule.default_role)
+    on conflict (is_the_row) do update set default_role = excluded.default_role;
+  end if;
+
+  v_settled := guestpass.settle_lapsed_setups(v_schedule.notify_inviter);
+  v_ends := guestpass.end_due_access(c_batch);
+  if v_schedule.warning_days is not null then
+    v_warned := guestpass.warn_of_ends(v_schedule.warning_days, c_batch);
+  end if;
+  if v_schedule.reminder_days is not null then
+    v_reminded := guestpass.remind(v_schedule, c_batch);
+  end if;
+  perform guestpass.prune_mail();
+
+  return json_build_object(
+    'done', true,
+    'more', greatest(v_ends.ended, v_warned, v_reminded) >= c_batch,
+    'mayHaveMail', v_settled + v_warned + v_reminded > 0,
+    'problem', v_ends.problem
+  );
+end $$;
+revoke all on function public.guestpass_mail_tidy from public, anon, authenticated;
+grant execute on function public.guestpass_mail_tidy to service_role;
+
 -- Invites the invite's own account again, at the address that it has now, in the invite's language and
 -- for its length of time. Only a magic-link row that never had an account goes by its address.
 create or replace function public.guestpass_resend(
@@ -232,6 +271,14 @@ begin
 end $$;
 revoke all on function public.guestpass_list_pending from public, anon, authenticated;
 grant execute on function public.guestpass_list_pending to service_role;
+
+-- The role of a client who was never given one. A restored schema has no row until a server starts.
+create or replace function guestpass.default_role() returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce((select default_role from guestpass.settings), 'viewer');
+end $$;
+revoke all on function guestpass.default_role from public, anon, authenticated;
 
 -- A plan made while the table was nearly empty would scan it for every address of the first bulk.
 create or replace function guestpass.access_end(p_tablo_id text, p_user_id uuid) returns timestamptz

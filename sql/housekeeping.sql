@@ -58,7 +58,10 @@ begin
   perform guestpass.require_service_role();
   v_schedule := json_populate_record(null::guestpass.schedule, p_schedule);
   -- Policies need it with no server running.
-  update guestpass.settings set default_role = v_schedule.default_role where default_role <> v_schedule.default_role;
+  if v_schedule.default_role <> guestpass.default_role() then
+    insert into guestpass.settings (default_role) values (v_schedule.default_role)
+    on conflict (is_the_row) do update set default_role = excluded.default_role;
+  end if;
 
   v_settled := guestpass.settle_lapsed_setups(v_schedule.notify_inviter);
   v_ends := guestpass.end_due_access(c_batch);

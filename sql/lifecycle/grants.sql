@@ -1,10 +1,10 @@
 -- A client's role and end date. Access itself is the adapter's: a row of guestpass.grants gives none.
 
--- The role of a client who was never given one.
+-- The role of a client who was never given one. A restored schema has no row until a server starts.
 create function guestpass.default_role() returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return (select default_role from guestpass.settings);
+  return coalesce((select default_role from guestpass.settings), 'viewer');
 end $$;
 
 -- A plan made while the table was nearly empty would scan it for every address of the first bulk.

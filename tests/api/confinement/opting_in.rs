@@ -74,7 +74,7 @@ async fn a_restored_schema_stays_shut_until_the_sharing_lines_are_run_again() {
     world
         .db
         .script(
-            "truncate guestpass.shared_relations, guestpass.shared_functions;
+            "truncate guestpass.shared_relations, guestpass.shared_functions, guestpass.settings;
              do $$ begin execute format('alter role authenticator in database %I reset all', current_database()); end $$",
         )
         .await;
@@ -86,6 +86,8 @@ async fn a_restored_schema_stays_shut_until_the_sharing_lines_are_run_again() {
     let opt_in = fs::read_to_string(repo_root().join(OPT_IN)).unwrap();
     world.db.script(&opt_in[opt_in.find("select guestpass.confine").unwrap()..]).await;
     world.host.assert_reads(&client, &[&tablo]).await;
+    world.db.script("truncate guestpass.grants").await;
+    assert_eq!(admin.client(&tablo, client.id).await["role"], "viewer");
     let findings = audit_json(&world, &[]).await["findings"].to_string();
     assert!(!findings.contains("gate") && !findings.contains("\"public.tasks\""), "{findings}");
 }
