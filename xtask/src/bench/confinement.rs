@@ -39,7 +39,7 @@ pub async fn run(postgres: &Postgres, rounds: usize, verdicts: &mut Verdicts) ->
             "The same, two keys away",
             &large,
             "notes",
-            "notes?select=*,tasks!inner()&tasks.tablo_id=eq.tablo-7",
+            "notes_by_tablo?select=id,task_id,body&tablo_id=eq.tablo-7",
             1000,
             Target::None,
         ),

@@ -18,3 +18,7 @@ insert into public.tasks (tablo_id, title) select 'tablo-1000', 'Task ' || n fro
 grant select on public.notes to authenticated;
 create policy "Members read everything" on public.tasks for select to authenticated using (true);
 create policy "Members read everything" on public.notes for select to authenticated using (true);
+-- A filter on an embedded parent makes PostgREST scan all the notes, so the member gets a join.
+create view public.notes_by_tablo with (security_invoker) as
+select n.*, t.tablo_id from public.notes n join public.tasks t on t.id = n.task_id;
+grant select on public.notes_by_tablo to authenticated;

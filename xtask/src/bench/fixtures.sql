@@ -51,7 +51,7 @@ begin
     update public.profiles set client_onboarded_at = now() where id in (select id from guests);
   else
     insert into public.tablo_access (tablo_id, user_id, granted_by) select tablo_id, id, v_admin from guests;
-    -- The release, which bulk is compared with, has no such table.
+    -- The release has no such table.
     if to_regclass('guestpass.grants') is not null then
       insert into guestpass.grants (tablo_id, user_id, invited_by) select tablo_id, id, v_admin from guests;
     end if;

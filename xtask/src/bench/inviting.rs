@@ -7,11 +7,9 @@ use anyhow::Result;
 
 use super::jobs::Route::*;
 use super::jobs::Subject::*;
-use super::measure::{Run, compare};
 use super::parts::{Bench, MANY};
 use super::report::Target::{self, AtLeast, AtMost};
-use super::report::{figures_rows, figures_table};
-use super::site::Site;
+use super::report::figures_table;
 use crate::doubles::resend;
 use crate::figures::median;
 use crate::server::Server;
@@ -27,23 +25,20 @@ impl Bench<'_> {
             (BaselineWithPlaceholder, 250),
             (Plain, 500),
             (Auth, 500),
+            (Release, 500),
         ];
         let all = self
             .contest("A new client", MANY, &contenders.map(|(subject, n)| (subject, InviteNew, n)))
             .await?;
-        for (index, other, target) in [
-            (2, "the baseline's", AtLeast(5.0)),
-            (3, "that of the baseline with the placeholder hash", Target::None),
-            (1, "the floor's", AtLeast(0.8)),
-            (4, "that of a bare create and two plain reads", AtLeast(0.8)),
-            (5, "Auth's own invite", Target::None),
+        for (other, name, target) in [
+            (Baseline, "the baseline's", AtLeast(5.0)),
+            (BaselineWithPlaceholder, "that of the baseline with the placeholder hash", Target::None),
+            (Floor, "the floor's", AtLeast(0.8)),
+            (Plain, "that of a bare create and two plain reads", AtLeast(0.8)),
+            (Auth, "Auth's own invite", Target::None),
+            (Release, "the release's", Target::None),
         ] {
-            self.rate_against(
-                &format!("Invite a new client: throughput ÷ {other}"),
-                &all[0],
-                all.get(index),
-                target,
-            );
+            self.rate_against(&format!("Invite a new client: throughput ÷ {name}"), &all, other, target);
         }
 
         let contenders = [(Guestpass, 1200), (Floor, 1200), (Baseline, 400)];
@@ -56,52 +51,28 @@ impl Bench<'_> {
             .await?;
         self.rate_against(
             "Invite an onboarded client: throughput ÷ the baseline's",
-            &all[0],
-            all.get(2),
+            &all,
+            Baseline,
             AtLeast(4.0),
         );
         Ok(())
     }
 
-    pub async fn bulk(&mut self, release: Option<&Site>) -> Result<()> {
+    pub async fn bulk(&mut self) -> Result<()> {
         figures_table("Bulk: one request of 500, against 500 from 16 callers");
-        let all = self
-            .contest(
-                "New clients",
-                MANY,
-                &[(Guestpass, BulkNew(500), 1), (BareCreate, InviteNew, 500), (Auth, InviteNew, 500)],
-            )
-            .await?;
-        self.rate_against(
-            "Bulk, per address: throughput ÷ a bare create's",
-            &all[0],
-            all.get(1),
-            AtLeast(0.8),
-        );
-        self.rate_against(
-            "Bulk, per address: throughput ÷ Auth's own invite",
-            &all[0],
-            all.get(2),
-            AtLeast(1.0),
-        );
-        self.verdicts.add(
-            "Bulk of 500 new clients: seconds to answer",
-            all[0].medians().p50_ms / 1000.0,
-            AtMost(5.0),
-        );
+        let contenders = [(Guestpass, BulkNew(500), 1), (BareCreate, InviteNew, 500), (Auth, InviteNew, 500)];
+        let all = self.contest("New clients", MANY, &contenders).await?;
+        self.rate_against("Bulk, per address: throughput ÷ a bare create's", &all, BareCreate, AtLeast(0.8));
+        self.rate_against("Bulk, per address: throughput ÷ Auth's own invite", &all, Auth, AtLeast(1.0));
+        let seconds = all[&Guestpass].medians().p50_ms / 1000.0;
+        self.verdicts.add("Bulk of 500 new clients: seconds to answer", seconds, AtMost(5.0));
 
-        let run = |site| Run { site, route: BulkOnboarded(500), subject: Guestpass, requests: 1, callers: 1 };
-        let runs: Vec<_> = [self.site].into_iter().chain(release).map(run).collect();
-        let all = compare(&runs, self.rounds).await?;
-        for (place, name) in
-            ["Onboarded clients", "The same, on the release"].into_iter().enumerate().take(runs.len())
-        {
-            figures_rows(name, &runs[place..=place], &all[place..=place]);
-        }
+        let contenders = [Guestpass, Release].map(|subject| (subject, BulkOnboarded(500), 1));
+        let all = self.contest("Onboarded clients", 1, &contenders).await?;
         self.rate_against(
             "Bulk of 500 known clients: throughput ÷ the release's",
-            &all[0],
-            all.get(1),
+            &all,
+            Release,
             AtLeast(3.0),
         );
         Ok(())
@@ -147,16 +118,16 @@ impl Bench<'_> {
             )
             .await?;
         self.site.smtp.set_delay(Duration::ZERO);
-        if let [ours, auth] = &new[..] {
+        if let Some(auth) = new.get(&Auth) {
             self.verdicts.add(
                 "Slow mail, new client: p50 ÷ Auth's own invite",
-                ours.p50_ratio(auth),
+                new[&Guestpass].p50_ratio(auth),
                 AtMost(0.2),
             );
         }
         self.verdicts.add(
             "Slow mail, onboarded client: the baseline's p50 ÷ ours",
-            known[1].p50_ratio(&known[0]),
+            known[&Baseline].p50_ratio(&known[&Guestpass]),
             AtLeast(4.0),
         );
         Ok(())

@@ -34,9 +34,11 @@ pub enum Route {
     Webhook,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subject {
     Guestpass,
+    /// The guestpass of the last release's site.
+    Release,
     /// The calls that guestpass makes for a request, straight through the gateway.
     Floor,
     /// What would do without guestpass's SQL: a read of the table, or a create between two reads of a row.
@@ -69,7 +71,7 @@ impl Route {
 impl Site {
     pub fn server(&self, subject: Subject) -> Option<&Server> {
         match subject {
-            Subject::Guestpass => Some(&self.guestpass),
+            Subject::Guestpass | Subject::Release => Some(&self.guestpass),
             Subject::Baseline => self.baselines.first(),
             Subject::BaselineWithPlaceholder => self.baselines.get(1),
             Subject::Floor | Subject::Plain | Subject::BareCreate | Subject::Auth => None,

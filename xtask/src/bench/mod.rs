@@ -27,7 +27,7 @@ pub struct Options {
     /// How many rounds each median is taken over
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u8).range(1..=25))]
     rounds: u8,
-    /// The last release's binary, built for release, to compare bulk with
+    /// The last release's binary, built for release, to compare with
     #[arg(long, value_name = "FILE")]
     beside: Option<std::path::PathBuf>,
 }
@@ -64,18 +64,17 @@ pub async fn run(options: Options) -> Result<()> {
     let rounds = options.rounds.into();
     println!("On {}, with {}. Medians of {rounds} rounds.", server::hardware(), site.project.auth_kind());
 
-    let mut bench = Bench { site: &site, rounds, verdicts: Default::default() };
+    let release = match &options.beside {
+        Some(older) => Some(Site::of_release(&postgres, &older.canonicalize()?).await?),
+        None => None,
+    };
+    let mut bench = Bench { site: &site, release: release.as_ref(), rounds, verdicts: Default::default() };
     let all = <Part as clap::ValueEnum>::value_variants().iter();
     for part in all.filter(|part| options.parts.is_empty() || options.parts.contains(part)) {
         match part {
             Part::Reads => bench.reads().await?,
             Part::Invites => bench.invites().await?,
-            Part::Bulk => match &options.beside {
-                Some(older) => {
-                    bench.bulk(Some(&Site::of_release(&postgres, &older.canonicalize()?).await?)).await?
-                }
-                None => bench.bulk(None).await?,
-            },
+            Part::Bulk => bench.bulk().await?,
             Part::Resend => bench.resend(&binary).await?,
             Part::SlowMail => bench.slow_mail().await?,
             Part::Passwords => bench.passwords().await?,

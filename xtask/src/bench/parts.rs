@@ -1,5 +1,6 @@
 //! What is compared with what, and the target of each comparison.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
@@ -31,6 +32,8 @@ const ONE_TRIP_ROUTES: [(&str, Route); 10] = [
 
 pub struct Bench<'a> {
     pub site: &'a Site,
+    /// The last release's binary, on its own schema.
+    pub release: Option<&'a Site>,
     pub rounds: usize,
     pub verdicts: Verdicts,
 }
@@ -42,14 +45,15 @@ impl Bench<'_> {
         let all = self
             .contest("Check a link", MANY, &contenders.map(|(subject, n)| (subject, CheckLink, n)))
             .await?;
-        self.rate_against("Check a link: throughput ÷ the floor's", &all[0], all.get(1), AtLeast(0.85));
+        self.rate_against("Check a link: throughput ÷ the floor's", &all, Floor, AtLeast(0.85));
 
-        let contenders = [(Guestpass, 600), (Floor, 600), (Plain, 600), (Baseline, 150)];
+        let contenders = [(Guestpass, 600), (Floor, 600), (Plain, 600), (Baseline, 150), (Release, 600)];
         let all = self
             .contest("List 50 pending", MANY, &contenders.map(|(subject, n)| (subject, ListPending, n)))
             .await?;
-        self.rate_against("List 50 pending: throughput ÷ the floor's", &all[0], all.get(1), AtLeast(0.85));
-        self.rate_against("List 50 pending: throughput ÷ a plain read's", &all[0], all.get(2), AtLeast(0.85));
+        self.rate_against("List 50 pending: throughput ÷ the floor's", &all, Floor, AtLeast(0.85));
+        self.rate_against("List 50 pending: throughput ÷ a plain read's", &all, Plain, AtLeast(0.85));
+        self.rate_against("List 50 pending: throughput ÷ the release's", &all, Release, Target::None);
         Ok(())
     }
 
@@ -60,7 +64,7 @@ impl Bench<'_> {
                 .contest(name, callers, &[Guestpass, Auth].map(|subject| (subject, SetPassword, requests)))
                 .await?;
             let measure = format!("Set a password, {}: time ÷ Auth's own update", name.to_lowercase());
-            self.verdicts.add(&measure, all[1].rate_ratio(&all[0]), AtMost(1.15));
+            self.verdicts.add(&measure, all[&Auth].rate_ratio(&all[&Guestpass]), AtMost(1.15));
         }
         Ok(())
     }
@@ -144,30 +148,36 @@ impl Bench<'_> {
         Ok(())
     }
 
-    /// Prints and gives the figures. Supabase Lite has no invite, so there that contender, which must
-    /// come last, is left out.
+    /// Prints and gives the figures of those contenders that are there. Supabase Lite has no invite.
     pub async fn contest(
         &self,
         name: &str,
         callers: usize,
         contenders: &[(Subject, Route, usize)],
-    ) -> Result<Vec<Rounds>> {
-        let site = self.site;
-        let runs: Vec<_> = contenders
-            .iter()
-            .filter(|(subject, route, _)| {
-                !(site.project.auth_kind().is_lite() && (*subject, *route) == (Auth, InviteNew))
-            })
-            .map(|&(subject, route, requests)| Run { site, route, subject, requests, callers })
-            .collect();
+    ) -> Result<HashMap<Subject, Rounds>> {
+        let run = |&(subject, route, requests): &(Subject, Route, usize)| {
+            let site = match (subject, route) {
+                (Release, _) => self.release?,
+                (Auth, InviteNew) if self.site.project.auth_kind().is_lite() => return None,
+                _ => self.site,
+            };
+            Some(Run { site, route, subject, requests, callers })
+        };
+        let runs: Vec<_> = contenders.iter().filter_map(run).collect();
         let rounds = compare(&runs, self.rounds).await?;
         figures_rows(name, &runs, &rounds);
-        Ok(rounds)
+        Ok(runs.iter().map(|run| run.subject).zip(rounds).collect())
     }
 
-    pub fn rate_against(&mut self, measure: &str, ours: &Rounds, other: Option<&Rounds>, target: Target) {
-        if let Some(other) = other {
-            self.verdicts.add(measure, ours.rate_ratio(other), target);
+    pub fn rate_against(
+        &mut self,
+        measure: &str,
+        all: &HashMap<Subject, Rounds>,
+        other: Subject,
+        target: Target,
+    ) {
+        if let Some(other) = all.get(&other) {
+            self.verdicts.add(measure, all[&Guestpass].rate_ratio(other), target);
         }
     }
 }

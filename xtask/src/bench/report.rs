@@ -44,6 +44,7 @@ pub fn figures_rows(name: &str, runs: &[Run<'_>], rounds: &[Rounds]) {
     for (index, (run, figures)) in runs.iter().zip(rounds.iter().map(Rounds::medians)).enumerate() {
         let subject = match run.subject {
             Subject::Guestpass => "guestpass",
+            Subject::Release => "the release",
             Subject::Floor => "the floor",
             Subject::Plain => "plain calls",
             Subject::BareCreate => "a bare create",
