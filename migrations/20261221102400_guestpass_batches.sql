@@ -45,6 +45,41 @@ begin
 end $$;
 revoke all on function guestpass.account from public, anon, authenticated;
 
+-- Takes the locks that every change to these accounts needs. A client that is new to guestpass is
+-- enrolled and marked for the host first. Members are left alone.
+create or replace function guestpass.lock_clients(p_user_ids uuid[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_new guestpass.account;
+begin
+  for v_new in
+    select a.*
+    from (
+      select id from unnest(p_user_ids) id
+      where id is not null and (select true from guestpass.clients c where c.user_id = id) is null
+      order by id
+    ) unknown, guestpass.account(unknown.id) a
+    where a.is_client
+    order by a.user_id
+  loop
+    insert into guestpass.clients (user_id) values (v_new.user_id) on conflict do nothing;
+    -- Whoever came first may have made them a member since.
+    continue when not found;
+    if not guestpass_host.is_client(v_new.user_id) then
+      perform guestpass_host.mark_client(v_new.user_id, v_new.email);
+      -- An enrolled account without the host's flag would pass for a member.
+      if guestpass_host.is_client(v_new.user_id) is not true then
+        raise 'guestpass_host.mark_client did not make guestpass_host.is_client true';
+      end if;
+    end if;
+    -- An older API creates accounts without the role.
+    perform guestpass.give_client_role(array[v_new.user_id]);
+  end loop;
+
+  perform from guestpass.clients where user_id = any (p_user_ids) order by user_id for no key update;
+end $$;
+revoke all on function guestpass.lock_clients from public, anon, authenticated;
+
 -- `more` says that a batch was full, and `mayHaveMail` that the sender should look.
 create or replace function public.guestpass_mail_tidy(p_schedule json default '{}') returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
@@ -468,9 +503,11 @@ begin
     set next_attempt_at = now() + make_interval(secs => coalesce(v_report.retry_seconds, 0))
     where id = v_report.id and state = 'queued' and attempts = v_report.attempt
     returning * into v_mail;
-    continue when not found or v_report.outcome <> 'failed';
+    continue when not found or v_report.outcome not in ('failed', 'obsolete');
     -- A reminder or a warning that is no longer needed is nobody's bad news.
-    if v_mail.kind in ('reminder', 'access_ending') and not guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)) then
+    if v_mail.kind in ('reminder', 'access_ending')
+      and (v_report.outcome = 'obsolete' or not guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)))
+    then
       perform guestpass.advance_mail(v_report.id, 'dropped', null, false);
     else
       perform guestpass.advance_mail(v_report.id, 'failed', null, p_notify_inviter);

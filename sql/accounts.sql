@@ -69,7 +69,9 @@ begin
     order by a.user_id
   loop
     insert into guestpass.clients (user_id) values (v_new.user_id) on conflict do nothing;
-    if found and not guestpass_host.is_client(v_new.user_id) then
+    -- Whoever came first may have made them a member since.
+    continue when not found;
+    if not guestpass_host.is_client(v_new.user_id) then
       perform guestpass_host.mark_client(v_new.user_id, v_new.email);
       -- An enrolled account without the host's flag would pass for a member.
       if guestpass_host.is_client(v_new.user_id) is not true then

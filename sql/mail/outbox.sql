@@ -52,7 +52,8 @@ create type guestpass.mail_report as (
   id uuid,
   user_id uuid,
   attempt integer,
-  -- 'sent' or 'failed'; or 'retry' or 'sending', which both keep other senders off for retry_seconds.
+  -- 'sent', 'failed', or 'obsolete' for a mail that was claimed as such.
+  -- 'retry' and 'sending' both keep other senders off for retry_seconds.
   -- 'left_batch' and 'batch_dissolved' are retries, of this mail alone or of each in its batch.
   outcome text,
   provider_id text,
@@ -99,9 +100,11 @@ begin
     set next_attempt_at = now() + make_interval(secs => coalesce(v_report.retry_seconds, 0))
     where id = v_report.id and state = 'queued' and attempts = v_report.attempt
     returning * into v_mail;
-    continue when not found or v_report.outcome <> 'failed';
+    continue when not found or v_report.outcome not in ('failed', 'obsolete');
     -- A reminder or a warning that is no longer needed is nobody's bad news.
-    if v_mail.kind in ('reminder', 'access_ending') and not guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)) then
+    if v_mail.kind in ('reminder', 'access_ending')
+      and (v_report.outcome = 'obsolete' or not guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)))
+    then
       perform guestpass.advance_mail(v_report.id, 'dropped', null, false);
     else
       perform guestpass.advance_mail(v_report.id, 'failed', null, p_notify_inviter);

@@ -12,7 +12,7 @@ impl Courier {
         let attempt = mails.iter().map(|mail| mail.attempt).max().unwrap_or(1);
         if mails.iter().all(|mail| mail.obsolete) {
             tracing::info!(%batch, "mail not sent: every link, account or access ended while it was queued");
-            return vec![Fate::Failed; mails.len()];
+            return vec![Fate::Obsolete; mails.len()];
         }
         let messages = match self.prepare_all(mails).await {
             Ok(messages) => messages,
@@ -34,7 +34,7 @@ impl Courier {
             Some(Receipt::Accepted(provider_id)) => Fate::Sent { provider_id },
             // Resend's refusal of the one mail will say more, and decide whether it is final.
             Some(Receipt::Refused) => Fate::LeftBatch,
-            None => Fate::Failed,
+            None => Fate::Obsolete,
         };
         mails.iter().map(fate).collect()
     }

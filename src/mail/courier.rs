@@ -38,6 +38,8 @@ pub enum Fate {
         provider_id: Option<String>,
     },
     Failed,
+    /// It was of no more use when it was claimed.
+    Obsolete,
     /// It is to be tried alone.
     LeftBatch,
     /// So is every mail of its batch.
@@ -69,7 +71,7 @@ impl Courier {
     pub async fn deliver(&self, mail: &QueuedMail) -> Fate {
         if mail.obsolete {
             tracing::info!(mail = %mail.id, "mail not sent: its link, account or access ended while it was queued");
-            return Fate::Failed;
+            return Fate::Obsolete;
         }
         let Some(slot) = self.slot().await else {
             return self.hand_back();

@@ -128,6 +128,7 @@ fn outcome(fate: &Fate) -> MailOutcome {
     match fate {
         Fate::Sent { provider_id } => MailOutcome::Sent { provider_id: provider_id.clone() },
         Fate::Failed => MailOutcome::Failed,
+        Fate::Obsolete => MailOutcome::Obsolete,
         Fate::LeftBatch => MailOutcome::LeftBatch,
         Fate::BatchDissolved => MailOutcome::BatchDissolved,
         Fate::Retry { seconds } | Fate::HandedBack { seconds } => {

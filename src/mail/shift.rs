@@ -158,7 +158,7 @@ impl<'a> Shift<'a> {
         for fate in self.hand.reported(asked_at) {
             match fate {
                 Fate::Sent { .. } => self.tally.sent += 1,
-                Fate::Failed => self.tally.failed += 1,
+                Fate::Failed | Fate::Obsolete => self.tally.failed += 1,
                 Fate::LeftBatch | Fate::BatchDissolved => self.look_now(),
                 Fate::Retry { seconds } if self.poll_interval.is_none() || seconds > REMEMBERED_SECONDS => {}
                 Fate::Retry { seconds } | Fate::HandedBack { seconds } => {

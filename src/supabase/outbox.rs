@@ -65,6 +65,7 @@ pub enum MailOutcome {
         provider_id: Option<String>,
     },
     Failed,
+    Obsolete,
     LeftBatch,
     BatchDissolved,
     Retry {

@@ -96,3 +96,20 @@ async fn the_hosts_function_runs_for_a_member_and_its_failure_undoes_everything(
     let names = "select name from public.tablos where owner_id = $1";
     assert_eq!(world.db.column::<String>(names, &[&client.id]).await, ["authenticated"]);
 }
+
+#[tokio::test]
+async fn an_invite_that_meets_the_promotion_of_a_new_account_leaves_the_member_alone() {
+    let (world, admin, tablo) = scene().await;
+    let email = world.db.add_client_accounts(1).await.remove(0);
+    let id = world.db.account(&email).await;
+
+    world.db.script(&format!("begin; select public.guestpass_promote('{id}')")).await;
+    let commit = async {
+        let is_awaited = "select exists (select from pg_locks where not granted and pg_backend_pid() = any (pg_blocking_pids(pid)))";
+        until("the invite to wait", async || world.db.value(is_awaited, &[]).await).await;
+        world.db.script("commit").await;
+    };
+    tokio::join!(admin.invite(&tablo, &email), commit).0.refused(409, "email_belongs_to_member");
+
+    assert_eq!(world.db.user(id).await["role"], "authenticated");
+}

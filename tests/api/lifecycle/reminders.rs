@@ -134,3 +134,28 @@ async fn a_reminder_that_is_overtaken_by_a_sign_in_is_dropped_and_is_no_failure(
     assert_eq!(world.db.outbox().await, ["sent", "dropped"]);
     assert_eq!(admin.only_pending(&tablo).await["delivery"], "sent");
 }
+
+#[tokio::test]
+async fn a_reminder_that_made_way_for_a_resend_is_no_failure_once_that_is_sent() {
+    let (world, admin, tablo) = scene_with(&[OPERATOR, DAYS]).await;
+    let ann = world.invitee(&admin, &tablo).await;
+    let set_delivery = async |state: &str| {
+        let sql = "update public.client_invites set delivery = $2 where id = $1";
+        world.db.execute(sql, &[&ann.invite_id, &state]).await;
+    };
+    world.db.age_invite(ann.invite_id, "2 days").await;
+    world.gateway.inject(Rule::new(Fault::Refuse).path("guestpass_mail_exchange")).reached().await;
+    world.operator().flush().await.unavailable();
+
+    // A resend is on its way when the reminder is claimed, and has left when the sender reports.
+    set_delivery("queued").await;
+    world.gateway.clear_faults();
+    let claim = world.gateway.inject(Rule::new(Fault::HoldAfter).path("guestpass_mail_exchange"));
+    claim.reached().await;
+    set_delivery("sent").await;
+    claim.release();
+
+    world.db.mail_settled().await;
+    assert_eq!(world.db.outbox().await, ["sent", "dropped"]);
+    assert_eq!(admin.history(&tablo).await, ["invited", "reminded"]);
+}

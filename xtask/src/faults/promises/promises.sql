@@ -186,7 +186,7 @@ create view promises."an erasure leaves no account, and the address in no row" a
   );
 
 create view promises."a promotion happens wholly or not at all" as
-  select d.email from witness.departures d
+  select d.email, d.answer, u.role, p.is_client, u.raw_app_meta_data from witness.departures d
   left join auth.users u on u.id = d.user_id
   left join public.profiles p on p.id = d.user_id
   where d.operation = 'promote' and case
