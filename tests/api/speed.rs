@@ -56,7 +56,7 @@ async fn no_request_reads_through_a_table_or_an_index() {
     supabase.auth.user_with_hash(&email, &supabase.db.cheap_hash(PASSWORD).await).await;
     let session = supabase.auth.sign_in(&email, PASSWORD).await.ok();
     supabase.db.fill_guestpass_tables(&supabase.host.add_crowd(CROWD).await).await;
-    // The crowd are members, whom the list of all clients would have to read past.
+    // Where the crowd are members, the list of all clients would have to read past them.
     for id in supabase.db.column("select user_id from guestpass.clients order by 1 limit 6", &[]).await {
         supabase.host.mark_client(id).await;
     }

@@ -78,7 +78,9 @@ impl Host {
     }
 
     pub async fn mark_client(&self, user: Uuid) {
-        self.db.execute("insert into public.external_accounts values ($1)", &[&user]).await;
+        self.db
+            .execute("insert into public.external_accounts values ($1) on conflict do nothing", &[&user])
+            .await;
     }
 
     pub async fn mark_member(&self, user: Uuid) {

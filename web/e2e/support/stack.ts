@@ -61,9 +61,11 @@ export async function addSecondFactor(userId: string): Promise<void> {
     // Supabase Lite lacks the table, and test files run side by side.
     await tx`select pg_advisory_xact_lock(hashtext('auth.mfa_factors'))`;
     await tx`create table if not exists auth.mfa_factors (
-      id uuid, user_id uuid, factor_type text, status text, created_at timestamptz, updated_at timestamptz)`;
-    await tx`insert into auth.mfa_factors (id, user_id, factor_type, status, created_at, updated_at)
-      values (${randomUUID()}, ${userId}, 'totp', 'verified', now(), now())`;
+      id uuid, user_id uuid, factor_type text, status text, friendly_name text, secret text,
+      created_at timestamptz, updated_at timestamptz)`;
+    // Supabase Auth cannot sign in a user whose factor has a null name or secret.
+    await tx`insert into auth.mfa_factors (id, user_id, factor_type, status, friendly_name, secret, created_at, updated_at)
+      values (${randomUUID()}, ${userId}, 'totp', 'verified', '', '', now(), now())`;
   });
   await auth.end();
 }
