@@ -35,6 +35,15 @@ const PLANTS: &[Plant] = &[
         |_| {},
     ),
     (
+        "an older sender takes no batch's mail, and no new kind",
+        "update guestpass.outbox set state = 'queued', batch_id = gen_random_uuid() where email = :cat;
+         alter function guestpass.claim_singly rename to claim_any;
+         create function guestpass.claim_singly(integer, integer, text[], boolean) returns guestpass.outbox[]
+           language sql as 'select guestpass.claim_any($1, $2, $3, true)';
+         select witness.offer_to_release()",
+        |_| {},
+    ),
+    (
         "a member's account is left alone",
         "update public.profiles set is_client = true where email = :member",
         |_| {},

@@ -127,7 +127,12 @@ impl Site {
         ] {
             self.db.execute(sql, &[]).await?;
         }
-        Ok(())
+        self.offer_to_release().await
+    }
+
+    /// Sees what the release's sender would take if it ran beside ours now.
+    pub async fn offer_to_release(&self) -> Result<()> {
+        Ok(self.db.batch_execute("select witness.offer_to_release()").await?)
     }
 
     /// Waits until no mail is queued and no lease is running. Says whether anything is left

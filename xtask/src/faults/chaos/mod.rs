@@ -78,7 +78,8 @@ async fn run_on(site: &Site, transport: Transport, operations: usize, mut rng: R
         let (moment, strike_rng) = (rng.usize(CALLERS..OPERATIONS_PER_STRIKE), rng.fork());
         let havoc = async {
             eventually("the callers", async || Ok((begun.get() > moment).then_some(()))).await?;
-            fleet.suffer(strike, strike_rng).await
+            fleet.suffer(strike, strike_rng).await?;
+            site.offer_to_release().await
         };
         let work = async |mut rng: Rng| {
             while begun.replace(begun.get() + 1) < OPERATIONS_PER_STRIKE {
@@ -113,12 +114,15 @@ async fn run_on(site: &Site, transport: Transport, operations: usize, mut rng: R
         );
     }
 
-    let retried = "select count(*) from witness.mails where batch_id is not null and attempts > 1";
+    let tried_batches =
+        "select exists (select from witness.mails where batch_id is not null and attempts > 1)
+        and exists (select from witness.offers join witness.acts using (email) where is_batched)";
     if operations >= 1000
         && transport == Transport::Resend
-        && site.db.query_one(retried, &[]).await?.get::<_, i64>(0) == 0
+        && !site.db.query_one(tried_batches, &[]).await?.get::<_, bool>(0)
     {
-        failures.push("chaos through Resend shows nothing: no batch was retried".into());
+        failures
+            .push("chaos through Resend shows nothing: no batch was retried, or none met the release".into());
     }
 
     let mut facts = vec![("Operations", tally.values().flatten().sum::<usize>().to_string())];

@@ -116,6 +116,9 @@ create view promises."a mail fails only when its link has run out" as
 create view promises."no mail goes through Resend twice" as
   select email, id from witness.letters where via = 'Resend' group by 1, 2 having count(*) > 1;
 
+create view promises."an older sender takes no batch's mail, and no new kind" as
+  select * from witness.offers where was_taken;
+
 create view promises."a mail goes to its own client, with its own link" as
   select l.email, l.id from witness.letters l left join guestpass.outbox m on m.id::text = l.id
   where m.email is distinct from l.email or m.invite_id is distinct from (witness.invite_of(l.token)).id;

@@ -70,6 +70,31 @@ create function witness.end_access_in(p_hours integer, p_email text, p_tablo_id 
   insert into witness.ends select * from moved;
 $$;
 
+-- The mail that an older sender must leave alone, each time that one asked.
+create table witness.offers (email text, kind text, is_batched boolean, was_taken boolean);
+
+-- Makes all such mail due, claims as release c6f01a2 does, and undoes both.
+create function witness.offer_to_release() returns void language plpgsql as $$
+declare
+  v_offered guestpass.outbox[];
+  v_taken json;
+begin
+  begin
+    v_offered := array(
+      select m from guestpass.outbox m
+      where state = 'queued' and (batch_id is not null or kind not in ('setup', 'notification', 'password_set'))
+      for update skip locked
+    );
+    update guestpass.outbox set next_attempt_at = '2000-01-01' where id in (select id from unnest(v_offered));
+    v_taken := public.guestpass_mail_exchange('[]', 100, 30) -> 'rows';
+    raise sqlstate 'UNDO0';
+  exception when sqlstate 'UNDO0' then null;
+  end;
+  insert into witness.offers
+  select email, kind, batch_id is not null, id::text in (select mail ->> 'id' from json_array_elements(v_taken) mail)
+  from unnest(v_offered);
+end $$;
+
 -- What is due, with one day for both REMINDER_DAYS and ACCESS_WARNING_DAYS.
 create view witness.timed_work as
   select user_id, tablo_id from guestpass.grants
