@@ -100,7 +100,9 @@ const PLANTS: &[Plant] = &[
     ),
     ("no mail goes through Resend twice", "", |evidence| evidence.letters.extend_from_within(..1)),
     ("a mail goes to its own client, with its own link", "", |evidence| {
-        evidence.letters[0].token = Some("0".repeat(64));
+        for letter in evidence.letters.iter_mut().filter(|letter| letter.email == CAT) {
+            letter.token = Some("0".repeat(64));
+        }
     }),
     ("a fault is answered 503, and as nothing else", "", |evidence| try_again(evidence, "invite_not_found")),
     (
