@@ -209,9 +209,7 @@ async fn roles_end_dates_erasure_and_promotion_work_on_the_adapter_of_init() {
 
     let erased = world.client(admin, project).await;
     world.operator().erase(erased.id).await.ok();
-    assert_eq!(world.db.rows_with(&erased.email).await, [""; 0]);
-    assert_eq!(world.db.rows_with(&erased.id.to_string()).await, [""; 0]);
-    assert!(world.db.accounts(&erased.email).await.is_empty());
+    world.db.assert_erased(erased.id, &[&erased.email]).await;
 
     let promoted = world.client(admin, project).await;
     world.operator().promote(promoted.id).await.ok();

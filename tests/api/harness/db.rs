@@ -71,6 +71,15 @@ impl Db {
         assert!(changed.is_empty(), "rows changed: {changed:#?}");
     }
 
+    /// No row of guestpass's names the person, and no account has one of their addresses.
+    pub async fn assert_erased(&self, id: Uuid, emails: &[&str]) {
+        assert_eq!(self.rows_with(&id.to_string()).await, [""; 0]);
+        for email in emails {
+            assert_eq!(self.rows_with(email).await, [""; 0]);
+            assert!(self.accounts(email).await.is_empty());
+        }
+    }
+
     /// The ids of the accounts with this address, in any case.
     pub async fn accounts(&self, email: &str) -> Vec<Uuid> {
         let sql = "select id from auth.users where lower(email) = lower($1)";

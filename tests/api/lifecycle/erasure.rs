@@ -25,7 +25,7 @@ async fn nothing_is_left_of_the_person_and_the_history_keeps_its_rows() {
 
     assert_eq!(world.operator().erase(ann.id).await.ok(), json!({ "success": true }));
 
-    assert_erased(&world, ann.id, &[&email, &first_address]).await;
+    world.db.assert_erased(ann.id, &[&email, &first_address]).await;
     assert!(!world.auth.accepts(&email, PASSWORD).await);
     world.host.assert_reads(&session, &[]).await;
     ann.link.assert_dead(404, "invite_not_found").await;
@@ -62,7 +62,7 @@ async fn a_retry_finishes_it_whichever_call_failed() {
 
         world.operator().erase(ann.id).await.ok();
 
-        assert_erased(&world, ann.id, &[&ann.email]).await;
+        world.db.assert_erased(ann.id, &[&ann.email]).await;
     }
 }
 
@@ -82,7 +82,7 @@ async fn halfway_nothing_brings_the_client_back() {
     };
     tokio::join!(operator.erase(ann.id), meanwhile).0.ok();
 
-    assert_erased(&world, ann.id, &[&ann.email]).await;
+    world.db.assert_erased(ann.id, &[&ann.email]).await;
 }
 
 /// Promise 2.
@@ -99,12 +99,4 @@ async fn a_member_is_never_touched_even_one_who_was_a_client() {
     world.operator().erase("nobody").await.refused(400, "invalid_request");
 
     world.db.assert_unchanged(&before).await;
-}
-
-async fn assert_erased(world: &World, id: Uuid, emails: &[&str]) {
-    assert_eq!(world.db.rows_with(&id.to_string()).await, [""; 0]);
-    for email in emails {
-        assert_eq!(world.db.rows_with(email).await, [""; 0]);
-        assert!(world.db.accounts(email).await.is_empty());
-    }
 }
