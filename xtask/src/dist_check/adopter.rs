@@ -14,8 +14,7 @@ use crate::stack::{
 };
 use crate::waiting::eventually;
 
-/// The address and password of the seed's admin, who owns [`TABLO`].
-pub const ADMIN: (&str, &str) = ("admin@example.test", "guestpass-demo");
+/// One of [`Project::ADMIN`]'s.
 pub const TABLO: &str = "website";
 const PASSWORD: &str = "correct horse battery";
 
@@ -75,11 +74,8 @@ impl Adopter {
 
         let tablos = net::http().get(format!("{}/rest/v1/tablos?select=id", self.project.url()));
         let tablos = tablos.header("apikey", &self.project.keys().publishable);
-        let seen =
-            answer(tablos.bearer_auth(
-                self.project.sign_in(email, PASSWORD).await?.context("the client cannot sign in")?,
-            ))
-            .await?;
+        let client = self.project.sign_in(email, PASSWORD).await?.context("the client cannot sign in")?;
+        let seen = answer(tablos.bearer_auth(client)).await?;
         ensure!(seen == json!([{ "id": TABLO }]), "the client sees {seen}");
         Ok(())
     }

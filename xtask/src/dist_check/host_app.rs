@@ -6,9 +6,9 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use super::adopter::{ADMIN, Adopter, TABLO};
+use super::adopter::{Adopter, TABLO};
 use super::succeed;
-use crate::stack::{Inbox, Process, net, repo_root};
+use crate::stack::{Inbox, Process, Project, net, repo_root};
 use crate::web::{Packages, chromium};
 
 const CREATE_VITE: &str = "create-vite@9.4.1";
@@ -105,7 +105,8 @@ impl HostApp {
         server.wait_until(serve[0], || net::is_listening(port)).await?;
         let mut browser = self.command("node");
         browser.arg("checks/browser.mjs").arg(chromium::ensure().await?);
-        browser.args([&format!("http://127.0.0.1:{port}"), &inbox.web_url(), ADMIN.0, ADMIN.1, TABLO]);
+        let (admin, password) = Project::ADMIN;
+        browser.args([&format!("http://127.0.0.1:{port}"), &inbox.web_url(), admin, password, TABLO]);
         succeed(browser.arg(format!("{}@example.test", self.framework.folder()))).await
     }
 

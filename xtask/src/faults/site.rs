@@ -13,7 +13,7 @@ use crate::stack::{Gateway, Postgres, Project, ProjectOptions, net};
 use crate::waiting::eventually;
 
 /// The seed's admin, who owns these tablos. Inviting that address must change nothing.
-pub const MEMBER: &str = "admin@example.test";
+pub const MEMBER: &str = Project::ADMIN.0;
 pub const TABLOS: [&str; 3] = ["website", "brand", "launch"];
 pub const ROLES: [&str; 2] = ["viewer", "commenter"];
 pub const OPERATOR_TOKEN: &str = "the-operator-token-of-the-fault-runs";

@@ -55,6 +55,9 @@ pub struct Project {
 }
 
 impl Project {
+    /// The address and password of the admin that [`Self::seed`] makes.
+    pub const ADMIN: (&str, &str) = ("admin@example.test", "guestpass-demo");
+
     /// Starts a project that has Auth's tables and none of ours.
     pub async fn start(postgres: &Postgres, options: ProjectOptions) -> Result<Self> {
         let fresh_name = || format!("project_{}", Uuid::new_v4().simple());
@@ -140,9 +143,9 @@ impl Project {
         Ok(response.json::<Value>().await?["access_token"].as_str().map(str::to_owned))
     }
 
-    /// The access token of the admin that [`Self::seed`] makes.
+    /// The access token of [`Self::ADMIN`].
     pub async fn sign_in_admin(&self) -> Result<String> {
-        self.sign_in("admin@example.test", "guestpass-demo").await?.context("the admin cannot sign in")
+        self.sign_in(Self::ADMIN.0, Self::ADMIN.1).await?.context("the admin cannot sign in")
     }
 
     /// Returns once PostgREST knows of every schema change committed before the call.
