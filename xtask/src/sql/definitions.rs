@@ -66,7 +66,7 @@ pub fn only_definitions(sql: &str) -> Result<Vec<Definition>> {
     let definition = |statement| match statement {
         Statement::Create(definition) => Ok(definition),
         Statement::DropFunction(line) | Statement::Other(line) => {
-            bail!("`{line}` is not part of a function or a type; put it in the migration by hand")
+            bail!("`{line}` is not part of a function or a type; put it in sql/unreleased")
         }
     };
     statements(sql)?.into_iter().map(definition).collect()

@@ -1,4 +1,5 @@
-//! Writes a migration: a part by hand, then the functions in which `sql/` differs from `migrations/`.
+//! Writes a migration: the steps of `sql/unreleased/before`, the functions in which `sql/` differs from
+//! `migrations/`, and the steps of `sql/unreleased/after`.
 
 use std::fs;
 use std::os::unix::fs::symlink;
@@ -8,13 +9,11 @@ use anyhow::{Context, Result, ensure};
 use jiff::Timestamp;
 
 use super::definitions::{Definition, Kind, Statement, statements};
-use super::{current, files_below, read, released_migrations};
+use super::{UNRELEASED, current, files_below, read, released_migrations};
 
-const BY_HAND: &str = "-- Say here what this migration is for, and add any change to a table or a type.\n\n";
-const MARK: &str = "-- The rest is written from guestpass's sql/ by `cargo xtask migration`.\n";
+const HEADING: &str = "-- Written from guestpass's sql/ by `cargo xtask migration`.\n";
 
-/// Given the name of the newest migration, and that is not released, it writes that one again and
-/// keeps its part by hand.
+/// Given the name of the newest migration, and that is not released, it writes that one again.
 pub fn write_migration(root: &Path, name: &str) -> Result<PathBuf> {
     ensure!(
         !name.is_empty() && name.bytes().all(|b| b.is_ascii_lowercase() || b.is_ascii_digit() || b == b'_'),
@@ -22,10 +21,15 @@ pub fn write_migration(root: &Path, name: &str) -> Result<PathBuf> {
     );
     let ending = format!("_guestpass_{}.sql", name.trim_start_matches("guestpass_"));
     let mut earlier = files_below(&root.join("migrations"), "sql")?;
-    let (file, by_hand) = match earlier.pop_if(|newest| file_name(newest).ends_with(&ending)) {
-        Some(file) => (file.clone(), part_by_hand(root, &file)?),
-        None => (root.join("migrations").join(next_version(&earlier)? + &ending), BY_HAND.to_owned()),
+    let file = match earlier.pop_if(|newest| file_name(newest).ends_with(&ending)) {
+        Some(file) => file,
+        None => root.join("migrations").join(next_version(&earlier)? + &ending),
     };
+    ensure!(
+        !released_migrations(root)?.iter().any(|released| released == file_name(&file)),
+        "{} is released, and must not change; choose another name",
+        file_name(&file)
+    );
     // `guestpass migrations` knows a file by its name alone.
     ensure!(
         !earlier.iter().any(|other| file_name(other).ends_with(&ending)),
@@ -34,9 +38,10 @@ pub fn write_migration(root: &Path, name: &str) -> Result<PathBuf> {
 
     // A fault in `sql/` must show before anything is written.
     current(root)?;
+    let (before, after) = (steps(root, "before", &earlier)?, steps(root, "after", &earlier)?);
     stamp_version(root, version(&file))?;
     let changes = changes(&migrated(&earlier)?, &current(root)?);
-    fs::write(&file, format!("{by_hand}{MARK}\n{changes}notify pgrst, 'reload schema';\n"))?;
+    fs::write(&file, format!("{HEADING}\n{before}{changes}{after}notify pgrst, 'reload schema';\n"))?;
 
     let link = root.join("supabase/migrations").join(file_name(&file));
     if !link.exists() {
@@ -45,14 +50,20 @@ pub fn write_migration(root: &Path, name: &str) -> Result<PathBuf> {
     Ok(file)
 }
 
-fn part_by_hand(root: &Path, file: &Path) -> Result<String> {
-    let name = file_name(file);
-    ensure!(
-        !released_migrations(root)?.iter().any(|released| released == name),
-        "{name} is released, and must not change; choose another name"
-    );
-    let text = read(file)?;
-    Ok(text.split_once(MARK).with_context(|| format!("{name} has lost the line: {MARK}"))?.0.to_owned())
+/// The statements that are written by hand, in the order of their files' names.
+fn steps(root: &Path, stage: &str, earlier: &[PathBuf]) -> Result<String> {
+    let dir = root.join(UNRELEASED).join(stage);
+    if !dir.exists() {
+        return Ok(String::new());
+    }
+    let applied = earlier.iter().map(|file| read(file)).collect::<Result<String>>()?;
+    let mut sql = String::new();
+    for file in files_below(&dir, "sql")? {
+        let step = read(&file)?;
+        ensure!(!applied.contains(&step), "an earlier migration holds {}; delete that file", file.display());
+        sql += &(step + "\n");
+    }
+    Ok(sql)
 }
 
 /// The time, unless the newest migration is not older than that.
@@ -90,7 +101,7 @@ fn migrated(files: &[PathBuf]) -> Result<Vec<Definition>> {
     Ok(all)
 }
 
-/// A type that exists is left to `alter type` by hand, like a table.
+/// A type that exists is left to an `alter type` in `sql/unreleased/before`, like a table.
 fn changes(migrated: &[Definition], wanted: &[Definition]) -> String {
     let mut sql = String::new();
     for old in migrated.iter().filter(|old| old.kind == Kind::Function) {
@@ -152,7 +163,7 @@ mod tests {
     }
 
     #[test]
-    fn a_migration_holds_what_changed_and_keeps_its_part_by_hand_when_written_again() {
+    fn a_migration_holds_what_changed_between_its_steps_and_can_be_written_again() {
         let root = checkout();
         let rules = [
             function("kept", "", "select 1"),
@@ -162,8 +173,14 @@ mod tests {
         fs::write(root.path().join("sql/rules.sql"), rules.concat()).unwrap();
 
         let file = write_migration(root.path(), "second").unwrap();
-        fs::write(&file, read(&file).unwrap().replace(BY_HAND, "create table t ();\n")).unwrap();
+        for (stage, step) in [("before", "create table t ();\n"), ("after", "drop table t;\n")] {
+            let dir = root.path().join(UNRELEASED).join(stage);
+            fs::create_dir_all(&dir).unwrap();
+            fs::write(dir.join("t.sql"), step).unwrap();
+        }
         assert_eq!(write_migration(root.path(), "second").unwrap(), file);
+        let repeated = write_migration(root.path(), "third").unwrap_err();
+        assert!(repeated.to_string().contains("delete that file"), "{repeated}");
 
         let name = "20990101000001_guestpass_second.sql";
         let sql = read(&root.path().join("supabase/migrations").join(name)).unwrap();
@@ -176,6 +193,7 @@ mod tests {
             "create or replace function guestpass.edited() returns int",
             "create or replace function guestpass.widened(p int) returns int",
             "create or replace function guestpass.version() returns int",
+            "drop table t;",
         ];
         assert_eq!(heads, expected);
         assert!(sql.contains("'version', 20990101000001") && sql.matches("revoke all").count() == 3, "{sql}");

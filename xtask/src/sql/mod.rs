@@ -11,7 +11,10 @@ use anyhow::{Context, Result, ensure};
 use self::definitions::{Definition, only_definitions};
 pub use self::migration::write_migration;
 
-/// Everything in `sql/` as one script, for a database that has the tables.
+/// Holds the statements of the next migration that are no function and no new type.
+const UNRELEASED: &str = "sql/unreleased";
+
+/// The functions and types of `sql/` as one script, for a database that has the tables.
 pub fn script(root: &Path) -> Result<String> {
     Ok(current(root)?.iter().map(Definition::to_sql).collect())
 }
@@ -28,7 +31,9 @@ pub fn released_migrations(root: &Path) -> Result<Vec<String>> {
 /// Types come first, since functions name them.
 fn current(root: &Path) -> Result<Vec<Definition>> {
     let mut all: Vec<Definition> = Vec::new();
-    for file in files_below(&root.join("sql"), "sql")? {
+    let mut files = files_below(&root.join("sql"), "sql")?;
+    files.retain(|file| !file.starts_with(root.join(UNRELEASED)));
+    for file in files {
         for definition in only_definitions(&read(&file)?).with_context(|| format!("in {}", file.display()))? {
             ensure!(!all.iter().any(|other| other.is(&definition)), "{} is defined twice", definition.name);
             all.push(definition);
