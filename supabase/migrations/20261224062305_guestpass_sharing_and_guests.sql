@@ -1,0 +1,1 @@
+../../migrations/20261224062305_guestpass_sharing_and_guests.sql
