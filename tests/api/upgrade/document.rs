@@ -1,13 +1,15 @@
-//! Today's OpenAPI document against the release's. `openapi` holds the file to what is served.
+//! Today's OpenAPI document against each release's. `openapi` holds the file to what is served.
 
 use serde_json::{Value, json};
 use xtask::stack::repo_root;
 
-use super::fixture;
+use super::release::{RELEASES, Release};
 
 #[test]
-fn nothing_of_the_released_document_is_gone_or_newly_required() {
-    assert_eq!(breaks(&today()), Vec::<String>::new());
+fn nothing_of_a_released_document_is_gone_or_newly_required() {
+    for release in RELEASES {
+        assert_eq!(breaks(&release, &today()), Vec::<String>::new(), "{}", release.commit);
+    }
 }
 
 #[test]
@@ -28,7 +30,7 @@ fn each_kind_of_break_is_noticed() {
     ] {
         let mut document = today();
         *document.pointer_mut(&place).expect(&place) = value;
-        assert!(!breaks(&document).is_empty(), "{place}");
+        assert!(RELEASES.iter().all(|release| !breaks(release, &document).is_empty()), "{place}");
     }
 }
 
@@ -36,8 +38,8 @@ fn today() -> Value {
     serde_json::from_str(&std::fs::read_to_string(repo_root().join("docs/openapi.json")).unwrap()).unwrap()
 }
 
-fn breaks(document: &Value) -> Vec<String> {
-    let released: Value = serde_json::from_str(&fixture("openapi.json")).unwrap();
+fn breaks(release: &Release, document: &Value) -> Vec<String> {
+    let released: Value = serde_json::from_str(&release.file("openapi.json")).unwrap();
     let mut found = Vec::new();
     for part in ["paths", "components"] {
         compare(part, &released[part], &document[part], &mut found);
