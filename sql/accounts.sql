@@ -80,6 +80,11 @@ begin
     end if;
     -- An older API creates accounts without the role.
     perform guestpass.give_client_role(array[v_new.user_id]);
+    -- An account that the host made and flagged by itself already has what the host gives one.
+    if to_regproc('guestpass_host.on_client_created') is not null then
+      perform guestpass_host.on_client_created(u.id, u.email::text) from auth.users u
+      where u.id = v_new.user_id and u.raw_app_meta_data -> 'is_client' = 'true';
+    end if;
   end loop;
 
   perform from guestpass.clients where user_id = any (p_user_ids) order by user_id for no key update;

@@ -18,8 +18,10 @@ begin
       ('list_clients', false, 'not exists (select from guestpass_host.list_clients($2::text, $2, 1))'),
       ('mark_client', true, 'guestpass_host.mark_client($2, ''nobody@example.com'') is not null'),
       ('grant_access', true, 'guestpass_host.grant_access($2::text, $2, $2) is not null'),
-      ('revoke_access', true, 'guestpass_host.revoke_access($2::text, $2) is not null')
+      ('revoke_access', true, 'guestpass_host.revoke_access($2::text, $2) is not null'),
+      ('on_client_created', true, 'count(*) = 1 from guestpass_host.on_client_created($2, ''nobody@example.com''::text)')
     ) probe (name, writes, expectation)
+    where name <> 'on_client_created' or to_regproc('guestpass_host.on_client_created') is not null
   loop
     begin
       execute 'select ' || v_probe.expectation into v_holds using 'no such tablo', v_nobody;
