@@ -31,6 +31,8 @@ fn a_project_serves_the_demo_after_the_runtime_that_started_it_has_gone() -> Res
         the_demo_admin_reads_two_tablos(&project, &gateway).await?;
         a_recovery_link_leads_to_the_app(&project, &gateway, &inbox).await?;
 
+        a_new_role_has_what_it_has_on_a_hosted_project(&project).await?;
+
         project.stop_auth().await?;
         project.stop_postgrest().await?;
         for path in ["auth/v1/health", "rest/v1/"] {
@@ -121,6 +123,26 @@ async fn a_recovery_link_leads_to_the_app(project: &Project, gateway: &Gateway, 
     let opened = http().get(link).send().await?;
     let location = opened.headers()["location"].to_str()?;
     assert!(location.starts_with(&format!("{page}#")) && location.contains("access_token="), "{location}");
+    Ok(())
+}
+
+async fn a_new_role_has_what_it_has_on_a_hosted_project(project: &Project) -> Result<()> {
+    let db = project.connect().await?;
+    db.batch_execute(
+        "create role newcomer; grant newcomer to authenticator;
+         alter publication supabase_realtime add table public.tasks",
+    )
+    .await?;
+    for fact in [
+        "has_schema_privilege('authenticated', 'extensions', 'usage')",
+        "not has_schema_privilege('newcomer', 'extensions', 'usage')",
+        "has_table_privilege('newcomer', 'extensions.pg_stat_statements', 'select')",
+        "exists (select from extensions.pg_stat_statements)",
+        "pg_has_role('supabase_storage_admin', 'newcomer', 'set')",
+        "(select 'statement_timeout=8s' = any (rolconfig) from pg_roles where rolname = 'authenticator')",
+    ] {
+        assert!(db.query_one(&format!("select {fact}"), &[]).await?.get::<_, bool>(0), "{fact}");
+    }
     Ok(())
 }
 

@@ -66,6 +66,7 @@ impl Postgres {
             "--unix_socket_directories=",
             "--max_connections=400",
             "--timezone=UTC",
+            "--shared_preload_libraries=pg_stat_statements",
             // Containers give /dev/shm 64 MB, which parallel queries on large tables exhaust.
             "--dynamic_shared_memory_type=mmap",
         ]);
@@ -88,6 +89,7 @@ impl Postgres {
             client.batch_execute(include_str!("sql/roles.sql")).await?;
         }
         client.batch_execute(include_str!("sql/pre_request.sql")).await?;
+        client.batch_execute(include_str!("sql/storage_role.sql")).await?;
         Ok(postgres)
     }
 
