@@ -1,5 +1,7 @@
 -- Written from guestpass's sql/ by `cargo xtask migration`.
 
+drop function guestpass.displaced_pre_request;
+
 -- Takes the locks that every change to these accounts needs. A client that is new to guestpass is
 -- enrolled and marked for the host first. Members are left alone.
 create or replace function guestpass.lock_clients(p_user_ids uuid[]) returns void
@@ -39,6 +41,186 @@ begin
   perform from guestpass.clients where user_id = any (p_user_ids) order by user_id for no key update;
 end $$;
 revoke all on function guestpass.lock_clients from public, anon, authenticated;
+
+-- The gate's body, which ends by calling what PostgREST would have called without it. It runs for
+-- every role, so all but clients get two comparisons and no query.
+create or replace function guestpass.gate_source() returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_setting constant text := nullif(coalesce(guestpass.host_pre_request(true), guestpass.host_pre_request(false)), '');
+  -- PostgREST splits the name at its first dot, and quotes both parts.
+  v_host constant text := (
+    select string_agg(quote_ident(part), '.') from unnest(regexp_match(v_setting, '^(?:([^.]*)\.)?(.*)$')) part
+  );
+begin
+  return $gate$
+declare
+  v_role constant text := current_setting('role');
+  v_ignored text;
+begin
+  if v_role = 'guestpass_client' then
+    perform guestpass_policy.check_request(p_schema);
+  elsif v_role = 'service_role' then
+    -- For the audit, which this tells that PostgREST does run the gate.
+    v_ignored := set_config('guestpass.gate', 'passed', true);
+  end if;
+$gate$ || case when v_host is null then '' else format($host$
+  v_ignored := set_config('search_path', p_search_path, true);
+  if to_regproc(%L) is not null then
+    perform %s();
+  end if;
+  if v_role = 'guestpass_client' and current_setting('role') <> v_role then
+    raise insufficient_privilege using message = 'A client cannot take another role';
+  end if;
+$host$, v_host, v_host) end || 'end';
+end $$;
+revoke all on function guestpass.gate_source from public, anon, authenticated;
+
+-- The host's settings are recorded in a function, which a schema dump keeps.
+create or replace function guestpass.set_gate() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_source constant text := guestpass.gate_source();
+  v_notes constant jsonb := jsonb_build_object(
+    'displaced', guestpass.host_pre_request(true), 'displaced_in_cluster', guestpass.host_pre_request(false)
+  );
+begin
+  execute format(
+    'create or replace function guestpass.confinement() returns jsonb language sql set search_path = '''' as %L',
+    format('select %L::jsonb', v_notes)
+  );
+  revoke all on function guestpass.confinement from public, anon, authenticated;
+
+  -- Defaults are worked out before the function's own search path applies, so they hold the request's.
+  execute format(
+    'create or replace function guestpass_policy.gate(
+       p_schema name default current_schema(), p_search_path text default current_setting(''search_path'')
+     ) returns void language plpgsql set search_path = '''' as %L',
+    v_source
+  );
+  grant execute on function guestpass_policy.gate to public;
+  grant execute on function guestpass_policy.check_request to guestpass_client;
+  grant usage on schema guestpass_policy to public;
+
+  perform guestpass.point_pre_request_at_gate();
+end $$;
+revoke all on function guestpass.set_gate from public, anon, authenticated;
+
+create or replace function guestpass.unset_gate() returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform guestpass.write_pre_request_setting(true, guestpass.host_pre_request(true));
+  perform guestpass.restore_cluster_pre_request();
+  drop function guestpass.confinement();
+end $$;
+revoke all on function guestpass.unset_gate from public, anon, authenticated;
+
+create or replace function guestpass.gate_findings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  if coalesce(guestpass.pre_request_setting(true), guestpass.pre_request_setting(false)) is distinct from 'guestpass_policy.gate' then
+    return next ('gate'::text, 'The gate is not PostgREST''s pre-request function, so clients can call any function that is open to PUBLIC.'::text,
+      'select guestpass.confine_clients();'::text)::guestpass.finding;
+  elsif not exists (select from pg_proc where oid = to_regproc('guestpass_policy.gate') and prosrc = guestpass.gate_source()) then
+    return next ('gate'::text, 'The gate was changed, or does not call the pre-request function that you have set since.'::text,
+      'select guestpass.confine_clients();'::text)::guestpass.finding;
+  elsif current_setting('request.path', true) <> '' and current_setting('guestpass.gate', true) is distinct from 'passed' then
+    return next ('gate'::text, 'The gate is set, and PostgREST did not run it for this request. Its db-config must be on.'::text,
+      'notify pgrst, ''reload config'';'::text)::guestpass.finding;
+  end if;
+end $$;
+revoke all on function guestpass.gate_findings from public, anon, authenticated;
+
+-- For the server's log. Null when the gate is in order, or the project is not confined.
+create or replace function guestpass.gate_problem() returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if not guestpass.is_confined() then
+    return null;
+  end if;
+  return (select format('%s To mend it, run: %s', f.problem, f.fix) from guestpass.gate_findings() f);
+end $$;
+revoke all on function guestpass.gate_problem from public, anon, authenticated;
+
+-- Null resets it.
+create or replace function guestpass.write_pre_request_setting(p_of_this_database boolean, p_value text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  execute concat_ws(' ',
+    'alter role authenticator',
+    case when p_of_this_database then format('in database %I', current_database()) end,
+    case when p_value is null then 'reset pgrst.db_pre_request' else format('set pgrst.db_pre_request = %L', p_value) end
+  );
+  notify pgrst, 'reload config';
+end $$;
+revoke all on function guestpass.write_pre_request_setting from public, anon, authenticated;
+
+-- The host's own value at that level, whether or not the gate has taken its place. A restore loses this
+-- database's value, so the record stands in for a missing one. The cluster's is missing only if the host reset it.
+create or replace function guestpass.host_pre_request(p_of_this_database boolean) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_setting constant text := guestpass.pre_request_setting(p_of_this_database);
+begin
+  if v_setting <> 'guestpass_policy.gate' then
+    return v_setting;
+  elsif not guestpass.is_confined() then
+    return null;
+  elsif p_of_this_database then
+    return guestpass.confinement() ->> 'displaced';
+  end if;
+  return case when v_setting is not null then guestpass.confinement() ->> 'displaced_in_cluster' end;
+end $$;
+revoke all on function guestpass.host_pre_request from public, anon, authenticated;
+
+-- Those that a cluster-wide value would reach: they have no value of their own, or one that names their own
+-- gate, which calls the cluster's function. `_supabase` is the platform's, and has no Data API.
+create or replace function guestpass.databases_using_cluster_setting() returns setof name
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select d.datname from pg_database d
+    where d.datname not in (current_database(), '_supabase') and d.datallowconn and not d.datistemplate
+      and has_database_privilege('authenticator', d.oid, 'connect')
+      and not exists (
+        select from pg_db_role_setting s, unnest(s.setconfig) setting
+        where s.setrole = 'authenticator'::regrole and s.setdatabase = d.oid
+          and starts_with(setting, 'pgrst.db_pre_request=') and setting <> 'pgrst.db_pre_request=guestpass_policy.gate'
+      )
+    order by 1;
+end $$;
+revoke all on function guestpass.databases_using_cluster_setting from public, anon, authenticated;
+
+-- pg_dumpall leaves out a role's settings for the database `postgres`, and keeps those for other databases
+-- and for the cluster. So `postgres` also takes the cluster's, unless that would reach a database without the gate.
+create or replace function guestpass.point_pre_request_at_gate() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_others text;
+begin
+  perform guestpass.write_pre_request_setting(true, 'guestpass_policy.gate');
+  if current_database() <> 'postgres' then
+    return;
+  end if;
+  select string_agg(quote_ident(name), ', ') into v_others from guestpass.databases_using_cluster_setting() name;
+  if v_others is null then
+    perform guestpass.write_pre_request_setting(false, 'guestpass_policy.gate');
+    return;
+  end if;
+  perform guestpass.restore_cluster_pre_request();
+  raise warning 'A restore from pg_dumpall will lose the gate: it is set for this database only, since a cluster-wide setting would also reach %. '
+    'Call guestpass.confine_clients() after each restore, or once more after revoking authenticator''s right to connect there.', v_others;
+end $$;
+revoke all on function guestpass.point_pre_request_at_gate from public, anon, authenticated;
+
+create or replace function guestpass.restore_cluster_pre_request() returns void
+language plpgsql set search_path = '' as $$
+begin
+  if current_database() = 'postgres' and guestpass.pre_request_setting(false) = 'guestpass_policy.gate' then
+    perform guestpass.write_pre_request_setting(false, guestpass.host_pre_request(false));
+  end if;
+end $$;
+revoke all on function guestpass.restore_cluster_pre_request from public, anon, authenticated;
 
 create or replace function guestpass.is_tablo_shown(p_tablo_id text, p_user_id uuid) returns boolean
 language plpgsql stable set search_path = '' as $$
@@ -109,5 +291,13 @@ begin
 end $$;
 revoke all on function public.guestpass_schema_version from public, anon, authenticated;
 grant execute on function public.guestpass_schema_version to service_role;
+
+-- A confined project gets the gate of this version, and the cluster-wide setting that outlasts a restore.
+do $$
+begin
+  if guestpass.is_confined() and to_regrole('guestpass_client') is not null then
+    perform guestpass.set_gate();
+  end if;
+end $$;
 
 notify pgrst, 'reload schema';

@@ -37,21 +37,6 @@ begin
     from pg_class c where c.relowner = 'guestpass_client'::regrole and c.relkind in ('r', 'p', 'v', 'm', 'f');
 end $$;
 
-create function guestpass.gate_findings() returns setof guestpass.finding
-language plpgsql stable set search_path = '' as $$
-begin
-  if guestpass.pre_request_setting(true) is distinct from 'guestpass_policy.gate' then
-    return next ('gate'::text, 'The gate is not PostgREST''s pre-request function, so clients can call any function that is open to PUBLIC.'::text,
-      'select guestpass.confine_clients();'::text)::guestpass.finding;
-  elsif not exists (select from pg_proc where oid = to_regproc('guestpass_policy.gate') and prosrc = guestpass.gate_source()) then
-    return next ('gate'::text, 'The gate was changed, or does not call the pre-request function that you have set since.'::text,
-      'select guestpass.confine_clients();'::text)::guestpass.finding;
-  elsif current_setting('request.path', true) <> '' and current_setting('guestpass.gate', true) is distinct from 'passed' then
-    return next ('gate'::text, 'The gate is set, and PostgREST did not run it for this request. Its db-config must be on.'::text,
-      'notify pgrst, ''reload config'';'::text)::guestpass.finding;
-  end if;
-end $$;
-
 create function guestpass.adapter_findings() returns setof guestpass.finding
 language plpgsql stable set search_path = '' as $$
 begin

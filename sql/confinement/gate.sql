@@ -1,42 +1,12 @@
 -- The gate: PostgREST's pre-request function. Functions are open to PUBLIC unless revoked, so the role
 -- alone would not keep clients from calling them.
 
--- PostgREST takes this database's setting, or else the cluster's.
-create function guestpass.pre_request_setting(p_of_this_database boolean) returns text
-language plpgsql stable set search_path = '' as $$
-begin
-  return (
-    select substr(setting, length('pgrst.db_pre_request=') + 1)
-    from pg_db_role_setting s, unnest(s.setconfig) setting
-    where s.setrole = 'authenticator'::regrole and starts_with(setting, 'pgrst.db_pre_request=')
-      and s.setdatabase = case
-        when p_of_this_database then (select oid from pg_database where datname = current_database()) else 0
-      end
-  );
-end $$;
-
--- The host's own setting for this database, whose place the gate has taken.
-create function guestpass.displaced_pre_request() returns text
-language plpgsql stable set search_path = '' as $$
-declare
-  v_setting constant text := guestpass.pre_request_setting(true);
-begin
-  if v_setting <> 'guestpass_policy.gate' then
-    return v_setting;
-  elsif guestpass.is_confined() then
-    return guestpass.confinement() ->> 'displaced';
-  end if;
-  return null;
-end $$;
-
 -- The gate's body, which ends by calling what PostgREST would have called without it. It runs for
 -- every role, so all but clients get two comparisons and no query.
 create function guestpass.gate_source() returns text
 language plpgsql stable set search_path = '' as $$
 declare
-  v_setting constant text := nullif(nullif(
-    coalesce(guestpass.displaced_pre_request(), guestpass.pre_request_setting(false)), ''
-  ), 'guestpass_policy.gate');
+  v_setting constant text := nullif(coalesce(guestpass.host_pre_request(true), guestpass.host_pre_request(false)), '');
   -- PostgREST splits the name at its first dot, and quotes both parts.
   v_host constant text := (
     select string_agg(quote_ident(part), '.') from unnest(regexp_match(v_setting, '^(?:([^.]*)\.)?(.*)$')) part
@@ -64,12 +34,14 @@ $gate$ || case when v_host is null then '' else format($host$
 $host$, v_host, v_host) end || 'end';
 end $$;
 
--- The setting is this database's own, so that other projects in the cluster are left alone.
+-- The host's settings are recorded in a function, which a schema dump keeps.
 create function guestpass.set_gate() returns void
 language plpgsql set search_path = '' as $$
 declare
   v_source constant text := guestpass.gate_source();
-  v_notes constant jsonb := jsonb_build_object('displaced', guestpass.displaced_pre_request());
+  v_notes constant jsonb := jsonb_build_object(
+    'displaced', guestpass.host_pre_request(true), 'displaced_in_cluster', guestpass.host_pre_request(false)
+  );
 begin
   execute format(
     'create or replace function guestpass.confinement() returns jsonb language sql set search_path = '''' as %L',
@@ -88,19 +60,13 @@ begin
   grant execute on function guestpass_policy.check_request to guestpass_client;
   grant usage on schema guestpass_policy to public;
 
-  execute format('alter role authenticator in database %I set pgrst.db_pre_request = ''guestpass_policy.gate''', current_database());
-  notify pgrst, 'reload config';
+  perform guestpass.point_pre_request_at_gate();
 end $$;
 
 create function guestpass.unset_gate() returns void
 language plpgsql set search_path = '' as $$
-declare
-  v_displaced constant text := guestpass.displaced_pre_request();
 begin
-  execute format(
-    'alter role authenticator in database %I %s', current_database(),
-    case when v_displaced is null then 'reset pgrst.db_pre_request' else format('set pgrst.db_pre_request = %L', v_displaced) end
-  );
+  perform guestpass.write_pre_request_setting(true, guestpass.host_pre_request(true));
+  perform guestpass.restore_cluster_pre_request();
   drop function guestpass.confinement();
-  notify pgrst, 'reload config';
 end $$;
