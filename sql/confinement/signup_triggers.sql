@@ -8,8 +8,7 @@ begin
   return query
     select * from pg_trigger t
     where t.tgrelid = 'auth.users'::regclass and not t.tgisinternal and t.tgenabled in ('O', 'A') and t.tgtype & 20 <> 0
-      and strpos(pg_get_triggerdef(t.oid), '(new.role)::text IS DISTINCT FROM ''guestpass_client''') = 0
-      and strpos(pg_get_triggerdef(t.oid), 'new.role IS DISTINCT FROM ''guestpass_client''') = 0
+      and pg_get_triggerdef(t.oid) !~ '(new\.role(\)::text)?|''role''::text\)) IS DISTINCT FROM ''guestpass_client'''
     order by t.tgname;
 end $$;
 
@@ -33,14 +32,29 @@ begin
   end loop;
 end $$;
 
--- Auth inserts a client with the placeholder hash, and writes the role just after. The condition names
--- nothing of guestpass's, so that removing guestpass cannot take the host's trigger with it.
+-- Auth inserts a client with the placeholder hash, and writes the role, app_metadata and the confirmation
+-- just after. A promoted client may still have that hash, but is confirmed and has lost is_client.
+--
+-- The condition names nothing of guestpass's, so that removing guestpass cannot take the host's trigger with
+-- it. It reads the row as JSON, since naming a column stops Auth from changing its type. Postgres does not
+-- allow that in a `before` trigger on a table with a generated column.
+create function guestpass.not_a_client_condition(p_trigger pg_trigger) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return regexp_replace(
+    format(
+      '{role} is distinct from ''guestpass_client'' and ({encrypted_password} is distinct from %L'
+      ' or ({email_confirmed_at} is not null and {raw_app_meta_data}::jsonb -> ''is_client'' is distinct from ''true''))',
+      '$2a$10$' || repeat('.', 53)
+    ),
+    '\{(\w+)\}', case when p_trigger.tgtype & 2 <> 0 then 'new.\1' else '(to_jsonb(new) ->> ''\1'')' end, 'g'
+  );
+end $$;
+
 create function guestpass.skip_trigger(p_trigger pg_trigger) returns void
 language plpgsql set search_path = '' as $$
 declare
-  c_not_a_client constant text := format(
-    'new.encrypted_password is distinct from %L and new.role is distinct from ''guestpass_client''', '$2a$10$' || repeat('.', 53)
-  );
+  v_not_a_client constant text := guestpass.not_a_client_condition(p_trigger);
   v_start constant text := format(
     'CREATE %sTRIGGER %I ', case when p_trigger.tgconstraint <> 0 then 'CONSTRAINT ' end, p_trigger.tgname
   );
@@ -64,7 +78,7 @@ begin
   values (p_trigger.tgname, v_start || v_events || ' FOR EACH ROW ' || v_tail)
   on conflict (name) do update set definition = excluded.definition;
   perform guestpass.replace_trigger(p_trigger.tgname, format(
-    '%s%s FOR EACH ROW WHEN (%s and %s) %s', v_start, v_events, c_not_a_client, coalesce(substr(v_when, 6), 'true'), v_call
+    '%s%s FOR EACH ROW WHEN (%s and %s) %s', v_start, v_events, v_not_a_client, coalesce(substr(v_when, 6), 'true'), v_call
   ));
 end $$;
 

@@ -56,3 +56,34 @@ async fn triggers_pass_over_clients_run_for_members_as_before_and_can_be_restore
     superuser.batch_execute("select guestpass.unconfine_clients()").await.unwrap();
     assert_eq!(life_of(world.client(&admin, &tablo).await.id).await, of_a_member);
 }
+
+#[tokio::test]
+async fn a_client_who_is_promoted_without_a_password_is_no_longer_passed_over() {
+    let supabase = Supabase::private(false, &Host::migrations()).await;
+    supabase.db.script(TRIGGERS).await;
+    supabase.db.script(
+        "create trigger before_update before update on auth.users for each row execute function public.note('before');
+         create trigger after_update after update on auth.users for each row execute function public.note('after');
+         select guestpass.skip_signup_triggers()",
+    )
+    .await;
+    let (world, admin, tablo) = World::start(supabase, &[OPERATOR]).await.scene().await;
+    let ann = world.invitee(&admin, &tablo).await;
+    let fired_by_an_update = async || {
+        world.auth.update_user(ann.id, json!({ "user_metadata": { "name": unique("Ann") } })).await.ok();
+        let sql = "with gone as (delete from public.fired where user_id = $1 returning name)
+                   select distinct name from gone where name ~ '^(before|after)' order by 1";
+        world.db.column::<String>(sql, &[&ann.id]).await
+    };
+    assert_eq!(fired_by_an_update().await, [""; 0]);
+
+    world.operator().promote(ann.id).await.ok();
+
+    assert_eq!(
+        [fired_by_an_update().await, fired_by_an_update().await],
+        [["after UPDATE", "before UPDATE"]; 2]
+    );
+    let named_columns = "select count(*) from pg_depend d join pg_trigger t on t.oid = d.objid
+                         where t.tgname = 'after_update' and d.refobjsubid > 0";
+    assert_eq!(world.db.value::<i64>(named_columns, &[]).await, 0);
+}
