@@ -29,6 +29,18 @@ begin
   end if;
 end $$;
 
+-- Takes back what was counted p_seconds_ago for addresses that an outage then kept from being invited. An
+-- hour that has begun since is owed nothing.
+create function public.guestpass_refund_invites(p_admin_id uuid, p_count integer, p_seconds_ago double precision)
+returns json language plpgsql security definer set search_path = '' as $$
+begin
+  perform guestpass.require_service_role();
+  update guestpass.admin_usage set invites = greatest(invites - p_count, 0)
+  where admin_id = p_admin_id and window_start <= now() - make_interval(secs => p_seconds_ago);
+  return json_build_object('done', true);
+end $$;
+grant execute on function public.guestpass_refund_invites to service_role;
+
 -- Seconds until this client may be mailed again; null for now.
 create function guestpass.mail_limit_wait(p_user_id uuid, p_per_hour integer) returns integer
 language plpgsql set search_path = '' as $$

@@ -1,10 +1,12 @@
 //! The second half of an invite: have Auth make or confirm the accounts that are missing, and ask again.
 
 use std::future::ready;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use futures_util::{Stream, StreamExt, stream};
+use tracing::Instrument;
 
 use super::{Invited, Invites};
 use crate::caller::Caller;
@@ -18,6 +20,8 @@ const PARALLEL_AUTH_CALLS: usize = 8;
 const RECORD_EVERY: usize = 64;
 /// After this, a bulk request reports the addresses that it has not reached and keeps the rest.
 const ACCOUNTS_BUDGET: Duration = Duration::from_secs(25);
+/// How long a caller whose request has failed waits for the refund.
+const REFUND_WAIT: Duration = Duration::from_millis(500);
 
 /// One request's work on the addresses that need Auth. Each is known by its place in `emails`.
 struct Admission<'a> {
@@ -41,6 +45,7 @@ impl Invites {
         assessments: Vec<Assessment>,
     ) -> Vec<Result<Invited>> {
         // These addresses were counted against the admin the first time.
+        let was_counted = terms.invites_per_admin > 0;
         let terms = Terms { invites_per_admin: 0, ..terms };
         let (started, has_failed) = (Instant::now(), AtomicBool::new(false));
         let admission = Admission { invites: self, caller, tablo, terms, emails, started, has_failed };
@@ -49,8 +54,20 @@ impl Invites {
         for (place, result) in admission.admit(waiting).await {
             results[place] = result;
         }
+        let unserved = results.iter().filter(|result| is_outage(result)).count();
+        if was_counted && unserved > 0 {
+            self.refund(caller, unserved, started.elapsed()).await;
+        }
         self.await_mail(&Vec::from_iter(results.iter().flatten().filter_map(|one| one.client_id))).await;
         results
+    }
+
+    /// Only what was invited or refused counts against the admin's hour. It is tried once, as a second
+    /// try after a lost reply would refund twice.
+    async fn refund(&self, caller: Caller, count: usize, age: Duration) {
+        let supabase = Arc::clone(&self.supabase);
+        let refund = async move { supabase.database.refund_invites(caller.id, count, age).await };
+        tokio::time::timeout(REFUND_WAIT, self.background.spawn(refund.in_current_span())).await.ok();
     }
 }
 
@@ -118,6 +135,10 @@ pub(super) fn decided(assessment: &Assessment) -> Option<Result<Invited>> {
         Outcome::Refused(code) => Some(Err(Error::from(code).retry_after(assessment.retry_after))),
         Outcome::NeedsAccount | Outcome::NeedsConfirmation => None,
     }
+}
+
+pub(super) fn is_outage(result: &Result<Invited>) -> bool {
+    result.as_ref().is_err_and(|error| error.code == Code::UpstreamUnavailable)
 }
 
 /// Why the database finds no account even after Auth was asked for one.

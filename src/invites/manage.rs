@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::accounts::decided;
+use super::accounts::{decided, is_outage};
 use super::{InviteOptions, Invited, Invites};
 use crate::caller::Caller;
 use crate::domain::{EmailAddress, EventType, SetupToken, TabloId};
@@ -30,9 +30,6 @@ impl Invites {
 
         let results = self.invite_all(caller, tablo, &distinct, options).await?;
         // When an outage let nothing through, the request has failed as a whole.
-        let is_outage = |result: &Result<Invited>| {
-            result.as_ref().is_err_and(|error| error.code == Code::UpstreamUnavailable)
-        };
         if results.iter().any(is_outage) && results.iter().all(Result::is_err) {
             return Err(Code::UpstreamUnavailable.into());
         }

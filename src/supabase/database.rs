@@ -1,6 +1,8 @@
 //! One method per SQL function on a request path. Each is one round trip and one transaction, and
 //! checks the caller's right to the tablo itself.
 
+use std::time::Duration;
+
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -151,6 +153,14 @@ impl Database {
             return Err(Code::UpstreamUnavailable.into());
         }
         Ok(results)
+    }
+
+    /// Takes back part of what [`Self::invite`] counted against the admin's hour, `age` ago.
+    pub async fn refund_invites(&self, admin_id: Uuid, count: usize, age: Duration) -> Result<()> {
+        let arguments =
+            json!({ "p_admin_id": admin_id, "p_count": count, "p_seconds_ago": age.as_secs_f64() });
+        self.rpc.call::<Done>("guestpass_refund_invites", arguments).await?;
+        Ok(())
     }
 
     pub async fn resend(

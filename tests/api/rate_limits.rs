@@ -220,3 +220,18 @@ async fn guess(world: &World, forwarded_for: &[&str]) -> u16 {
         forwarded_for.iter().fold(request, |request, line| request.header("x-forwarded-for", *line));
     request.reply().await.status
 }
+
+#[tokio::test]
+async fn addresses_that_an_outage_kept_out_do_not_count_against_the_admin() {
+    let (world, admin, tablo) = scene_with(THREE_INVITES).await;
+    let known = world.db.add_client_accounts(1).await.remove(0);
+    world.gateway.inject(Rule::new(Fault::Refuse).path("/admin/users"));
+
+    admin.bulk(&tablo, &addresses(3)).await.unavailable();
+    admin.invite(&tablo, &address()).await.unavailable();
+    let partly = admin.bulk(&tablo, &[&known, &address()]).await;
+    assert_eq!(partly.outcomes(), ["setup", "upstream_unavailable"]);
+
+    world.gateway.clear_faults();
+    assert_eq!(admin.bulk(&tablo, &addresses(3)).await.outcomes(), ["setup", "setup", "rate_limited"]);
+}
