@@ -62,7 +62,7 @@ pub fn router(
         .route_layer(from_fn_with_state(guesses::Guesses::new(config), guesses::limit));
 
     let operator = OpenApiRouter::new()
-        .routes(routes!(all_clients::list_all_clients))
+        .routes(routes!(all_clients::list_all_clients, all_clients::erase_address))
         .routes(routes!(all_clients::erase_client))
         .routes(routes!(all_clients::promote_client))
         .routes(routes!(mail::flush_mail))

@@ -123,6 +123,7 @@ fn add_errors(operation: &mut Operation, tag: &str) {
         "change_client" => &[ClientNotFound, PayloadTooLarge],
         "list_all_clients" => &[InvalidRequest, InvalidEmail],
         "erase_client" => &[InvalidRequest, ClientNotFound],
+        "erase_address" => &[InvalidRequest, InvalidEmail, ClientNotFound],
         "promote_client" => &[InvalidRequest, ClientNotFound, SetupInProgress, AdapterIncomplete],
         "read_link" => &[InviteExpired],
         "set_password" => {

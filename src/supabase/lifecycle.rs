@@ -77,6 +77,12 @@ impl Database {
         self.act_on("guestpass_begin_erasure", user_id).await
     }
 
+    /// Gives the accounts that Auth has yet to delete.
+    pub async fn begin_erasure_by_address(&self, email: &EmailAddress) -> Result<Vec<Uuid>> {
+        let arguments = json!({ "p_email": email });
+        Ok(self.rpc.call::<Rows<_>>("guestpass_begin_erasure_by_address", arguments).await?.rows)
+    }
+
     /// Fails while the account is still there.
     pub async fn finish_erasure(&self, user_id: Uuid) -> Result<()> {
         self.act_on("guestpass_finish_erasure", user_id).await

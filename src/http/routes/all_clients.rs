@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::success::{SUCCESS, Success};
 use crate::domain::{ClientAccount, EmailAddress};
-use crate::error::Result;
+use crate::error::{Code, Result};
 use crate::http::app::App;
 use crate::http::error::ApiResult;
 use crate::http::extract::UserId;
@@ -49,6 +49,18 @@ pub async fn erase_client(State(app): State<App>, UserId(user_id): UserId) -> Ap
     Ok(Json(SUCCESS))
 }
 
+/// Erase a client by address
+///
+/// Also works once the account is gone from Auth. After a 503, repeat the request.
+#[utoipa::path(delete, path = "/api/v1/clients", tag = "operator",
+    params(("email" = String, Query, description = "The address to erase")),
+    responses((status = OK, description = "The address is erased", body = Success)))]
+pub async fn erase_address(State(app): State<App>, uri: Uri) -> ApiResult<Json<Success>> {
+    let email = wanted_address(&uri)?.ok_or(Code::InvalidRequest.because("The query must have `email`."))?;
+    app.invites.erase_address(&email).await?;
+    Ok(Json(SUCCESS))
+}
+
 /// Make a client a member
 ///
 /// They keep their account, password and access, and lose their links and end dates.
@@ -61,9 +73,13 @@ pub async fn promote_client(State(app): State<App>, UserId(user_id): UserId) -> 
 
 /// A `+` within an address is a plus tag that was not encoded. Around one, it is a form's space.
 fn wanted_address(uri: &Uri) -> Result<Option<EmailAddress>> {
-    let Some(text) = uri.query().unwrap_or_default().split('&').find_map(|pair| pair.strip_prefix("email="))
-    else {
+    let mut values =
+        uri.query().unwrap_or_default().split('&').filter_map(|pair| pair.strip_prefix("email="));
+    let Some(text) = values.next() else {
         return Ok(None);
     };
+    if values.next().is_some() {
+        return Err(Code::InvalidRequest.because("The query must have `email` only once."));
+    }
     EmailAddress::parse(&percent_decode_str(text.trim_matches('+')).decode_utf8_lossy()).map(Some)
 }

@@ -153,6 +153,16 @@ impl Db {
         assert_eq!(self.execute(sql, &[&invite_id, &interval]).await, 1);
     }
 
+    /// Makes a tablo's history older.
+    pub async fn age_events(&self, tablo_id: &str, interval: &str) {
+        self.script(&format!(
+            "begin; alter table guestpass.events disable trigger append_only;
+             update guestpass.events set at = at - interval '{interval}' where tablo_id = '{tablo_id}';
+             alter table guestpass.events enable trigger append_only; commit"
+        ))
+        .await;
+    }
+
     /// Lets that much time pass for a client's end dates.
     pub async fn age_end_dates(&self, user: Uuid, interval: &str) {
         let sql = "update guestpass.grants set ends_at = ends_at - $2::text::interval where user_id = $1 and ends_at is not null";

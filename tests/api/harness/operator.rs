@@ -38,6 +38,10 @@ impl Operator {
         self.request(Method::DELETE, &format!("/clients/{user_id}")).reply().await
     }
 
+    pub async fn erase_address(&self, email: &str) -> Reply {
+        self.request(Method::DELETE, &format!("/clients?email={email}")).reply().await
+    }
+
     pub async fn promote(&self, user_id: impl Display) -> Reply {
         self.request(Method::POST, &format!("/clients/{user_id}/promote")).reply().await
     }

@@ -100,3 +100,79 @@ async fn a_member_is_never_touched_even_one_who_was_a_client() {
 
     world.db.assert_unchanged(&before).await;
 }
+
+#[tokio::test]
+async fn an_address_that_contains_the_erased_one_is_somebody_elses() {
+    let (world, admin, tablo) = scene_with(&[OPERATOR]).await;
+    let lee = world.invitee(&admin, &tablo).await;
+    let before = ["ann.", "ann+", "ann-", "ann_", "o'", "ann", "_", "ann="]
+        .map(|start| format!("{start}{}", lee.email));
+    let longer = [&before[..], &["-x", ".uk", "s"].map(|end| format!("{}{end}", lee.email))].concat();
+    let message = longer.join(" ");
+    let mut others = Vec::new();
+    for email in &longer {
+        others.push(world.invite_with(&admin, &tablo, json!({ "email": email, "message": message })).await);
+    }
+    let around =
+        |word: &str| format!("'{word}', *{word}*, ?to={word}&x, bo@x.test/{word}, 请问{word}吧...{word}.");
+    let bob = world.invite_with(&admin, &tablo, json!({ "message": around(&lee.email) })).await;
+    let rows = world.db.rows_with(&message).await;
+
+    world.operator().erase(lee.id).await.ok();
+
+    assert_eq!(world.db.invites(&bob.email).await[0]["personal_message"], around("[…]"));
+    assert_eq!(world.db.rows_with(&message).await, rows);
+    for other in &others {
+        assert_eq!(other.link.read().await.ok()["email"], other.email);
+    }
+}
+
+/// Promise 30.
+#[tokio::test]
+async fn a_client_is_erased_by_address_or_id_whatever_auth_has_done_with_the_account() {
+    let (world, admin, tablo) = scene_with(&[OPERATOR]).await;
+    let operator = world.operator();
+    let soft_delete = "update auth.users set deleted_at = now(), email = md5(email) where id = $1";
+
+    for in_auth in ["select $1::uuid", "delete from auth.users where id = $1", soft_delete] {
+        for by_address in [true, false] {
+            let (ann, moved_to) = (world.invitee(&admin, &tablo).await, address());
+            world.auth.update_user(ann.id, json!({ "email": moved_to })).await.ok();
+            world.invite(&admin, &tablo, &moved_to).await;
+            world.db.execute(in_auth, &[&ann.id]).await;
+            let erase = async || match by_address {
+                true => operator.erase_address(&moved_to.to_uppercase()).await,
+                false => operator.erase(ann.id).await,
+            };
+
+            erase().await.ok();
+
+            world.db.assert_erased(ann.id, &[&ann.email, &moved_to]).await;
+            erase().await.refused(404, "client_not_found");
+        }
+    }
+}
+
+#[tokio::test]
+async fn erasing_by_address_spares_members_and_whoever_has_moved_on_and_can_be_retried() {
+    let (world, admin, tablo) = scene_with(&[OPERATOR]).await;
+    let (ann, moved_to, operator) = (world.invitee(&admin, &tablo).await, address(), world.operator());
+    world.auth.update_user(ann.id, json!({ "email": moved_to })).await.ok();
+    let before = world.db.snapshot().await;
+    for email in [&admin.email, &address(), &ann.email[1..].to_owned()] {
+        operator.erase_address(email).await.refused(404, "client_not_found");
+    }
+    operator.erase_address("").await.refused(400, "invalid_email");
+    operator.erase_address(&format!("{moved_to}&email={}", ann.email)).await.refused(400, "invalid_request");
+    operator.request(reqwest::Method::DELETE, "/clients").reply().await.refused(400, "invalid_request");
+    world.db.assert_unchanged(&before).await;
+
+    operator.erase_address(&ann.email).await.ok();
+    assert_eq!(world.db.rows_with(&ann.email).await, [""; 0]);
+    assert_eq!(admin.client(&tablo, ann.id).await["email"], moved_to);
+
+    world.gateway.inject(Rule::new(Fault::LoseReply).path("/admin/users").times(1));
+    operator.erase_address(&moved_to).await.unavailable();
+    operator.erase_address(&moved_to).await.ok();
+    world.db.assert_erased(ann.id, &[&moved_to]).await;
+}
