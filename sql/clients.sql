@@ -6,8 +6,8 @@ language plpgsql set search_path = '' as $$
 begin
   update public.client_invites set is_pending = false, cancelled_at = now()
   where user_id = p_user_id and tablo_id = p_tablo_id and is_pending;
-  update guestpass.outbox set state = 'dropped'
-  where user_id = p_user_id and tablo_id = p_tablo_id and state = 'queued' and kind <> 'password_set';
+  update guestpass.outbox set state = 'dropped', awaits_restore = false
+  where user_id = p_user_id and tablo_id = p_tablo_id and (state = 'queued' or awaits_restore) and kind <> 'password_set';
   delete from guestpass.grants where tablo_id = p_tablo_id and user_id = p_user_id;
   -- A client who has since been made a member keeps what the host gave them.
   if guestpass_host.is_client(p_user_id) then
@@ -36,7 +36,7 @@ begin
     'role', coalesce(v_grant.role, guestpass.default_role()),
     -- Without a zone, in which the last day of 9999 might have a fifth digit.
     'accessEndsAt', v_grant.ends_at at time zone 'UTC',
-    'lastSignInAt', v_account.last_sign_in_at,
+    'lastSignInAt', case when (v_account.last_sign_in_at < v_grant.granted_at) is not true then v_account.last_sign_in_at end,
     'invitedBy', v_grant.invited_by
   );
 end $$;
@@ -92,9 +92,11 @@ begin
   if v_account.is_onboarded then
     perform guestpass.complete_onboarding(array[p_user_id], false);
   end if;
-  perform guestpass.withdraw(p_tablo_id, p_user_id);
   insert into guestpass.events (tablo_id, type, email, user_id, actor_id, via_operator)
-  values (p_tablo_id, 'removed', coalesce(v_account.email, ''), p_user_id, p_caller, p_via_operator);
+  values (
+    p_tablo_id, 'removed', coalesce(guestpass.address_known_to(p_tablo_id, p_user_id), ''), p_user_id, p_caller, p_via_operator
+  );
+  perform guestpass.withdraw(p_tablo_id, p_user_id);
   return json_build_object('done', true);
 end $$;
 grant execute on function public.guestpass_remove_client to service_role;

@@ -1,13 +1,26 @@
 -- A tablo's history.
 
--- guestpass.erase_from_history makes the one exception.
+-- Erasure and RETENTION_DAYS are the exceptions.
 create function guestpass.keep_events() returns trigger
 language plpgsql set search_path = '' as $$
 begin
-  if tg_op = 'UPDATE' and current_setting('guestpass.erasing', true) = 'on' then
+  if tg_op <> 'TRUNCATE' and current_setting('guestpass.erasing', true) = 'on' then
     return null;
   end if;
   raise insufficient_privilege using message = 'guestpass.events is append-only';
+end $$;
+
+-- The address under which a tablo's admins may know a person: today's while they have access, and
+-- afterwards the last one in that tablo's history.
+create function guestpass.address_known_to(p_tablo_id text, p_user_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if guestpass.has_access(p_tablo_id, p_user_id) then
+    return guestpass.address_of(p_user_id);
+  end if;
+  return (
+    select nullif(email, '') from guestpass.events where user_id = p_user_id and tablo_id = p_tablo_id order by id desc limit 1
+  );
 end $$;
 
 -- p_types are those that the API can read. The default is for one that does not say.
@@ -16,18 +29,25 @@ create function public.guestpass_list_events(
   p_types text[] default '{invited,notified,resent,renewed,cancelled,completed,removed,mail_failed,mail_bounced}'
 ) returns json
 language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_deletion guestpass.deleted_tablos;
 begin
   perform guestpass.require_service_role();
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  v_deletion := guestpass.last_deletion(p_tablo_id);
   return json_build_object('rows', array(
     select json_build_object(
       'id', e.id, 'type', e.type, 'email', e.email, 'at', e.at, 'viaOperator', e.via_operator,
-      'actorId', e.actor_id, 'actorEmail', guestpass.address_of(e.actor_id), 'actorName', guestpass.name_of(e.actor_id)
+      'actorId', e.actor_id,
+      'actorEmail', case when has_left then nullif(e.email, '') else guestpass.address_of(e.actor_id) end,
+      'actorName', case when not has_left then guestpass.name_of(e.actor_id) end
     )
-    from guestpass.events e
+    from guestpass.events e, lateral (
+      select case when e.actor_id = e.user_id then not guestpass.has_access(p_tablo_id, e.user_id) else false end
+    ) actor (has_left)
     -- As a range over both columns, this can be served by no index but the tablo's own.
     where (e.tablo_id, e.id) < (p_tablo_id, coalesce(p_after, 9223372036854775807)) and e.tablo_id >= p_tablo_id
-      and e.id > (select guestpass.last_event_before_reuse(p_tablo_id))
+      and e.id > v_deletion.last_event_id and (e.invite_id <= v_deletion.last_invite_id) is not true
       and e.type = any (p_types)
     order by e.tablo_id desc, e.id desc
     limit p_limit

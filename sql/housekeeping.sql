@@ -8,7 +8,8 @@ create type guestpass.schedule as (
   notify_inviter boolean,
   allowed_domains text[],
   blocked_domains text[],
-  default_role text
+  default_role text,
+  retention_days integer
 );
 
 create function guestpass.try_lock_client(p_user_id uuid) returns boolean
@@ -54,6 +55,8 @@ declare
   v_ends record;
   v_warned integer := 0;
   v_reminded integer := 0;
+  v_requeued integer;
+  v_has_old_records boolean := false;
 begin
   perform guestpass.require_service_role();
   v_schedule := json_populate_record(null::guestpass.schedule, p_schedule);
@@ -66,17 +69,21 @@ begin
   v_settled := guestpass.settle_lapsed_setups(v_schedule.notify_inviter);
   v_ends := guestpass.end_due_access(c_batch);
   if v_schedule.warning_days is not null then
-    v_warned := guestpass.warn_of_ends(v_schedule.warning_days, c_batch);
+    v_warned := guestpass.warn_of_ends(v_schedule, c_batch);
   end if;
   if v_schedule.reminder_days is not null then
     v_reminded := guestpass.remind(v_schedule, c_batch);
   end if;
+  v_requeued := guestpass.requeue_restored_mail(c_batch);
   perform guestpass.prune_mail();
+  if v_schedule.retention_days is not null then
+    v_has_old_records := guestpass.delete_old_records(v_schedule.retention_days, 5000);
+  end if;
 
   return json_build_object(
     'done', true,
-    'more', greatest(v_ends.ended, v_warned, v_reminded) >= c_batch,
-    'mayHaveMail', v_settled + v_warned + v_reminded > 0,
+    'more', greatest(v_ends.ended, v_warned, v_reminded, v_requeued) >= c_batch or v_has_old_records,
+    'mayHaveMail', v_settled + v_warned + v_reminded + v_requeued > 0,
     'problem', v_ends.problem
   );
 end $$;

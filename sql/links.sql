@@ -44,7 +44,10 @@ declare
   v_account constant guestpass.account := guestpass.account(p_invite.user_id);
   v_has_access boolean;
 begin
-  if (v_account.is_client and v_account.email = p_invite.invited_email) is not true then
+  if (v_account.is_client and v_account.email = p_invite.invited_email) is not true
+    or guestpass.is_invite_of_deleted_tablo(p_invite.tablo_id, p_invite.id)
+    or not guestpass.is_tablo_shown(p_invite.tablo_id, p_invite.user_id)
+  then
     return 'invite_not_found';
   end if;
   v_has_access := guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is not null;

@@ -11,23 +11,24 @@ begin
     update public.client_invites set is_pending = false, setup_completed_at = now()
     -- A removal can end an invite while its password is on the way. The client is told all the same.
     where user_id = any (p_user_ids) and (is_pending or (used_at is not null and setup_completed_at is null))
-    returning *
+    -- The admins of a tablo that the client has left are told nothing.
+    returning *, guestpass.has_access(tablo_id, user_id) and not guestpass.is_invite_of_deleted_tablo(tablo_id, id) as is_current
   ), logged as (
     insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
-    select tablo_id, 'completed', invited_email, user_id, id, user_id from completed where cancelled_at is null
+    select tablo_id, 'completed', invited_email, user_id, id, user_id from completed where cancelled_at is null and is_current
   ), confirmed as (
     insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, tablo_name)
     select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale,
-      coalesce(guestpass_host.tablo_name(tablo_id), '')
+      coalesce(case when not guestpass.is_invite_of_deleted_tablo(tablo_id, id) then guestpass_host.tablo_name(tablo_id) end, '')
     from completed where used_at is not null
     order by user_id, used_at desc
     returning user_id
   )
-  select array_agg(id) into v_accepted from completed where user_id in (table confirmed);
+  select array_agg(id) into v_accepted from completed where is_current and user_id in (table confirmed);
 
   if p_notify_inviter then
     perform guestpass.tell_inviter('invite_accepted', tablo_id, user_id, invited_email, invited_by)
-    from public.client_invites where id = any (v_accepted) and guestpass.has_access(tablo_id, user_id);
+    from public.client_invites where id = any (v_accepted);
   end if;
 end $$;
 

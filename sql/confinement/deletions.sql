@@ -1,18 +1,39 @@
--- Deleting a tablo ends its access, so that a reused id inherits nobody.
+-- Deleting a tablo ends its access, so that a reused id inherits nothing.
 
--- Triggers, where a foreign key would stand in the way of the host's truncate and drop.
+-- Triggers, where a foreign key would stand in the way of the host's truncate and drop. They name no
+-- column, as Postgres would then refuse to change that column's type or drop it.
 create function guestpass.watch_tablo_deletions() returns void
 language plpgsql set search_path = '' as $$
 declare
   v_table constant regclass := guestpass.tablo_table();
 begin
   execute format(
-    'create or replace trigger guestpass_forget_tablo after delete or update of %I on %s
+    'create or replace trigger guestpass_forget_tablo after delete or update on %s
        for each row execute function guestpass.on_tablo_gone();
-     create or replace trigger guestpass_forget_tablos before truncate on %2$s
+     create or replace trigger guestpass_forget_tablos before truncate on %1$s
        execute function guestpass.on_tablo_gone()',
-    (guestpass.primary_key(v_table)).name, v_table
+    v_table
   );
+  perform guestpass.forget_missing_tablos(v_table);
+end $$;
+
+-- Those that were deleted while no trigger was there.
+create function guestpass.forget_missing_tablos(p_table regclass) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_key constant name := (guestpass.primary_key(p_table)).name;
+  v_missing text[];
+begin
+  if v_key is null then
+    return;
+  end if;
+  execute format(
+    'select array(
+       select tablo_id from guestpass.events union select tablo_id from public.client_invites except select %I::text from %s
+     )',
+    v_key, p_table
+  ) into v_missing;
+  perform guestpass.forget_tablo(id) from unnest(v_missing) id where id is not null and guestpass_host.tablo_name(id) is null;
 end $$;
 
 create function guestpass.unwatch_tablo_deletions() returns void
@@ -41,8 +62,8 @@ begin
   return null;
 end $$;
 
--- Links and queued mail go by the access, so they end with it. Touching them, or locking the clients,
--- could deadlock the host's delete with an invite.
+-- Invites, mail and events stay, and guestpass.deleted_tablos says which were this tablo's. Changing them,
+-- or locking the clients, could deadlock the host's delete with an invite.
 create function guestpass.forget_tablo(p_tablo_id text) returns void
 language plpgsql set search_path = '' as $$
 begin
@@ -52,14 +73,35 @@ begin
     select user_id from guestpass.grants where tablo_id = p_tablo_id for update skip locked
   );
 
-  insert into guestpass.deleted_tablos (tablo_id, last_event_id)
-  select tablo_id, max(id) from guestpass.events where tablo_id = p_tablo_id group by tablo_id
-  on conflict (tablo_id) do update set last_event_id = excluded.last_event_id;
+  insert into guestpass.deleted_tablos (tablo_id, last_event_id, last_invite_id)
+  values (
+    p_tablo_id, (select coalesce(max(id), 0) from guestpass.events), (select coalesce(max(id), 0) from public.client_invites)
+  )
+  on conflict (tablo_id) do update set
+    last_event_id = excluded.last_event_id, last_invite_id = excluded.last_invite_id, deleted_at = excluded.deleted_at;
 end $$;
 
--- The history up to here was another tablo's.
-create function guestpass.last_event_before_reuse(p_tablo_id text) returns bigint
+-- The id's events, invites and mail up to these marks were a deleted tablo's. No row precedes the marks
+-- of an id that was never deleted.
+create function guestpass.last_deletion(p_tablo_id text) returns guestpass.deleted_tablos
+language plpgsql stable set search_path = '' set enable_seqscan = off as $$
+declare
+  v_deletion guestpass.deleted_tablos;
+begin
+  select * into v_deletion from guestpass.deleted_tablos where tablo_id = p_tablo_id;
+  return case when found then v_deletion else (p_tablo_id, 0, 0, '-infinity')::guestpass.deleted_tablos end;
+end $$;
+
+create function guestpass.is_invite_of_deleted_tablo(p_tablo_id text, p_invite_id bigint) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
-  return coalesce((select last_event_id from guestpass.deleted_tablos where tablo_id = p_tablo_id), 0);
+  return p_invite_id <= (guestpass.last_deletion(p_tablo_id)).last_invite_id;
+end $$;
+
+create function guestpass.is_mail_of_deleted_tablo(p_mail guestpass.outbox) returns boolean
+language plpgsql stable set search_path = '' as $$
+declare
+  v_deletion constant guestpass.deleted_tablos := guestpass.last_deletion(p_mail.tablo_id);
+begin
+  return coalesce(p_mail.invite_id <= v_deletion.last_invite_id, p_mail.created_at < v_deletion.deleted_at);
 end $$;

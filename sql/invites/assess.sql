@@ -1,6 +1,7 @@
 -- What one address gets.
 
--- What the addresses of one request share. The API fills in the first six and the last eight.
+-- What the addresses of one request share. The database fills in tablo_id, invited_by, actor_id, renewals
+-- and via_operator, and the API the rest.
 create type guestpass.terms as (
   locale text,
   ttl_hours integer,
@@ -21,7 +22,9 @@ create type guestpass.terms as (
   allowed_domains text[],
   blocked_domains text[],
   reminds boolean,
-  notify_inviter boolean
+  notify_inviter boolean,
+  -- In minutes east of UTC.
+  access_ends_offset integer
 );
 
 -- One address on its way through. The API fills in the first three, offering a token in case a new
@@ -72,7 +75,8 @@ begin
   if p_invitee.outcome = 'setup' and p_invitee.has_access then
     select i.id into p_invitee.live_invite_id from public.client_invites i
     where i.invited_email = p_invitee.email and i.tablo_id = p_terms.tablo_id and i.is_pending
-      and i.user_id = p_invitee.user_id and i.invite_type = 'setup' and i.expires_at > now();
+      and i.user_id = p_invitee.user_id and i.invite_type = 'setup' and i.expires_at > now()
+      and not guestpass.is_invite_of_deleted_tablo(i.tablo_id, i.id);
   end if;
 
   p_invitee.mail_due := not p_invitee.has_access or not exists (
@@ -81,7 +85,7 @@ begin
       and m.created_at > clock_timestamp() - make_interval(secs => p_terms.cooldown_seconds)
       and m.tablo_id = p_terms.tablo_id and m.kind = p_invitee.outcome and m.email = p_invitee.email
       and m.invite_id is not distinct from p_invitee.live_invite_id
-      and m.state not in ('failed', 'dropped')
+      and m.state not in ('failed', 'dropped') and not guestpass.is_mail_of_deleted_tablo(m)
   );
 
   if p_invitee.mail_due then

@@ -11,6 +11,9 @@ declare
   v_invitee guestpass.invitee;
   v_results json[] := '{}';
 begin
+  if not guestpass.is_tablo_shown(p_terms.tablo_id, null) then
+    perform guestpass.refuse('tablo_not_found', p_sentence => 'Clients cannot see this at present, so nobody can be invited to it.');
+  end if;
   for n in 1 .. cardinality(p_invitees) loop
     continue when p_invitees[n].outcome is not null;
     p_invitees[n].user_id := coalesce(p_invitees[n].user_id, guestpass.account_id(p_invitees[n].email));
@@ -64,7 +67,7 @@ begin
       -- Bulk's answer has no invites.
       'invite', case when v_invitee.outcome = 'setup' and cardinality(p_invitees) = 1 then guestpass.invite_json(
         guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id), guestpass.account(v_invitee.user_id),
-        guestpass.access_end(p_terms.tablo_id, v_invitee.user_id)
+        guestpass.grant_of(p_terms.tablo_id, v_invitee.user_id)
       ) end
     );
   end loop;
@@ -127,7 +130,8 @@ begin
   end if;
 
   v_results := guestpass.invite(v_terms, v_invitees);
-  -- Addresses that still need an account count now, so that none is made beyond the limit.
+  -- Addresses that still need an account count now, so that none is made beyond the limit. If that
+  -- fails, the API calls guestpass_refund_invites.
   perform guestpass.charge_admin(v_terms, v_fitting);
   return v_results;
 end $$;

@@ -11,13 +11,13 @@ begin
     -- A magic-link row that never had an account.
     when p_invite.user_id is null then null
     when coalesce(p_account.email, '') = '' then 'invite_not_pending'
+    when p_access_end <= now() or guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
     when not p_account.is_client then 'email_belongs_to_member'
     when p_account.is_banned then 'account_disabled'
-    when p_access_end <= now() or guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
   end;
 end $$;
 
-create function guestpass.invite_json(p_invite public.client_invites, p_account guestpass.account, p_access_end timestamptz)
+create function guestpass.invite_json(p_invite public.client_invites, p_account guestpass.account, p_grant guestpass.grants)
 returns json language plpgsql stable set search_path = '' as $$
 begin
   return json_build_object(
@@ -31,10 +31,10 @@ begin
     end,
     -- A host's magic-link table may have allowed nulls.
     'createdAt', coalesce(p_invite.created_at, 'epoch')::timestamptz,
-    'expiresAt', coalesce(least(p_invite.expires_at::timestamptz, p_access_end), p_invite.created_at::timestamptz, 'epoch'),
+    'expiresAt', coalesce(least(p_invite.expires_at::timestamptz, p_grant.ends_at), p_invite.created_at::timestamptz, 'epoch'),
     'invitedBy', p_invite.invited_by,
     'delivery', p_invite.delivery,
-    'lastSignInAt', p_account.last_sign_in_at
+    'lastSignInAt', case when (p_account.last_sign_in_at < p_grant.granted_at) is not true then p_account.last_sign_in_at end
   );
 end $$;
 
@@ -50,9 +50,10 @@ declare
   v_newest_first no scroll cursor for
     select i as invite,
       (select guestpass.account_of(u, (select c from guestpass.clients c where c.user_id = u.id)) from auth.users u where u.id = i.user_id) as account,
-      (select g.ends_at from guestpass.grants g where g.tablo_id = i.tablo_id and g.user_id = i.user_id) as access_end
+      (select g from guestpass.grants g where g.tablo_id = i.tablo_id and g.user_id = i.user_id) as access
     from public.client_invites i
     where i.tablo_id = p_tablo_id and i.is_pending and i.id < coalesce(p_after, 9223372036854775807)
+      and i.id > (select (guestpass.last_deletion(p_tablo_id)).last_invite_id)
     order by i.id desc;
 begin
   perform guestpass.require_service_role();
@@ -61,8 +62,8 @@ begin
   while cardinality(v_page) < p_limit loop
     fetch v_newest_first into v_row;
     exit when not found;
-    continue when guestpass.invite_obstacle(v_row.invite, v_row.account, v_row.access_end) is not null;
-    v_page := v_page || guestpass.invite_json(v_row.invite, v_row.account, v_row.access_end);
+    continue when guestpass.invite_obstacle(v_row.invite, v_row.account, (v_row.access).ends_at) is not null;
+    v_page := v_page || guestpass.invite_json(v_row.invite, v_row.account, v_row.access);
   end loop;
   close v_newest_first;
   return json_build_object('rows', v_page);
@@ -78,7 +79,7 @@ begin
   select * into v_invite from public.client_invites where id = p_invite_id and tablo_id = p_tablo_id;
   perform guestpass.lock_clients(array[coalesce(v_invite.user_id, guestpass.account_id(v_invite.invited_email))]);
   select * into v_invite from public.client_invites where id = p_invite_id and tablo_id = p_tablo_id for no key update;
-  if not found then
+  if not found or guestpass.is_invite_of_deleted_tablo(p_tablo_id, p_invite_id) then
     perform guestpass.refuse('invite_not_found');
   end if;
   return v_invite;
@@ -92,7 +93,7 @@ language plpgsql security definer set search_path = '' set plan_cache_mode = for
 declare
   v_invite public.client_invites;
   v_lease_until timestamptz;
-  v_account guestpass.account;
+  v_email text;
 begin
   perform guestpass.require_service_role();
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
@@ -104,21 +105,20 @@ begin
   -- The lease is read before the password: it outlasts the write to Auth, which takes no lock of ours.
   select lease_until into v_lease_until from guestpass.clients
   where user_id = v_invite.user_id and lease_until > clock_timestamp();
-  v_account := guestpass.account(v_invite.user_id);
-  if v_invite.is_pending is not true or v_account.is_onboarded then
+  if v_invite.is_pending is not true
+    or ((guestpass.account(v_invite.user_id)).is_onboarded and guestpass.has_access(p_tablo_id, v_invite.user_id))
+  then
     perform guestpass.refuse('invite_not_pending');
   elsif v_invite.used_at is not null and v_lease_until is not null then
     perform guestpass.refuse('setup_in_progress', guestpass.seconds_until(v_lease_until));
   end if;
 
+  v_email := coalesce(guestpass.address_known_to(p_tablo_id, v_invite.user_id), v_invite.invited_email);
   update public.client_invites set is_pending = false, cancelled_at = now() where id = v_invite.id;
   -- A magic-link row may have no account noted, and still one that was let in.
   perform guestpass.withdraw(p_tablo_id, coalesce(v_invite.user_id, guestpass.account_id(v_invite.invited_email)));
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id, via_operator)
-  values (
-    p_tablo_id, 'cancelled', coalesce(nullif(v_account.email, ''), v_invite.invited_email),
-    v_invite.user_id, v_invite.id, p_caller, p_via_operator
-  );
+  values (p_tablo_id, 'cancelled', v_email, v_invite.user_id, v_invite.id, p_caller, p_via_operator);
   return json_build_object('done', true);
 end $$;
 grant execute on function public.guestpass_cancel to service_role;

@@ -70,7 +70,9 @@ declare
   v_invite public.client_invites;
 begin
   select * into v_invite from public.client_invites
-  where user_id = p_user_id and tablo_id = p_tablo_id and is_pending;
+  where user_id = p_user_id and tablo_id = p_tablo_id and is_pending
+  -- An earlier one may be a deleted tablo's.
+  order by id desc limit 1;
   return v_invite;
 end $$;
 
@@ -81,19 +83,24 @@ declare
   v_inviter_email constant text := guestpass.address_of(p_terms.invited_by);
   v_inviter_name constant text := coalesce(guestpass.name_of(p_terms.invited_by), v_inviter_email);
 begin
+  -- It was deleted after the caller's right to it was checked.
+  if v_tablo_name is null then
+    perform guestpass.refuse('tablo_not_found');
+  end if;
   with due as materialized (
     select i.email, i.user_id, i.outcome, i.live_invite_id, c.id as invite_id, c.expires_at,
-      coalesce(p_terms.locale, c.locale) as locale, guestpass.access_end(p_terms.tablo_id, i.user_id) as access_ends_at
-    from unnest(p_invitees) i, guestpass.pending_invite(p_terms.tablo_id, i.user_id) c
+      coalesce(p_terms.locale, c.locale) as locale, g.ends_at, g.ends_offset
+    from unnest(p_invitees) i, guestpass.pending_invite(p_terms.tablo_id, i.user_id) c,
+      guestpass.grant_of(p_terms.tablo_id, i.user_id) g
     where i.mail_due
   ), queued as (
     insert into guestpass.outbox (
       kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
-      expires_at, access_ends_at, personal_message
+      expires_at, access_ends_at, access_ends_offset, personal_message
     )
     select outcome, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
       v_inviter_name, v_inviter_email,
-      case when invite_id is not null then least(expires_at, access_ends_at) end, access_ends_at, p_terms.personal_message
+      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message
     from due
   )
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id, via_operator)

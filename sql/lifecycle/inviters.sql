@@ -37,14 +37,15 @@ create function guestpass.tell_inviter(
 ) returns void language plpgsql set search_path = '' as $$
 declare
   v_address constant text := guestpass.admin_address(p_tablo_id, p_inviter_id);
+  v_grant constant guestpass.grants := guestpass.grant_of(p_tablo_id, p_client_id);
 begin
   if v_address is not null then
     insert into guestpass.outbox (
-      kind, user_id, recipient_id, email, client_email, tablo_id, tablo_name, inviter_name, access_ends_at
+      kind, user_id, recipient_id, email, client_email, tablo_id, tablo_name, inviter_name, access_ends_at, access_ends_offset
     ) values (
       p_kind, p_client_id, p_inviter_id, v_address, p_client_email, p_tablo_id,
       coalesce(guestpass_host.tablo_name(p_tablo_id), ''), guestpass.inviter_name(p_inviter_id),
-      guestpass.access_end(p_tablo_id, p_client_id)
+      v_grant.ends_at, v_grant.ends_offset
     );
   end if;
 end $$;

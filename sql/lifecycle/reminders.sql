@@ -10,30 +10,26 @@ begin
   return floor(extract(epoch from now() + interval '6 hours' - p_invite.created_at::timestamptz) / 86400);
 end $$;
 
-create function guestpass.is_unanswered(p_invite public.client_invites) returns boolean
+create function guestpass.is_worth_a_reminder(p_invite public.client_invites, p_schedule guestpass.schedule) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
-  return guestpass.link_state(p_invite) = 'live'
-    and (guestpass.account(p_invite.user_id)).last_sign_in_at is null
-    and p_invite.delivery in ('sent', 'delivered')
-    -- A bounce or a complaint is about the address, whichever tablo the mail was for.
-    and not exists (
-      select from guestpass.outbox m
-      where m.user_id = p_invite.user_id and m.email = p_invite.invited_email and m.state in ('bounced', 'complained')
-    );
+  return guestpass.link_state(p_invite) = 'live' and p_invite.delivery in ('sent', 'delivered')
+    and guestpass.reason_not_to_mail('reminder', p_invite.tablo_id, guestpass.account(p_invite.user_id), p_schedule) is null;
 end $$;
 
 create function guestpass.queue_reminder(p_invite public.client_invites) returns void
 language plpgsql set search_path = '' as $$
+declare
+  v_grant constant guestpass.grants := guestpass.grant_of(p_invite.tablo_id, p_invite.user_id);
 begin
   insert into guestpass.outbox (
     kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
-    expires_at, access_ends_at, personal_message
+    expires_at, access_ends_at, access_ends_offset, personal_message
   ) values (
     'reminder', p_invite.user_id, p_invite.invited_email, p_invite.tablo_id, p_invite.id, p_invite.locale,
     guestpass_host.tablo_name(p_invite.tablo_id), guestpass.inviter_name(p_invite.invited_by),
     guestpass.address_of(p_invite.invited_by), guestpass.link_expiry(p_invite),
-    guestpass.access_end(p_invite.tablo_id, p_invite.user_id), p_invite.personal_message
+    v_grant.ends_at, v_grant.ends_offset, p_invite.personal_message
   );
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
   values (p_invite.tablo_id, 'reminded', p_invite.invited_email, p_invite.user_id, p_invite.id);
@@ -75,9 +71,7 @@ begin
     returning * into v_invite;
     continue when not found;
     v_count := v_count + 1;
-    if v_seen.reminded_day is not null and guestpass.is_unanswered(v_invite)
-      and guestpass.is_domain_allowed(v_invite.invited_email, p_schedule.allowed_domains, p_schedule.blocked_domains)
-    then
+    if v_seen.reminded_day is not null and guestpass.is_worth_a_reminder(v_invite, p_schedule) then
       perform guestpass.queue_reminder(v_invite);
     end if;
   end loop;

@@ -4,7 +4,7 @@ create function guestpass.can_be_mailed(p_tablo_id text, p_client guestpass.acco
 language plpgsql stable set search_path = '' as $$
 begin
   return (p_client.is_client and not p_client.is_banned and p_client.email <> '') is true
-    and guestpass.has_access(p_tablo_id, p_client.user_id);
+    and guestpass.has_access(p_tablo_id, p_client.user_id) and guestpass.is_tablo_shown(p_tablo_id, p_client.user_id);
 end $$;
 
 -- False as well once it has waited for longer than any link lives.
@@ -19,15 +19,21 @@ declare
 begin
   if v_address is distinct from p_mail.email or p_mail.created_at <= now() - interval '30 days' then
     return false;
-  elsif p_mail.kind in ('password_set', 'invite_accepted', 'invite_failed') then
+  elsif p_mail.kind = 'password_set' then
     return true;
+  elsif guestpass.is_mail_of_deleted_tablo(p_mail) then
+    return false;
+  elsif p_mail.kind in ('invite_accepted', 'invite_failed') then
+    return guestpass.is_tablo_shown(p_mail.tablo_id, p_mail.user_id);
   end if;
   return guestpass.can_be_mailed(p_mail.tablo_id, v_client) and (case p_mail.kind
     -- A client who has a password by now still has to hear of this tablo; the link leads to sign-in.
     when 'setup' then p_invite.id is not null
       and (v_client.is_onboarded or (p_invite.is_pending and p_invite.expires_at > now()))
     when 'notification' then true
-    when 'reminder' then guestpass.is_unanswered(p_invite)
+    when 'reminder' then guestpass.is_worth_a_reminder(p_invite, null)
+    when 'access_ending' then p_mail.access_ends_at = guestpass.access_end(p_mail.tablo_id, p_mail.user_id)
+      and guestpass.reason_not_to_mail(p_mail.kind, p_mail.tablo_id, v_client, null) is null
     else p_mail.access_ends_at = guestpass.access_end(p_mail.tablo_id, p_mail.user_id)
   end) is true;
 end $$;
@@ -46,6 +52,9 @@ create function guestpass.mail_json(p_mail guestpass.outbox) returns json
 language plpgsql stable set search_path = '' as $$
 declare
   v_invite constant public.client_invites := guestpass.invite_of(p_mail);
+  v_ends_offset constant integer := coalesce(p_mail.access_ends_offset, 0);
+  -- A link that ends with the access is said to end on the same day.
+  v_expires_offset constant integer := case when p_mail.expires_at = p_mail.access_ends_at then v_ends_offset else 0 end;
 begin
   return json_build_object(
     'id', p_mail.id,
@@ -62,7 +71,10 @@ begin
     'inviterName', p_mail.inviter_name,
     'inviterEmail', p_mail.inviter_email,
     'expiresAt', p_mail.expires_at,
+    'expiresOffset', v_expires_offset,
     'accessEndsAt', p_mail.access_ends_at at time zone 'UTC',
+    'accessEndsOn', to_char((p_mail.access_ends_at at time zone 'UTC') + make_interval(mins => v_ends_offset), 'YYYY-MM-DD'),
+    'accessEndsOffset', v_ends_offset,
     'message', p_mail.personal_message,
     'clientEmail', p_mail.client_email,
     'link', case when v_invite.token_seed is not null then

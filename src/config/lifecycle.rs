@@ -12,6 +12,7 @@ use crate::domain::Roles;
 /// A link lives for 30 days at most.
 const REMINDER_DAYS: RangeInclusive<u32> = 1..=30;
 const WARNING_DAYS: RangeInclusive<u32> = 1..=365;
+const RETENTION_DAYS: RangeInclusive<u32> = 1..=36_500;
 const MIN_OPERATOR_TOKEN_CHARS: usize = 32;
 
 #[derive(Clone, Debug)]
@@ -20,6 +21,7 @@ pub struct LifecycleConfig {
     pub domains: DomainRules,
     pub reminder_days: Option<Vec<u32>>,
     pub warning_days: Option<Vec<u32>>,
+    pub retention_days: Option<u32>,
     pub notify_inviter: bool,
     pub mail_before_reply: bool,
 }
@@ -41,6 +43,8 @@ impl LifecycleConfig {
             },
             reminder_days: settings.optional("REMINDER_DAYS", |text| days(text, REMINDER_DAYS)),
             warning_days: settings.optional("ACCESS_WARNING_DAYS", |text| days(text, WARNING_DAYS)),
+            retention_days: Some(settings.number("RETENTION_DAYS", RETENTION_DAYS, 0))
+                .filter(|days| *days > 0),
             notify_inviter: settings.optional("NOTIFY_INVITER", values::flag).unwrap_or(false),
             mail_before_reply: settings.optional("MAIL_BEFORE_REPLY", values::flag).unwrap_or(false),
         }

@@ -10,36 +10,47 @@ use crate::error::{Code, Result};
 /// In UTC, as which the database gives it. A [`Timestamp`] cannot hold `9999-12-31T23:59:59Z`, which is
 /// how many programs say "never".
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-pub struct AccessEnd(DateTime);
+#[serde(transparent)]
+pub struct AccessEnd {
+    utc: DateTime,
+    #[serde(skip)]
+    offset: SignedDuration,
+}
 
 impl AccessEnd {
-    pub const SAMPLE: Self = Self(DateTime::constant(1970, 1, 1, 0, 0, 0, 0));
+    pub const SAMPLE: Self =
+        Self { utc: DateTime::constant(1970, 1, 1, 0, 0, 0, 0), offset: SignedDuration::ZERO };
 
     /// An RFC 3339 time after `now`.
     pub fn parse(text: &str, now: Timestamp) -> Result<Self> {
         let invalid =
             |problem: &str| Code::InvalidRequest.because(format!("`accessEndsAt` must be {problem}."));
-        let time = in_utc(text)
+        let end = read(text)
             .ok_or_else(|| invalid("an RFC 3339 time with its offset, such as 2031-05-04T17:00:00Z"))?;
-        if time <= TimeZone::UTC.to_datetime(now) {
+        if end.utc <= TimeZone::UTC.to_datetime(now) {
             return Err(invalid("in the future"));
         }
-        Ok(Self(time))
+        Ok(end)
     }
 
     pub fn utc(self) -> DateTime {
-        self.0
+        self.utc
+    }
+
+    /// East of UTC, as the admin wrote it. Zero for a time that came from the database.
+    pub fn offset_minutes(self) -> i64 {
+        self.offset.as_mins()
     }
 }
 
 impl Serialize for AccessEnd {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&format_args!("{}Z", self.0))
+        serializer.collect_str(&format_args!("{}Z", self.utc))
     }
 }
 
 /// Cut to the microseconds that Postgres keeps, which would otherwise round.
-fn in_utc(text: &str) -> Option<DateTime> {
+fn read(text: &str) -> Option<AccessEnd> {
     let text = text.to_ascii_uppercase().replacen(' ', "T", 1);
     let (seconds, rest) =
         text.split_at_checked(19).filter(|(seconds, _)| fits(seconds, "0000-00-00T00:00:00"))?;
@@ -50,7 +61,8 @@ fn in_utc(text: &str) -> Option<DateTime> {
     }
     let local: DateTime = format!("{seconds}.{digits:.6}").parse().ok()?;
     let latest = DateTime::constant(9999, 12, 31, 23, 59, 59, 999_999_000);
-    Some(local.saturating_sub(parse_offset(offset)?).min(latest))
+    let offset = parse_offset(offset)?;
+    Some(AccessEnd { utc: local.saturating_sub(offset).min(latest), offset })
 }
 
 fn parse_offset(text: &str) -> Option<SignedDuration> {

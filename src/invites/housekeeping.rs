@@ -63,6 +63,7 @@ impl Invites {
             notify_inviter: config.notify_inviter,
             domains: config.domains.clone(),
             default_role: None,
+            retention_days: config.retention_days,
         }
     }
 }

@@ -50,6 +50,7 @@ impl Invites {
             event_type: None,
             role: options.role,
             access_ends_at: options.access_ends_at,
+            access_ends_offset: options.access_ends_at.map(AccessEnd::offset_minutes),
             personal_message: options.message,
             default_role: lifecycle.roles.default_role(),
             domains: lifecycle.domains.clone(),

@@ -39,6 +39,7 @@ pub struct Terms {
     pub event_type: Option<EventType>,
     pub role: Option<Role>,
     pub access_ends_at: Option<AccessEnd>,
+    pub access_ends_offset: Option<i64>,
     pub personal_message: Option<PersonalMessage>,
     pub default_role: Role,
     #[serde(flatten)]

@@ -25,6 +25,7 @@ pub struct Schedule {
     #[serde(flatten)]
     pub domains: DomainRules,
     pub default_role: Option<Role>,
+    pub retention_days: Option<u32>,
 }
 
 /// One batch of housekeeping.
@@ -59,6 +60,7 @@ impl Database {
         let arguments = json!({
             "p_tablo_id": tablo, "p_user_id": user_id, "p_role": change.role,
             "p_sets_end": change.access_ends_at.is_some(), "p_ends_at": change.access_ends_at,
+            "p_ends_offset": change.access_ends_at.flatten().map(AccessEnd::offset_minutes),
         });
         self.write_as(caller, "guestpass_change_client", arguments).await
     }

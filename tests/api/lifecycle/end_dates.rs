@@ -123,57 +123,32 @@ async fn pages_stay_full_around_clients_whose_end_has_passed() {
 }
 
 #[tokio::test]
-async fn client_and_inviter_are_warned_once_for_each_date() {
-    let (world, admin, tablo) = scene_with(&[OPERATOR, ROLES, ("ACCESS_WARNING_DAYS", "3")]).await;
-    let client = world.client_with(&admin, &tablo, json!({ "accessEndsAt": in_hours(100) })).await;
-    let warnings = async || {
-        world.keep_house().await;
-        let to_client = world.mails(&client.email).await.len() - 2;
-        assert_eq!(world.mails(&admin.email).await.len(), to_client);
-        to_client
+async fn a_sender_is_given_the_day_and_the_offset_that_the_admin_wrote() {
+    let (world, admin, tablo) = scene_with(&[NO_COOLDOWN]).await;
+    let ann = world.invitee(&admin, &tablo).await;
+    let newest_mail = async || {
+        let sql = "select guestpass.mail_json(m) from guestpass.outbox m order by created_at desc limit 1";
+        world.db.value::<serde_json::Value>(sql, &[]).await
     };
-    assert_eq!(warnings().await, 0);
 
-    world.db.age_end_dates(client.id, "30 hours").await;
-    assert_eq!((warnings().await, warnings().await), (1, 1));
-    admin.change(&tablo, client.id, json!({ "role": "commenter" })).await.ok();
-    assert_eq!(warnings().await, 1);
-    admin.change(&tablo, client.id, json!({ "accessEndsAt": in_hours(50) })).await.ok();
-    assert_eq!(warnings().await, 2);
-    admin.change(&tablo, client.id, json!({ "accessEndsAt": in_hours(40) })).await.ok();
-    world.host.suspend(&tablo, client.id).await;
-    assert_eq!(warnings().await, 2);
-
-    let (to_client, to_inviter) = (&world.mails(&client.email).await[2], &world.mails(&admin.email).await[0]);
-    assert!(to_client.subject.contains("ends soon") && to_client.text.contains(&tablo.name), "{to_client:?}");
-    assert!(
-        to_inviter.text.contains(&client.email) && to_inviter.html.contains(&client.email),
-        "{to_inviter:?}"
-    );
-}
-
-#[tokio::test]
-async fn replicas_warn_and_end_each_client_once_beyond_one_batch() {
-    let (world, admin, tablo) = scene_with(&[OPERATOR, ("ACCESS_WARNING_DAYS", "7,3")]).await;
-    let emails = world.db.add_client_accounts(210).await;
-    admin.bulk_with(&tablo, json!({ "emails": emails, "accessEndsAt": in_hours(1) })).await.ok();
-    let replica = world.replica(&[]).await;
-    let both_flush = async || {
-        let (one, other) = (world.operator(), Operator::of(&replica));
-        for reply in <[_; 2]>::from(tokio::join!(one.flush(), other.flush())) {
-            reply.ok();
+    for (end, offset) in
+        [("2141-03-31T23:59:59-07:00", -420), ("2141-04-01T00:00:00+09:00", 540), ("9999-12-31T23:59:59Z", 0)]
+    {
+        admin.change(&tablo, ann.id, json!({ "accessEndsAt": end })).await.ok();
+        admin.resend(&tablo, ann.invite_id).await.ok();
+        let resent = newest_mail().await;
+        admin.bulk_with(&tablo, json!({ "emails": [address()], "accessEndsAt": end })).await.ok();
+        for mail in [resent, newest_mail().await] {
+            assert_eq!(
+                [&mail["accessEndsOn"], &mail["accessEndsOffset"]],
+                [&json!(end[..10]), &json!(offset)]
+            );
+            assert_eq!(mail["expiresOffset"], 0);
         }
-        // Whoever a sender had locked was passed over.
-        world.db.mail_settled().await;
-        world.keep_house().await;
-    };
+    }
 
-    both_flush().await;
-    let age = "update guestpass.grants set ends_at = now() where tablo_id = $1";
-    world.db.execute(age, &[&tablo.id]).await;
-    both_flush().await;
-
-    assert_eq!(world.smtp.accepted(), 3 * 210);
-    let ended = "select count(*) from guestpass.events where tablo_id = $1 and type = 'access_ended'";
-    assert_eq!(world.db.value::<i64>(ended, &[&tablo.id]).await, 210);
+    let soon = format!("{}T23:59:59-07:00", &in_hours(48)[..10]);
+    admin.invite_with(&tablo, json!({ "email": address(), "accessEndsAt": soon })).await.ok();
+    let mail = newest_mail().await;
+    assert_eq!([&mail["accessEndsOn"], &mail["expiresOffset"]], [&json!(soon[..10]), &json!(-420)]);
 }

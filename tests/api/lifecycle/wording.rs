@@ -80,6 +80,8 @@ async fn every_mail(settings: Settings<'_>) -> Vec<Mail> {
     ann.link.set_password(PASSWORD).await.ok();
     admin.invite_with(&tablo, terms).await.ok();
     world.db.mail_settled().await;
+    world.db.age_mail("7 hours").await;
+    world.keep_house().await;
     world.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
     admin.invite(&tablo, &address()).await.ok();
 

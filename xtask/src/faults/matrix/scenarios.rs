@@ -201,8 +201,11 @@ impl Scenario {
                 for tablo in TABLOS {
                     invite(tablo).await?;
                 }
+                // Only a client who can sign in is warned.
+                let warned = site.new_address();
+                caller.onboard(&server.url, &warned, "brand").await?;
                 site.age(invite_id().await?).await?;
-                site.end_access_in(1, &email, "brand").await?;
+                site.end_access_in(1, &warned, "brand").await?;
                 site.end_access_in(0, &email, "launch").await?;
                 (self == Self::Flush).then_some(Operation::Flush { email })
             }

@@ -1,0 +1,54 @@
+-- Mail about a tablo that clients cannot see: it is dropped, and queued again if the tablo is restored.
+
+-- False for a tablo that the adapter calls deleted, or that the only_when of its sharing hides.
+create function guestpass.is_tablo_visible(p_tablo_id text, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass_host.tablo_name(p_tablo_id) is not null and guestpass.is_tablo_shown(p_tablo_id, p_user_id);
+end $$;
+
+-- Says whether it dropped the mail. That is no failure, so neither the history nor the inviter is told.
+create function guestpass.drop_if_tablo_is_hidden(p_mail guestpass.outbox) returns boolean
+language plpgsql set search_path = '' as $$
+declare
+  v_is_deleted constant boolean := guestpass.is_mail_of_deleted_tablo(p_mail);
+begin
+  if p_mail.kind = 'password_set' or not v_is_deleted and guestpass.is_tablo_visible(p_mail.tablo_id, p_mail.user_id) then
+    return false;
+  end if;
+  update guestpass.outbox set state = 'dropped', awaits_restore = not v_is_deleted where id = p_mail.id;
+  return true;
+end $$;
+
+-- Looks at the mails that were looked at longest ago, and gives how many it queued. Each is copied,
+-- because the old row's id may have been used as an idempotency key.
+create function guestpass.requeue_restored_mail(p_limit integer) returns integer
+language plpgsql set search_path = '' as $$
+declare
+  v_mail guestpass.outbox;
+  v_is_restored boolean;
+  v_count integer := 0;
+begin
+  for v_mail in select * from guestpass.outbox where awaits_restore order by next_attempt_at limit p_limit loop
+    continue when not guestpass.try_lock_client(v_mail.user_id);
+    v_is_restored := guestpass.is_tablo_visible(v_mail.tablo_id, v_mail.user_id);
+    update guestpass.outbox set awaits_restore = not v_is_restored, next_attempt_at = now()
+    where id = v_mail.id and awaits_restore;
+    continue when not (found and v_is_restored and guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)));
+
+    insert into guestpass.outbox (
+      kind, user_id, recipient_id, email, client_email, tablo_id, invite_id, locale, tablo_name, inviter_name,
+      inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message
+    )
+    select kind, user_id, recipient_id, email, client_email, tablo_id, invite_id, locale, tablo_name, inviter_name,
+      inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message
+    from guestpass.outbox m
+    where id = v_mail.id and not exists (
+      select from guestpass.outbox later
+      where later.user_id = m.user_id and later.created_at > m.created_at and later.tablo_id = m.tablo_id
+        and later.kind = m.kind and later.state <> 'dropped'
+    );
+    v_count := v_count + found::integer;
+  end loop;
+  return v_count;
+end $$;
