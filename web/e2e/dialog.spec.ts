@@ -75,6 +75,41 @@ test("by keyboard alone, a client is invited on terms, and the terms are changed
   await expect(page.getByRole("button", { name: "Share" })).toBeFocused();
 });
 
+test("an end date is sent with the offset of its own day, by each of the three requests", async ({
+  page,
+  tablo,
+  email,
+}) => {
+  const sent: unknown[] = [];
+  page.on("request", (request) => {
+    const body = request.postDataJSON() as { accessEndsAt?: string } | null;
+    if (body?.accessEndsAt) sent.push(body.accessEndsAt);
+  });
+  await openShareDialog(page, tablo.id);
+  await page.getByRole("button", { name: "More options" }).click();
+  // New York's clocks go forward on 10 March 2041.
+  for (const [addresses, day] of [
+    [email, "2041-03-09"],
+    [`al-${email}, bo-${email}`, "2041-03-10"],
+  ] as const) {
+    await page.getByLabel("Email addresses").fill(addresses);
+    await page.getByLabel("Access end date").fill(day);
+    await page.getByRole("button", { name: /^Send/ }).click();
+    await expect(page.getByLabel("Email addresses")).toHaveValue("");
+  }
+  await page.getByRole("tab", { name: "Clients" }).click();
+  await page.getByRole("button", { name: `Change the access of ${email}` }).click();
+  await page.getByRole("tabpanel").getByLabel("Access end date").fill("2041-07-31");
+  await page.getByRole("button", { name: "Save" }).click();
+
+  await expect(page.getByText("is changed")).toBeVisible();
+  expect(sent).toEqual([
+    "2041-03-09T23:59:59-05:00",
+    "2041-03-10T23:59:59-04:00",
+    "2041-07-31T23:59:59-04:00",
+  ]);
+});
+
 test("a click beside the dialog closes it, and it opens again as it was", async ({ page, tablo }) => {
   await openShareDialog(page, tablo.id);
   await page.keyboard.insertText("ann@x.te");
