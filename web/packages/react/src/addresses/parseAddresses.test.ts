@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 
-import { isWellFormed, parseAddresses } from "./parseAddresses.js";
+import { isWellFormed, parseAddresses, readAddresses } from "./parseAddresses.js";
 
 const BOTH = ["a@x.test", "b@x.test"];
 
@@ -70,8 +70,164 @@ test.each([
   ["a line typed under pasted cells", "a@x.test\tAl\nBo <b@x.test>, c.x.test", [...BOTH, "c.x.test"]],
   ["an @ in words", "a at x.test\nb@x.test", ["a at x.test", "b@x.test"]],
   ["nothing", " ,;\n", []],
+  ["a bare address after a bracketed one", "Al <a@x.test> b@x.test", BOTH],
+  ["a bare address before a name", "a@x.test Bo Bell <b@x.test>", BOTH],
+  ["a typo after a bracketed address", "Al <a@x.test> b.x.test", ["a@x.test", "b.x.test"]],
+  ["a typo in brackets", "Al <a.x.test>, b@x.test", ["Al <a.x.test>", "b@x.test"]],
+  ["a space inside an address, after a bracketed one", "<a@x.test> bo b@x.test", ["a@x.test", "bo b@x.test"]],
+  ["quoted addresses without commas", '"a@x.test" "b@x.test"', BOTH],
+  ["a quoted address beside a bare one", '"a@x.test" b@x.test', BOTH],
+  ["an address in parentheses", "Al Ames (a@x.test); Bo (b@x.test)", BOTH],
+  ["a link's subject", "mailto:a@x.test?subject=Hi MAILTO:b@x.test", BOTH],
+  ["a link's escapes", "<mailto:a%2B1@x.test>", ["a+1@x.test"]],
+  ["a link with a copy", "mailto:a@x.test?cc=b@x.test", ["mailto:a@x.test?cc=b@x.test"]],
+  ["Outlook's links", "Al <a@x.test<mailto:a@x.test>>; Bo [mailto:b@x.test]", BOTH],
+  ["a Markdown table", "| Name | Email |\n| Al | a@x.test |\n|Bo|b@x.test|", BOTH],
+  ["an address under a vCard", "BEGIN:VCARD\nEMAIL:a@x.test\nEND:VCARD\nb@x.test", BOTH],
+  ["an address above a vCard", "a@x.test\nBEGIN:VCARD\nNOTE:c@x.test\nEMAIL:b@x.test\nEND:VCARD", BOTH],
+  ["an address typed under a CSV", "Name,Email,Owner\nAl,a@x.test,m@x.test\nb@x.test", BOTH],
+  ["a CSV pasted under an address", "a@x.test\nEmail,Manager Email\nb@x.test,m@x.test", BOTH],
+  ["two CSVs", "Email,Owner\na@x.test,m@x.test\nOwner,Email\nm@x.test,b@x.test", BOTH],
+  [
+    "columns lined up with spaces",
+    "Email     Manager Email\na@x.test  m@x.test\n          n@x.test\nb@x.test",
+    BOTH,
+  ],
+  ["a cell that says Email", "Name,Email,Prefers\nCy,,Email\nAl,a@x.test,\nDi,,Email\nBo,b@x.test,", BOTH],
+  ["a manager of someone without an address", "Email,Owner\na@x.test,\n,m@x.test\nb@x.test,", BOTH],
+  [
+    "an unquoted comma that moves a manager under Email",
+    "Name,Manager Email,Email\nAmes, Al,m@x.test,a@x.test\nBo,m@x.test,b@x.test",
+    BOTH,
+  ],
+  [
+    "an unquoted comma that leaves open whose address it is",
+    "Name,Manager Email,Email\nAmes, Al,m@x.test,\nBo,m@x.test,b@x.test",
+    ["Ames Al m@x.test", "b@x.test"],
+  ],
 ])("%s", (_, text, expected) => {
   expect(parseAddresses(text)).toEqual(expected);
+});
+
+/** Each question's kind, then its options: a heading or an address, ticked with a `+`. */
+function questions(text: string): string[][] {
+  return readAddresses(text).questions.map(({ kind, options }) => [
+    kind,
+    ...options.map(({ isDefault, heading, sample }) => (isDefault ? "+" : "") + (heading ?? sample)),
+  ]);
+}
+
+test("bare and bracketed addresses on one line are all found, in every order", () => {
+  const forms = ["#", "<#>", "Al Ames <#>", '"Ames, Al" <#>', "mailto:#", "# (Al)"];
+  const addresses = ["a@x.test", "b@x.test", "c@x.test"];
+  const triples = forms.flatMap((a) => forms.flatMap((b) => forms.map((c) => [a, b, c])));
+  for (const separator of [" ", ", ", ";", "\n"]) {
+    for (const triple of triples) {
+      const line = triple.map((form, index) => form.replace("#", addresses[index] ?? "")).join(separator);
+      expect(parseAddresses(line), line).toEqual(addresses);
+    }
+  }
+});
+
+test.each([
+  ['"m@x.test" <a@x.test>', ["a@x.test"], [["names", "m@x.test"]]],
+  ["'m@x.test' <a@x.test>", ["a@x.test"], [["names", "m@x.test"]]],
+  ["a@x.test (for m@x.test)", ["a@x.test"], [["names", "m@x.test"]]],
+  ["Al (m@x.test) <a@x.test>", ["a@x.test"], [["names", "m@x.test"]]],
+  ["a@x.test <b@x.test>", BOTH, [["names", "+a@x.test"]]],
+  ['a@x.test <a@x.test>, "B@x.test" <b@x.test>', BOTH, []],
+])("an address in the place of a name is the admin's to choose: %s", (text, entries, asked) => {
+  expect([parseAddresses(text), questions(text)]).toEqual([entries, asked]);
+});
+
+const OWN_HEADINGS = [
+  ...["Email", "E-mail Address", "Work Email", "email_address", "primaryEmail", "Client Email", "Contact"],
+  ...[
+    "Courriel",
+    "Adresse électronique",
+    "E-mail professionnel",
+    "Adresse de messagerie",
+    "E-mail du client",
+  ],
+  ...["E-Mail-Adresse", "Mailadresse", "E-Mail (geschäftlich)", "Kunden-E-Mail"],
+  ...["Correo", "Dirección de correo electrónico", "Correo de trabajo"],
+];
+const OTHER_HEADINGS = [
+  ...[
+    "Manager Email",
+    "Account Manager Email",
+    "CC",
+    "Owner",
+    "Email of assistant",
+    "Created by",
+    "ownerEmail",
+  ],
+  ...[
+    "E-mail du responsable",
+    "Propriétaire",
+    "Copie",
+    "E-Mail des Vorgesetzten",
+    "Betreuer-E-Mail",
+    "Inhaber",
+  ],
+  ...["Correo del gerente", "Propietario", "CCO"],
+];
+
+test.each(OWN_HEADINGS)("%s is the person's own column, and another is offered beside it", (own) => {
+  for (const other of [...OTHER_HEADINGS, "Buddy Email", "Secondary Contact Email", "Other Email", "Misc"]) {
+    const text = `Name;${other};${own}\nAl;m@x.test;a@x.test\nBo;n@x.test;b@x.test`;
+    expect([parseAddresses(text), questions(text)], other).toEqual([BOTH, [["columns", other, `+${own}`]]]);
+  }
+});
+
+test.each(OTHER_HEADINGS)(
+  "%s is not taken without asking, though it is the only column of addresses",
+  (other) => {
+    const text = `Name,${other}\nAl,m@x.test`;
+    expect([parseAddresses(text), questions(text)]).toEqual([[], [["unclear", other]]]);
+  },
+);
+
+test.each([
+  ["no header", "Al,a@x.test,m@x.test\nBo,b@x.test,n@x.test", ["a@x.test", "m@x.test"]],
+  ["no header and no names", "a@x.test,m@x.test\nb@x.test,n@x.test", ["a@x.test", "m@x.test"]],
+  ["an address that repeats", "a@x.test, m@x.test\nb@x.test, m@x.test", ["a@x.test", "m@x.test"]],
+  ["one row of cells", "Al\ta@x.test\tm@x.test", ["a@x.test", "m@x.test"]],
+  ["unknown headings", "Student,Tutor\na@x.test,m@x.test", ["Student", "Tutor"]],
+  ["two people", "Email,Client Email\nm@x.test,a@x.test", ["Email", "Client Email"]],
+  ["an empty column of their own", "Name,Email,Backup\nAl,,m@x.test", ["Backup"]],
+])("with %s, nobody is invited until a column is chosen", (_, text, options) => {
+  expect([parseAddresses(text), questions(text)]).toEqual([[], [["unclear", ...options]]]);
+});
+
+test.each([
+  ["a list in lines", "a@x.test, b@x.test\nc@x.test, d@x.test"],
+  ["a row of addresses", "a@x.test\tb@x.test\tc@x.test\td@x.test"],
+  ["one column with an unknown heading", "Name,Login\nAl,a@x.test\nBo,b@x.test\nCy,c@x.test\nDi,d@x.test"],
+])("%s needs no question", (_, text) => {
+  expect([parseAddresses(text), questions(text)]).toEqual([[...BOTH, "c@x.test", "d@x.test"], []]);
+});
+
+test.each([
+  [
+    "Google Contacts",
+    "First Name,Notes,Labels,E-mail 1 - Label,E-mail 1 - Value,E-mail 2 - Label,E-mail 2 - Value,Relation 1 - Label,Relation 1 - Value\n" +
+      'Al,"Met at the fair,\nask n@x.test",* myContacts,* Work,a@x.test,Home,b@x.test,Manager,m@x.test\nCy,,* myContacts,,,,,,',
+    ["+E-mail 1 - Value", "+E-mail 2 - Value", "Relation 1 - Value"],
+  ],
+  [
+    "Outlook",
+    '"First Name","Assistant\'s Name","E-mail Address","E-mail Type","E-mail Display Name","E-mail 2 Address"\r\n' +
+      '"Al","m@x.test","a@x.test","SMTP","Al (a@x.test)",\r\n"Bo",,"b@x.test","SMTP","Bo (b@x.test)",',
+    ["Assistant's Name", "+E-mail Address"],
+  ],
+  [
+    "Outlook in German",
+    "Vorname,E-Mail-Adresse,E-Mail-Typ,E-Mail: Angezeigter Name,E-Mail 2: Adresse\nAl,a@x.test,SMTP,Al (a@x.test),b@x.test",
+    ["+E-Mail-Adresse", "+E-Mail 2: Adresse"],
+  ],
+])("an export of %s gives the contacts' own addresses", (_, text, options) => {
+  expect([parseAddresses(text), questions(text)]).toEqual([BOTH, [["columns", ...options]]]);
 });
 
 test.each([

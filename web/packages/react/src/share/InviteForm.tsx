@@ -2,7 +2,8 @@ import { ChevronRight } from "lucide-react";
 import { type ReactNode, type SyntheticEvent, useId, useMemo, useRef, useState } from "react";
 import { flushSync } from "react-dom";
 
-import { isWellFormed, parseAddresses } from "../addresses/parseAddresses.js";
+import { isWellFormed, readAddresses } from "../addresses/parseAddresses.js";
+import { type Answers, chosenEntries } from "../addresses/reading.js";
 import { useSetup } from "../context.js";
 import { useDialogWords } from "../strings/dialog/index.js";
 import { builtInLanguage, LANGUAGES } from "../strings/locale.js";
@@ -13,6 +14,7 @@ import { endOf, isUsableEnd } from "./days.js";
 import { type DraftProps, EMPTY_DRAFT } from "./draft.js";
 import { Field } from "./Field.js";
 import type { SharePartProps } from "./part.js";
+import { Questions } from "./Questions.js";
 import { Recipients } from "./Recipients.js";
 import { useSendInvites } from "./useSendInvites.js";
 
@@ -37,7 +39,17 @@ export function InviteForm({
   const [isUnfolded, setUnfolded] = useState(Boolean(draft.role || draft.lastDay || draft.message));
   const [isEndInvalid, setEndInvalid] = useState(false);
 
-  const entries = useMemo(() => parseAddresses(draft.addresses), [draft.addresses]);
+  const { files, answers } = draft;
+  const typed = useMemo(() => readAddresses(draft.addresses), [draft.addresses]);
+  const entries = useMemo(
+    () =>
+      chosenEntries(
+        [typed, ...files].flatMap((reading) => reading.entries),
+        answers,
+      ),
+    [typed, files, answers],
+  );
+  const answering = { answers, onAnswer: (all: Answers): void => onEdit({ answers: all }) };
   const isOneAsTyped = entries.length === 1 && entries[0] === draft.addresses.trim();
   const ownLocale = builtInLanguage(setup.locale) ?? setup.locale;
   const locale = draft.locale ?? ownLocale;
@@ -48,6 +60,12 @@ export function InviteForm({
     event.preventDefault();
     if (isPending) return;
     onOutcome([]);
+    const unanswered = event.currentTarget.querySelector<HTMLElement>("[data-open] input");
+    if (unanswered) {
+      onOutcome([{ variant: "error", text: t("choose.first") }]);
+      unanswered.focus();
+      return;
+    }
     const isEndUsable = !endInput.current || isUsableEnd(endInput.current);
     setEndInvalid(!isEndUsable);
     if (!isEndUsable || length > max) {
@@ -62,7 +80,7 @@ export function InviteForm({
       message: message || undefined,
     });
     // Those that failed stay in the box with their terms, to be corrected and sent again.
-    if (refused) onEdit(refused.length > 0 ? { addresses: refused.join("\n") } : EMPTY_DRAFT);
+    if (refused) onEdit(refused.length > 0 ? { addresses: refused.join("\n"), files: [] } : EMPTY_DRAFT);
     onOutcome(notices);
   }
 
@@ -74,6 +92,19 @@ export function InviteForm({
         onFiles={onFiles}
         isReadOnly={isPending}
       />
+      <Questions questions={typed.questions} {...answering} />
+      {files.map((file, index) => (
+        <div key={index} role="group" aria-label={file.name} className="gp-terms">
+          <button
+            type="button"
+            className="gp-link gp-fold"
+            onClick={() => onEdit({ files: files.filter((other) => other !== file) })}
+          >
+            {t("file.remove", { name: file.name })}
+          </button>
+          <Questions questions={file.questions} {...answering} />
+        </div>
+      ))}
       {entries.length > 0 && !isOneAsTyped && <Recipients entries={entries} />}
       <button
         type="button"

@@ -4,12 +4,11 @@ import { QueryClientProvider, useIsMutating } from "@tanstack/react-query";
 import { X } from "lucide-react";
 import { type DragEvent, type ReactNode, useState } from "react";
 
-import { parseAddresses } from "../addresses/parseAddresses.js";
 import { useSetup } from "../context.js";
 import { createQueryClient } from "../queryClient.js";
 import { useDialogWords } from "../strings/dialog/index.js";
 import { ClientList } from "./ClientList.js";
-import { type Draft, type DraftProps, EMPTY_DRAFT } from "./draft.js";
+import { type Draft, type DraftProps, EMPTY_DRAFT, withFiles } from "./draft.js";
 import { History } from "./History.js";
 import { InviteForm } from "./InviteForm.js";
 import { Modal } from "./Modal.js";
@@ -57,9 +56,8 @@ function Sharing({ tabloId, opener, onClose, draft, onEdit }: ShareWindowProps &
 
   async function addFiles(files: File[]): Promise<void> {
     if (isSending) return;
-    const { addresses, problems } = await readFiles(t, files);
-    if (addresses.length > 0)
-      onEdit({ addresses: [...parseAddresses(draft.addresses), ...addresses].join("\n") });
+    const { read, problems } = await readFiles(t, files);
+    if (read.length > 0) onEdit(withFiles(draft, read));
     setNotices(problems);
   }
 

@@ -118,6 +118,50 @@ test("a CSV shows who will be invited and what is mistyped, and sends no name or
   expect(calls.map((call) => call.body)).toEqual([{ emails: [al, "cy.x.test", bo], locale: "en" }]);
 });
 
+test("a manager's column is shown as left out, and is not invited", async () => {
+  const [al, bo, manager] = [newAddress("al"), newAddress("bo"), newAddress("manager")];
+  const calls = record("POST", `${route}/bulk`);
+  const user = await openDialog();
+  await user.paste(`Email,Account Manager Email\n${al},${manager}\n${bo},${manager}`);
+
+  expect(screen.getByRole("checkbox", { name: `Email, such as ${al}` })).toBeChecked();
+  expect(
+    screen.getByRole("checkbox", { name: `Account Manager Email, such as ${manager}` }),
+  ).not.toBeChecked();
+  await user.keyboard("{Enter}");
+
+  await screen.findByText(/^2 people will get an email/);
+  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo], locale: "en" }]);
+});
+
+test("an unclear file sends nothing, not even what was typed, until its column is chosen", async () => {
+  const [al, bo, manager] = [newAddress("al"), newAddress("bo"), newAddress("manager")];
+  const [single, bulk] = [record("POST", route), record("POST", `${route}/bulk`)];
+  const user = await openDialog();
+  await user.paste(al);
+  const picker = document.querySelector<HTMLElement>("input[type=file]") ?? document.body;
+  await user.upload(
+    picker,
+    ["wrong.csv", "guests.csv"].map(
+      (name) => new File([`Bo\t${name}@x.test\t${bo}\nCy\t${manager}\t`], name),
+    ),
+  );
+  await user.click(await screen.findByRole("button", { name: "Remove “wrong.csv”" }));
+  await user.click(screen.getByRole("button", { name: "Send invitation" }));
+
+  expect(screen.getByRole("alert")).toHaveTextContent("Choose a column before sending.");
+  const question = within(screen.getByRole("group", { name: /^It is unclear which column/ }));
+  expect(question.getByRole("checkbox", { name: /^Column 2/ })).toHaveFocus();
+  expect([...single, ...bulk]).toEqual([]);
+
+  await user.click(question.getByRole("checkbox", { name: `Column 3, such as ${bo}` }));
+  await user.click(screen.getByRole("button", { name: "Send 2 invitations" }));
+
+  await screen.findByText(/^2 people will get an email/);
+  expect(bulk.map((call) => call.body)).toEqual([{ emails: [al, bo], locale: "en" }]);
+  expect(screen.queryByRole("checkbox")).toBeNull();
+});
+
 test("closing the dialog loses nothing that was typed", async () => {
   const user = await openDialog();
   await user.keyboard("ann@x.te{Escape}");

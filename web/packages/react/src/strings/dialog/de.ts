@@ -28,6 +28,13 @@ export const de: DialogStrings = {
   "preview.valid_other": "{count} Personen werden eingeladen",
   "preview.mistyped_one": "{count} Eintrag sieht nach einem Tippfehler aus",
   "preview.mistyped_other": "{count} Einträge sehen nach Tippfehlern aus",
+  "choose.columns": "Die Adressen dieser Spalten einladen",
+  "choose.unclear": "Es ist unklar, welche Spalte die einzuladenden Personen enthält. Wählen Sie sie aus.",
+  "choose.names": "Diese Adressen stehen anstelle eines Namens. Wählen Sie aus, welche eingeladen werden.",
+  "choose.column": "{heading}, zum Beispiel {sample}",
+  "choose.unnamed": "Spalte {column}",
+  "choose.first": "Wählen Sie vor dem Senden eine Spalte.",
+  "file.remove": "„{name}“ entfernen",
   "file.choose": "Datei wählen",
   "file.empty": "„{name}“ enthält keine E-Mail-Adresse.",
   "file.unreadable":

@@ -28,6 +28,13 @@ export const fr: DialogStrings = {
   "preview.valid_other": "{count} personnes seront invitées",
   "preview.mistyped_one": "{count} entrée semble mal saisie",
   "preview.mistyped_other": "{count} entrées semblent mal saisies",
+  "choose.columns": "Inviter les adresses de ces colonnes",
+  "choose.unclear": "La colonne des personnes à inviter n’est pas évidente. Choisissez-la.",
+  "choose.names": "Ces adresses figurent à la place d’un nom. Cochez celles à inviter.",
+  "choose.column": "{heading}, par exemple {sample}",
+  "choose.unnamed": "Colonne {column}",
+  "choose.first": "Choisissez une colonne avant d’envoyer.",
+  "file.remove": "Retirer « {name} »",
   "file.choose": "Choisir un fichier",
   "file.empty": "« {name} » ne contient aucune adresse e-mail.",
   "file.unreadable":
