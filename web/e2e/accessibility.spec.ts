@@ -76,6 +76,9 @@ for (const screen of SCREENS) {
       await expectHeading(page, "Welcome back");
 
       await openShareDialog(page, tablo.id);
+      await page.getByLabel("Email addresses").fill(`Student,Tutor\n${email},tutor-${email}`);
+      await page.keyboard.press("Enter");
+      await checkOnceShown(page, "Choose a column before sending.");
       await page.getByLabel("Email addresses").fill(`${email}, oops`);
       await page.getByRole("button", { name: "More options" }).click();
       await page.getByLabel("Access end date").fill("2020-01-01");
