@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Outcome;
+use super::{Outcome, missing_gate};
 use crate::config::{Settings, SupabaseConfig};
 use crate::domain::EmailAddress;
-use crate::supabase::{Audit, Auth, Finding, Reachable, Supabase};
+use crate::supabase::{Audit, Auth, Finding, Reachable, Supabase, is_gate_missing};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -32,10 +32,15 @@ struct Report {
 pub async fn run(mut settings: Settings, options: Options) -> Outcome {
     let config = SupabaseConfig::read(&mut settings);
     settings.finish()?;
-    let Supabase { auth, database, .. } =
-        Supabase::new(config.expect("a missing setting is reported above"))?;
+    let config = config.expect("a missing setting is reported above");
+    let Supabase { auth, database, http, .. } = Supabase::new(config.clone())?;
 
-    let mut audit = database.audit().await?;
+    let mut audit = match database.audit().await {
+        Err(_) if is_gate_missing(&http, &config).await => {
+            return Err(format!("{}.\n{}", missing_gate::PROBLEM, missing_gate::advice()).into());
+        }
+        result => result?,
+    };
     audit.warnings.extend(open_sign_ups(&auth).await);
     let rows = match &options.client {
         Some(email) => Some(

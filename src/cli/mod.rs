@@ -7,6 +7,7 @@ mod logging;
 mod mail_flush;
 mod migration_files;
 mod migrations;
+mod missing_gate;
 mod serve;
 mod services;
 

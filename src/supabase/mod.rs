@@ -3,6 +3,7 @@
 mod audit;
 mod auth;
 mod database;
+mod gate;
 mod lifecycle;
 mod links;
 mod outbox;
@@ -15,6 +16,7 @@ mod user_tokens;
 pub use audit::{Audit, Finding, Reachable};
 pub use auth::{Auth, Creation, PasswordUpdate};
 pub use database::{Assessment, Database, MemberRow, Outcome, SCHEMA_VERSION, Terms};
+pub use gate::is_gate_missing;
 pub use lifecycle::{ClientChange, Schedule};
 pub use links::{Claim, LinkDetails};
 pub use outbox::{MailKind, MailOutcome, MailReport, QueuedMail};

@@ -7,11 +7,11 @@ use secrecy::ExposeSecret;
 use self::report::Report;
 use super::migration_files::PUSH;
 use super::services::Services;
-use super::{Outcome, audit};
+use super::{Outcome, audit, missing_gate};
 use crate::config::{Config, ConfigError, Settings, SupabaseConfig, TransportConfig};
 use crate::domain::EmailAddress;
 use crate::mail::Sender;
-use crate::supabase::{Auth, Database, SCHEMA_VERSION, usable_key};
+use crate::supabase::{Auth, Database, SCHEMA_VERSION, Supabase, is_gate_missing, usable_key};
 
 const CHECK_KEY: &str = "Set SUPABASE_SECRET_KEY to a secret key of the project at SUPABASE_URL.";
 /// Mail that is older than this has failed several times, or has no sender.
@@ -23,7 +23,7 @@ pub async fn run(settings: Result<Settings, ConfigError>, send_to: Option<EmailA
         Ok(Services { config, invites, sender }) => {
             check_settings(&mut report, &config);
             check_auth(&mut report, &invites.supabase.auth, &config.supabase).await;
-            check_database(&mut report, &invites.supabase.database).await;
+            check_database(&mut report, &invites.supabase, &config.supabase).await;
             check_mail(&mut report, &sender, &config.mail.transport, send_to).await;
         }
         Err(error) => report.fail("settings", error, "Set them in the environment or in .env."),
@@ -131,9 +131,14 @@ async fn check_signing_keys(report: &mut Report, auth: &Auth, config: &SupabaseC
     }
 }
 
-async fn check_database(report: &mut Report, database: &Database) {
+async fn check_database(report: &mut Report, supabase: &Supabase, config: &SupabaseConfig) {
+    let database = &supabase.database;
+    let version = database.schema_version().await;
+    if matches!(version, Err(_) | Ok(0)) && is_gate_missing(&supabase.http, config).await {
+        return report.fail("gate", missing_gate::PROBLEM, missing_gate::advice());
+    }
     let migrate = format!("Run `guestpass migrations supabase/migrations`, then {PUSH}.");
-    match database.schema_version().await {
+    match version {
         Err(error) => {
             return report.fail(
                 "schema",

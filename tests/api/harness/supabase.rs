@@ -65,6 +65,15 @@ impl Supabase {
         Self::around(project, slot, false).await
     }
 
+    /// A project in a cluster of the test's own, for what depends on a database's name or on its neighbours.
+    pub async fn in_cluster(postgres: &Postgres, database: &str, migrations: &[PathBuf]) -> Self {
+        let slot = PROJECT_SLOTS.acquire().await.unwrap();
+        let options = ProjectOptions { database: Some(database.into()), ..ProjectOptions::default() };
+        let project = Arc::new(Project::start(postgres, options).await.unwrap());
+        project.migrate(migrations).await.unwrap();
+        Self::around(project, slot, false).await
+    }
+
     pub fn keys(&self) -> &Keys {
         self.project.keys()
     }
@@ -112,11 +121,16 @@ impl Drop for Supabase {
 
 impl Rest {
     /// As the user of `token`, or as nobody.
-    pub async fn call(&self, token: Option<&str>, method: Method, path: &str, body: Option<&Value>) -> Reply {
-        let mut request = self.http.request(method, path).header("apikey", &self.key);
-        if let Some(token) = token {
-            request = request.bearer_auth(token);
+    pub fn request(&self, token: Option<&str>, method: Method, path: &str) -> reqwest::RequestBuilder {
+        let request = self.http.request(method, path).header("apikey", &self.key);
+        match token {
+            Some(token) => request.bearer_auth(token),
+            None => request,
         }
+    }
+
+    pub async fn call(&self, token: Option<&str>, method: Method, path: &str, body: Option<&Value>) -> Reply {
+        let mut request = self.request(token, method, path);
         if let Some(body) = body {
             request = request.json(body);
         }
