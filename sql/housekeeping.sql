@@ -84,6 +84,7 @@ begin
     'done', true,
     'more', greatest(v_ends.ended, v_warned, v_reminded, v_requeued) >= c_batch or v_has_old_records,
     'mayHaveMail', v_settled + v_warned + v_reminded + v_requeued > 0,
+    'gateProblem', guestpass.gate_problem(),
     'problem', v_ends.problem
   );
 end $$;

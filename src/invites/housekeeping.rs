@@ -48,6 +48,9 @@ impl Invites {
                     "the host adapter failed to revoke access whose end date has passed"
                 );
             }
+            if let Some(problem) = batch.gate_problem {
+                tracing::error!(problem, "the gate is not confining clients");
+            }
             may_have_mail |= batch.may_have_mail;
             if !batch.more || started.elapsed() > BUDGET {
                 return Ok(may_have_mail);

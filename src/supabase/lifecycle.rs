@@ -36,6 +36,8 @@ pub struct Tidied {
     pub may_have_mail: bool,
     /// Why the adapter could not end somebody's access.
     pub problem: Option<String>,
+    /// What is wrong with the gate on a confined project, and the SQL that mends it.
+    pub gate_problem: Option<String>,
 }
 
 impl Database {
