@@ -240,8 +240,8 @@ begin
 end $$;
 revoke all on function guestpass.is_mail_of_deleted_tablo from public, anon, authenticated;
 
--- The gate's body, which ends by calling what PostgREST would have called without it. It runs for
--- every role, so all but clients get two comparisons and no query.
+-- The gate's body. It checks a client's request, calls what PostgREST would have called without it, and
+-- then switches a member who asks to be treated as a client. Other requests cost comparisons and no query.
 create or replace function guestpass.gate_source() returns text
 language plpgsql stable set search_path = '' as $$
 declare
@@ -264,15 +264,37 @@ begin
   end if;
 $gate$ || case when v_host is null then '' else format($host$
   v_ignored := set_config('search_path', p_search_path, true);
-  if to_regproc(%L) is not null then
-    perform %s();
+  if to_regproc(%1$L) is not null or to_regprocedure(%1$L || '()') is not null then
+    perform %1$s();
   end if;
   if v_role = 'guestpass_client' and current_setting('role') <> v_role then
     raise insufficient_privilege using message = 'A client cannot take another role';
   end if;
-$host$, v_host, v_host) end || 'end';
+$host$, v_host) end || $member$
+  if v_role = 'authenticated' and strpos(current_setting('request.headers', true), '"x-guestpass"') > 0 then
+    if current_setting('role') = v_role and current_setting('request.headers')::json ->> 'x-guestpass' = 'client' then
+      if guestpass_policy.has_member_access() then
+        v_ignored := set_config('role', 'guestpass_client', true);
+        -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
+        v_ignored := set_config('search_path', p_search_path, true);
+        perform guestpass_policy.check_request(current_schema());
+      end if;
+    end if;
+  end if;
+end$member$;
 end $$;
 revoke all on function guestpass.gate_source from public, anon, authenticated;
+
+-- Whether the caller has accepted an invite as a member, to a tablo whose end date has not passed.
+create or replace function guestpass_policy.has_member_access() returns boolean
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return exists (
+    select from guestpass.member_access m left join guestpass.grants g using (tablo_id, user_id)
+    where m.user_id = auth.uid() and (g.ends_at <= now()) is not true
+  );
+end $$;
+revoke all on function guestpass_policy.has_member_access from public, anon, authenticated;
 
 -- The host's settings are recorded in a function, which a schema dump keeps.
 create or replace function guestpass.set_gate() returns void
@@ -298,6 +320,7 @@ begin
   );
   grant execute on function guestpass_policy.gate to public;
   grant execute on function guestpass_policy.check_request to guestpass_client;
+  grant execute on function guestpass_policy.has_member_access to authenticated;
   grant usage on schema guestpass_policy to public;
 
   perform guestpass.point_pre_request_at_gate();
@@ -642,6 +665,7 @@ begin
     'done', true,
     'more', greatest(v_ends.ended, v_warned, v_reminded, v_requeued) >= c_batch or v_has_old_records,
     'mayHaveMail', v_settled + v_warned + v_reminded + v_requeued > 0,
+    'gateProblem', guestpass.gate_problem(),
     'problem', v_ends.problem
   );
 end $$;

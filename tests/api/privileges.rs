@@ -81,7 +81,7 @@ async fn assert_catalog_grants_nothing(world: &World) {
         (
             "API roles may run no function but the two that PostgREST and policies call for them",
             "select name from functions, roles where has_function_privilege(role, oid, 'execute')
-               and name not in ('guestpass_policy.gate', 'guestpass_policy.tablo_ids')",
+               and name not in ('guestpass_policy.gate', 'guestpass_policy.has_member_access', 'guestpass_policy.tablo_ids')",
         ),
         (
             "API roles have no right to a table or column",

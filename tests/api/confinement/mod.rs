@@ -1,8 +1,10 @@
 //! A client reaches what was shared and nothing else: promises 21 to 27.
 
 mod audit;
+mod gate;
 mod init;
 mod lifecycle;
+mod member_switch;
 mod model;
 mod opting_in;
 mod sceptic;
