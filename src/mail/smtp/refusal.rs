@@ -112,6 +112,11 @@ pub enum Step {
 /// `to` is the recipient, once the server knows of one.
 pub fn cause_of(step: Step, reply: &Reply, to: Option<&str>) -> Cause {
     let reading = Reading::new(reply, to);
+    if matches!(step, Step::Recipient | Step::Content) && reading.names_the_recipient(step) {
+        // Gmail gives a permanent code for a mailbox that gets too much just now.
+        let may_pass = reading.is_temporary() || reading.says(&["receiving mail at"]);
+        return if may_pass { Cause::Mail } else { Cause::Recipient };
+    }
     if reading.says(CONNECTIONS) {
         return Cause::Connections;
     }
@@ -151,6 +156,19 @@ impl Reading {
         Self { code: reply.code, status: enhanced_status(&text), words: format!(" {} ", words.join(" ")) }
     }
 
+    /// By its enhanced code, or with none by a phrase such as "user unknown".
+    fn names_the_recipient(&self, step: Step) -> bool {
+        match self.status {
+            // Exchange answers so when it cannot file the mail in the sender's own mailbox.
+            Some((2, _)) if step == Step::Content && self.says(&["storedrv submission"]) => false,
+            Some((1, 1..=4 | 6 | 10) | (2, 1..=4)) => true,
+            None | Some((0..=2, 0)) => {
+                self.says(RECIPIENT) && !self.says(&["sender", "from address", "mail from", "too many"])
+            }
+            Some(_) => false,
+        }
+    }
+
     /// The surest signs come first.
     fn of_one_mail(&self, step: Step) -> Cause {
         let recipients = if self.is_temporary() { Cause::Mail } else { Cause::Recipient };
@@ -186,9 +204,12 @@ impl Reading {
 }
 
 fn enhanced_status(text: &str) -> Option<(u16, u16)> {
-    let code = text.split(' ').next()?;
-    let (subject, detail) = code.strip_prefix(['4', '5'])?.strip_prefix('.')?.split_once('.')?;
-    subject.parse().ok().zip(detail.parse().ok())
+    // qmail puts it last, as `(#5.1.1)`.
+    text.split(' ').find_map(|word| {
+        let code = word.trim_matches(['(', ')', '[', ']', '#', ':', ',']);
+        let (subject, detail) = code.strip_prefix(['4', '5'])?.strip_prefix('.')?.split_once('.')?;
+        subject.parse().ok().zip(detail.parse().ok())
+    })
 }
 
 #[cfg(test)]
@@ -208,6 +229,14 @@ mod tests {
             (Recipient, "552 5.2.2 The recipient is over quota", FINAL),
             (Recipient, "550 Unrouteable domain quota.test", FINAL),
             (Recipient, "553 mailbox name is wrong", FINAL),
+            (Recipient, "550 5.1.1 User unknown. Check the address before sending again", FINAL),
+            (Recipient, "550 User unknown. Check the address before sending again", FINAL),
+            (Recipient, "550 5.1.1 Too many bad addresses in this session today, sender", FINAL),
+            (Recipient, "550 5.1.10 Null MX, so your domain cannot write to it", FINAL),
+            (Recipient, "550 Stop sending to this address (#5.1.1)", FINAL),
+            (Content, "552 5.2.2 Over its daily limit. The sender may try again", FINAL),
+            (Recipient, "450 4.2.1 Too many connections to this mailbox per hour", Mail),
+            (Content, "554 5.2.252 SendAsDenied", Service),
             (Content, "550 5.1.1 gone", FINAL),
             (Content, "554 No such user here", FINAL),
             (Recipient, "452 4.2.2 over quota", Mail),
