@@ -54,6 +54,7 @@ create type guestpass.mail_report as (
   attempt integer,
   -- 'sent', 'failed', or 'obsolete' for a mail that was claimed as such.
   -- 'retry' and 'sending' both keep other senders off for retry_seconds.
+  -- 'unsent' is a retry after an attempt that is known to have sent nothing.
   -- 'left_batch' and 'batch_dissolved' are retries, of this mail alone or of each in its batch.
   outcome text,
   provider_id text,
@@ -79,6 +80,24 @@ begin
   update public.client_invites set delivery = 'sent' where id = any (v_invite_ids);
 end $$;
 
+-- Frees mail from its batch if no earlier or later attempt may have been accepted either. The next claim
+-- makes a new batch, of the mail that is still current then.
+create function guestpass.mark_unsent(p_reports guestpass.mail_report[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_ids constant uuid[] := array(select r.id from unnest(p_reports) r);
+begin
+  if cardinality(v_ids) = 0 then
+    return;
+  end if;
+  perform from guestpass.outbox where id = any (v_ids) for update;
+  update guestpass.outbox m set unsent_attempts = attempts, batch_id = null
+  where id = any (v_ids) and attempts = (p_reports[array_position(v_ids, id)]).attempt and attempts = unsent_attempts + 1
+    and not exists (
+      select from guestpass.outbox other where other.batch_id = m.batch_id and other.attempts > other.unsent_attempts + 1
+    );
+end $$;
+
 create function guestpass.record_mail_reports(p_reports guestpass.mail_report[], p_notify_inviter boolean)
 returns void language plpgsql set search_path = '' as $$
 declare
@@ -87,6 +106,7 @@ declare
 begin
   perform guestpass.lock_clients(array(select r.user_id from unnest(p_reports) r));
   perform guestpass.mark_sent(array(select r from unnest(p_reports) r where r.outcome = 'sent'));
+  perform guestpass.mark_unsent(array(select r from unnest(p_reports) r where r.outcome = 'unsent'));
   foreach v_report in array p_reports loop
     if v_report.outcome = 'sent' then
       continue;
@@ -102,7 +122,7 @@ begin
     returning * into v_mail;
     continue when not found or v_report.outcome not in ('failed', 'obsolete');
     -- A reminder or a warning that is no longer needed is nobody's bad news.
-    if v_mail.kind in ('reminder', 'access_ending')
+    if v_mail.kind in ('reminder', 'member_reminder', 'access_ending')
       and (v_report.outcome = 'obsolete' or not guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)))
     then
       perform guestpass.advance_mail(v_report.id, 'dropped', null, false);
@@ -112,14 +132,15 @@ begin
   end loop;
 end $$;
 
--- Leases up to p_limit mails, each to be sent by itself.
-create function guestpass.claim_singly(p_limit integer, p_lease_seconds integer, p_kinds text[], p_takes_batched boolean)
+-- Leases up to p_limit mails, each to be sent by itself. SMTP has no idempotency keys, so it can take any mail.
+create function guestpass.claim_singly(p_limit integer, p_lease_seconds integer, p_kinds text[], p_is_smtp boolean)
 returns guestpass.outbox[]
 language plpgsql set search_path = '' as $$
 declare
   v_due constant uuid[] := array(
-    select id from guestpass.outbox
-    where state = 'queued' and next_attempt_at <= now() and kind = any (p_kinds) and (batch_id is null or p_takes_batched)
+    select id from guestpass.outbox m
+    where state = 'queued' and next_attempt_at <= now() and kind = any (p_kinds)
+      and (p_is_smtp or (batch_id is null and not guestpass.needs_newer_sender(m, 1)))
     order by next_attempt_at
     limit p_limit
     for update skip locked
@@ -128,7 +149,8 @@ declare
 begin
   with claimed as (
     update guestpass.outbox m
-    set attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds), batch_id = null
+    set attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
+      batch_id = null, body_version = case when p_is_smtp and attempts > unsent_attempts then body_version else 1 end
     where id = any (v_due)
     returning m
   )
@@ -140,11 +162,12 @@ end $$;
 -- and waits for nothing, so it needs no lock on the clients.
 --
 -- p_kinds are those that the sender can write, and p_batch_size is the most that it puts in one request
--- to Resend, or 0 for SMTP. The defaults are for a sender that knows of neither, and gets no batch's mail.
+-- to Resend, or 0 for SMTP. p_body_version is the newest that it can write. The defaults are for a sender
+-- that knows of none of these, and gets no batch's mail.
 create function public.guestpass_mail_exchange(
   p_reports json, p_limit integer, p_lease_seconds integer,
   p_kinds text[] default '{setup,notification,password_set}', p_notify_inviter boolean default false,
-  p_batch_size integer default null
+  p_batch_size integer default null, p_body_version integer default 1
 ) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
@@ -160,12 +183,16 @@ begin
   end if;
 
   if p_batch_size > 0 then
-    v_claimed := guestpass.claim_batches(p_limit, p_lease_seconds, p_kinds, p_batch_size);
+    v_claimed := guestpass.claim_batches(p_limit, p_lease_seconds, p_kinds, p_batch_size, p_body_version);
   else
     v_claimed := guestpass.claim_singly(p_limit, p_lease_seconds, p_kinds, p_batch_size is not null);
   end if;
   return json_build_object('rows', array(
-    select guestpass.mail_json(m) from unnest(v_claimed) m order by m.created_at, m.id
+    select guestpass.mail_json(m)::jsonb || jsonb_build_object(
+      'mayHaveBeenSent', m.attempts > m.unsent_attempts + 1,
+      'bodyVersion', case when p_batch_size > 0 then m.body_version else p_body_version end
+    )
+    from unnest(v_claimed) m order by m.created_at, m.id
   ));
 end $$;
 grant execute on function public.guestpass_mail_exchange to service_role;

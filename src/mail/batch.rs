@@ -14,24 +14,26 @@ impl Courier {
             tracing::info!(%batch, "mail not sent: every link, account or access ended while it was queued");
             return vec![Fate::Obsolete; mails.len()];
         }
+        let may_have_been_sent = mails.iter().any(|mail| mail.may_have_been_sent);
+        let day_old = mails.iter().filter(|mail| mail.is_day_old).count();
         let messages = match self.prepare_all(mails).await {
             Ok(messages) => messages,
             // Nothing was ever sent, so the others need not wait for that mail.
-            Err(_) if attempt == 1 => return vec![Fate::BatchDissolved; mails.len()],
+            Err(_) if !may_have_been_sent => return vec![Fate::BatchDissolved; mails.len()],
             Err(error) => return vec![self.judge_failure(batch, attempt, mails, error); mails.len()],
         };
         let mut receipts = match self.paced(self.transport.send_batch(batch, messages), None).await {
             Ok(receipts) => receipts.into_iter(),
             // A daily quota has been renewed since, and the batch may be too large ever to fit it.
             Err(SendError { cause: Cause::Account(_), .. })
-                if attempt > 1 && mails.iter().all(|mail| mail.is_day_old) =>
+                if attempt > 1 && day_old >= if may_have_been_sent { mails.len() } else { 1 } =>
             {
                 return vec![Fate::LeftBatch; mails.len()];
             }
             Err(error) => return vec![self.judge_failure(batch, attempt, mails, error); mails.len()],
         };
         let fate = |mail| match can_be_written(mail).then(|| receipts.next()).flatten() {
-            Some(Receipt::Accepted(provider_id)) => Fate::Sent { provider_id },
+            Some(Receipt::Accepted(provider_id)) => Fate::Sent { provider_id: Some(provider_id) },
             // Resend's refusal of the one mail will say more, and decide whether it is final.
             Some(Receipt::Refused) => Fate::LeftBatch,
             None => Fate::Obsolete,

@@ -41,6 +41,7 @@ impl Composer {
             id: uuid::Uuid::new_v4(),
             to: to.as_str().to_owned(),
             reply_to: self.reply_to(None),
+            is_automatic: false,
             content,
         })
     }
@@ -59,6 +60,7 @@ impl Composer {
                 format!("{}{}", self.portal, self.tablo_path.replace(TABLO_ID, &id))
             }
         };
+        let offset = |minutes: Option<i32>| minutes.filter(|_| mail.body_version >= 2).unwrap_or(0);
         let content = self.templates.render(&Facts {
             kind: mail.kind,
             locale: mail.locale.as_deref(),
@@ -67,12 +69,15 @@ impl Composer {
             inviter_name: mail.inviter_name.as_deref(),
             expires_at: mail.expires_at,
             access_ends_at: mail.access_ends_at,
+            expires_offset: offset(mail.expires_offset),
+            access_ends_offset: offset(mail.access_ends_offset),
             message: mail.message.as_deref(),
             client_email: mail.client_email.as_deref(),
             link: &link,
         })?;
         let reply_to = self.reply_to(mail.inviter_email.as_deref());
-        Ok(Message { id: mail.id, to: mail.email.clone(), reply_to, content })
+        let is_automatic = mail.kind.is_automatic() && mail.body_version >= 2;
+        Ok(Message { id: mail.id, to: mail.email.clone(), reply_to, is_automatic, content })
     }
 
     /// An inviter without a usable address is left out, so that the mail still leaves.

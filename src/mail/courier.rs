@@ -46,10 +46,12 @@ pub enum Fate {
     BatchDissolved,
     Retry {
         seconds: u64,
+        is_unsent: bool,
     },
     /// Nothing speaks against this mail: it waits for the transport alone.
     HandedBack {
         seconds: u64,
+        is_unsent: bool,
     },
 }
 
@@ -74,10 +76,10 @@ impl Courier {
             return Fate::Obsolete;
         }
         let Some(slot) = self.slot().await else {
-            return self.hand_back();
+            return self.hand_back(true);
         };
         let sent = match self.prepare(mail).await {
-            Ok(message) => self.paced(self.transport.send(message), Some(slot)).await,
+            Ok(message) => self.paced(self.send(message), Some(slot)).await,
             Err(error) => Err(error),
         };
         match sent {
@@ -87,6 +89,18 @@ impl Courier {
             }
             Err(error) => self.judge_failure(mail.id, mail.attempt, std::slice::from_ref(mail), error),
         }
+    }
+
+    async fn send(&self, message: Message) -> Result<Option<String>, SendError> {
+        let recipient = message.to.clone();
+        self.transport.send(message).await.map_err(|error| {
+            let is_in_question =
+                error.is_after_recipient && !matches!(error.cause, Cause::Recipient | Cause::Mail);
+            if is_in_question && !self.pace().concerns_other_mail(&recipient, error.cause) {
+                return SendError { cause: Cause::Mail, ..error };
+            }
+            error
+        })
     }
 
     /// None if there is none in time, or the transport has been paused meanwhile.
@@ -139,8 +153,12 @@ impl Courier {
         id: uuid::Uuid,
         attempt: u32,
         mails: &[QueuedMail],
-        SendError { cause, reason }: SendError,
+        SendError { cause, reason, is_unsent, .. }: SendError,
     ) -> Fate {
+        // Resend took that attempt, and an account has been erased or a template changed since.
+        if cause == Cause::KeyConflict && mails.iter().any(|mail| mail.may_have_been_sent) {
+            return Fate::Sent { provider_id: None };
+        }
         if cause != Cause::Busy {
             // A spam filter's refusal may quote the link.
             let tokens = mails.iter().filter_map(|mail| self.token(mail));
@@ -149,20 +167,20 @@ impl Courier {
         }
         match cause {
             Cause::Recipient => Fate::Failed,
-            Cause::Mail | Cause::Unclear | Cause::Service => retry(attempt),
-            Cause::Rate if attempt > PROMPT_RETRIES => retry(attempt - PROMPT_RETRIES),
+            Cause::Mail | Cause::KeyConflict | Cause::Unclear | Cause::Service => retry(attempt, is_unsent),
+            Cause::Rate if attempt > PROMPT_RETRIES => retry(attempt - PROMPT_RETRIES, is_unsent),
             Cause::Rate | Cause::RateUntil(_) | Cause::Connections | Cause::Busy | Cause::Account(_) => {
-                self.hand_back()
+                self.hand_back(is_unsent)
             }
         }
     }
 
-    fn hand_back(&self) -> Fate {
-        Fate::HandedBack { seconds: self.pace().pause_left().as_secs_f64().ceil() as u64 }
+    fn hand_back(&self, is_unsent: bool) -> Fate {
+        Fate::HandedBack { seconds: self.pace().pause_left().as_secs_f64().ceil() as u64, is_unsent }
     }
 }
 
-fn retry(failures: u32) -> Fate {
+fn retry(failures: u32, is_unsent: bool) -> Fate {
     let step = (failures.saturating_sub(1) as usize).min(RETRY_SCHEDULE.len() - 1);
-    Fate::Retry { seconds: RETRY_SCHEDULE[step] }
+    Fate::Retry { seconds: RETRY_SCHEDULE[step], is_unsent }
 }

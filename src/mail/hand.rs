@@ -131,7 +131,10 @@ fn outcome(fate: &Fate) -> MailOutcome {
         Fate::Obsolete => MailOutcome::Obsolete,
         Fate::LeftBatch => MailOutcome::LeftBatch,
         Fate::BatchDissolved => MailOutcome::BatchDissolved,
-        Fate::Retry { seconds } | Fate::HandedBack { seconds } => {
+        Fate::Retry { seconds, is_unsent: true } | Fate::HandedBack { seconds, is_unsent: true } => {
+            MailOutcome::Unsent { retry_seconds: *seconds }
+        }
+        Fate::Retry { seconds, .. } | Fate::HandedBack { seconds, .. } => {
             MailOutcome::Retry { retry_seconds: *seconds }
         }
     }

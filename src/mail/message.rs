@@ -10,5 +10,7 @@ pub struct Message {
     pub id: Uuid,
     pub to: String,
     pub reply_to: Option<Mailbox>,
+    /// Whether it gets `Auto-Submitted` (RFC 3834), which keeps out-of-office replies away.
+    pub is_automatic: bool,
     pub content: Rendered,
 }

@@ -1,6 +1,7 @@
 //! How much mail to claim and when it may leave, given the provider's speed, its rate limit and its
 //! requests to back off.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use tokio::time::Instant;
@@ -15,8 +16,12 @@ const MOST_WAVES: u128 = 16;
 const LONGEST_ACCOUNT_PAUSE: Duration = Duration::from_secs(15 * 60);
 /// Short, since a refusal that seems to be about the sender may be about one mail after all.
 const LONGEST_SERVICE_PAUSE: Duration = Duration::from_secs(60);
+/// Longer than the longest wait between two attempts at one mail.
+const REFUSAL_MEMORY: Duration = Duration::from_secs(3600);
 
 pub struct Pace {
+    /// When each address last met a refusal that seemed to be about the sender or the rate.
+    refused: HashMap<String, Instant>,
     least_spacing: Duration,
     learned: LearnedRate,
     next_turn: Instant,
@@ -31,6 +36,7 @@ impl Pace {
     pub fn new(least_spacing: Duration) -> Self {
         let now = Instant::now();
         Self {
+            refused: HashMap::new(),
             least_spacing,
             learned: LearnedRate::default(),
             next_turn: now,
@@ -114,8 +120,19 @@ impl Pace {
                 self.back_off(started, Duration::from_secs(1), LONGEST_SERVICE_PAUSE);
             }
             Some(Cause::Account(least)) => self.back_off(started, least, LONGEST_ACCOUNT_PAUSE),
-            None | Some(Cause::Recipient | Cause::Mail | Cause::Unclear | Cause::Busy) => {}
+            None
+            | Some(Cause::Recipient | Cause::Mail | Cause::KeyConflict | Cause::Unclear | Cause::Busy) => {}
         }
+    }
+
+    /// One recipient must not hold up other mail. So a refusal that came after the recipient was named
+    /// counts only if another address has just had one too. Retries to an address add no further pause.
+    pub fn concerns_other_mail(&mut self, recipient: &str, cause: Cause) -> bool {
+        self.refused.retain(|_, at| at.elapsed() < REFUSAL_MEMORY);
+        let is_repeat = self.refused.remove(recipient).is_some();
+        let is_shared = self.refused.values().any(|at| at.elapsed() < LONGEST_SERVICE_PAUSE * 2);
+        self.refused.insert(recipient.to_owned(), Instant::now());
+        is_shared && (!is_repeat || matches!(cause, Cause::Rate | Cause::Unclear))
     }
 
     fn spacing(&self) -> Duration {

@@ -32,8 +32,8 @@ pub struct Resend {
 /// What Resend made of one mail of a batch.
 #[derive(Clone)]
 pub enum Receipt {
-    /// With its id there, if that is known.
-    Accepted(Option<String>),
+    /// With its id there.
+    Accepted(String),
     Refused,
 }
 
@@ -54,10 +54,6 @@ impl Resend {
         {
             Ok(answer) => receipts(answer, count)
                 .ok_or_else(|| Cause::Mail.because("Resend's answer does not fit the batch")),
-            // An earlier try got through, and a mail has been erased or a template changed since.
-            Err(Error::Resend(answer)) if answer.name == "invalid_idempotent_request" => {
-                Ok(vec![Receipt::Accepted(None); count])
-            }
             Err(Error::Resend(answer)) if is_about_the_mail(&answer) => Ok(vec![Receipt::Refused; count]),
             Err(error) => Err(classify(error)),
         }
@@ -74,11 +70,12 @@ impl Resend {
         }
     }
 
-    fn mail(&self, Message { id, to, reply_to, content }: Message) -> CreateEmailBaseOptions {
+    fn mail(&self, Message { id, to, reply_to, is_automatic, content }: Message) -> CreateEmailBaseOptions {
         let mail = CreateEmailBaseOptions::new(self.from.to_string(), [to], content.subject)
             .with_text(&content.text)
             .with_html(&content.html)
             .with_tag(Tag::new(MAIL_ID_TAG, &id.to_string()));
+        let mail = if is_automatic { mail.with_header("Auto-Submitted", "auto-generated") } else { mail };
         reply_to.into_iter().fold(mail, |mail, reply_to| mail.with_reply(&reply_to.to_string()))
     }
 
@@ -100,12 +97,23 @@ impl Resend {
 fn receipts(answer: SendEmailBatchPermissiveResponse, count: usize) -> Option<Vec<Receipt>> {
     let is_refused =
         |place: usize| answer.errors.iter().any(|error| usize::try_from(error.index) == Ok(place));
-    let mut ids = answer.data.iter().map(|sent| Receipt::Accepted(Some(sent.id.to_string())));
+    let mut ids = answer.data.iter().map(|sent| Receipt::Accepted(sent.id.to_string()));
     let all = (0..count).map(|place| if is_refused(place) { Some(Receipt::Refused) } else { ids.next() });
     all.collect::<Option<_>>().filter(|_| ids.next().is_none())
 }
 
 fn classify(error: Error) -> SendError {
+    let is_unsent = match &error {
+        Error::RateLimit { .. } => true,
+        Error::Resend(answer) if answer.status_code == 409 => cause_of(answer) == Cause::KeyConflict,
+        Error::Resend(answer) => (400..500).contains(&answer.status_code) && answer.status_code != 408,
+        Error::Http(error) => error.is_connect(),
+        _ => false,
+    };
+    SendError { is_unsent, ..explain(error) }
+}
+
+fn explain(error: Error) -> SendError {
     match error {
         // resend-rs drops the body of a 429, so only the headers tell a rate limit from a quota: a
         // refusal with requests still remaining is not about the rate.
@@ -141,6 +149,7 @@ fn cause_of(answer: &ErrorResponse) -> Cause {
         // With no field named, the parameter is the one that a user typed: the address.
         400 | 422 if says(&["recipient"]) || answer.name == "invalid_parameter" => Cause::Recipient,
         401 => Cause::Account(AFTER_REFUSED_LOGIN),
+        409 if answer.name == "invalid_idempotent_request" => Cause::KeyConflict,
         402..=405 => Cause::Service,
         _ => Cause::Mail,
     }

@@ -11,6 +11,10 @@ pub const AFTER_REFUSED_LOGIN: Duration = Duration::from_secs(4);
 pub struct SendError {
     pub cause: Cause,
     pub reason: String,
+    /// The provider certainly did not take the mail.
+    pub is_unsent: bool,
+    /// The server knew the recipient, so whatever it says may hold for that recipient alone.
+    pub is_after_recipient: bool,
 }
 
 /// What a refusal is about, which decides who waits and for how long.
@@ -20,6 +24,8 @@ pub enum Cause {
     Recipient,
     /// This mail or this try, as far as can be told. Other mail goes on.
     Mail,
+    /// Resend has seen the idempotency key with another body.
+    KeyConflict,
     /// "Later", with no reason given: this mail, or else the rate.
     Unclear,
     /// Too many mails, and no word on how many would do.
@@ -38,7 +44,7 @@ pub enum Cause {
 
 impl Cause {
     pub fn because(self, reason: impl ToString) -> SendError {
-        SendError { cause: self, reason: reason.to_string() }
+        SendError { cause: self, reason: reason.to_string(), is_unsent: false, is_after_recipient: false }
     }
 }
 

@@ -160,8 +160,9 @@ impl<'a> Shift<'a> {
                 Fate::Sent { .. } => self.tally.sent += 1,
                 Fate::Failed | Fate::Obsolete => self.tally.failed += 1,
                 Fate::LeftBatch | Fate::BatchDissolved => self.look_now(),
-                Fate::Retry { seconds } if self.poll_interval.is_none() || seconds > REMEMBERED_SECONDS => {}
-                Fate::Retry { seconds } | Fate::HandedBack { seconds } => {
+                Fate::Retry { seconds, .. }
+                    if self.poll_interval.is_none() || seconds > REMEMBERED_SECONDS => {}
+                Fate::Retry { seconds, .. } | Fate::HandedBack { seconds, .. } => {
                     self.looks.insert(now + Duration::from_secs(seconds));
                 }
             }

@@ -18,6 +18,14 @@ pub struct TemplateFile {
     pub source: String,
 }
 
+impl TemplateFile {
+    /// A subject or a body, and not the layout, a partial or `expiry.txt`.
+    pub fn is_part_of_a_mail(&self) -> bool {
+        ["/subject.txt", "/body.txt", "/body.html"].iter().any(|file| self.name.ends_with(file))
+            && !self.name.contains("/_")
+    }
+}
+
 pub fn built_in() -> Vec<(String, &'static str)> {
     let (mut files, mut folders) = (Vec::new(), vec![&BUILT_IN]);
     while let Some(folder) = folders.pop() {

@@ -4,12 +4,12 @@ use std::collections::{BTreeSet, HashMap};
 use std::error::Error;
 use std::path::{Path, PathBuf};
 
-use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
 use minijinja::{Environment, UndefinedBehavior, Value, context};
 
-use super::template_files;
+use super::template_files::{self, TemplateFile};
 use super::user_text::{lines, lines_as_html, name, one_line};
 use crate::config::{Settings, values};
 use crate::domain::{AccessEnd, with_fallbacks};
@@ -30,6 +30,9 @@ pub struct Facts<'a> {
     pub inviter_name: Option<&'a str>,
     pub expires_at: Option<Timestamp>,
     pub access_ends_at: Option<AccessEnd>,
+    /// In minutes east of UTC: the offsets in which the two times are written.
+    pub expires_offset: i32,
+    pub access_ends_offset: i32,
     pub message: Option<&'a str>,
     pub client_email: Option<&'a str>,
     pub link: &'a str,
@@ -80,16 +83,18 @@ impl Templates {
             Err(error) => return [format!("the folder cannot be read: {error}")].into(),
         };
         let (mut paths, mut problems) = (HashMap::new(), BTreeSet::new());
-        for file in files {
+        let (mails, shared): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|file| file.as_ref().is_ok_and(TemplateFile::is_part_of_a_mail));
+        let mut add = |environment: &mut Environment, file: Result<TemplateFile, String>| {
             let added = file.and_then(|file| {
                 paths.insert(file.name.clone(), file.path);
-                self.environment
-                    .add_template_owned(file.name, file.source)
-                    .map_err(|error| locate(&error, &paths))
+                environment.add_template_owned(file.name, file.source).map_err(|error| locate(&error, &paths))
             });
             problems.extend(added.err());
-        }
-        self.frame_later_mails(&paths);
+        };
+        shared.into_iter().for_each(|file| add(&mut self.environment, file));
+        self.keep_built_in_layout_if_needed();
+        mails.into_iter().for_each(|file| add(&mut self.environment, file));
         for locale in self.locales() {
             problems.extend(
                 MailKind::ALL.into_iter().filter_map(|kind| self.try_out(locale, kind, &paths).err()),
@@ -98,9 +103,9 @@ impl Templates {
         problems
     }
 
-    /// An adopter's layout may have blocks of its own, and have been written before these mails existed.
-    /// Those that they have not written themselves then keep the built-in layout.
-    fn frame_later_mails(&mut self, overridden: &HashMap<String, PathBuf>) {
+    /// An adopter's layout may have blocks of its own, which the built-in mails do not fill. All but the
+    /// three mails of the first release then keep the built-in layout, unless the adopter writes them too.
+    fn keep_built_in_layout_if_needed(&mut self) {
         const MARK: &str = "a probe of the layout";
         let facts =
             Facts { message: Some(MARK), ..Facts::sample(MailKind::Reminder, Some("en"), "ann@example.com") };
@@ -110,8 +115,7 @@ impl Templates {
         for (name, source) in template_files::built_in() {
             let (name, source) = match name.split('/').nth(1) {
                 None => (format!("built-in {name}"), source.to_owned()),
-                Some("setup" | "notification" | "password_set") => continue,
-                Some(_) if overridden.contains_key(&name) => continue,
+                Some("setup" | "notification" | "password_set" | "expiry.txt") => continue,
                 Some(_) => (name, source.replace("layout.html", "built-in layout.html")),
             };
             self.environment.add_template_owned(name, source).expect("built-in templates parse");
@@ -145,14 +149,18 @@ impl Templates {
             self.environment.get_template(&name)?.render(context! { locale, ..values })
         };
 
-        let date = |time: DateTime| render("expiry.txt", date_values(time)).map(|date| one_line(&date));
+        let date = |utc: DateTime, offset: i32| {
+            let time = utc.saturating_add(SignedDuration::from_mins(offset.into()));
+            let values = context! { year => time.year(), month => time.month(), day => time.day(), time => clock(time) };
+            render("expiry.txt", values).map(|date| with_offset(one_line(&date), time, offset))
+        };
         let values = context! {
             app_name => self.app_name.as_str(),
             email => facts.email,
             tablo_name => name(facts.tablo_name),
             inviter_name => name(facts.inviter_name.unwrap_or(&self.app_name)),
-            expiry => facts.expires_at.map(|time| date(TimeZone::UTC.to_datetime(time))).transpose()?,
-            access_end => facts.access_ends_at.map(|end| date(end.utc())).transpose()?,
+            expiry => facts.expires_at.map(|time| date(TimeZone::UTC.to_datetime(time), facts.expires_offset)).transpose()?,
+            access_end => facts.access_ends_at.map(|end| date(end.utc(), facts.access_ends_offset)).transpose()?,
             message => facts.message.map(lines),
             client_email => facts.client_email.map(one_line),
             link => facts.link,
@@ -198,6 +206,8 @@ impl<'a> Facts<'a> {
             expires_at: kind.has_setup_link().then_some(Timestamp::UNIX_EPOCH),
             access_ends_at: matches!(kind, MailKind::AccessEnding | MailKind::ClientAccessEnding)
                 .then_some(AccessEnd::SAMPLE),
+            expires_offset: 0,
+            access_ends_offset: 0,
             message: None,
             client_email: kind.is_for_inviter().then_some("bob@example.com"),
             link: "https://example.com/sample",
@@ -218,6 +228,18 @@ fn file_name(name: &str, paths: &HashMap<String, PathBuf>) -> String {
     paths.get(name).map_or_else(|| format!("the built-in {name}"), |path| path.display().to_string())
 }
 
-fn date_values(time: DateTime) -> Value {
-    context! { year => time.year(), month => time.month(), day => time.day(), time => format!("{:02}:{:02}", time.hour(), time.minute()) }
+/// An `expiry.txt` may be an adopter's, and calls its time UTC or GMT, or names no zone.
+fn with_offset(date: String, time: DateTime, minutes: i32) -> String {
+    let sign = if minutes < 0 { '-' } else { '+' };
+    let zone = format!("UTC{sign}{:02}:{:02}", minutes.abs() / 60, minutes.abs() % 60);
+    match ["UTC", "GMT"].into_iter().find(|name| date.contains(name)) {
+        _ if minutes == 0 => date,
+        Some(name) => date.replace(name, &zone),
+        None if date.contains(&clock(time)) => format!("{date} {zone}"),
+        None => date,
+    }
+}
+
+fn clock(time: DateTime) -> String {
+    format!("{:02}:{:02}", time.hour(), time.minute())
 }

@@ -114,7 +114,7 @@ async fn timed<T>(send: impl Future<Output = Result<T, SendError>>) -> Result<T,
         Ok(_) => "sent",
         Err(Cause::Busy) => return sent,
         Err(Cause::Recipient) => "rejected",
-        Err(Cause::Mail | Cause::Unclear | Cause::Service) => "failed",
+        Err(Cause::Mail | Cause::KeyConflict | Cause::Unclear | Cause::Service) => "failed",
         Err(Cause::Rate | Cause::RateUntil(_) | Cause::Connections | Cause::Account(_)) => "throttled",
     };
     metrics::histogram!("guestpass_mail_send_duration_seconds", "outcome" => outcome)

@@ -9,6 +9,9 @@ use super::database::{Database, Done, Rows};
 use crate::domain::{AccessEnd, Delivery, StoredToken, TokenHash};
 use crate::error::Result;
 
+/// The newest way of writing a mail. `guestpass.body_version_for` says what each version changed.
+const BODY_VERSION: u32 = 2;
+
 /// A mail that this process holds the lease on.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -16,6 +19,10 @@ pub struct QueuedMail {
     pub id: Uuid,
     pub kind: MailKind,
     pub attempt: u32,
+    /// The provider may have accepted an earlier attempt.
+    pub may_have_been_sent: bool,
+    /// A retry through Resend must be written as the first attempt was, which an older release may have made.
+    pub body_version: u32,
     pub batch_id: Option<Uuid>,
     pub is_day_old: bool,
     /// What it says is no longer true: the link expired, say, or the address changed.
@@ -30,6 +37,9 @@ pub struct QueuedMail {
     pub expires_at: Option<Timestamp>,
     pub link: Option<StoredToken>,
     pub access_ends_at: Option<AccessEnd>,
+    /// In minutes east of UTC: the offsets in which the admin gave the end, and an expiry that it cut short.
+    pub access_ends_offset: Option<i32>,
+    pub expires_offset: Option<i32>,
     pub message: Option<String>,
     /// Whom a mail to an inviter is about.
     pub client_email: Option<String>,
@@ -46,6 +56,8 @@ pub enum MailKind {
     InviteAccepted,
     InviteFailed,
     ClientAccessEnding,
+    MemberInvite,
+    MemberReminder,
 }
 
 /// The SQL type `guestpass.mail_report`.
@@ -71,6 +83,10 @@ pub enum MailOutcome {
     Retry {
         retry_seconds: u64,
     },
+    /// A retry after an attempt that is known to have sent nothing.
+    Unsent {
+        retry_seconds: u64,
+    },
     /// Still on its way: the lease runs this long from now.
     Sending {
         retry_seconds: u64,
@@ -85,7 +101,7 @@ pub struct Backlog {
 }
 
 impl MailKind {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Setup,
         Self::Notification,
         Self::PasswordSet,
@@ -94,10 +110,17 @@ impl MailKind {
         Self::InviteAccepted,
         Self::InviteFailed,
         Self::ClientAccessEnding,
+        Self::MemberInvite,
+        Self::MemberReminder,
     ];
 
     pub fn has_setup_link(self) -> bool {
-        matches!(self, Self::Setup | Self::Reminder)
+        matches!(self, Self::Setup | Self::Reminder | Self::MemberInvite | Self::MemberReminder)
+    }
+
+    /// An invitation is sent by a person. guestpass sends every other mail by itself.
+    pub fn is_automatic(self) -> bool {
+        !matches!(self, Self::Setup | Self::Notification | Self::MemberInvite)
     }
 
     pub fn is_for_inviter(self) -> bool {
@@ -114,6 +137,8 @@ impl MailKind {
             Self::InviteAccepted => "invite_accepted",
             Self::InviteFailed => "invite_failed",
             Self::ClientAccessEnding => "client_access_ending",
+            Self::MemberInvite => "member_invite",
+            Self::MemberReminder => "member_reminder",
         }
     }
 }
@@ -131,6 +156,7 @@ impl Database {
         let arguments = json!({
             "p_reports": reports, "p_limit": limit, "p_batch_size": batch_size, "p_lease_seconds": lease_seconds,
             "p_kinds": MailKind::ALL.map(MailKind::name), "p_notify_inviter": self.notify_inviter,
+            "p_body_version": BODY_VERSION,
         });
         Ok(self.rpc.call::<Rows<_>>("guestpass_mail_exchange", arguments).await?.rows)
     }

@@ -9,7 +9,7 @@ use crate::command::guestpass;
 use crate::harness::*;
 
 /// A queue of mail, and a server that cannot get at it until the gateway's faults are cleared.
-async fn queued(emails: &[String], settings: Settings<'_>) -> (World, Actor, Tablo) {
+pub async fn queued(emails: &[String], settings: Settings<'_>) -> (World, Actor, Tablo) {
     use xtask::stack::{Fault, Rule};
     let (world, admin, tablo) = scene_with_resend(settings).await;
     world.gateway.inject(Rule::new(Fault::Refuse).path("guestpass_mail_exchange"));
@@ -162,7 +162,7 @@ async fn a_batch_that_has_not_fitted_the_quota_for_a_day_is_sent_mail_by_mail() 
     flush().await.says("2 sent, 0 failed, 3 still queued");
 }
 
-async fn states(world: &World, emails: &[String]) -> Vec<String> {
+pub async fn states(world: &World, emails: &[String]) -> Vec<String> {
     world.db.column("select state from guestpass.outbox order by array_position($1, email)", &[&emails]).await
 }
 

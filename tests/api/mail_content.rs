@@ -2,6 +2,7 @@
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
+use mailparse::MailHeaderMap;
 use serde_json::{Value, json};
 
 use crate::harness::*;
@@ -139,6 +140,31 @@ async fn a_password_chosen_through_auth_is_not_confirmed_by_guestpass() {
     let mails = world.mails(&email).await;
     assert_eq!(mails.len(), 2);
     assert!(mails[1].subject.contains("gave you access"), "{}", mails[1].subject);
+}
+
+#[tokio::test]
+async fn only_mail_that_no_person_sent_is_marked_as_automatic_by_either_transport() {
+    let settings =
+        &[OPERATOR, ("REMINDER_DAYS", "1"), ("ACCESS_WARNING_DAYS", "3"), ("NOTIFY_INVITER", "true")];
+    for (world, admin, tablo) in [scene_with(settings).await, scene_with_resend(settings).await] {
+        let ann = world.invite_with(&admin, &tablo, json!({ "accessEndsAt": in_hours(240) })).await;
+        world.db.age_invite(ann.invite_id, "1 day").await;
+        world.keep_house().await;
+        ann.link.set_password(PASSWORD).await.ok();
+        world.db.age_end_dates(ann.id, "8 days").await;
+        world.keep_house().await;
+        admin.invite(&world.host.tablo(&admin).await, &ann.email).await.ok();
+        world.db.mail_settled().await;
+
+        let by_smtp = world.smtp.mails().into_iter();
+        let by_smtp = by_smtp
+            .map(|mail| mailparse::parse_headers(&mail.data).unwrap().0.get_first_value("Auto-Submitted"));
+        let by_resend = world.resend.mails().into_iter();
+        let by_resend =
+            by_resend.map(|mail| mail.json["headers"]["Auto-Submitted"].as_str().map(str::to_owned));
+        let headers: Vec<_> = by_smtp.chain(by_resend).map(Option::unwrap_or_default).collect();
+        assert_eq!(headers, [&[""][..], &["auto-generated"; 5], &[""]].concat());
+    }
 }
 
 async fn assert_mails_are_complete((world, admin, first): (World, Actor, Tablo)) {

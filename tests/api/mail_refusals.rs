@@ -49,6 +49,35 @@ async fn a_refused_recipient_fails_alone_and_costs_no_connection() {
     assert_eq!((world.smtp.attempts(), world.smtp.greetings().len()), (3, 1));
 }
 
+/// Promise 18. A flush would stop at a pause.
+#[tokio::test]
+async fn refusals_of_single_recipients_pause_nothing_whatever_their_words() {
+    let (world, _) = frozen_with_mail(scene().await, 30).await;
+    let unknown = "550 5.1.1 User unknown. Check the address before sending again";
+    world.smtp.script([Fault::Reply(Step::Rcpt, unknown); 5]);
+    world.smtp.script([Fault::Reply(Step::Rcpt, "535 5.7.8 this recipient wants senders to log in")]);
+
+    let run = guestpass(&["mail", "flush"], &world.settings_with(&[])).await;
+
+    run.exits(0).says(" 5 failed");
+    assert!(world.smtp.accepted() >= 24, "{run}");
+}
+
+/// Promise 18.
+#[tokio::test]
+async fn retries_to_one_recipient_that_seem_to_be_about_the_sender_hold_up_no_other_mail() {
+    let (world, admin, tablo) = scene().await;
+    world.smtp.script([Fault::Reply(Step::Rcpt, "550 5.7.1 No mail from this sender today"); 7]);
+    admin.invite(&tablo, &address()).await.ok();
+    // Seven pauses would take longer than the harness waits.
+    world.db.hasten_mail_attempt(7).await;
+    until("the last refusal", async || world.api.log().matches("mail not sent").count() == 7).await;
+
+    admin.invite(&tablo, &address()).await.ok();
+
+    until("the other mail", async || world.db.outbox().await[1] == "sent").await;
+}
+
 /// Promise 18.
 #[tokio::test]
 async fn a_used_up_smtp_quota_is_probed_with_one_mail_until_it_resets() {

@@ -30,6 +30,7 @@ mod mail_content;
 mod mail_flush;
 mod mail_pace;
 mod mail_refusals;
+mod mail_retries;
 mod mail_settings;
 mod mail_smtp;
 mod metrics;

@@ -71,6 +71,24 @@ async fn an_own_layout_frames_every_mail_and_names_stay_text_in_it() {
 }
 
 #[tokio::test]
+async fn a_folder_that_has_its_own_blocks_and_no_mail_for_members_still_sends_those() {
+    let own = b"{% extends 'layout.html' %}{% block own %}{{ message }} {{ link }}{% endblock %}";
+    let locales = ["en", "fr", "de", "es"];
+    let names: Vec<_> = locales
+        .iter()
+        .flat_map(|locale| ["setup", "reminder"].map(|mail| format!("{locale}/{mail}/body.html")))
+        .collect();
+    let mut files: Vec<(&str, &[u8])> = names.iter().map(|name| (&**name, &own[..])).collect();
+    files.push(("layout.html", b"<main>{% block own %}{% endblock %}</main>"));
+    let folder = folder_of(&files);
+
+    let scene = scene_with(&[setting(&folder)]).await;
+
+    // The start has rendered every mail in every language, and found the link in each.
+    assert!(setup_mail(&scene, "fr").await.html.starts_with("<main>"));
+}
+
+#[tokio::test]
 async fn files_saved_on_windows_read_like_any_other() {
     let utf16: Vec<u8> =
         "\u{feff}<p>Grüße</p>\r\n{{ link }}".encode_utf16().flat_map(u16::to_le_bytes).collect();

@@ -79,6 +79,7 @@ impl Connection {
             Err(error) if step == Step::Content => (Cause::Mail.because(error), false),
             Err(error) => (Cause::Unclear.because(error), step == Step::Sender),
         };
+        let error = SendError { is_after_recipient: step != Step::Sender, ..error };
         Err(if is_old && is_spent { Failure::Spent(error) } else { Failure::Other(error) })
     }
 

@@ -10,6 +10,7 @@ mod wire;
 use std::sync::Arc;
 use std::time::Duration;
 
+use lettre::message::header::{HeaderName, HeaderValue};
 use lettre::message::{Mailbox, MultiPart};
 
 use self::connection::{Connection, Envelope, Failure};
@@ -88,7 +89,10 @@ impl Smtp {
         }
     }
 
-    fn envelope(&self, Message { id, to, reply_to, content }: Message) -> Result<Envelope, SendError> {
+    fn envelope(
+        &self,
+        Message { id, to, reply_to, is_automatic, content }: Message,
+    ) -> Result<Envelope, SendError> {
         let address = to.parse().map_err(|error| Cause::Recipient.because(describe(&error)))?;
         let mut builder = lettre::Message::builder()
             .from(self.from.clone())
@@ -98,6 +102,10 @@ impl Smtp {
             .subject(content.subject);
         if let Some(reply_to) = reply_to {
             builder = builder.reply_to(reply_to);
+        }
+        if is_automatic {
+            let name = HeaderName::new_from_ascii_str("Auto-Submitted");
+            builder = builder.raw_header(HeaderValue::new(name, "auto-generated".to_owned()));
         }
         let mail = builder
             .multipart(MultiPart::alternative_plain_html(content.text, content.html))
