@@ -27,6 +27,19 @@ create index guestpass_invites_ended_idx on public.client_invites (created_at) w
 alter type guestpass.terms add attribute access_ends_offset integer;
 alter type guestpass.schedule add attribute retention_days integer;
 
+alter table guestpass.outbox
+  drop constraint outbox_kind_check,
+  add constraint outbox_kind_check check (kind in (
+    'setup', 'notification', 'password_set', 'reminder', 'access_ending',
+    'invite_accepted', 'invite_failed', 'client_access_ending', 'member_invite', 'member_reminder'
+  )) not valid;
+
+alter table guestpass.outbox
+  -- While this equals attempts, every attempt so far is known to have sent nothing.
+  add column unsent_attempts integer not null default 0,
+  -- How the mail was written for an attempt that Resend may have accepted. See guestpass.body_version_for.
+  add column body_version integer not null default 1;
+
 -- The members who have accepted an invite. Their role and end date are in guestpass.grants.
 create table guestpass.member_access (
   tablo_id text not null,
@@ -45,6 +58,10 @@ drop function guestpass.change_grant;
 drop function public.guestpass_change_client;
 drop function guestpass.is_unanswered;
 drop function guestpass.invite_json;
+drop function guestpass.plan_requests;
+drop function guestpass.claim_batches;
+drop function guestpass.claim_singly;
+drop function public.guestpass_mail_exchange;
 
 -- Takes the locks that every change to these accounts needs. A client that is new to guestpass is
 -- enrolled and marked for the host first. Members are left alone.
@@ -1577,6 +1594,111 @@ begin
 end $$;
 revoke all on function guestpass.link_state from public, anon, authenticated;
 
+-- The version of the body that a sender must write for this mail, where p_newest is the newest that it can.
+-- Version 2 adds the header Auto-Submitted and writes an end date in the admin's offset.
+-- An invitation with no end date is the same in both.
+create or replace function guestpass.body_version_for(p_mail guestpass.outbox, p_newest integer) returns integer
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case
+    when p_mail.attempts > p_mail.unsent_attempts then least(p_mail.body_version, p_newest)
+    when p_mail.kind in ('setup', 'notification') and p_mail.access_ends_at is null then 1
+    else p_newest
+  end;
+end $$;
+revoke all on function guestpass.body_version_for from public, anon, authenticated;
+
+-- Whether an older sender must leave this mail's request to a newer one. After a rollback there is no
+-- newer one, so this ends when Resend has forgotten the key.
+create or replace function guestpass.needs_newer_sender(p_mail guestpass.outbox, p_body_version integer) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_mail.attempts = p_mail.unsent_attempts or p_mail.next_attempt_at < now() - interval '25 hours' then
+    return false;
+  end if;
+  return p_mail.body_version > p_body_version
+    or exists (select from guestpass.outbox where batch_id = p_mail.batch_id and body_version > p_body_version);
+end $$;
+revoke all on function guestpass.needs_newer_sender from public, anon, authenticated;
+
+-- Locks the mail of up to p_limit requests, and says which batch each is in, if any.
+create or replace function guestpass.plan_requests(p_limit integer, p_kinds text[], p_batch_size integer, p_body_version integer)
+returns table (mail_id uuid, batch uuid)
+language plpgsql set search_path = '' as $$
+declare
+  v_due constant guestpass.outbox[] := array(
+    select m from guestpass.outbox m
+    where state = 'queued' and next_attempt_at <= now() and kind = any (p_kinds)
+      and (attempts = 0 or not guestpass.needs_newer_sender(m, p_body_version))
+    order by next_attempt_at
+    limit p_limit * p_batch_size
+    for update skip locked
+  );
+begin
+  return query
+    with due as materialized (
+      select m.id, m.batch_id, m.next_attempt_at, m.created_at,
+        case when m.attempts = m.unsent_attempts and cardinality(v_due) > 1 then
+          guestpass.is_mail_current(m, guestpass.invite_of(m))
+        end as can_join
+      from unnest(v_due) m
+    ), placed as (
+      select *, case
+        when batch_id is not null then batch_id::text
+        when can_join then ((row_number() over (partition by can_join order by next_attempt_at, created_at) - 1) / p_batch_size)::text
+        else id::text
+      end as request
+      from due
+    ), requests as materialized (
+      select array_agg(id) as ids, batch_id as old_batch, case when count(*) > 1 then gen_random_uuid() end as new_batch
+      from placed group by request, batch_id
+      order by min(next_attempt_at), min(created_at)
+      limit p_limit
+    )
+    select unnest(ids), new_batch from requests where old_batch is null
+    union all
+    -- The rest of a batch goes with whichever of its mails fell due.
+    select rest.id, old_batch from requests, lateral (
+      select id from guestpass.outbox where batch_id = old_batch and state = 'queued' for update skip locked
+    ) rest;
+end $$;
+revoke all on function guestpass.plan_requests from public, anon, authenticated;
+
+-- Leases the mail of up to p_limit requests. A batch comes whole, also with mails that have ended since
+-- its first try, as its body must not change.
+create or replace function guestpass.claim_batches(
+  p_limit integer, p_lease_seconds integer, p_kinds text[], p_batch_size integer, p_body_version integer
+) returns guestpass.outbox[]
+language plpgsql set search_path = '' as $$
+declare
+  v_ids uuid[];
+  v_batches uuid[];
+begin
+  select array_agg(mail_id), array_agg(batch) into v_ids, v_batches
+  from guestpass.plan_requests(p_limit, p_kinds, p_batch_size, p_body_version);
+  update guestpass.outbox m set
+    attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
+    batch_id = v_batches[array_position(v_ids, id)], body_version = guestpass.body_version_for(m, p_body_version)
+  where id = any (v_ids);
+  return array(select m from guestpass.outbox m where id = any (v_ids) and batch_id is null)
+    || array(select m from guestpass.outbox m where batch_id = any (v_batches));
+end $$;
+revoke all on function guestpass.claim_batches from public, anon, authenticated;
+
+-- For a sender that could not write a batch at its first lease. If another has leased it since, that one
+-- may have sent it.
+create or replace function guestpass.dissolve_batch(p_mail_id uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_batch constant uuid := (select batch_id from guestpass.outbox where id = p_mail_id);
+begin
+  perform from guestpass.outbox where batch_id = v_batch for update;
+  if 1 = (select max(attempts - unsent_attempts) from guestpass.outbox where batch_id = v_batch) then
+    update guestpass.outbox set batch_id = null where batch_id = v_batch;
+  end if;
+end $$;
+revoke all on function guestpass.dissolve_batch from public, anon, authenticated;
+
 create or replace function guestpass.can_be_mailed(p_tablo_id text, p_client guestpass.account) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
@@ -1709,6 +1831,147 @@ begin
   return v_count;
 end $$;
 revoke all on function guestpass.requeue_restored_mail from public, anon, authenticated;
+
+-- Tells the history, and perhaps the inviter, that a mail to a locked client did not arrive.
+create or replace function guestpass.note_undelivered(p_mail guestpass.outbox, p_notify_inviter boolean) returns void
+language plpgsql set search_path = '' as $$
+begin
+  -- The id may be another tablo's by now.
+  if guestpass.is_mail_of_deleted_tablo(p_mail) then
+    return;
+  end if;
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
+  values (p_mail.tablo_id, 'mail_' || p_mail.state, p_mail.email, p_mail.user_id, p_mail.invite_id);
+  if p_notify_inviter and p_mail.kind <> 'access_ending' and guestpass.has_access(p_mail.tablo_id, p_mail.user_id) then
+    perform guestpass.tell_inviter('invite_failed', p_mail.tablo_id, p_mail.user_id, p_mail.email, coalesce(
+      (guestpass.invite_of(p_mail)).invited_by,
+      (select invited_by from guestpass.grants where tablo_id = p_mail.tablo_id and user_id = p_mail.user_id)
+    ));
+  end if;
+end $$;
+revoke all on function guestpass.note_undelivered from public, anon, authenticated;
+
+-- Frees mail from its batch if no earlier or later attempt may have been accepted either. The next claim
+-- makes a new batch, of the mail that is still current then.
+create or replace function guestpass.mark_unsent(p_reports guestpass.mail_report[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_ids constant uuid[] := array(select r.id from unnest(p_reports) r);
+begin
+  if cardinality(v_ids) = 0 then
+    return;
+  end if;
+  perform from guestpass.outbox where id = any (v_ids) for update;
+  update guestpass.outbox m set unsent_attempts = attempts, batch_id = null
+  where id = any (v_ids) and attempts = (p_reports[array_position(v_ids, id)]).attempt and attempts = unsent_attempts + 1
+    and not exists (
+      select from guestpass.outbox other where other.batch_id = m.batch_id and other.attempts > other.unsent_attempts + 1
+    );
+end $$;
+revoke all on function guestpass.mark_unsent from public, anon, authenticated;
+
+create or replace function guestpass.record_mail_reports(p_reports guestpass.mail_report[], p_notify_inviter boolean)
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_report guestpass.mail_report;
+  v_mail guestpass.outbox;
+begin
+  perform guestpass.lock_clients(array(select r.user_id from unnest(p_reports) r));
+  perform guestpass.mark_sent(array(select r from unnest(p_reports) r where r.outcome = 'sent'));
+  perform guestpass.mark_unsent(array(select r from unnest(p_reports) r where r.outcome = 'unsent'));
+  foreach v_report in array p_reports loop
+    if v_report.outcome = 'sent' then
+      continue;
+    elsif v_report.outcome = 'left_batch' then
+      update guestpass.outbox set batch_id = null where id = v_report.id and batch_id is not null;
+    elsif v_report.outcome = 'batch_dissolved' then
+      perform guestpass.dissolve_batch(v_report.id);
+    end if;
+    -- Bad news counts only from the sender that still holds the mail.
+    update guestpass.outbox
+    set next_attempt_at = now() + make_interval(secs => coalesce(v_report.retry_seconds, 0))
+    where id = v_report.id and state = 'queued' and attempts = v_report.attempt
+    returning * into v_mail;
+    continue when not found or v_report.outcome not in ('failed', 'obsolete');
+    continue when guestpass.drop_if_tablo_is_hidden(v_mail);
+    -- A reminder or a warning that is no longer needed is nobody's bad news.
+    if v_mail.kind in ('reminder', 'member_reminder', 'access_ending')
+      and (v_report.outcome = 'obsolete' or not guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)))
+    then
+      perform guestpass.advance_mail(v_report.id, 'dropped', null, false);
+    else
+      perform guestpass.advance_mail(v_report.id, 'failed', null, p_notify_inviter);
+    end if;
+  end loop;
+end $$;
+revoke all on function guestpass.record_mail_reports from public, anon, authenticated;
+
+-- Leases up to p_limit mails, each to be sent by itself. SMTP has no idempotency keys, so it can take any mail.
+create or replace function guestpass.claim_singly(p_limit integer, p_lease_seconds integer, p_kinds text[], p_is_smtp boolean)
+returns guestpass.outbox[]
+language plpgsql set search_path = '' as $$
+declare
+  v_due constant uuid[] := array(
+    select id from guestpass.outbox m
+    where state = 'queued' and next_attempt_at <= now() and kind = any (p_kinds)
+      and (p_is_smtp or (batch_id is null and not guestpass.needs_newer_sender(m, 1)))
+    order by next_attempt_at
+    limit p_limit
+    for update skip locked
+  );
+  v_claimed guestpass.outbox[];
+begin
+  with claimed as (
+    update guestpass.outbox m
+    set attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
+      batch_id = null, body_version = case when p_is_smtp and attempts > unsent_attempts then body_version else 1 end
+    where id = any (v_due)
+    returning m
+  )
+  select array_agg(m) into v_claimed from claimed;
+  return v_claimed;
+end $$;
+revoke all on function guestpass.claim_singly from public, anon, authenticated;
+
+-- Takes the sender's reports and leases it more mail, in one round trip. Claiming skips locked rows
+-- and waits for nothing, so it needs no lock on the clients.
+--
+-- p_kinds are those that the sender can write, and p_batch_size is the most that it puts in one request
+-- to Resend, or 0 for SMTP. p_body_version is the newest that it can write. The defaults are for a sender
+-- that knows of none of these, and gets no batch's mail.
+create or replace function public.guestpass_mail_exchange(
+  p_reports json, p_limit integer, p_lease_seconds integer,
+  p_kinds text[] default '{setup,notification,password_set}', p_notify_inviter boolean default false,
+  p_batch_size integer default null, p_body_version integer default 1
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_reports guestpass.mail_report[];
+  v_claimed guestpass.outbox[];
+begin
+  perform guestpass.require_service_role();
+  v_reports := array(
+    select r from json_populate_recordset(null::guestpass.mail_report, p_reports) r
+  );
+  if cardinality(v_reports) > 0 then
+    perform guestpass.record_mail_reports(v_reports, p_notify_inviter);
+  end if;
+
+  if p_batch_size > 0 then
+    v_claimed := guestpass.claim_batches(p_limit, p_lease_seconds, p_kinds, p_batch_size, p_body_version);
+  else
+    v_claimed := guestpass.claim_singly(p_limit, p_lease_seconds, p_kinds, p_batch_size is not null);
+  end if;
+  return json_build_object('rows', array(
+    select guestpass.mail_json(m)::jsonb || jsonb_build_object(
+      'mayHaveBeenSent', m.attempts > m.unsent_attempts + 1,
+      'bodyVersion', case when p_batch_size > 0 then m.body_version else p_body_version end
+    )
+    from unnest(v_claimed) m order by m.created_at, m.id
+  ));
+end $$;
+revoke all on function public.guestpass_mail_exchange from public, anon, authenticated;
+grant execute on function public.guestpass_mail_exchange to service_role;
 
 -- Ends the invites of locked clients who now have a password, by whatever route. Inviters hear only of a
 -- link's use, as any other route is noticed late.

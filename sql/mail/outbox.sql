@@ -4,6 +4,10 @@
 create function guestpass.note_undelivered(p_mail guestpass.outbox, p_notify_inviter boolean) returns void
 language plpgsql set search_path = '' as $$
 begin
+  -- The id may be another tablo's by now.
+  if guestpass.is_mail_of_deleted_tablo(p_mail) then
+    return;
+  end if;
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
   values (p_mail.tablo_id, 'mail_' || p_mail.state, p_mail.email, p_mail.user_id, p_mail.invite_id);
   if p_notify_inviter and p_mail.kind <> 'access_ending' and guestpass.has_access(p_mail.tablo_id, p_mail.user_id) then
@@ -121,6 +125,7 @@ begin
     where id = v_report.id and state = 'queued' and attempts = v_report.attempt
     returning * into v_mail;
     continue when not found or v_report.outcome not in ('failed', 'obsolete');
+    continue when guestpass.drop_if_tablo_is_hidden(v_mail);
     -- A reminder or a warning that is no longer needed is nobody's bad news.
     if v_mail.kind in ('reminder', 'member_reminder', 'access_ending')
       and (v_report.outcome = 'obsolete' or not guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)))
