@@ -8,7 +8,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "The developer commands of guestpass")]
 enum Task {
-    /// Measure a release build against the floor, a baseline and Auth's own invite
+    /// Measure a release build against plain calls, a baseline and Auth's own invite
     Bench(xtask::bench::Options),
     /// Start a local Supabase, migrate and seed it, and run the API and the web apps until Ctrl-C
     Dev {

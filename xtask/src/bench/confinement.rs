@@ -1,72 +1,112 @@
-//! What confinement costs, straight against PostgREST: a client's reads, and the gate on a member's.
+//! What confinement costs, straight against PostgREST: a client's requests, and the gate on a member's.
+
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use hyper::Method;
 use serde_json::{Value, json};
 use tokio_postgres::Client;
 
+use super::app::{self, Adapter};
 use super::load::{Call, Callers};
-use super::report::{Target, Verdicts, number, table};
+use super::report::Target::{self, AtMost};
+use super::report::{Verdicts, number, table};
 use crate::figures::{median, ms};
 use crate::stack::{Postgres, Project, ProjectOptions};
 use crate::waiting::until;
 
-const PASSWORD: &str = "guestpass-demo";
+const COLUMNS: [&str; 4] = ["Request", "p50 ms", "Against, p50 ms", "Ratio"];
+/// Where the gate's last step begins, which switches a member who is a guest.
+const SWITCH: &str = "if v_role = 'authenticated'";
 
 struct Site {
     project: Project,
     db: Client,
     callers: Callers,
+    member: String,
 }
 
-pub async fn run(postgres: &Postgres, rounds: usize, verdicts: &mut Verdicts) -> Result<()> {
-    eprintln!("Loading two million rows");
-    let site = Site::start(postgres).await?;
-    let member = site.project.sign_in_admin().await?;
-    let (large, small) = (site.client_of("tablo-7").await?, site.client_of("tablo-1000").await?);
-    table("Confinement, one caller", &["Request", "p50 ms", "Against, p50 ms", "Ratio"]);
+pub async fn sharing(
+    postgres: &Postgres,
+    binary: &Path,
+    rounds: usize,
+    verdicts: &mut Verdicts,
+) -> Result<()> {
+    eprintln!("Loading a million tasks and their comments");
+    let site = Site::start(postgres, binary, include_str!("confinement.sql")).await?;
+    table("A client's request against a member's, one caller", &COLUMNS);
 
-    for (name, client, own, filtered, rows, target) in [
-        (
-            "A client's 1,000 rows of a million",
-            &large,
-            "tasks",
-            "tasks?tablo_id=eq.tablo-7",
-            1000,
-            Target::AtMost(1.3),
-        ),
-        (
-            "The same, two keys away",
-            &large,
-            "notes",
-            "notes_by_tablo?select=id,task_id,body&tablo_id=eq.tablo-7",
-            1000,
-            Target::None,
-        ),
-        (
-            "A client's 20 rows of a million",
-            &small,
-            "tasks",
-            "tasks?tablo_id=eq.tablo-1000",
-            20,
-            Target::None,
-        ),
+    // Each with two of its tasks: one to read, and one beyond the first page to write to.
+    for (size, tablo, read, written) in [
+        ("1,000", "of-1000", 2, 500_002),
+        ("10,000", "of-10000", 1, 500_001),
+        ("100,000", "of-100000", 10, 500_010),
     ] {
-        let calls = [site.read(client, own), site.read(&member, filtered)];
-        for call in &calls {
-            let answer: Vec<Value> = serde_json::from_slice(&site.callers.send(call).await?)?;
-            ensure!(answer.len() == rows, "{} gave {} rows", call.url, answer.len());
-        }
-        let ratio = compare(name, rounds, async |side| site.p50(&calls[side], 40).await).await?;
-        verdicts.add(&format!("{name}: p50 ÷ a member's with a filter"), ratio, target);
-    }
+        let (id, client) = site.client_of(tablo).await?;
+        site.db.execute("insert into public.profiles values ($1::text::uuid, 'A client')", &[&id]).await?;
+        let both = |path: String| [site.read(&client, &path), site.read(&site.member, &path)];
+        let page = |comment: &str| {
+            both(format!(
+                "tasks?select=id,title,comments({comment})&tablo_id=eq.{tablo}&order=id&limit=50&comments.order=id"
+            ))
+        };
+        let unfiltered = |table: &str, filtered: &str, columns: &str| {
+            let member = site.read(&site.member, &format!("{filtered}?select={columns}&tablo_id=eq.{tablo}"));
+            [site.read(&client, &format!("{table}?select={columns}")), member]
+        };
+        let insert = [&client, &site.member].map(|token| {
+            let comment = json!({ "task_id": written, "author_id": id, "body": "Approved" });
+            Call { method: Method::POST, expect: "", ..site.read(token, "comments") }.json(comment)
+        });
 
-    let (name, call) = ("A member's read of one row", site.read(&member, "tasks?id=eq.1"));
-    let ratio = compare(name, rounds, async |side| {
-        site.set_gate(side == 0, &small).await?;
-        site.p50(&call, 300).await
+        for (name, calls, rows, target) in [
+            ("One task's comments", both(format!("comments?task_id=eq.{read}&order=id")), 3, AtMost(1.5)),
+            ("50 tasks with their comments", page("id,body"), 50, AtMost(2.0)),
+            ("That page with authors' names", page("id,body,profiles(name)"), 50, AtMost(2.0)),
+            ("Tasks, unfiltered", unfiltered("tasks", "tasks", "*"), 1000, AtMost(1.3)),
+            (
+                "Comments, unfiltered",
+                unfiltered("comments", "comments_by_tablo", "id,task_id,body"),
+                1000,
+                Target::None,
+            ),
+            ("A comment's insert", insert, 0, AtMost(2.0)),
+        ] {
+            let name = format!("{name}, in a tablo of {size} tasks");
+            site.check_answers(&calls, rows).await.context(name.clone())?;
+            let ratio = compare(&name, rounds, async |side| site.p50(&calls[side], 15).await).await?;
+            verdicts.add(&format!("{name}: a client's p50 ÷ a member's"), ratio, target);
+        }
+    }
+    Ok(())
+}
+
+pub async fn gate(postgres: &Postgres, binary: &Path, rounds: usize, verdicts: &mut Verdicts) -> Result<()> {
+    let site = Site::start(postgres, binary, "").await?;
+    let (_, client) = site.client_of("website").await?;
+    // The member is a guest too, so that only the missing header keeps them from being switched.
+    let guest =
+        "insert into guestpass.member_access (tablo_id, user_id) select id, owner_id from public.tablos";
+    site.db.batch_execute(guest).await?;
+    let call = site.read(&site.member, "tablos?id=eq.website");
+    table("A member's read of one row, one caller", &COLUMNS);
+
+    let ratio = compare("With the switch for guests in the gate, against without", rounds, async |side| {
+        site.set_switch(side == 0).await?;
+        site.p50(&call, 500).await
     });
-    verdicts.add(&format!("{name}: p50 with the gate ÷ without"), ratio.await?, Target::AtMost(1.05));
+    verdicts.add(
+        "A member's read of one row: p50 with the gate's switch ÷ without",
+        ratio.await?,
+        AtMost(1.05),
+    );
+
+    site.set_switch(true).await?;
+    let ratio = compare("With the gate, against without", rounds, async |side| {
+        site.set_gate(side == 0, &client).await?;
+        site.p50(&call, 500).await
+    });
+    verdicts.add("A member's read of one row: p50 with the gate ÷ without", ratio.await?, AtMost(1.05));
     Ok(())
 }
 
@@ -92,31 +132,30 @@ async fn compare(name: &str, rounds: usize, time: impl AsyncFn(usize) -> Result<
 }
 
 impl Site {
-    async fn start(postgres: &Postgres) -> Result<Self> {
+    async fn start(postgres: &Postgres, binary: &Path, sql: &str) -> Result<Self> {
         let project = Project::start(postgres, ProjectOptions::default()).await?;
-        project.migrate_example().await?;
-        project.seed().await?;
+        app::install(&project, binary, Adapter::Init).await?;
         let db = project.connect().await?;
-        db.batch_execute(concat!("set statement_timeout = 0;", include_str!("confinement.sql"))).await?;
+        db.batch_execute("set statement_timeout = 0").await?;
+        db.batch_execute(sql).await?;
         let superuser = project.connect_superuser().await?;
         superuser.batch_execute("vacuum analyze").await?;
         superuser.batch_execute("checkpoint").await?;
         project.reload_schema().await?;
-        Ok(Self { project, db, callers: Callers::new() })
+        Ok(Self { member: project.sign_in_admin().await?, project, db, callers: Callers::new() })
     }
 
-    /// The access token of a new client.
-    async fn client_of(&self, tablo: &str) -> Result<String> {
+    /// The id and the access token of a new client.
+    async fn client_of(&self, tablo: &str) -> Result<(String, String)> {
         let email = format!("{tablo}@example.test");
-        let account = json!({
-            "email": email, "password": PASSWORD, "email_confirm": true, "role": "guestpass_client",
-            "app_metadata": { "is_client": true },
-        });
-        let create = Call::new(Method::POST, format!("{}/auth/v1/admin/users", self.project.url()), "\"id\"");
-        self.callers.send(&create.header("apikey", self.project.keys().secret.clone()).json(account)).await?;
-        let grant = "select guestpass_host.grant_access($1, id, null) from auth.users where email = $2";
-        self.db.execute(grant, &[&tablo, &email]).await?;
-        self.project.sign_in(&email, PASSWORD).await?.context("the client cannot sign in")
+        let account = json!({ "role": "guestpass_client", "app_metadata": { "is_client": true } });
+        let token = app::create_user(&self.project, &email, account).await?;
+        let known = "insert into guestpass.clients (user_id) select id from auth.users where email = $1 returning user_id::text";
+        let id: String = self.db.query_one(known, &[&email]).await?.get(0);
+        self.db
+            .execute("select guestpass_host.grant_access($1, $2::text::uuid, null)", &[&tablo, &id])
+            .await?;
+        Ok((id, token))
     }
 
     fn read(&self, token: &str, path: &str) -> Call {
@@ -125,27 +164,47 @@ impl Site {
             .header("authorization", format!("Bearer {token}"))
     }
 
+    /// Both sides must get that many rows, and the same ones where the request gives an order.
+    async fn check_answers(&self, calls: &[Call; 2], rows: usize) -> Result<()> {
+        let mut answers: Vec<Vec<Value>> = Vec::new();
+        for call in calls {
+            let body = self.callers.send(call).await?;
+            answers.push(if body.is_empty() { Vec::new() } else { serde_json::from_slice(&body)? });
+        }
+        ensure!(answers.iter().all(|answer| answer.len() == rows), "an answer did not have {rows} rows");
+        ensure!(!calls[0].url.contains("order=") || answers[0] == answers[1], "the answers differ");
+        Ok(())
+    }
+
     async fn p50(&self, call: &Call, requests: usize) -> Result<f64> {
         Ok(median(
             self.callers.run(vec![vec![call.clone()]; requests], 1).await?.into_iter().map(ms).collect(),
         ))
     }
 
+    /// Writes the gate whole, or without its last step.
+    async fn set_switch(&self, is_on: bool) -> Result<()> {
+        self.db.batch_execute("select guestpass.set_gate()").await?;
+        let row =
+            self.db.query_one("select pg_get_functiondef('guestpass_policy.gate'::regproc)", &[]).await?;
+        let (before, _) = row.get::<_, &str>(0).split_once(SWITCH).context("the gate has no switch")?;
+        if !is_on {
+            self.db.batch_execute(&format!("{before} end $function$")).await?;
+        }
+        // `set_gate` has PostgREST reload, which must be over before the timing.
+        self.project.reload_schema().await?;
+        let shut_column = self.read(&self.member, "tablos").header("x-guestpass", "client".into());
+        ensure!(self.callers.send(&shut_column).await.is_err() == is_on, "the switch did not follow");
+        Ok(())
+    }
+
     /// Waits until the words in which a client is refused show that PostgREST has followed.
     async fn set_gate(&self, is_on: bool, client: &str) -> Result<()> {
-        let change = if is_on {
-            "set pgrst.db_pre_request = ''guestpass_policy.gate''"
-        } else {
-            "reset pgrst.db_pre_request"
-        };
-        let sql = format!(
-            "do $$ begin execute format('alter role authenticator in database %I {change}', current_database()); end $$;
-             notify pgrst, 'reload config'"
-        );
-        self.db.batch_execute(&sql).await?;
-        let call = self.read(client, "profiles");
+        let setting = is_on.then_some("guestpass_policy.gate");
+        self.db.execute("select guestpass.write_pre_request_setting(true, $1)", &[&setting]).await?;
+        let call = self.read(client, "client_invites");
         until("PostgREST to follow", async || {
-            let refusal = self.callers.send(&call).await.err().context("a client read profiles")?;
+            let refusal = self.callers.send(&call).await.err().context("a client read the invites")?;
             Ok(refusal.to_string().contains("not shared") == is_on)
         })
         .await

@@ -23,7 +23,7 @@ end $$;
 -- p_state is 'pending' or 'expired' (an invite and access) or 'onboarded' (a password and neither).
 -- The guests are spread over p_tablos. Each one's token is the SHA-256 of their address.
 create function bench.add_guests(p_count integer, p_state text, p_tablos text[])
-returns table (email text, user_id text, invite_id bigint, token text, token_hash text)
+returns table (email text, user_id text, invite_id bigint, token text)
 language plpgsql as $$
 #variable_conflict use_column
 declare
@@ -48,13 +48,17 @@ begin
   insert into guestpass.clients (user_id) select id from guests;
 
   if p_state = 'onboarded' then
-    update public.profiles set client_onboarded_at = now() where id in (select id from guests);
-  else
-    insert into public.tablo_access (tablo_id, user_id, granted_by) select tablo_id, id, v_admin from guests;
-    -- The release has no such table.
-    if to_regclass('guestpass.grants') is not null then
-      insert into guestpass.grants (tablo_id, user_id, invited_by) select tablo_id, id, v_admin from guests;
+    -- For the baseline, which runs on the example app only.
+    if not guestpass.has_init_adapter() then
+      update public.profiles set client_onboarded_at = now() where id in (select id from guests);
     end if;
+  else
+    if guestpass.has_init_adapter() then
+      insert into guestpass.access (tablo_id, user_id, granted_by) select tablo_id, id, v_admin from guests;
+    else
+      insert into public.tablo_access (tablo_id, user_id, granted_by) select tablo_id, id, v_admin from guests;
+    end if;
+    insert into guestpass.grants (tablo_id, user_id, invited_by) select tablo_id, id, v_admin from guests;
     with invites as (
       insert into public.client_invites (
         tablo_id, invited_email, invited_by, invite_token, token_seed, user_id, expires_at, delivery
@@ -70,7 +74,7 @@ begin
     insert into guestpass.outbox (kind, user_id, email, tablo_id, invite_id, tablo_name, state, provider_id, created_at)
     select 'setup', id, email, tablo_id, invite_id, '', 'sent', id, now() - interval '2 hours' from guests;
   end if;
-  return query select email, id::text, invite_id, token, token_hash from guests;
+  return query select email, id::text, invite_id, token from guests;
 end $$;
 
 -- p_users clients with a pending invite each, a tenth of them to the tablo under test, and cancelled

@@ -17,64 +17,47 @@ use crate::waiting::until;
 
 impl Bench<'_> {
     pub async fn invites(&mut self) -> Result<()> {
-        figures_table("Invites, 16 callers, counted until the mail is accepted");
-        let contenders = [
-            (Guestpass, 500),
-            (Floor, 500),
-            (Baseline, 64),
-            (BaselineWithPlaceholder, 250),
-            (Plain, 500),
-            (Auth, 500),
-            (Release, 500),
-        ];
+        let adapter = self.site.adapter;
+        figures_table(&format!("Invites on {adapter}, 16 callers, counted until the mail is accepted"));
+        let contenders = [(Guestpass, InviteNew, 300), (Plain, InviteNew, 300)];
+        let all = self.contest("A new client", MANY, &contenders).await?;
+        let measure =
+            format!("A new client, {adapter}: throughput ÷ that of a bare create and two plain reads");
+        self.rate_against(&measure, &all, Plain, AtLeast(0.8));
+        Ok(())
+    }
+
+    /// Against what an app would have without guestpass.
+    pub async fn alternatives(&mut self) -> Result<()> {
+        figures_table("Against the alternatives, 16 callers, counted until the mail is accepted");
+        let contenders = [(Guestpass, 250), (Baseline, 48), (BaselineWithPlaceholder, 125), (Auth, 250)];
         let all = self
             .contest("A new client", MANY, &contenders.map(|(subject, n)| (subject, InviteNew, n)))
             .await?;
         for (other, name, target) in [
             (Baseline, "the baseline's", AtLeast(5.0)),
             (BaselineWithPlaceholder, "that of the baseline with the placeholder hash", Target::None),
-            (Floor, "the floor's", AtLeast(0.8)),
-            (Plain, "that of a bare create and two plain reads", AtLeast(0.8)),
             (Auth, "Auth's own invite", Target::None),
-            (Release, "the release's", Target::None),
         ] {
-            self.rate_against(&format!("Invite a new client: throughput ÷ {name}"), &all, other, target);
+            self.rate_against(&format!("A new client: throughput ÷ {name}"), &all, other, target);
         }
 
-        let contenders = [(Guestpass, 1200), (Floor, 1200), (Baseline, 400)];
-        let all = self
-            .contest(
-                "An onboarded client",
-                MANY,
-                &contenders.map(|(subject, n)| (subject, InviteOnboarded, n)),
-            )
-            .await?;
-        self.rate_against(
-            "Invite an onboarded client: throughput ÷ the baseline's",
-            &all,
-            Baseline,
-            AtLeast(4.0),
-        );
+        let contenders = [(Guestpass, InviteOnboarded, 600), (Baseline, InviteOnboarded, 200)];
+        let all = self.contest("An onboarded client", MANY, &contenders).await?;
+        self.rate_against("An onboarded client: throughput ÷ the baseline's", &all, Baseline, AtLeast(4.0));
         Ok(())
     }
 
     pub async fn bulk(&mut self) -> Result<()> {
-        figures_table("Bulk: one request of 500, against 500 from 16 callers");
+        let adapter = self.site.adapter;
+        figures_table(&format!("Bulk on {adapter}: one request of 500, against 500 from 16 callers"));
         let contenders = [(Guestpass, BulkNew(500), 1), (BareCreate, InviteNew, 500), (Auth, InviteNew, 500)];
         let all = self.contest("New clients", MANY, &contenders).await?;
-        self.rate_against("Bulk, per address: throughput ÷ a bare create's", &all, BareCreate, AtLeast(0.8));
-        self.rate_against("Bulk, per address: throughput ÷ Auth's own invite", &all, Auth, AtLeast(1.0));
+        let name = format!("Bulk of 500 new, {adapter}");
+        self.rate_against(&format!("{name}: throughput ÷ a bare create's"), &all, BareCreate, AtLeast(0.8));
+        self.rate_against(&format!("{name}: throughput ÷ Auth's own invite"), &all, Auth, AtLeast(1.0));
         let seconds = all[&Guestpass].medians().p50_ms / 1000.0;
-        self.verdicts.add("Bulk of 500 new clients: seconds to answer", seconds, AtMost(5.0));
-
-        let contenders = [Guestpass, Release].map(|subject| (subject, BulkOnboarded(500), 1));
-        let all = self.contest("Onboarded clients", 1, &contenders).await?;
-        self.rate_against(
-            "Bulk of 500 known clients: throughput ÷ the release's",
-            &all,
-            Release,
-            AtLeast(3.0),
-        );
+        self.verdicts.add(&format!("{name}: seconds to answer"), seconds, AtMost(5.0));
         Ok(())
     }
 

@@ -4,11 +4,11 @@ use std::time::SystemTime;
 
 use anyhow::Result;
 use hyper::Method;
-use serde_json::{Value, json};
+use serde_json::json;
 use uuid::Uuid;
 
 use super::load::{Call, Job};
-use super::site::{Guest, INVITES_PER_ADMIN, Site};
+use super::site::{Guest, Site};
 use crate::doubles::resend::sign_webhook;
 use crate::server::{INVITES, Server};
 
@@ -37,10 +37,6 @@ pub enum Route {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subject {
     Guestpass,
-    /// The guestpass of the last release's site.
-    Release,
-    /// The calls that guestpass makes for a request, straight through the gateway.
-    Floor,
     /// What would do without guestpass's SQL: a read of the table, or a create between two reads of a row.
     Plain,
     /// Auth's admin create and nothing else.
@@ -53,7 +49,7 @@ pub enum Subject {
 
 impl Subject {
     pub fn sends_mail(self) -> bool {
-        !matches!(self, Self::Floor | Self::Plain | Self::BareCreate)
+        !matches!(self, Self::Plain | Self::BareCreate)
     }
 }
 
@@ -71,10 +67,10 @@ impl Route {
 impl Site {
     pub fn server(&self, subject: Subject) -> Option<&Server> {
         match subject {
-            Subject::Guestpass | Subject::Release => Some(&self.guestpass),
+            Subject::Guestpass => Some(&self.guestpass),
             Subject::Baseline => self.baselines.first(),
             Subject::BaselineWithPlaceholder => self.baselines.get(1),
-            Subject::Floor | Subject::Plain | Subject::BareCreate | Subject::Auth => None,
+            Subject::Plain | Subject::BareCreate | Subject::Auth => None,
         }
     }
 
@@ -92,9 +88,10 @@ impl Site {
         };
         let job = |guests: &[Guest]| match self.server(subject) {
             Some(server) => vec![self.api_call(&server.url, route, guests)],
-            None if subject == Subject::Floor => self.floor_calls(route, &guests[0]),
             None if subject == Subject::BareCreate => vec![self.create_call(&guests[0])],
-            None if subject == Subject::Plain && route == ListPending => vec![self.plain_read(50)],
+            None if subject == Subject::Plain && matches!(route, ListPending | ListClients) => {
+                vec![self.plain_read(50)]
+            }
             None if subject == Subject::Plain => {
                 vec![self.plain_read(1), self.create_call(&guests[0]), self.plain_read(1)]
             }
@@ -147,50 +144,6 @@ impl Site {
         }
     }
 
-    fn floor_calls(&self, route: Route, guest: &Guest) -> Job {
-        use Route::*;
-        let rpc = |function: &str, arguments: Value, expect| {
-            self.upstream(Method::POST, &format!("/rest/v1/rpc/guestpass_{function}"), expect).json(arguments)
-        };
-        let admin = |function: &str, mut arguments: Value, expect| {
-            arguments["p_caller"] = json!(self.admin_id);
-            arguments["p_tablo_id"] = json!("website");
-            rpc(function, arguments, expect)
-        };
-        let list = |function| admin(function, json!({ "p_after": null, "p_limit": 51 }), "@example.test");
-        let terms = |invites_per_admin: u32| json!({ "ttl_hours": 168, "cooldown_seconds": 60, "invites_per_admin": invites_per_admin, "mails_per_address": 20 });
-        let token = json!({ "email": guest.email, "token_seed": random_hex(), "token_hash": random_hex() });
-        let invite = |limit, expect| {
-            admin("invite", json!({ "p_terms": terms(limit), "p_invitees": [token] }), expect)
-        };
-        vec![match route {
-            Guard => rpc("member", json!({ "p_caller": self.admin_id }), "userId"),
-            CheckLink => rpc("read_link", json!({ "p_token_hash": guest.token_hash }), "tabloName"),
-            ListPending => list("list_pending"),
-            ListClients => list("list_clients"),
-            ListEvents => list("list_events"),
-            InviteOnboarded => invite(INVITES_PER_ADMIN, "\"notification\""),
-            Resend => {
-                let arguments = json!({ "p_invite_id": guest.invite_id, "p_terms": terms(INVITES_PER_ADMIN), "p_token": token });
-                admin("resend", arguments, "\"setup\"")
-            }
-            Renew => rpc(
-                "renew",
-                json!({ "p_token_hash": guest.token_hash, "p_terms": terms(0), "p_token": token }),
-                "done",
-            ),
-            Cancel => admin("cancel", json!({ "p_invite_id": guest.invite_id }), "done"),
-            RemoveClient => admin("remove_client", json!({ "p_user_id": guest.user_id }), "done"),
-            InviteNew => {
-                let create = self.create_call(guest);
-                return vec![invite(INVITES_PER_ADMIN, "needs_account"), create, invite(0, "\"setup\"")];
-            }
-            BulkNew(_) | BulkOnboarded(_) | SetPassword | Webhook => {
-                unreachable!("{route:?} is compared with no floor")
-            }
-        }]
-    }
-
     fn create_call(&self, guest: &Guest) -> Call {
         self.upstream(Method::POST, "/auth/v1/admin/users", "\"id\"").json(json!({
             "email": guest.email,
@@ -231,9 +184,5 @@ impl Site {
 /// An address that has no account.
 fn stranger() -> Guest {
     let email = format!("{}@example.test", Uuid::new_v4().simple());
-    Guest { email, user_id: String::new(), invite_id: None, token: String::new(), token_hash: String::new() }
-}
-
-fn random_hex() -> String {
-    format!("{}{}", Uuid::new_v4().simple(), Uuid::new_v4().simple())
+    Guest { email, user_id: String::new(), invite_id: None, token: String::new() }
 }

@@ -69,10 +69,6 @@ impl Rounds {
         self.against(other, |ours, theirs| ours.p50_ms / theirs.p50_ms)
     }
 
-    pub fn p50_difference(&self, other: &Self) -> f64 {
-        self.against(other, |ours, theirs| ours.p50_ms - theirs.p50_ms)
-    }
-
     /// Compares within each round. Two medians can come from different rounds, and then show how the
     /// machine's speed drifted between them.
     fn against(&self, other: &Self, by: fn(&Figures, &Figures) -> f64) -> f64 {
@@ -93,10 +89,7 @@ impl Run<'_> {
         site.wait_for_mail(mails_before + mails).await?;
         let (took, own_after, machine_after) = (started.elapsed(), own_cpu()?, machine_cpu()?);
 
-        match subject {
-            Subject::Floor => site.discard_outbox().await?,
-            _ => site.wait_for_outbox().await?,
-        }
+        site.wait_for_outbox().await?;
         let units = (requests * route.invitees().max(1)) as f64;
         let times: Vec<f64> = times.into_iter().map(ms).collect();
         Ok(Figures {

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`. `docs/performance.md` has the method and the figures.
 
+mod app;
 mod confinement;
 mod inviting;
 mod jobs;
@@ -10,15 +11,18 @@ mod report;
 mod site;
 
 use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
 
+use self::app::Adapter;
 use self::parts::Bench;
+use self::report::Verdicts;
 use self::site::Site;
 use crate::cargo;
 use crate::server::{self, Server};
-use crate::stack::{Postgres, PostgresOptions, Process, Tools, repo_root};
+use crate::stack::{AuthKind, Postgres, PostgresOptions, Process, Tools, repo_root};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -27,68 +31,96 @@ pub struct Options {
     /// How many rounds each median is taken over
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u8).range(1..=25))]
     rounds: u8,
-    /// The last release's binary, built for release, to compare with
+    /// Measure this guestpass binary, and build nothing
     #[arg(long, value_name = "FILE")]
-    beside: Option<std::path::PathBuf>,
+    binary: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 enum Part {
-    Reads,
+    Lists,
     Invites,
     Bulk,
-    Resend,
-    SlowMail,
+    Alternatives,
+    Mail,
     Passwords,
-    Distance,
     Scale,
-    Confinement,
+    Sharing,
+    Gate,
     Footprint,
+}
+
+impl Part {
+    /// Those on which it runs guestpass. The parts that ask only PostgREST have a project of their own.
+    fn adapters(self) -> &'static [Adapter] {
+        match self {
+            Self::Lists => &[Adapter::Example, Adapter::Init, Adapter::ReleasedInit],
+            Self::Invites | Self::Bulk => &[Adapter::Example, Adapter::Init],
+            Self::Sharing | Self::Gate => &[],
+            _ => &[Adapter::Example],
+        }
+    }
 }
 
 pub async fn run(options: Options) -> Result<()> {
     ensure!(cfg!(target_os = "linux"), "the benchmark reads CPU time and memory from Linux's /proc");
     // The callers, the gateway and the mail server are in this process. Unoptimised, they would
     // hide guestpass's share of the cost.
-    if cfg!(debug_assertions) {
-        let mut again = cargo::command();
-        again.args(["run", "--release", "--package", "xtask", "--"]).args(std::env::args_os().skip(1));
-        return Err(again.exec().into());
-    }
-
-    let binary = cargo::build_guestpass(&["--release"]).await?;
+    let binary = match &options.binary {
+        Some(binary) => binary.canonicalize()?,
+        None if cfg!(debug_assertions) => {
+            let mut again = cargo::command();
+            again.args(["run", "--release", "--package", "xtask", "--"]).args(std::env::args_os().skip(1));
+            return Err(again.exec().into());
+        }
+        None => cargo::build_guestpass(&["--release"]).await?,
+    };
     let tools = Tools::ensure().await?;
     let postgres = Postgres::start(&tools, PostgresOptions::default()).await?;
-    let mut site = Site::start(&postgres, &binary, 1000, 1000).await?;
-    site.baselines = start_baselines(&tools, &site).await?;
     let rounds = options.rounds.into();
-    println!("On {}, with {}. Medians of {rounds} rounds.", server::hardware(), site.project.auth_kind());
+    println!("On {}, with {}. Medians of {rounds} rounds.", server::hardware(), AuthKind::from_env());
+    if cfg!(debug_assertions) {
+        println!(
+            "The callers and the gateway are not optimised, so these figures show only that the parts run."
+        );
+    }
 
-    let release = match &options.beside {
-        Some(older) => Some(Site::of_release(&postgres, &older.canonicalize()?).await?),
-        None => None,
-    };
-    let mut bench = Bench { site: &site, release: release.as_ref(), rounds, verdicts: Default::default() };
+    let mut verdicts = Verdicts::default();
     let all = <Part as clap::ValueEnum>::value_variants().iter();
     for part in all.filter(|part| options.parts.is_empty() || options.parts.contains(part)) {
+        verdicts.part = format!("{part:?}").to_lowercase();
         match part {
-            Part::Reads => bench.reads().await?,
-            Part::Invites => bench.invites().await?,
-            Part::Bulk => bench.bulk().await?,
-            Part::Resend => bench.resend(&binary).await?,
-            Part::SlowMail => bench.slow_mail().await?,
-            Part::Passwords => bench.passwords().await?,
-            Part::Distance => bench.distance().await?,
-            Part::Scale => {
-                eprintln!("Loading a million invites");
-                let large = Site::start(&postgres, &binary, 100_000, 1_000_000).await?;
-                bench.scale(&Site::start(&postgres, &binary, 1000, 1000).await?, &large).await?;
+            Part::Sharing => confinement::sharing(&postgres, &binary, rounds, &mut verdicts).await?,
+            Part::Gate => confinement::gate(&postgres, &binary, rounds, &mut verdicts).await?,
+            _ => {}
+        }
+        // A new project each time, so that a part gives the same figures alone as after others.
+        for &adapter in part.adapters() {
+            let mut site = Site::start(&postgres, &binary, adapter, 1000, 1000).await?;
+            if matches!(part, Part::Alternatives | Part::Mail | Part::Footprint) {
+                site.baselines = start_baselines(&tools, &site).await?;
             }
-            Part::Confinement => confinement::run(&postgres, rounds, &mut bench.verdicts).await?,
-            Part::Footprint => bench.footprint(&binary).await?,
+            let mut bench = Bench { site: &site, rounds, verdicts: &mut verdicts };
+            match part {
+                Part::Lists => bench.lists().await?,
+                Part::Invites => bench.invites().await?,
+                Part::Bulk => bench.bulk().await?,
+                Part::Alternatives => bench.alternatives().await?,
+                Part::Mail => {
+                    bench.slow_mail().await?;
+                    bench.resend(&binary).await?;
+                }
+                Part::Passwords => bench.passwords().await?,
+                Part::Scale => {
+                    eprintln!("Loading a million invites");
+                    bench.scale(&Site::start(&postgres, &binary, adapter, 100_000, 1_000_000).await?).await?;
+                }
+                Part::Footprint => bench.footprint(&binary).await?,
+                Part::Sharing | Part::Gate => unreachable!("they have no adapters"),
+            }
         }
     }
-    bench.verdicts.print();
+    verdicts.print();
     Ok(())
 }
 

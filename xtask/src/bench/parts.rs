@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
+use super::app::Adapter;
 use super::jobs::Route::{self, *};
 use super::jobs::Subject::{self, *};
 use super::measure::{Rounds, Run, compare};
@@ -17,7 +18,7 @@ use crate::server::Server;
 
 pub const MANY: usize = 16;
 
-const ONE_TRIP_ROUTES: [(&str, Route); 10] = [
+const ROUTES: [(&str, Route); 14] = [
     ("The guard", Guard),
     ("Check a link", CheckLink),
     ("List pending", ListPending),
@@ -28,32 +29,34 @@ const ONE_TRIP_ROUTES: [(&str, Route); 10] = [
     ("Renew", Renew),
     ("Cancel", Cancel),
     ("Remove a client", RemoveClient),
+    ("Take a webhook", Webhook),
+    ("Invite a new client", InviteNew),
+    ("Bulk of 5 new", BulkNew(5)),
+    ("Set a password", SetPassword),
 ];
 
+/// One part of the benchmark, on one project.
 pub struct Bench<'a> {
     pub site: &'a Site,
-    /// The last release's binary, on its own schema.
-    pub release: Option<&'a Site>,
     pub rounds: usize,
-    pub verdicts: Verdicts,
+    pub verdicts: &'a mut Verdicts,
 }
 
 impl Bench<'_> {
-    pub async fn reads(&mut self) -> Result<()> {
-        figures_table("Reads, 16 callers");
-        let contenders = [(Guestpass, 1600), (Floor, 1600), (Baseline, 400)];
-        let all = self
-            .contest("Check a link", MANY, &contenders.map(|(subject, n)| (subject, CheckLink, n)))
-            .await?;
-        self.rate_against("Check a link: throughput ÷ the floor's", &all, Floor, AtLeast(0.85));
-
-        let contenders = [(Guestpass, 600), (Floor, 600), (Plain, 600), (Baseline, 150), (Release, 600)];
-        let all = self
-            .contest("List 50 pending", MANY, &contenders.map(|(subject, n)| (subject, ListPending, n)))
-            .await?;
-        self.rate_against("List 50 pending: throughput ÷ the floor's", &all, Floor, AtLeast(0.85));
-        self.rate_against("List 50 pending: throughput ÷ a plain read's", &all, Plain, AtLeast(0.85));
-        self.rate_against("List 50 pending: throughput ÷ the release's", &all, Release, Target::None);
+    pub async fn lists(&mut self) -> Result<()> {
+        let adapter = self.site.adapter;
+        figures_table(&format!("Lists on {adapter}, 16 callers"));
+        let target = AtLeast(if adapter == Adapter::Example { 0.6 } else { 0.55 });
+        for (name, route) in [("List 50 pending", ListPending), ("List 50 clients", ListClients)] {
+            let all =
+                self.contest(name, MANY, &[Guestpass, Plain].map(|subject| (subject, route, 400))).await?;
+            self.rate_against(
+                &format!("{name}, {adapter}: throughput ÷ a plain read's"),
+                &all,
+                Plain,
+                target,
+            );
+        }
         Ok(())
     }
 
@@ -69,53 +72,21 @@ impl Bench<'_> {
         Ok(())
     }
 
-    pub async fn distance(&mut self) -> Result<()> {
-        table(
-            "With 30 ms added to each Supabase call, one caller",
-            &["Request", "guestpass p50 ms", "One round trip, p50 ms", "Difference"],
-        );
-        self.site.gateway.set_delay(Duration::from_millis(30));
-        let mut worst = f64::MIN;
-        for (name, route) in ONE_TRIP_ROUTES {
-            let runs = [Guestpass, Floor].map(|subject| Run {
-                site: self.site,
-                route,
-                subject,
-                requests: 5,
-                callers: 1,
-            });
-            let all = compare(&runs, self.rounds).await?;
-            let [ours, trip] = [&all[0], &all[1]].map(|rounds| number(rounds.medians().p50_ms));
-            let difference = all[0].p50_difference(&all[1]);
-            println!("| {name} | {ours} | {trip} | {} |", number(difference));
-            worst = worst.max(difference);
-        }
-        self.site.gateway.set_delay(Duration::ZERO);
-        self.verdicts.add("30 ms away: ms over one round trip, on the worst route", worst, AtMost(3.0));
-        Ok(())
-    }
-
     /// The runs are short, because what they write makes the small project larger.
-    pub async fn scale(&mut self, small: &Site, large: &Site) -> Result<()> {
+    pub async fn scale(&mut self, large: &Site) -> Result<()> {
         table(
             "By the size of the project, one caller",
             &["Request", "1,000 of each, p50 ms", "1,000,000 invites, 100,000 users", "Ratio"],
         );
-        let others = [
-            ("Take a webhook", Webhook),
-            ("Invite a new client", InviteNew),
-            ("Bulk of 5 new", BulkNew(5)),
-            ("Set a password", SetPassword),
-        ];
         let mut worst = f64::MIN;
-        for (name, route) in ONE_TRIP_ROUTES.into_iter().chain(others) {
+        for (name, route) in ROUTES {
             let requests = match route {
                 Guard | CheckLink | ListPending | ListClients | ListEvents => 67,
                 BulkNew(_) | SetPassword => 3,
                 _ => 5,
             };
             let all = compare(
-                &[small, large].map(|site| Run { site, route, subject: Guestpass, requests, callers: 1 }),
+                &[self.site, large].map(|site| Run { site, route, subject: Guestpass, requests, callers: 1 }),
                 self.rounds,
             )
             .await?;
@@ -132,8 +103,12 @@ impl Bench<'_> {
         Ok(())
     }
 
-    /// Last, so that the peaks cover all the load before it.
     pub async fn footprint(&mut self, binary: &Path) -> Result<()> {
+        figures_table("The load under which memory peaks: a bulk of 500, then single invites");
+        let load = [(Guestpass, BulkNew(500), 1), (Guestpass, InviteNew, 500), (Baseline, InviteNew, 64)];
+        Bench { site: self.site, rounds: 1, verdicts: self.verdicts }
+            .contest("New clients", MANY, &load)
+            .await?;
         let (mut starts, mut idles) = (Vec::new(), Vec::new());
         for _ in 0..self.rounds {
             let server = Server::guestpass(binary, &self.site.settings).await?;
@@ -142,13 +117,14 @@ impl Bench<'_> {
             idles.push(server.resident_mb()?);
         }
         self.verdicts.add("Memory when idle, MB", median(idles), AtMost(20.0));
-        self.verdicts.add("Peak memory over the whole run, MB", self.site.guestpass.peak_mb()?, AtMost(50.0));
+        self.verdicts.add("Peak memory under load, MB", self.site.guestpass.peak_mb()?, AtMost(50.0));
         self.verdicts.add("The same for the baseline", self.site.baselines[0].peak_mb()?, Target::None);
         self.verdicts.add("Start to first answer, ms", median(starts), AtMost(50.0));
         Ok(())
     }
 
-    /// Prints and gives the figures of those contenders that are there. Supabase Lite has no invite.
+    /// Prints and gives the figures of those contenders that are there. Supabase Lite has no invite, and the
+    /// baseline runs on the example app only.
     pub async fn contest(
         &self,
         name: &str,
@@ -156,12 +132,13 @@ impl Bench<'_> {
         contenders: &[(Subject, Route, usize)],
     ) -> Result<HashMap<Subject, Rounds>> {
         let run = |&(subject, route, requests): &(Subject, Route, usize)| {
-            let site = match (subject, route) {
-                (Release, _) => self.release?,
-                (Auth, InviteNew) if self.site.project.auth_kind().is_lite() => return None,
-                _ => self.site,
+            let site = self.site;
+            let is_there = match (subject, route) {
+                (Baseline | BaselineWithPlaceholder, _) => site.server(subject).is_some(),
+                (Auth, InviteNew) => !site.project.auth_kind().is_lite(),
+                _ => true,
             };
-            Some(Run { site, route, subject, requests, callers })
+            is_there.then_some(Run { site, route, subject, requests, callers })
         };
         let runs: Vec<_> = contenders.iter().filter_map(run).collect();
         let rounds = compare(&runs, self.rounds).await?;

@@ -12,7 +12,11 @@ pub enum Target {
 
 /// The rows of the closing table.
 #[derive(Default)]
-pub struct Verdicts(Vec<String>);
+pub struct Verdicts {
+    /// The part that is running, which begins each of its rows.
+    pub part: String,
+    rows: Vec<String>,
+}
 
 impl Verdicts {
     pub fn add(&mut self, measure: &str, value: f64, target: Target) {
@@ -22,12 +26,12 @@ impl Verdicts {
             Target::None => (String::new(), None),
         };
         let verdict = is_met.map_or("", |is_met| if is_met { "yes" } else { "**no**" });
-        self.0.push(format!("| {measure} | {} | {goal} | {verdict} |", number(value)));
+        self.rows.push(format!("| `{}` | {measure} | {} | {goal} | {verdict} |", self.part, number(value)));
     }
 
     pub fn print(&self) {
-        table("Targets", &["Measure", "Measured", "Target", "Met"]);
-        self.0.iter().for_each(|row| println!("{row}"));
+        table("Targets", &["Part", "Measure", "Measured", "Target", "Met"]);
+        self.rows.iter().for_each(|row| println!("{row}"));
     }
 }
 
@@ -44,8 +48,6 @@ pub fn figures_rows(name: &str, runs: &[Run<'_>], rounds: &[Rounds]) {
     for (index, (run, figures)) in runs.iter().zip(rounds.iter().map(Rounds::medians)).enumerate() {
         let subject = match run.subject {
             Subject::Guestpass => "guestpass",
-            Subject::Release => "the release",
-            Subject::Floor => "the floor",
             Subject::Plain => "plain calls",
             Subject::BareCreate => "a bare create",
             Subject::Baseline => "the baseline",

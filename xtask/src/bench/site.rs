@@ -1,26 +1,27 @@
 //! A populated project with guestpass running on it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use tokio_postgres::Client;
 
+use super::app::{self, Adapter};
 use super::load::Callers;
 use crate::doubles::resend::WEBHOOK_SECRET;
 use crate::doubles::smtp_sink::SmtpSink;
 use crate::server::{self, Server};
-use crate::stack::{Gateway, Postgres, Project, ProjectOptions, migrations, repo_root};
+use crate::stack::{Gateway, Postgres, Project, ProjectOptions};
 use crate::waiting::until;
 
 /// Counting stays on, as it is by default, with a limit that no run reaches.
-pub const INVITES_PER_ADMIN: u32 = 1_000_000_000;
+const INVITES_PER_ADMIN: u32 = 1_000_000_000;
 
 pub struct Site {
     pub guestpass: Server,
-    /// The baseline as usually written, and with the placeholder hash.
+    /// The baseline as usually written, and with the placeholder hash. Only the example app has them.
     pub baselines: Vec<Server>,
     pub settings: Vec<(&'static str, String)>,
-    pub admin_id: String,
+    pub adapter: Adapter,
     pub admin_token: String,
     pub callers: Callers,
     pub smtp: SmtpSink,
@@ -34,37 +35,21 @@ pub struct Guest {
     pub user_id: String,
     pub invite_id: Option<i64>,
     pub token: String,
-    pub token_hash: String,
 }
 
 impl Site {
-    pub async fn start(postgres: &Postgres, binary: &Path, users: i32, invites: i32) -> Result<Self> {
-        Self::on_schema(postgres, binary, &migrations::example_files()?, users, invites).await
-    }
-
-    /// An older binary, on the example app as the last release left it.
-    pub async fn of_release(postgres: &Postgres, binary: &Path) -> Result<Self> {
-        let last =
-            crate::sql::released_migrations(repo_root())?.into_iter().max().context("there is no release")?;
-        let mut files = migrations::example_files()?;
-        files.retain(|file| file.file_name().is_some_and(|name| *name <= *last.as_str()));
-        Self::on_schema(postgres, binary, &files, 1000, 1000).await
-    }
-
-    async fn on_schema(
+    pub async fn start(
         postgres: &Postgres,
         binary: &Path,
-        files: &[PathBuf],
+        adapter: Adapter,
         users: i32,
         invites: i32,
     ) -> Result<Self> {
         let smtp = SmtpSink::start().await?;
         let options = ProjectOptions { smtp_port: Some(smtp.port()), ..ProjectOptions::default() };
         let project = Project::start(postgres, options).await?;
-        project.migrate(files).await?;
-        project.seed().await?;
+        app::install(&project, binary, adapter).await?;
         let db = project.connect_superuser().await?;
-        db.batch_execute(&std::fs::read_to_string(repo_root().join("bench/schema.sql"))?).await?;
         db.batch_execute(include_str!("fixtures.sql")).await?;
         db.execute("select bench.populate($1, $2)", &[&users, &invites]).await?;
         db.batch_execute("vacuum analyze").await?;
@@ -78,16 +63,14 @@ impl Site {
             ("SMTP_URL", smtp.url()),
             ("RESEND_WEBHOOK_SECRET", WEBHOOK_SECRET.into()),
             ("INVITES_PER_ADMIN_PER_HOUR", INVITES_PER_ADMIN.to_string()),
-            // Or it would send the mail that the floor queues, in the floor's time.
+            // Or it would send by SMTP what the server on Resend queues.
             ("MAIL_POLL_SECONDS", "3600".into()),
         ]);
 
-        let owner =
-            db.query_one("select owner_id::text from public.tablos where id = 'website'", &[]).await?;
         Ok(Self {
             guestpass: Server::guestpass(binary, &settings).await?,
             baselines: Vec::new(),
-            admin_id: owner.get(0),
+            adapter,
             admin_token: project.sign_in_admin().await?,
             settings,
             callers: Callers::new(),
@@ -107,7 +90,6 @@ impl Site {
             user_id: row.get(1),
             invite_id: row.get(2),
             token: row.get(3),
-            token_hash: row.get(4),
         };
         Ok(rows.into_iter().map(guest).collect())
     }
@@ -120,10 +102,5 @@ impl Site {
     pub async fn wait_for_outbox(&self) -> Result<()> {
         let queued = "select from guestpass.outbox where state = 'queued' limit 1";
         until("the outbox to empty", async || Ok(self.db.query_opt(queued, &[]).await?.is_none())).await
-    }
-
-    /// For mail that the floor queued, which has no sender.
-    pub async fn discard_outbox(&self) -> Result<()> {
-        Ok(self.db.batch_execute("update guestpass.outbox set state = 'sent' where state = 'queued'").await?)
     }
 }
