@@ -1,26 +1,42 @@
--- What `guestpass audit` asks. guestpass's notes say what was meant to be shared, and only the catalog
+-- What `guestpass audit` asks. guestpass's records say what was meant to be shared, and only the catalog
 -- says what a client can reach.
 
+-- It has its caller's rights, because the trials change role.
 create function public.guestpass_audit() returns json
-language plpgsql stable security definer set search_path = '' set statement_timeout = '60s' as $$
+language plpgsql stable set search_path = '' set statement_timeout = '60s' as $$
 begin
   perform guestpass.require_service_role();
+  return guestpass.audit_report(array(
+    select (t.kind, t.object, t.relation, a.has_rows, a.failure)::guestpass.trial_outcome
+    from guestpass.trials() t, guestpass.attempt(t.claims, t.statement) a
+  ));
+end $$;
+grant execute on function public.guestpass_audit to service_role;
+
+create function guestpass.audit_report(p_outcomes guestpass.trial_outcome[]) returns json
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_findings guestpass.finding[];
+begin
   if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
     return json_build_object(
       'confined', false,
       'reach', '{}'::json[],
       'findings', array[guestpass.unconfined_finding()],
-      'warnings', array(select guestpass.open_to_anon())
+      'warnings', array(select guestpass.open_to_anon(p_outcomes))
     );
   end if;
+  v_findings := array(select guestpass.findings());
   return json_build_object(
     'confined', true,
     'reach', array(select guestpass.reach()),
-    'findings', array(select guestpass.findings()),
-    'warnings', array(select guestpass.warnings())
+    'findings', v_findings || array(
+      select f from guestpass.trial_findings(p_outcomes) f where f.object not in (select known.object from unnest(v_findings) known)
+    ),
+    'warnings', array(select guestpass.warnings(p_outcomes))
   );
 end $$;
-grant execute on function public.guestpass_audit to service_role;
+grant execute on function guestpass.audit_report to service_role;
 
 create function guestpass.unconfined_finding() returns guestpass.finding
 language plpgsql stable set search_path = '' as $$
@@ -35,15 +51,18 @@ begin
   );
 end $$;
 
--- Null unless the address is a client's.
+-- Null unless the address is a guest's. A member gets the role that the gate would switch them to.
 create function public.guestpass_audit_claims(p_email text) returns json
 language plpgsql stable security definer set search_path = '' as $$
 begin
   perform guestpass.require_service_role();
   return json_build_object('claims', (
-    select json_build_object('sub', u.id, 'role', u.role, 'aud', u.aud, 'email', u.email, 'app_metadata', u.raw_app_meta_data)
-    from auth.users u
-    where u.id = guestpass.account_id(p_email) and (u.role = 'guestpass_client' or guestpass.is_flagged(u))
+    select json_build_object(
+      'sub', u.id, 'role', case when is_member_guest then 'guestpass_client' else u.role end,
+      'aud', u.aud, 'email', u.email, 'app_metadata', u.raw_app_meta_data
+    )
+    from auth.users u, lateral (select exists (select from guestpass.member_access m where m.user_id = u.id)) member (is_member_guest)
+    where u.id = guestpass.account_id(p_email) and (u.role = 'guestpass_client' or is_member_guest or guestpass.is_flagged(u))
   ));
 end $$;
 grant execute on function public.guestpass_audit_claims to service_role;
@@ -61,10 +80,11 @@ declare
 begin
   perform guestpass.require_service_role();
   v_own_role := current_setting('role');
-  perform set_config('request.jwt.claims', p_claims::text, true), set_config('role', p_claims ->> 'role', true);
+  perform set_config('request.jwt.claims', p_claims::text, true), set_config('role', p_claims ->> 'role', true),
+    set_config('request.headers', '{"x-guestpass": "client"}', true);
   for v_relation in
     select c.oid::regclass::text from pg_class c
-    where c.relkind in ('r', 'p', 'v', 'm', 'f') and c.relnamespace::regnamespace::text !~ '^(pg_|information_schema$)'
+    where c.relkind in ('r', 'p', 'v', 'm', 'f') and c.relnamespace::regnamespace::text !~ '^(pg_|(information_schema|guestpass_policy|extensions)$)'
       and has_schema_privilege(c.relnamespace, 'usage') and has_any_column_privilege(c.oid, 'select')
   loop
     begin

@@ -14,6 +14,8 @@ begin
     select distinct on (o.object) o.* from guestpass.shared_functions f, guestpass.unshared_overloads(to_regprocedure(f.signature)) o
     order by o.object;
   return query select * from guestpass.policy_findings();
+  return query select * from guestpass.missing_right_findings();
+  return query select * from guestpass.storage_role_findings();
   return query select * from guestpass.account_findings();
 end $$;
 
@@ -66,7 +68,9 @@ begin
       case
         when grantee = 0 then format('revoke %s on %s from public; grant %1$s on %2$s to anon, authenticated, service_role;', privileges, relation)
         when grantee <> 'guestpass_client'::regrole then format('revoke %s from guestpass_client;', grantee::regrole)
-        else concat_ws(' ', format('revoke %s on %s from guestpass_client;', privileges, relation), guestpass.sharing_again(relation))
+        else concat_ws(' ', format('revoke %s on %s from guestpass_client;', privileges, relation), case
+          when guestpass.shared_columns(relation) is not null then guestpass.rewriting(relation)
+        end)
       end
     from (
       select g.relation, g.grantee,
@@ -90,36 +94,52 @@ create function guestpass.policy_findings() returns setof guestpass.finding
 language plpgsql stable set search_path = '' as $$
 begin
   return query
-    select s.relation::text, 'Its policies for clients are no longer those that share wrote.', guestpass.sharing_again(s.relation)
-    from guestpass.shared_relations s join pg_class c on c.oid = s.relation
-    where c.relkind <> 'v' and not s.seals && guestpass.seals(s.relation)
+    select each::text, coalesce('guestpass had to shut it, or its writes. ' || w.problem, 'Its policies for clients are no longer those that guestpass wrote.'),
+      guestpass.rewriting(each)
+    from guestpass.shared_tables() each left join guestpass.written_policies w on w.relation = each
+    where w.problem is not null or (w.checksums && guestpass.checksums(each)) is not true
     order by 1;
   return query
     select 'storage.objects', 'It has no row security, so clients read every object.', 'alter table storage.objects enable row level security;'
     from pg_class where oid = to_regclass('storage.objects') and not relrowsecurity and exists (select from guestpass.shared_buckets);
-  return query
-    select 'storage.objects', 'Its policies for clients are no longer those that share_bucket wrote.',
-      format('select guestpass.share_bucket(%L%s);', b.name, ', only_when => ' || quote_literal(b.only_when))
-    from guestpass.shared_buckets b where not b.seals && guestpass.seals(to_regclass('storage.objects'))
-    limit 1;
 end $$;
 
--- The call that shares no more than was shared. Null for what never was.
-create function guestpass.sharing_again(p_relation regclass) returns text
+-- The call that writes a table's policies again, or gives up what can no longer be written.
+create function guestpass.rewriting(p_relation regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return (
-    select case
-      when kept = '{}' or (s.parent is not null and (guestpass.noted_way(s.relation)).oid is null)
-      then format('select guestpass.unshare(%L);', s.relation)
-      else format(
-        'select guestpass.share(%L, columns => %L%s);', s.relation, kept, ', only_when => ' || quote_literal(s.only_when)
-      )
-    end
-    from guestpass.shared_relations s,
-      lateral (select array(select name from unnest(s.columns) name where name = any (guestpass.column_names(s.relation)))) still (kept)
-    where s.relation = p_relation
-  );
+  if guestpass.shared_columns(p_relation) is not null and not guestpass.is_view(p_relation) and (
+    guestpass.shared_columns(p_relation) = '{}'
+    or (guestpass.sharing_kind(p_relation) = 'rows' and not guestpass.has_usable_keys(p_relation))
+    or exists (
+      select from guestpass.host_expressions() e
+      where e.relation = p_relation and e.source is not null and guestpass.printed_expression(e.relation, e.source) is null
+    )
+  ) then
+    return format('select guestpass.unshare(%L);', p_relation);
+  elsif exists (select from guestpass.written_policies w join guestpass.allowed_writes using (relation) where relation = p_relation and w.problem is not null) then
+    return format('select guestpass.allow_writes(%L, commands => ''{}'');', p_relation);
+  end if;
+  return format('select guestpass.rewrite_policies(%L);', p_relation);
+end $$;
+
+-- What members have, and a client's request needs too.
+create function guestpass.missing_right_findings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select 'schema ' || each, 'Members may use it and clients may not, so its functions and types fail for them, or silently compare in another way.',
+      format('grant usage on schema %s to guestpass_client;', each)
+    from guestpass.missing_schemas() each;
+  return query
+    select distinct each::text, format('An insert into %s draws from it, and clients may not.', s.relation),
+      format('grant usage on sequence %s to guestpass_client;', each)
+    from guestpass.shared_relations s, guestpass.sequences_of(s.relation) each
+    where has_any_column_privilege('guestpass_client', s.relation, 'insert') and not has_sequence_privilege('guestpass_client', each, 'usage, update');
+  return query
+    select guestpass.tablo_table()::text, 'The type of its key has changed, and the adapter still casts ids to the old one.',
+      format('select guestpass.rewrite_policies(%L);', guestpass.tablo_table())
+    where guestpass.has_stale_tablo_key();
 end $$;
 
 -- The adapter of `guestpass init` has no flag but the role, so there Auth's app_metadata stands in.

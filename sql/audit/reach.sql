@@ -11,30 +11,51 @@ create type guestpass.reachable as (
   rule text
 );
 
--- Each privilege on a relation that holds for the role, and whether the host meant it to: a read of
--- shared columns, or a write on something shared that was granted to the role by name.
+-- Each privilege on a relation that holds for the role, and whether the host meant it to: a read of shared
+-- columns, a write that a rule allows, or another write of shared rows that was granted to the role by name.
+-- Left out are the views that policies read, and extensions' own in the schema `extensions`, which no request reaches.
 create function guestpass.client_grants()
 returns table (relation regclass, grantee oid, privilege text, column_name text, is_meant boolean)
 language plpgsql stable set search_path = '' as $$
 begin
   return query
     select c.oid::regclass, g.grantee, g.privilege, g.column_name, coalesce(case
-      when g.privilege = 'select' and g.column_name is null then guestpass.column_names(c.oid) <@ shared.columns
-      when g.privilege = 'select' then g.column_name = any (shared.columns)
-      else g.privilege <> 'truncate' and g.grantee = 'guestpass_client'::regrole and shared.columns is not null
+      when g.privilege = 'select' then granted.columns <@ shared.columns
+      when g.privilege = 'truncate' or g.grantee <> 'guestpass_client'::regrole or shared.kind <> 'rows' then false
+      when g.privilege <> 'delete' and g.privilege = any (rule.commands) then granted.columns <@ guestpass.granted_columns(rule)
+      else shared.columns is not null
     end, false)
     from pg_class c
     cross join guestpass.grants_on(c.oid) g
+    cross join guestpass.write_rule(c.oid) rule
+    cross join lateral (select case when g.column_name is null then guestpass.column_names(c.oid) else array[g.column_name] end) granted (columns)
     left join lateral (
-      select s.columns from guestpass.shared_relations s where s.relation = c.oid
+      select guestpass.shared_columns(c.oid), s.kind from guestpass.shared_relations s where s.relation = c.oid
       union all
-      select guestpass.column_names(c.oid)
+      select guestpass.column_names(c.oid), 'rows'
       where c.oid = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets)
-    ) shared on true
+    ) shared (columns, kind) on true
     where c.relkind in ('r', 'p', 'v', 'm', 'f') and c.relnamespace::regnamespace::text !~ '^(pg_|information_schema$)'
       and has_schema_privilege('guestpass_client', c.relnamespace, 'usage')
       and g.privilege in ('select', 'insert', 'update', 'delete', 'truncate')
-      and case when g.grantee = 0 then true else pg_has_role('guestpass_client', g.grantee, 'usage') end;
+      and case when g.grantee = 0 then true else pg_has_role('guestpass_client', g.grantee, 'usage') end
+      and not (g.privilege = 'select' and c.relnamespace = 'guestpass_policy'::regnamespace and guestpass.is_generated('pg_class', c.oid))
+      and not (c.relnamespace::regnamespace::text = 'extensions' and guestpass.is_extensions_grant(c.oid, g.grantee));
+end $$;
+
+-- The writes that the host granted to the role by name, and that no rule checks.
+create function guestpass.writes_by_hand() returns table (relation regclass, commands text[], columns text[])
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select g.relation, array_agg(distinct g.privilege), case
+      when bool_or(g.column_name is null and g.privilege <> 'delete') then guestpass.column_names(g.relation)
+      else array_remove(array_agg(distinct g.column_name), null)
+    end
+    from guestpass.client_grants() g
+    where g.is_meant and g.privilege <> 'select'
+      and not exists (select from guestpass.our_policies(g.relation) p where p.polname = guestpass.policy_name(g.privilege))
+    group by g.relation order by g.relation::text;
 end $$;
 
 create function guestpass.reach() returns setof guestpass.reachable
@@ -45,14 +66,17 @@ begin
       array(
         select name from unnest(guestpass.column_names(c.oid)) name where has_column_privilege('guestpass_client', c.oid, name, 'select')
       ),
-      g.is_shared, concat_ws('; ', guestpass.rule_of(c.oid), 'writes granted by name: ' || g.writes, 'NOT SHARED: granted to ' || g.strays)
+      g.is_shared, concat_ws('; ',
+        guestpass.describe_reads(c.oid), guestpass.describe_writes(guestpass.write_rule(c.oid)),
+        'writes granted by name: ' || array_to_string(by_hand.commands, ', '), 'NOT SHARED: granted to ' || g.strays
+      )
     from (
       select relation, array_agg(distinct privilege) as privileges, bool_and(is_meant) as is_shared,
-        string_agg(distinct privilege, ', ') filter (where is_meant and privilege <> 'select') as writes,
         string_agg(distinct guestpass.grantee_name(grantee), ', ') filter (where not is_meant) as strays
       from guestpass.client_grants() group by relation
     ) g
     join pg_class c on c.oid = g.relation
+    left join guestpass.writes_by_hand() by_hand on by_hand.relation = g.relation
     order by 2;
 
   return query
@@ -72,28 +96,10 @@ begin
     order by 2;
 
   return query
-    select 'bucket', name, '{select}'::text[], '{}'::text[], true,
-      concat_ws(', only when ', 'objects whose first folder is one of their tablos', only_when)
-    from guestpass.shared_buckets order by 2;
-end $$;
-
-create function guestpass.rule_of(p_relation regclass) returns text
-language plpgsql stable set search_path = '' as $$
-begin
-  if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
-    return 'objects of shared buckets';
-  end if;
-  return (
-    select concat_ws(', only when ', case
-      when s.parent is not null then format(
-        'rows whose %s leads to a visible row of %s',
-        guestpass.quoted_list(guestpass.column_names(s.relation, coalesce((guestpass.noted_way(s.relation)).conkey, '{}'))), s.parent
-      )
-      when s.relation = guestpass.tablo_table() then 'their tablos'
-      else 'what its shared tables show'
-    end, s.only_when)
-    from guestpass.shared_relations s where s.relation = p_relation
-  );
+    select 'bucket', b.name, '{select}' || case when b.allows_uploads then '{insert, update, delete}' else coalesce(by_hand.commands, '{}') end,
+      '{}'::text[], true, concat_ws('; ', guestpass.describe_bucket(b), 'writes granted by name: ' || array_to_string(by_hand.commands, ', '))
+    from guestpass.shared_buckets b left join guestpass.writes_by_hand() by_hand on by_hand.relation = to_regclass('storage.objects')
+    order by 2;
 end $$;
 
 create function guestpass.grantee_name(p_grantee oid) returns text

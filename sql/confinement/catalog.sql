@@ -72,3 +72,37 @@ begin
   perform set_config('search_path', 'public, extensions', true);
   execute p_statement;
 end $$;
+
+-- The name by which a policy or a query refers to the table.
+create function guestpass.alias(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select quote_ident(relname) from pg_class where oid = p_table);
+end $$;
+
+create function guestpass.is_view(p_relation regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from pg_class where oid = p_relation and relkind = 'v');
+end $$;
+
+-- Null if the table has no primary key.
+create function guestpass.primary_key_columns(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select guestpass.column_names(p_table, conkey) from pg_constraint where conrelid = p_table and contype = 'p');
+end $$;
+
+-- For a domain, the type under it.
+create function guestpass.column_type(p_table regclass, p_column text) returns pg_type
+language plpgsql stable set search_path = '' as $$
+declare
+  v_type pg_type := (
+    select t from pg_attribute a join pg_type t on t.oid = a.atttypid where a.attrelid = p_table and a.attname = p_column
+  );
+begin
+  while v_type.typtype = 'd' loop
+    v_type := (select t from pg_type t where t.oid = v_type.typbasetype);
+  end loop;
+  return v_type;
+end $$;

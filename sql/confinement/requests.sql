@@ -32,26 +32,29 @@ begin
   );
 end $$;
 
--- A write needs a grant that names the role: one to PUBLIC does not count.
+-- A write needs a grant that names the role: one to PUBLIC does not count. A member's needs the host's word too.
 create function guestpass.admits_to_relation(p_schema oid, p_name name, p_method text) returns boolean
 language plpgsql stable set search_path = '' as $$
 declare
+  v_command constant text := case p_method when 'DELETE' then 'delete' when 'PATCH' then 'update' else 'insert' end;
   v_relation oid;
+  v_kind text;
 begin
-  select c.oid into v_relation
+  select c.oid, s.kind into v_relation, v_kind
   from pg_class c join guestpass.shared_relations s on s.relation = c.oid
   where c.relname = p_name and c.relnamespace = p_schema and case
     when c.relkind = 'v' then guestpass.runs_as_caller(c.oid)
-    else c.relrowsecurity and exists (select from pg_policy p where p.polrelid = c.oid and p.polname = guestpass.fence_name())
+    else c.relrowsecurity and exists (select from pg_policy p where p.polrelid = c.oid and p.polname = guestpass.policy_name('rows'))
   end;
   if not found or p_method in ('GET', 'HEAD') then
     return found;
   end if;
-  return exists (
-    select from guestpass.grants_on(v_relation) g
-    where g.grantee = 'guestpass_client'::regrole
-      and g.privilege = case p_method when 'DELETE' then 'delete' when 'PATCH' then 'update' else 'insert' end
-  );
+  return v_kind = 'rows'
+    and exists (select from guestpass.grants_on(v_relation) g where g.grantee = 'guestpass_client'::regrole and g.privilege = v_command)
+    and (
+      not guestpass_policy.is_member_guest()
+      or exists (select from guestpass.allowed_writes w where w.relation = v_relation and w.members and v_command = any (w.commands))
+    );
 end $$;
 
 -- Which overload runs depends on arguments that the gate cannot see, so all must be shared.

@@ -5,6 +5,7 @@ language plpgsql set search_path = '' as $$
 begin
   perform guestpass.require_confinable_adapter();
   perform guestpass.ensure_client_role();
+  perform guestpass.grant_helpers();
   perform guestpass.set_gate();
   perform guestpass.watch_tablo_deletions();
   perform guestpass.give_client_role(array(select id from auth.users u where guestpass.is_flagged(u)));
@@ -20,12 +21,7 @@ begin
   if guestpass.has_init_adapter() and exists (select from auth.users where role = 'guestpass_client') then
     raise 'With the adapter of `guestpass init`, an account without the role guestpass_client is a member. Erase or promote every client first.';
   end if;
-  perform guestpass.forget_dropped_relations();
-  perform guestpass.unshare(relation) from unnest(array(select s.relation from guestpass.shared_relations s)) relation;
-  perform guestpass.unshare_bucket(name) from unnest(array(select b.name from guestpass.shared_buckets b)) name;
-  perform guestpass.unshare_function(to_regprocedure(signature))
-  from unnest(array(select f.signature from guestpass.shared_functions f)) signature
-  where to_regprocedure(signature) is not null;
+  perform guestpass.unshare_everything();
   -- Before the triggers come back, so that none of them takes this for news of a member.
   update auth.users set role = 'authenticated' where role = 'guestpass_client';
   perform guestpass.restore_signup_triggers();
@@ -57,7 +53,6 @@ end $$;
 create function guestpass.ensure_client_role() returns void
 language plpgsql set search_path = '' as $$
 declare
-  c_may_switch constant text := case when current_setting('server_version_num')::int >= 160000 then 'set' else 'member' end;
   v_member name;
 begin
   if to_regrole('guestpass_client') is null then
@@ -68,10 +63,16 @@ begin
   end if;
   -- PostgREST switches to the role for a client's request, and share does for its trial.
   foreach v_member in array array['authenticator', current_user] loop
-    if not pg_has_role(v_member, 'guestpass_client', c_may_switch) then
+    if not guestpass.can_take_client_role(v_member) then
       execute format('grant guestpass_client to %I', v_member);
     end if;
   end loop;
+end $$;
+
+create function guestpass.can_take_client_role(p_role name) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return pg_has_role(p_role, 'guestpass_client', case when current_setting('server_version_num')::int >= 160000 then 'set' else 'member' end);
 end $$;
 
 -- The same as guestpass.account's is_client, cheaply enough to ask of every user.

@@ -7,16 +7,19 @@ use serde::Serialize;
 use super::{Outcome, missing_gate};
 use crate::config::{Settings, SupabaseConfig};
 use crate::domain::EmailAddress;
-use crate::supabase::{Audit, Auth, Finding, Reachable, Supabase, is_gate_missing};
+use crate::supabase::{Audit, Auth, Finding, Reachable, Suggestion, Supabase, is_gate_missing};
 
 #[derive(clap::Args)]
 pub struct Options {
     /// Print one JSON object.
     #[arg(long)]
     json: bool,
-    /// Also count the rows that this client can read. It changes nothing.
+    /// Also count the rows that this guest can read. It changes nothing.
     #[arg(long = "as", value_name = "ADDRESS", value_parser = |text: &str| EmailAddress::parse(text))]
     client: Option<EmailAddress>,
+    /// Instead, print a line of SQL, commented out, for each table that could be shared and is not.
+    #[arg(long, conflicts_with = "client")]
+    suggest: bool,
 }
 
 #[derive(Serialize)]
@@ -35,6 +38,9 @@ pub async fn run(mut settings: Settings, options: Options) -> Outcome {
     let config = config.expect("a missing setting is reported above");
     let Supabase { auth, database, http, .. } = Supabase::new(config.clone())?;
 
+    if options.suggest {
+        return suggest(&database.sharing_suggestions().await?, options.json);
+    }
     let mut audit = match database.audit().await {
         Err(_) if is_gate_missing(&http, &config).await => {
             return Err(format!("{}.\n{}", missing_gate::PROBLEM, missing_gate::advice()).into());
@@ -43,12 +49,9 @@ pub async fn run(mut settings: Settings, options: Options) -> Outcome {
     };
     audit.warnings.extend(open_sign_ups(&auth).await);
     let rows = match &options.client {
-        Some(email) => Some(
-            database
-                .rows_read_by(email)
-                .await?
-                .ok_or_else(|| format!("{} is no client's address", email.as_str()))?,
-        ),
+        Some(email) => Some(database.rows_read_by(email).await?.ok_or_else(|| {
+            format!("{} is no client's address, nor that of a member who is a guest", email.as_str())
+        })?),
         None => None,
     };
     let report = Report { passed: audit.findings.is_empty(), audit, rows };
@@ -61,7 +64,28 @@ pub async fn run(mut settings: Settings, options: Options) -> Outcome {
     }
 }
 
-pub fn describe(Finding { object, problem, fix }: &Finding) -> String {
+/// Standard output holds the calls alone, so that it can be appended to a migration.
+fn suggest(suggestions: &[Suggestion], as_json: bool) -> Outcome {
+    if as_json {
+        println!("{}", serde_json::to_string_pretty(&serde_json::json!({ "suggestions": suggestions }))?);
+        return Ok(());
+    }
+    for Suggestion { call, note } in suggestions {
+        match (call.as_deref().map(printable), note.as_deref().map(printable)) {
+            (Some(call), Some(note)) => println!("-- {call} -- {note}"),
+            (Some(call), None) => println!("-- {call}"),
+            (None, note) => eprintln!("Not suggested: {}", note.unwrap_or_default()),
+        }
+    }
+    if suggestions.iter().any(|suggestion| suggestion.call.is_some()) {
+        eprintln!("Read each line, take out what clients must not see, and uncomment it in a new migration.");
+    } else {
+        eprintln!("There is no table left to suggest.");
+    }
+    Ok(())
+}
+
+pub fn describe(Finding { object, problem, fix, .. }: &Finding) -> String {
     let fix = fix.iter().map(|sql| format!("\n{}", printable(sql)));
     format!("{}: {}{}", printable(object), printable(problem), fix.collect::<String>())
 }
@@ -75,15 +99,11 @@ async fn open_sign_ups(auth: &Auth) -> Option<Finding> {
         Ok(_) => return None,
         Err(fault) => format!("Auth did not say whether they are open: {fault}"),
     };
-    Some(Finding { object: "sign-ups".into(), problem, fix: None })
+    Some(Finding { object: "sign-ups".into(), problem, fix: None, group: None })
 }
 
 impl Report {
     fn text(&self) -> String {
-        let notes = |verdict: &str, findings: &[Finding]| {
-            let note = |finding| format!("{verdict}  {}", describe(finding).replace('\n', "\n      "));
-            findings.iter().map(note).collect::<Vec<_>>().join("\n")
-        };
         let verdict = if self.passed { "Passed: clients reach only what is shared." } else { "" };
         let parts = [
             self.table(),
@@ -132,6 +152,24 @@ impl Report {
         };
         lines.iter().map(line).collect::<Vec<_>>().join("\n")
     }
+}
+
+/// Those of one group are printed as its heading and their names, unless there is only one.
+fn notes(verdict: &str, findings: &[Finding]) -> String {
+    let note = |alike: &[Finding]| {
+        let text = match alike {
+            [Finding { group: Some(heading), fix, .. }, _, ..] => {
+                let names: Vec<_> = alike.iter().map(|finding| printable(&finding.object)).collect();
+                let lines =
+                    names.chunks(4).map(|names| names.join(", ")).chain(fix.as_deref().map(printable));
+                format!("{heading} ({}):\n{}", alike.len(), lines.collect::<Vec<_>>().join("\n"))
+            }
+            _ => alike.iter().map(describe).collect(),
+        };
+        format!("{verdict}  {}", text.replace('\n', "\n      "))
+    };
+    let groups = findings.chunk_by(|one, next| one.group.is_some() && one.group == next.group);
+    groups.map(note).collect::<Vec<_>>().join("\n")
 }
 
 /// A name from the database must not move the cursor or start a line.

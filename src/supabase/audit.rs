@@ -37,6 +37,16 @@ pub struct Finding {
     pub problem: String,
     /// SQL that mends it. Only a warning may have none.
     pub fix: Option<String>,
+    /// A heading that warnings of one kind share.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub group: Option<String>,
+}
+
+#[derive(Deserialize, Serialize)]
+pub struct Suggestion {
+    /// None for a table that cannot be shared as it is. The note then says why.
+    pub call: Option<String>,
+    pub note: Option<String>,
 }
 
 impl Database {
@@ -44,8 +54,17 @@ impl Database {
         self.rpc.call_within(DEADLINE, "guestpass_audit", json!({})).await
     }
 
-    /// How many rows a client reads in each relation, or `None` where the read fails. Nothing for an
-    /// address that is no client's.
+    pub async fn sharing_suggestions(&self) -> Result<Vec<Suggestion>, RpcError> {
+        #[derive(Deserialize)]
+        struct Reply {
+            suggestions: Vec<Suggestion>,
+        }
+        let reply = self.rpc.call_within(DEADLINE, "guestpass_audit_suggestions", json!({}));
+        reply.await.map(|Reply { suggestions }| suggestions)
+    }
+
+    /// How many rows a guest reads in each relation, or `None` where the read fails. Nothing for an
+    /// address that is no guest's.
     pub async fn rows_read_by(
         &self,
         email: &EmailAddress,

@@ -13,7 +13,7 @@ mod signing_keys;
 mod upstream;
 mod user_tokens;
 
-pub use audit::{Audit, Finding, Reachable};
+pub use audit::{Audit, Finding, Reachable, Suggestion};
 pub use auth::{Auth, Creation, PasswordUpdate};
 pub use database::{Assessment, Database, MemberRow, Outcome, SCHEMA_VERSION, Terms};
 pub use gate::is_gate_missing;

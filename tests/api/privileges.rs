@@ -79,9 +79,10 @@ async fn assert_catalog_grants_nothing(world: &World) {
              where has_schema_privilege(role, oid, case nspname when 'guestpass_policy' then 'create' else 'usage, create' end)",
         ),
         (
-            "API roles may run no function but the two that PostgREST and policies call for them",
+            "API roles may run no function but those that PostgREST and policies call for them",
             "select name from functions, roles where has_function_privilege(role, oid, 'execute')
-               and name not in ('guestpass_policy.gate', 'guestpass_policy.has_member_access', 'guestpass_policy.tablo_ids')",
+               and name not in ('guestpass_policy.gate', 'guestpass_policy.has_member_access', 'guestpass_policy.tablo_ids',
+                 'guestpass_policy.uid')",
         ),
         (
             "API roles have no right to a table or column",

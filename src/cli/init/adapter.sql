@@ -129,6 +129,8 @@ begin
 
   execute format(c_define, 'tablo_table() returns regclass', 'stable', format('begin return %L::regclass; end', v_table));
   execute format(c_define, 'key_and_name() returns text[]', 'stable', format('begin return %L; end', array[v_key.name, v_name]));
+  -- Its type changes with the key's.
+  drop function if exists guestpass_host.tablo_key;
   -- An id is any text that a caller sent. One that is no valid key is a missing tablo, not an error.
   execute format(c_define, format('tablo_key(p_tablo_id text) returns %s', v_key.type), 'stable', format(
     'begin return p_tablo_id::%s; exception when data_exception or integrity_constraint_violation then return null; end', v_key.type

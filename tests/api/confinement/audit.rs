@@ -8,7 +8,7 @@ const GATE: &str = "do $$ begin execute format('alter role authenticator in data
 #[tokio::test]
 async fn each_kind_of_opening_fails_the_audit_and_its_fix_mends_it() {
     let app = App::shared().await;
-    let fence = r#""guestpass: clients keep to their tablos""#;
+    let policy = r#""guestpass: clients keep to their tablos""#;
     let (client, admin) = (&app.client, &app.admin);
     let set_role =
         |user: &Actor, role| format!("update auth.users set role = '{role}' where id = '{}'", user.id);
@@ -32,14 +32,17 @@ async fn each_kind_of_opening_fails_the_audit_and_its_fix_mends_it() {
         ("create table api.hidden (id int); grant select on api.hidden to public", "api.hidden"),
         ("alter table public.comments disable row level security", "public.comments"),
         ("alter table storage.objects disable row level security", "storage.objects"),
-        (&format!("drop policy {fence} on public.tasks"), "public.tasks"),
-        (&format!("alter policy {fence} on public.comments using (true)"), "public.comments"),
-        (&format!("alter policy {fence} on public.comments with check (true)"), "public.comments"),
-        (&format!("alter policy {fence} on public.projects to anon"), "public.projects"),
-        (&format!("alter policy {fence} on storage.objects using (true)"), "storage.objects"),
+        (&format!("drop policy {policy} on public.tasks"), "public.tasks"),
+        (&format!("alter policy {policy} on public.comments using (true)"), "public.comments"),
+        (&format!("alter policy {policy} on public.comments with check (true)"), "public.comments"),
+        (&format!("alter policy {policy} on public.projects to anon"), "public.projects"),
+        (&format!("alter policy {policy} on storage.objects using (true)"), "storage.objects"),
         (
-            "create or replace function guestpass_policy.comments_parents() returns table (key_1 bigint)
-             language sql security definer as 'select id from public.tasks'",
+            "do $$ declare v_view text; begin
+               for v_view in select viewname from pg_views where viewname like 'visible_tasks%' loop
+                 execute format('create or replace view guestpass_policy.%I as select id, project_id as guestpass_tablo from public.tasks', v_view);
+               end loop;
+             end $$",
             "public.comments",
         ),
         ("alter view public.task_titles set (security_invoker = off)", "public.task_titles"),

@@ -74,7 +74,8 @@ async fn a_restored_schema_stays_shut_until_the_sharing_lines_are_run_again() {
     world
         .db
         .script(
-            "truncate guestpass.shared_relations, guestpass.shared_functions, guestpass.settings;
+            "truncate guestpass.shared_relations, guestpass.shared_functions, guestpass.settings, guestpass.written_policies,
+               guestpass.expressions, guestpass.column_snapshots cascade;
              do $$ begin execute format('alter role authenticator in database %I reset all', current_database()); end $$",
         )
         .await;

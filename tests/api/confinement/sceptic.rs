@@ -134,7 +134,7 @@ async fn what_the_host_adds_later_is_shut() {
     assert_eq!(app.ids("comments").await, [1]);
     assert_eq!(read_as(&app.world.db, app.client.id, FILES).await, ["files:1/plan.pdf"]);
 
-    // A function made anew is not the one that was shared, and a fence that a cascade took is missed.
+    // A function made anew is not the one that was shared, and a policy that a cascade took is missed.
     app.change(
         "drop function public.progress(text), public.progress();
          create function public.progress() returns int language sql security definer return 1;
@@ -145,8 +145,11 @@ async fn what_the_host_adds_later_is_shut() {
     for path in ["/rpc/progress", "/task_titles", "/tasks?select=id", "/comments?select=id"] {
         assert_eq!(app.get(path).await.code(), "42501", "{path}");
     }
-    let policies = "select count(*) from pg_policies where tablename in ('tasks', 'comments') and policyname like 'guestpass%'";
-    assert_eq!(app.world.db.value::<i64>(policies, &[]).await, 0);
+    // An embed does not pass the gate, and the host's policy with no `to` clause would let it read every comment.
+    for table in ["tasks", "comments"] {
+        let query = format!("select id::text from public.{table}");
+        assert_eq!(read_as(&app.world.db, app.client.id, &query).await, [""; 0], "{table}");
+    }
 }
 
 /// Promise 24.

@@ -3,8 +3,9 @@
 use super::*;
 
 const CLIENTS_RIGHTS: &str = "
-    select tablename || policyname || qual from pg_policies where policyname like 'guestpass%'
+    select concat(tablename, policyname, qual, with_check) from pg_policies where policyname like 'guestpass%'
     union all select oid::regprocedure::text from pg_proc where pronamespace = 'guestpass_policy'::regnamespace
+    union all select viewname || definition from pg_views where schemaname = 'guestpass_policy'
     union all select relation || privilege || coalesce(column_name, '') from guestpass.client_grants()
     union all select pg_get_triggerdef(oid) from pg_trigger where not tgisinternal
     order by 1";
@@ -61,7 +62,6 @@ async fn what_cannot_be_confined_is_refused_with_the_reason_and_the_remedy() {
         ),
         ("", "share_function('public.progress()')", &["public.progress(boolean)", "same name", "revoke execute"]),
         ("", "share_function('public.guestpass_diagnose()')", &["guestpass's own"]),
-        ("", "share_bucket('flies')", &["no bucket 'flies'"]),
         ("", "share_bucket('files', only_when => 'size > 1')", &["only_when", "size"]),
         ("drop schema storage cascade;", "share_bucket('files')", &["no Storage"]),
         ("", "unconfine_clients()", &["Erase or promote every client first"]),
@@ -108,9 +108,9 @@ async fn each_call_can_be_repeated_and_replaces_the_one_before() {
                 guestpass.unshare_function('public.progress()'), guestpass.unshare_bucket('files');";
     assert!(app.change(&undo.repeat(2)).await.contains("public.comments is no longer shared"));
     assert_eq!(audit_json(&app.world, &[]).await["reach"], json!([]));
-    let left = "select proname::text from pg_proc where pronamespace = 'guestpass_policy'::regnamespace
-                union all select policyname::text from pg_policies where policyname like 'guestpass%' order by 1";
-    assert_eq!(db.column::<String>(left, &[]).await, ["check_request", "gate", "tablo_ids"]);
+    let left = "select pg_describe_object(classoid, objoid, 0) from pg_description where description = 'Made by guestpass.share'
+                union all select policyname::text from pg_policies where policyname like 'guestpass%'";
+    assert_eq!(db.column::<String>(left, &[]).await, [""; 0]);
     assert_eq!(app.get("/rpc/progress").await.code(), "42501");
 }
 

@@ -1,0 +1,71 @@
+-- Each rule in plain words.
+
+create function guestpass.describe_reads(p_relation regclass) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_shared constant guestpass.shared_relations := (select s from guestpass.shared_relations s where s.relation = p_relation);
+  v_pointers constant text := (
+    select string_agg(distinct format('%s.%s', k.relation, guestpass.quoted_list(k.columns)), ', ') from guestpass.pointers_to(p_relation) k
+    where v_shared.kind = 'referenced'
+  );
+begin
+  if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
+    return 'objects of shared buckets';
+  end if;
+  return nullif(concat(
+    case
+      when v_shared.kind is null then null
+      when v_shared.kind = 'empty' then 'no rows, and no refusal'
+      when v_shared.kind = 'lookup' then 'every row, while they have any tablo'
+      when v_shared.kind = 'referenced' then concat(
+        case when guestpass.user_column(p_relation) is not null then 'their own row, and ' end,
+        coalesce('rows that a visible row points to by ' || v_pointers, 'rows that a visible row points to, which no shared column does yet')
+      )
+      when p_relation = guestpass.tablo_table() then 'their tablos'
+      when guestpass.is_view(p_relation) then 'what its shared tables show'
+      else guestpass.describe_tablo_keys(p_relation)
+    end,
+    ', only when ' || v_shared.only_when,
+    case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then '; later columns too' end
+  ), '');
+end $$;
+
+create function guestpass.describe_tablo_keys(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select concat(
+      case when bool_and(guestpass.has_own_rows(k.parent)) then 'rows whose ' else 'the whole tenant''s rows whose ' end,
+      string_agg(format('%s leads to a visible row of %s%s', guestpass.quoted_list(k.columns), k.parent, ' (when ' || k.only_when || ')'), ', or whose '),
+      case when count(distinct k.columns) > 1 then ', if each of these keys that is set does' end
+    )
+    from guestpass.tablo_keys(p_table) k
+  );
+end $$;
+
+create function guestpass.describe_writes(p_rule guestpass.allowed_writes) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return 'they may ' || array_to_string(p_rule.commands, ', ') || concat(
+    ' (' || nullif(guestpass.quoted_list(p_rule.columns), '') || ')',
+    ' where they have the role ' || array_to_string(p_rule.roles, ' or '),
+    coalesce(', only rows whose ' || quote_ident(p_rule.author) || ' is their own', ', whoever wrote the row'),
+    case when p_rule.members then ', and so may members who are guests' end
+  );
+end $$;
+
+create function guestpass.describe_bucket(p_bucket guestpass.shared_buckets) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return concat(
+    coalesce(
+      'objects whose name is in ' || p_bucket.listed_in || '.' || quote_ident(p_bucket.path_column) || ' of a visible row',
+      format('objects whose %s is one of their tablos', coalesce(p_bucket.tablo_id, 'first folder'))
+    ),
+    ', only when ' || p_bucket.only_when,
+    case when p_bucket.allows_uploads then concat(
+      '; they may upload', case when p_bucket.listed_in is not null then ' into the folder named by their id' end,
+      ' where they have the role ' || array_to_string(p_bucket.upload_roles, ' or '), ', and replace or delete their own files'
+    ) end
+  );
+end $$;

@@ -1,0 +1,88 @@
+-- Where a guest's read would fail, differ from a member's, or show more than the host may think.
+
+create function guestpass.read_warnings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query select * from guestpass.pointer_warnings();
+  return query
+    select s.relation::text,
+      format('Every client reads all of its rows, although %s may say whose each one is.', guestpass.quoted_list(guestpass.owner_like_columns(s.relation))),
+      format('select guestpass.share_referenced(%L, columns => %L);', s.relation, guestpass.shared_columns(s.relation))
+    from guestpass.shared_relations s where s.kind = 'lookup' and s.only_when is null and guestpass.owner_like_columns(s.relation) <> '{}'
+    order by 1;
+  return query
+    select s.relation::text, 'No shared column points to it, so clients read none of its rows. Share the key''s column, or declare the key with link.', null
+    from guestpass.shared_relations s
+    where s.kind = 'referenced' and guestpass.user_column(s.relation) is null and not exists (select from guestpass.pointers_to(s.relation))
+    order by 1;
+  return query
+    select s.relation::text, format(
+      'A client''s select=* is refused, as is any query that names one of these shut columns: %s. Name the columns in the query, or share the table with columns => ''{*}''.',
+      guestpass.quoted_list(shut.columns)
+    ), null
+    from guestpass.shared_relations s, lateral (
+      select array(select name from unnest(guestpass.column_names(s.relation)) name where name <> all (guestpass.shared_columns(s.relation)))
+    ) shut (columns)
+    where shut.columns <> '{}' order by 1;
+  return query
+    select each::text, format(
+      'It is published to Realtime and shared without its primary key (%s), so a client who subscribes gets an event without values for every change, in any tablo. Share the key.',
+      guestpass.quoted_list(guestpass.primary_key_columns(each))
+    ), null
+    from guestpass.published_tables() each where not guestpass.primary_key_columns(each) <@ guestpass.shared_columns(each)
+    order by 1;
+  return query
+    select each::text, format('Your restrictive policy %I has no `to` clause, so it may hide shared rows from clients, or refuse their writes.', p.polname),
+      format('alter policy %I on %s to anon, authenticated;', p.polname, each)
+    from guestpass.shared_tables() each join pg_policy p on p.polrelid = each where not p.polpermissive and p.polroles = '{0}'
+    order by 1, 2;
+end $$;
+
+-- A member who sets a pointer to a stranger's row opens that row to their own client.
+create function guestpass.pointer_warnings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select s.relation::text, format(
+      'Members can write %s. One who sets a stranger''s id there shows that row to their own client. Give share_referenced an only_when that names the row `tablo`, such as ''org_id = tablo.org_id''.',
+      string_agg(distinct format('%s.%s', k.relation, guestpass.quoted_list(k.columns)), ', ')
+    ), null
+    from guestpass.shared_relations s, guestpass.pointers_to(s.relation) k
+    where s.kind = 'referenced' and not guestpass.names_tablo(s.relation, s.only_when)
+      and exists (select from unnest(k.columns) name where guestpass.can_members_write(k.relation, name))
+    group by s.relation order by 1;
+  return query
+    select 'bucket ' || b.name, format(
+      'Members can write %s.%I. One who sets a stranger''s file there shows it to their own client. Check the path in your own policy.', b.listed_in, column_name
+    ), null
+    from guestpass.shared_buckets b, guestpass.current_name(b.listed_in, b.path_column) column_name
+    where guestpass.can_members_write(b.listed_in, column_name) order by 1;
+end $$;
+
+-- By a grant and a policy for the same command.
+create function guestpass.can_members_write(p_table regclass, p_column text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+    select from pg_policy p join (values ('a', 'insert'), ('w', 'update')) command (code, name) on p.polcmd::text in ('*', command.code)
+    where p.polrelid = p_table and p.polpermissive and p.polroles && array[0, 'authenticated'::regrole::oid]
+      and has_column_privilege('authenticated', p_table, p_column, command.name)
+  );
+end $$;
+
+-- Columns that may say which tenant or user a row belongs to: keys, but for those to a look-up, and what looks like one.
+create function guestpass.owner_like_columns(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select name from unnest(guestpass.column_names(p_table)) name
+    where exists (
+        select from guestpass.keys_of(p_table) k
+        where name = any (k.columns) and k.parent <> p_table and guestpass.sharing_kind(k.parent) is distinct from 'lookup'
+      )
+      or name = any (guestpass.unchecked_key_columns(p_table))
+      or name ~* '^(owner|tenant|org|organi[sz]ation|workspace|team|account|company|user|author|creator)(_?id)?$'
+      or ((guestpass.column_type(p_table, name)).oid = 'uuid'::regtype and array[name] is distinct from guestpass.primary_key_columns(p_table)
+        and not exists (select from guestpass.keys_of(p_table) k where name = any (k.columns)))
+  );
+end $$;

@@ -1,0 +1,145 @@
+-- The host's own SQL: only_when and tablo_id. Each expression is parsed once, into a view that holds nothing
+-- else, and is copied into policies as Postgres prints it. So it cannot reach beyond its parentheses, and it
+-- follows the host's renames.
+
+create function guestpass.host_expressions() returns table (relation regclass, source text)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select s.relation, s.only_when from guestpass.shared_relations s
+    union select l.relation, l.only_when from guestpass.links l
+    union select to_regclass('storage.objects'), unnest(array[b.only_when, b.tablo_id]) from guestpass.shared_buckets b;
+end $$;
+
+-- p_argument names it in an error. All but a tablo_id must be conditions.
+create function guestpass.parse_expression(p_table regclass, p_source text, p_argument text, p_may_name_tablo boolean default false)
+returns void language plpgsql set search_path = '' as $$
+declare
+  c_query constant text := E'as select (select %s\n as guestpass_value from %s) as value from %s';
+  v_holder text := guestpass.object_name('expression', p_table, concat(p_table, p_source));
+  v_names_tablo boolean := false;
+begin
+  if p_source is null then
+    return;
+  end if;
+  delete from guestpass.expressions where relation = p_table and source = p_source;
+  perform guestpass.drop_holder(v_holder);
+  while to_regclass(v_holder) is not null loop
+    v_holder := v_holder || '_';
+  end loop;
+  begin
+    perform guestpass.create_object('view', v_holder, format(c_query, p_source, p_table, '(select) guestpass_row'));
+  exception when undefined_table or undefined_column then
+    if not p_may_name_tablo or p_source !~* '\mtablo\M' then
+      raise;
+    end if;
+    perform guestpass.create_object('view', v_holder, format(c_query, p_source, p_table, guestpass.tablo_table() || ' tablo'));
+    v_names_tablo := true;
+  end;
+  if p_argument <> 'tablo_id' and (guestpass.column_type(v_holder::regclass, 'value')).oid <> 'boolean'::regtype then
+    raise 'it is not of type boolean';
+  end if;
+  insert into guestpass.expressions values (p_table, p_source, v_holder::regclass, v_names_tablo);
+exception when others then
+  raise '% => % is not % on a row of %: %', p_argument, quote_literal(p_source),
+    case p_argument when 'tablo_id' then 'an expression' else 'a condition' end, p_table, sqlerrm;
+end $$;
+
+-- Unless it holds the expression of a table that has since been renamed.
+create function guestpass.drop_holder(p_name text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if to_regclass(p_name) not in (select holder from guestpass.expressions union all select 0) then
+    execute format('drop view %s', p_name);
+  end if;
+end $$;
+
+-- With each column named by its table. Null if the host's `drop … cascade` took the view.
+create function guestpass.printed_expression(p_table regclass, p_source text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select '(' || substring(pg_get_viewdef(holder) from '^\s*SELECT \( SELECT (.*) AS guestpass_value\s+FROM ') || ')'
+    from guestpass.expressions where relation = p_table and source = p_source
+  );
+end $$;
+
+create function guestpass.names_tablo(p_table regclass, p_source text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from guestpass.expressions where relation = p_table and source = p_source and names_tablo);
+end $$;
+
+-- The view's own query has one already.
+create function guestpass.has_subquery(p_table regclass, p_source text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+    select from guestpass.expressions e join pg_rewrite r on r.ev_class = e.holder
+    where e.relation = p_table and e.source = p_source and r.ev_action::text like '%{SUBLINK%{SUBLINK%'
+  );
+end $$;
+
+create function guestpass.calls_hosts_function(p_table regclass, p_source text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+    select from guestpass.expressions e
+    join pg_rewrite r on r.ev_class = e.holder
+    join pg_depend d on (d.classid, d.objid, d.refclassid) = ('pg_rewrite'::regclass, r.oid, 'pg_proc'::regclass)
+    join pg_proc p on p.oid = d.refobjid
+    where e.relation = p_table and e.source = p_source
+      and guestpass.is_hosts_schema(p.pronamespace) and not guestpass.is_from_extension('pg_proc', p.oid)
+  );
+end $$;
+
+-- The expression for a 'policy' or a 'view', or null for none. A client cannot read what a subquery reads, so
+-- in a policy one runs with the owner's rights. A view gives those to its subqueries and not to its functions.
+create function guestpass.host_sql(p_table regclass, p_source text, p_place text, p_argument text default 'only_when') returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_type constant text := case p_argument when 'tablo_id' then 'text' else 'boolean' end;
+  v_sql text;
+begin
+  if p_source is null then
+    return null;
+  elsif guestpass.printed_expression(p_table, p_source) is null then
+    perform guestpass.parse_expression(p_table, p_source, p_argument, guestpass.sharing_kind(p_table) is not distinct from 'referenced');
+  end if;
+  v_sql := guestpass.printed_expression(p_table, p_source) || case when v_type = 'text' then '::text' else '' end;
+  if v_sql is null then
+    raise '% => % cannot be read back from its view. Write it as one expression.', p_argument, quote_literal(p_source);
+  elsif (case p_place when 'policy' then guestpass.has_subquery(p_table, p_source) else guestpass.calls_hosts_function(p_table, p_source) end) then
+    return guestpass.with_owners_rights(p_argument, p_table, v_sql, v_type, guestpass.names_tablo(p_table, p_source));
+  end if;
+  return v_sql;
+end $$;
+
+create function guestpass.only_when(p_table regclass, p_place text) returns text
+language plpgsql set search_path = '' as $$
+begin
+  return guestpass.host_sql(p_table, (select only_when from guestpass.shared_relations where relation = p_table), p_place);
+end $$;
+
+-- The columns that printed SQL may read from the row. A name that only begins another's is counted too.
+create function guestpass.columns_in(p_table regclass, p_sql text, p_alias text) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select name from unnest(guestpass.column_names(p_table)) name
+    where strpos(p_sql, format('%s.%I', p_alias, name)) > 0 or strpos(p_sql, p_alias || '.*') > 0
+  );
+end $$;
+
+-- These two leave out null conditions, and give null when none remains.
+create function guestpass.all_of(variadic p_conditions text[]) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return '(' || nullif(array_to_string(p_conditions, ' and '), '') || ')';
+end $$;
+
+create function guestpass.any_of(variadic p_conditions text[]) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return '(' || nullif(array_to_string(p_conditions, ' or '), '') || ')';
+end $$;

@@ -1,0 +1,160 @@
+-- What a guest may write into a column that points somewhere. Whatever they write becomes a pointer, so it
+-- must lead to something that they could already see through the row's tablo.
+
+create type guestpass.value_check as (
+  -- An update that leaves all of these as they were is not asked.
+  columns text[],
+  test text
+);
+
+create function guestpass.value_checks(p_rule guestpass.allowed_writes) returns setof guestpass.value_check
+language plpgsql set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_writable constant text[] := array_remove(p_rule.columns, p_rule.author);
+  v_tablo_keys constant guestpass.key[] := array(select k from guestpass.tablo_keys(v_table) k);
+  v_key guestpass.key;
+  v_condition text;
+  v_columns text[];
+begin
+  for v_key in select * from guestpass.keys_of(v_table) loop
+    -- A row's only key to the tablo was followed to find its tablo.
+    continue when cardinality(v_tablo_keys) = 1 and (v_key.columns, v_key.parent) = ((v_tablo_keys[1]).columns, (v_tablo_keys[1]).parent);
+    v_condition := guestpass.host_sql(v_table, v_key.only_when, 'policy');
+    v_columns := guestpass.columns_deciding(v_key);
+    if v_columns && v_writable then
+      return next (v_columns, guestpass.any_of(
+        guestpass.is_unset(v_table, v_key.columns), v_condition || ' is not true', guestpass.allowed_targets(v_key)
+      ))::guestpass.value_check;
+    end if;
+  end loop;
+  return query select * from guestpass.polymorphic_checks(v_table) c where c.columns && v_writable;
+  return query select * from guestpass.tenant_column_checks(v_table) c where c.columns && v_writable;
+  return query select * from guestpass.path_checks(v_table) c where c.columns && v_writable;
+end $$;
+
+-- The key's columns, and those that its condition reads.
+create function guestpass.columns_deciding(p_key guestpass.key) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_key.columns || guestpass.columns_in(
+    p_key.relation, guestpass.printed_expression(p_key.relation, p_key.only_when), guestpass.alias(p_key.relation)
+  );
+end $$;
+
+-- Null where the key may only be left unset.
+create function guestpass.allowed_targets(p_key guestpass.key) returns text
+language plpgsql set search_path = '' as $$
+declare
+  -- The tablo's own row decides which tenant's tables are shared, so its keys stay on its chain.
+  v_scope constant text := case
+    when p_key.relation = guestpass.tablo_table() and guestpass.sharing_kind(p_key.parent) = 'referenced' and guestpass.user_column(p_key.parent) is null
+    then 'chain' else 'all'
+  end;
+  v_is_self constant text := case
+    when guestpass.leads_to_user_id(p_key) and guestpass.can_hold_user_id(p_key.relation, p_key.columns[1])
+    then guestpass.holds_callers_id(p_key.relation, p_key.columns[1])
+  end;
+begin
+  -- A key to auth.users points into every table of people, so the person must be visible in each that has them.
+  if p_key.parent = 'auth.users'::regclass then
+    return guestpass.any_of(v_is_self, guestpass.all_of(variadic array(
+      select coalesce(guestpass.points_to_visible_row(
+        (p_key.relation, p_key.columns, s.relation, array[guestpass.user_column(s.relation)], p_key.is_link, null, null)::guestpass.key, 'its_tablo.id'
+      ), 'false')
+      from guestpass.shared_relations s where guestpass.user_column(s.relation) is not null order by s.relation::text
+    )));
+  end if;
+  return guestpass.any_of(
+    v_is_self, guestpass.points_to_visible_row(p_key, 'its_tablo.id', v_scope),
+    case when guestpass.sharing_kind(p_key.parent) is distinct from 'referenced' then guestpass.any_of(variadic array(
+      select guestpass.all_of(guestpass.host_sql(p_key.relation, k.only_when, 'policy'), test)
+      from guestpass.tablo_keys(p_key.relation) k, guestpass.equals_ancestors_key(p_key, k, guestpass.alias(p_key.relation), 1) test
+      where test is not null
+    )) end
+  );
+end $$;
+
+-- That p_key has the value of a key to the same table in the parent that p_step leads to, or in a row above it.
+-- So a comment can carry its task's org_id although the tenant's row is not shared.
+create function guestpass.equals_ancestors_key(p_key guestpass.key, p_step guestpass.key, p_child_alias text, p_depth integer) returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_alias constant text := 'ancestor_' || p_depth;
+  v_tests text[];
+  v_test text;
+  v_next record;
+begin
+  if not guestpass.has_own_rows(p_step.parent) then
+    return null;
+  end if;
+  for v_next in
+    select k.columns, k.only_when, guestpass.key_matches(
+      (p_key.relation, p_key.columns, p_step.parent, k.columns, false, null, null)::guestpass.key, guestpass.alias(p_key.relation), v_alias
+    ) as test
+    from guestpass.keys_of(p_step.parent) k where (k.parent, k.parent_columns) = (p_key.parent, p_key.parent_columns)
+    union all
+    select k.columns, k.only_when, guestpass.equals_ancestors_key(p_key, k, v_alias, p_depth + 1) from guestpass.tablo_keys(p_step.parent) k
+  loop
+    continue when v_next.test is null;
+    v_test := guestpass.exists_in(
+      guestpass.visible_rows(p_step.parent, p_step.parent_columns || v_next.columns, 'own', guestpass.host_sql(p_step.parent, v_next.only_when, 'view')),
+      guestpass.all_of(guestpass.key_matches(p_step, p_child_alias, v_alias), v_next.test), v_alias
+    );
+    v_tests := v_tests || v_test;
+  end loop;
+  return guestpass.any_of(variadic v_tests);
+end $$;
+
+-- A column whose links all have conditions must meet one of them, or it would point where nobody looks yet.
+create function guestpass.polymorphic_checks(p_table regclass) returns setof guestpass.value_check
+language plpgsql set search_path = '' as $$
+begin
+  return query
+    select
+      array(select distinct unnest(guestpass.columns_deciding(l)) from guestpass.keys_of(p_table) l where l.columns = k.columns order by 1),
+      guestpass.any_of(variadic guestpass.is_unset(p_table, k.columns) || array_agg(guestpass.host_sql(p_table, k.only_when, 'policy')))
+    from guestpass.keys_of(p_table) k
+    group by k.columns having bool_and(k.only_when is not null) order by k.columns;
+end $$;
+
+-- A column such as org_id that is in no key, and that the table of tablos has too, must equal the tablo's.
+create function guestpass.tenant_column_checks(p_table regclass) returns setof guestpass.value_check
+language plpgsql set search_path = '' as $$
+begin
+  return query
+    select array[name], guestpass.any_of(
+      guestpass.is_unset(p_table, array[name]),
+      guestpass.points_to_visible_row((p_table, array[name], guestpass.tablo_table(), array[name], false, null, null)::guestpass.key, 'its_tablo.id'),
+      case when (guestpass.column_type(p_table, name)).oid = 'uuid'::regtype then guestpass.holds_callers_id(p_table, name) end
+    )
+    from unnest(guestpass.unchecked_key_columns(p_table)) name
+    where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table()));
+end $$;
+
+-- Columns that are named like a key, and that no foreign key or link explains.
+create function guestpass.unchecked_key_columns(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select name from unnest(guestpass.column_names(p_table)) name
+    where name ~ '.(_id|Id|_by|By)$' and array[name] is distinct from guestpass.primary_key_columns(p_table)
+      and not exists (select from guestpass.keys_of(p_table) k where name = any (k.columns))
+  );
+end $$;
+
+-- A path that a bucket is listed in must name the guest's own upload, or they could list any file and read it.
+create function guestpass.path_checks(p_table regclass) returns setof guestpass.value_check
+language plpgsql set search_path = '' as $$
+begin
+  return query
+    select array[b.path_column], guestpass.any_of(
+      guestpass.is_unset(p_table, array[b.path_column]),
+      guestpass.with_owners_rights('is_own_upload', p_table, format(
+        '(select every(%s is true) from storage.objects where objects.bucket_id = any (%L) and objects.name = %s.%I::text)',
+        guestpass.all_of(coalesce(guestpass.is_own_object(), 'false'), guestpass.is_in_own_folder()),
+        array_agg(b.name order by b.name), guestpass.alias(p_table), b.path_column
+      ))
+    )
+    from guestpass.shared_buckets b where b.listed_in = p_table group by b.path_column order by b.path_column;
+end $$;

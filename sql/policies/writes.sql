@@ -1,0 +1,128 @@
+-- The policies of allow_writes. Each write is judged from the one tablo that the row belongs to, which the
+-- policy calls its_tablo, so a guest of two tablos cannot carry a role or a row from one to the other.
+
+create function guestpass.write_rule_policies(p_table regclass) returns guestpass.policy[]
+language plpgsql set search_path = '' as $$
+declare
+  v_rule constant guestpass.allowed_writes := guestpass.write_rule(p_table);
+  v_is_allowed text;
+  v_policies guestpass.policy[] := '{}';
+begin
+  if p_table = to_regclass('storage.objects') then
+    return guestpass.upload_policies();
+  elsif v_rule.relation is null then
+    return v_policies;
+  end if;
+  perform guestpass.require_safe_rule(v_rule);
+  v_is_allowed := guestpass.all_of(guestpass.has_role_in('its_tablo.id', v_rule.roles), guestpass.is_by_guest(v_rule));
+
+  if 'insert' = any (v_rule.commands) then
+    v_policies := v_policies || guestpass.restriction('insert', guestpass.in_its_tablo(p_table, guestpass.all_of(
+      v_is_allowed, guestpass.all_of(variadic array(select c.test from guestpass.value_checks(v_rule) c))
+    )));
+  end if;
+  if 'update' = any (v_rule.commands) then
+    v_policies := v_policies || guestpass.restriction(
+      'update', guestpass.in_its_tablo(p_table, v_is_allowed),
+      guestpass.in_its_tablo(p_table, guestpass.all_of(guestpass.is_by_guest(v_rule), guestpass.changes_are_allowed(v_rule)))
+    );
+  end if;
+  if 'delete' = any (v_rule.commands) then
+    v_policies := v_policies || guestpass.restriction(
+      'delete', guestpass.all_of(guestpass.may_write(p_table), guestpass.in_its_tablo(p_table, v_is_allowed))
+    );
+  end if;
+  return v_policies;
+end $$;
+
+-- What holds for a write that was granted by hand as well. A member could change their row later with a
+-- member's rights, past these checks, so they write only where the host has said so.
+create function guestpass.may_write(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return case
+    when guestpass.sharing_kind(p_table) <> 'rows' then 'false'
+    when (guestpass.write_rule(p_table)).members is not true then 'not (select guestpass_policy.is_member_guest())'
+  end;
+end $$;
+
+-- That the row belongs to exactly one of the guest's tablos, and passes the test there.
+create function guestpass.in_its_tablo(p_table regclass, p_test text) returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_alias constant text := guestpass.alias(p_table);
+  v_tablos text;
+begin
+  if p_table = guestpass.tablo_table() then
+    v_tablos := format('select %s.%I', v_alias, (guestpass.primary_key(p_table)).name);
+  else
+    select string_agg(format(
+      'select distinct visible_row.guestpass_tablo from %s visible_row where %s', guestpass.visible_parents(k, 'own'),
+      guestpass.all_of(guestpass.key_matches(k, v_alias, 'visible_row'), guestpass.host_sql(p_table, k.only_when, 'policy'))
+    ), ' union ') into v_tablos
+    from guestpass.tablo_keys(p_table) k where guestpass.has_own_rows(k.parent);
+  end if;
+  return coalesce(
+    '(select count(*) = 1 and every(' || guestpass.all_of('its_tablo.id is not null', p_test) || ' is true) from (' || v_tablos || ') its_tablo (id))', 'false'
+  );
+end $$;
+
+-- Null for null roles, which stand for every role.
+create function guestpass.has_role_in(p_tablo text, p_roles text[]) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return (
+    select p_tablo || '::text = any (array(' || string_agg(format('select guestpass_policy.tablo_ids(%L)', name), ' union all ') || '))'
+    from unnest(p_roles) name
+  );
+end $$;
+
+-- The author is the guest's id, or the key of their own row in a table of people. Null without an author.
+create function guestpass.is_by_guest(p_rule guestpass.allowed_writes) returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_key constant guestpass.key := (
+    select k from guestpass.keys_of(p_rule.relation) k
+    where k.columns = array[p_rule.author] and k.only_when is null
+    order by guestpass.leads_to_user_id(k) is true desc, guestpass.user_column(k.parent) is null limit 1
+  );
+begin
+  if p_rule.author is null then
+    return null;
+  end if;
+  perform guestpass.require_columns(p_rule.relation, array[p_rule.author]);
+  if guestpass.user_column(v_key.parent) is not null and guestpass.leads_to_user_id(v_key) is not true then
+    return guestpass.exists_in(
+      guestpass.visible_rows(v_key.parent, v_key.parent_columns, 'self'), guestpass.key_matches(v_key, guestpass.alias(p_rule.relation), 'visible_row')
+    );
+  elsif guestpass.can_hold_user_id(p_rule.relation, p_rule.author) then
+    return guestpass.holds_callers_id(p_rule.relation, p_rule.author);
+  end if;
+  raise '%.% holds neither a user''s id nor the key of a shared table of people. Name another author, or run first: select guestpass.share_referenced(%, columns => %, user_column => ''<column>'');',
+    p_rule.relation, p_rule.author, quote_literal(coalesce(v_key.parent::text, '<table>')), quote_literal(coalesce(v_key.parent_columns, '{id}'));
+end $$;
+
+-- The view shows the row as it was when the statement began. An update that changes the primary key finds no
+-- such row, and is refused.
+create function guestpass.changes_are_allowed(p_rule guestpass.allowed_writes) returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_alias constant text := guestpass.alias(v_table);
+  v_identity constant guestpass.key := guestpass.identity_key(v_table);
+  v_checks constant guestpass.value_check[] := array(select c from guestpass.value_checks(p_rule) c);
+begin
+  return coalesce(guestpass.exists_in(
+    guestpass.visible_rows(v_table, v_identity.columns || array(select unnest(c.columns) from unnest(v_checks) c), 'own'),
+    guestpass.all_of(variadic array[guestpass.key_matches(v_identity, v_alias, 'old_row'), 'old_row.guestpass_tablo = its_tablo.id'] || array(
+      select guestpass.any_of(
+        guestpass.all_of(variadic array(
+          select format('old_row.%I::text is not distinct from %s.%1$I::text', name, v_alias) from unnest(c.columns) name
+        )),
+        c.test
+      )
+      from unnest(v_checks) c
+    )),
+    'old_row'
+  ), 'false');
+end $$;

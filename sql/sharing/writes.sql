@@ -1,0 +1,124 @@
+-- Allowing guests to write a shared table. sql/policies/writes.sql has what each write is checked for.
+
+-- A table has one such rule. It replaces the one before, and any write that was granted by hand.
+create function guestpass.allow_writes(
+  relation regclass, commands text[] default '{insert}', columns text[] default null, author text default null,
+  role text default null, members boolean default false
+) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_commands constant text[] := array(select distinct lower(btrim(each)) from unnest(coalesce(commands, '{insert}')) each order by 1);
+  v_columns constant text[] := case when columns = '{*}' then guestpass.column_names(relation) else coalesce(columns, '{}') end;
+begin
+  perform guestpass.require_confined();
+  perform guestpass.follow_schema_changes();
+  if relation is null then
+    raise 'Name the table that clients may write.';
+  elsif relation = to_regclass('storage.objects') then
+    raise 'Let clients add files by their bucket: select guestpass.allow_uploads(''<name>'');';
+  elsif guestpass.is_view(relation) then
+    raise '% is a view, which has no policies. Run this on the table under it: select guestpass.allow_writes(''<table>'', columns => %);',
+      relation, quote_literal(v_columns);
+  elsif guestpass.shared_columns(relation) is null then
+    raise '% is not shared. Run first: select guestpass.share(%);', relation, quote_literal(relation);
+  elsif (v_commands <@ '{insert, update, delete}') is not true then
+    raise 'commands => % has an unknown one. Choose from: commands => ''{insert, update, delete}''', quote_literal(commands);
+  elsif v_columns = '{}' and v_commands && '{insert, update}' then
+    raise 'allow_writes needs columns. List those that clients may write, out of %: select guestpass.allow_writes(%, commands => %, columns => ''{<column>}'');',
+      guestpass.quoted_list(guestpass.column_names(relation)), quote_literal(relation), quote_literal(v_commands);
+  end if;
+  perform guestpass.require_columns(relation, v_columns || array_remove(array[author], null));
+
+  perform guestpass.forbid_writes(relation);
+  insert into guestpass.allowed_writes
+  select allow_writes.relation, v_commands, v_columns, allow_writes.author, guestpass.comma_list('role', role), coalesce(allow_writes.members, false)
+  where v_commands <> '{}';
+  perform guestpass.write_sharing(relation);
+  perform guestpass.require_readable(relation);
+end $$;
+
+create function guestpass.forbid_writes(p_table regclass) returns void
+language plpgsql set search_path = '' as $$
+begin
+  delete from guestpass.allowed_writes where relation = p_table;
+  execute format('revoke insert, update, delete on %s from guestpass_client', p_table);
+end $$;
+
+-- All null if the table has none.
+create function guestpass.write_rule(p_table regclass) returns guestpass.allowed_writes
+language plpgsql stable set search_path = '' as $$
+declare
+  v_rule guestpass.allowed_writes;
+begin
+  select * into v_rule from guestpass.allowed_writes where relation = p_table;
+  if found then
+    v_rule.columns := guestpass.surviving_columns(p_table, v_rule.columns);
+    v_rule.author := (guestpass.renamed_columns(p_table, array[v_rule.author]))[1];
+  end if;
+  return v_rule;
+end $$;
+
+-- The call that makes this rule.
+create function guestpass.allow_writes_call(p_rule guestpass.allowed_writes) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return format('select guestpass.allow_writes(%s);', concat_ws(', ',
+    quote_literal(p_rule.relation), 'commands => ' || quote_literal(p_rule.commands), 'columns => ' || quote_literal(nullif(p_rule.columns, '{}')),
+    'author => ' || quote_literal(p_rule.author), 'role => ' || quote_literal(array_to_string(p_rule.roles, ', ')),
+    case when p_rule.members then 'members => true' end
+  ));
+end $$;
+
+-- Asked whenever policies are written, since a later call can make a rule unsafe.
+create function guestpass.require_safe_rule(p_rule guestpass.allowed_writes) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_adoptable constant text[] := array(
+    select name from unnest(p_rule.columns) name
+    where p_rule.commands && '{insert, update}' and name = any (guestpass.columns_with_orphans(v_table))
+  );
+  v_mended guestpass.allowed_writes := p_rule;
+begin
+  if not guestpass.has_own_rows(v_table) then
+    raise 'The rows of % belong to no one tablo, so clients cannot write them. Share it by a key that leads to the tablo: select guestpass.share(%, via => ''<column>''); or end its writes: select guestpass.allow_writes(%, commands => ''{}'');',
+      v_table, quote_literal(v_table), quote_literal(v_table);
+  elsif v_table = guestpass.tablo_table() and p_rule.commands <> '{update}' then
+    v_mended.commands := '{update}';
+    raise 'Clients cannot make or delete a tablo. Run: %', guestpass.allow_writes_call(v_mended);
+  elsif 'delete' = any (p_rule.commands) and p_rule.author is null then
+    v_mended.author := coalesce(guestpass.likely_author(v_table), '<column>');
+    raise 'A delete needs author, or a client could delete anyone''s rows of %. Run: %', v_table, guestpass.allow_writes_call(v_mended);
+  elsif 'update' = any (p_rule.commands) and guestpass.primary_key_columns(v_table) is null then
+    raise 'An update is compared with the row as it was, which takes a primary key. Run first: alter table % add primary key (<column>);', v_table;
+  elsif v_adoptable <> '{}' then
+    v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_adoptable));
+    raise 'A link or an unvalidated key leads to %.%, so a client who chose its value could adopt rows whose parent is gone. Give that column a default, and run: %',
+      v_table, v_adoptable[1], guestpass.allow_writes_call(v_mended);
+  end if;
+end $$;
+
+-- The table's columns to which rows may point that have no parent.
+create function guestpass.columns_with_orphans(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select unnest(guestpass.primary_key_columns(p_table)) where exists (select from guestpass.links where parent = p_table)
+    union
+    select unnest(guestpass.column_names(p_table, confkey)) from pg_constraint where confrelid = p_table and not convalidated
+  );
+end $$;
+
+-- For messages only: a rule never guesses its author.
+create function guestpass.likely_author(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select a.attname from pg_attribute a
+    left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
+    cross join lateral (select coalesce(pg_get_expr(d.adbin, d.adrelid) ~ '\.uid\(\)', false)) own (is_default)
+    where a.attrelid = p_table and a.attnum > 0 and not a.attisdropped
+      and (own.is_default or a.attname ~* '^(author|user|creator|created_?by|uploaded_?by|uploader|sender|profile)(_?id)?$')
+    order by own.is_default desc, a.attname ~* '^(user|profile)', a.attnum limit 1
+  );
+end $$;
