@@ -52,7 +52,7 @@ begin
 end $$;
 
 -- Takes the locks that every change to these accounts needs. A client that is new to guestpass is
--- enrolled and marked for the host first. Members are left alone.
+-- enrolled and marked for the host first. A member has a row to lock only after guestpass.enrol_members.
 create function guestpass.lock_clients(p_user_ids uuid[]) returns void
 language plpgsql set search_path = '' as $$
 declare

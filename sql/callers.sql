@@ -64,6 +64,12 @@ declare
 begin
   perform guestpass.require_service_role();
   v_caller := guestpass.require_member(p_caller, p_mfa);
-  return json_build_object('userId', v_caller.user_id, 'email', coalesce(v_caller.email, ''));
+  return json_build_object(
+    'userId', v_caller.user_id,
+    'email', coalesce(v_caller.email, ''),
+    'isGuest', exists (
+      select from guestpass.member_access a where a.user_id = p_caller and guestpass.has_access(a.tablo_id, p_caller)
+    )
+  );
 end $$;
 grant execute on function public.guestpass_member to service_role;

@@ -10,16 +10,24 @@ begin
   raise insufficient_privilege using message = 'guestpass.events is append-only';
 end $$;
 
--- The address under which a tablo's admins may know a person: today's while they have access, and
--- afterwards the last one in that tablo's history.
+-- Whether a tablo's admins may see a person's account as it is today.
+create function guestpass.is_known_to(p_tablo_id text, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.has_access(p_tablo_id, p_user_id) and not guestpass.has_yet_to_accept(guestpass.grant_of(p_tablo_id, p_user_id));
+end $$;
+
+-- Today's address while guestpass.is_known_to allows it, and else the last one in the tablo's history.
 create function guestpass.address_known_to(p_tablo_id text, p_user_id uuid) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  if guestpass.has_access(p_tablo_id, p_user_id) then
+  if guestpass.is_known_to(p_tablo_id, p_user_id) then
     return guestpass.address_of(p_user_id);
   end if;
-  return (
-    select nullif(email, '') from guestpass.events where user_id = p_user_id and tablo_id = p_tablo_id order by id desc limit 1
+  return coalesce(
+    (select nullif(email, '') from guestpass.events where user_id = p_user_id and tablo_id = p_tablo_id order by id desc limit 1),
+    -- RETENTION_DAYS may have deleted the events.
+    (guestpass.pending_invite(p_tablo_id, p_user_id)).invited_email
   );
 end $$;
 
@@ -43,7 +51,7 @@ begin
       'actorName', case when not has_left then guestpass.name_of(e.actor_id) end
     )
     from guestpass.events e, lateral (
-      select case when e.actor_id = e.user_id then not guestpass.has_access(p_tablo_id, e.user_id) else false end
+      select case when e.actor_id = e.user_id then not guestpass.is_known_to(p_tablo_id, e.user_id) else false end
     ) actor (has_left)
     -- As a range over both columns, this can be served by no index but the tablo's own.
     where (e.tablo_id, e.id) < (p_tablo_id, coalesce(p_after, 9223372036854775807)) and e.tablo_id >= p_tablo_id

@@ -1,4 +1,4 @@
--- Reading a setup link.
+-- Reading a link. One of the type 'setup' lets a client choose a password, and one of the type 'member' is accepted.
 
 create function guestpass.find_link(p_token_hash text) returns public.client_invites
 language plpgsql stable set search_path = '' as $$
@@ -6,7 +6,7 @@ declare
   v_invite public.client_invites;
 begin
   select * into v_invite from public.client_invites
-  where invite_token = p_token_hash and invite_type = 'setup';
+  where invite_token = p_token_hash and invite_type in ('setup', 'member');
   if not found then
     select i.* into v_invite from guestpass.earlier_links e
     join public.client_invites i on i.id = e.invite_id
@@ -42,20 +42,26 @@ create function guestpass.link_state(p_invite public.client_invites) returns tex
 language plpgsql stable set search_path = '' as $$
 declare
   v_account constant guestpass.account := guestpass.account(p_invite.user_id);
+  v_is_for_member constant boolean := p_invite.invite_type = 'member';
+  -- guestpass.delete_if_unused leaves such a row.
+  v_has_lost_account constant boolean := p_invite.user_id is null and p_invite.cancelled_at is not null;
   v_has_access boolean;
 begin
-  if (v_account.is_client and v_account.email = p_invite.invited_email) is not true
+  if (v_has_lost_account or v_account.is_client <> v_is_for_member and v_account.email = p_invite.invited_email) is not true
+    or v_is_for_member and not guestpass.is_confined()
     or guestpass.is_invite_of_deleted_tablo(p_invite.tablo_id, p_invite.id)
     or not guestpass.is_tablo_shown(p_invite.tablo_id, p_invite.user_id)
   then
     return 'invite_not_found';
   end if;
-  v_has_access := guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is not null;
+  v_has_access := not v_has_lost_account and guestpass.is_let_in(
+    p_invite.tablo_id, p_invite.user_id, case when v_is_for_member then guestpass.grant_of(p_invite.tablo_id, p_invite.user_id) end
+  );
   return case
     when not v_has_access and guestpass_host.tablo_name(p_invite.tablo_id) is null then 'invite_not_found'
     when p_invite.cancelled_at is not null then 'invite_cancelled'
     when v_account.is_banned then 'account_disabled'
-    when v_account.is_onboarded or p_invite.setup_completed_at is not null then 'invite_used'
+    when v_account.is_onboarded and not v_is_for_member or p_invite.setup_completed_at is not null then 'invite_used'
     when guestpass.has_outlived_access(p_invite) then 'invite_expired'
     when not v_has_access then 'invite_cancelled'
     when not p_invite.is_pending or p_invite.expires_at <= now() then 'invite_expired'
@@ -68,7 +74,9 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_state constant text := guestpass.link_state(p_invite);
 begin
-  if v_state <> 'live' then
+  if v_state = 'invite_used' and p_invite.invite_type = 'member' then
+    perform guestpass.refuse(v_state, p_sentence => 'This invitation has been accepted. Sign in to open it.');
+  elsif v_state <> 'live' then
     perform guestpass.refuse(v_state);
   end if;
 end $$;
@@ -85,7 +93,9 @@ begin
     'email', v_invite.invited_email,
     'tabloId', v_invite.tablo_id,
     'tabloName', guestpass_host.tablo_name(v_invite.tablo_id),
-    'expiresAt', guestpass.link_expiry(v_invite)
+    'expiresAt', guestpass.link_expiry(v_invite),
+    'hasAccount', v_invite.invite_type = 'member',
+    'inviterName', guestpass.inviter_name(v_invite.invited_by)
   );
 end $$;
 grant execute on function public.guestpass_read_link to service_role;

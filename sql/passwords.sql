@@ -11,6 +11,7 @@ begin
     update public.client_invites set is_pending = false, setup_completed_at = now()
     -- A removal can end an invite while its password is on the way. The client is told all the same.
     where user_id = any (p_user_ids) and (is_pending or (used_at is not null and setup_completed_at is null))
+      and invite_type <> 'member'
     -- The admins of a tablo that the client has left are told nothing.
     returning *, guestpass.has_access(tablo_id, user_id) and not guestpass.is_invite_of_deleted_tablo(tablo_id, id) as is_current
   ), logged as (
@@ -63,6 +64,9 @@ begin
   perform guestpass.require_service_role();
   v_invite := guestpass.lock_link(p_token_hash);
   perform guestpass.require_live(v_invite);
+  if v_invite.invite_type = 'member' then
+    perform guestpass.refuse('email_belongs_to_member', p_sentence => 'This address has an account. Sign in with it to accept.');
+  end if;
 
   select * into v_client from guestpass.clients where user_id = v_invite.user_id;
   v_leased := coalesce(v_client.lease_until > clock_timestamp(), false);

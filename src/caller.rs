@@ -11,6 +11,14 @@ pub struct Caller {
     pub via_operator: bool,
 }
 
+/// The holder of a verified access token, who may be a client.
+#[derive(Clone, Copy)]
+pub struct SignedIn {
+    pub caller: Caller,
+    /// Whether the token has the role `guestpass_client`.
+    pub has_client_token: bool,
+}
+
 /// Whose access token must be `aal2`, which Auth gives once a second factor has been shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]

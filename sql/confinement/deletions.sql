@@ -72,6 +72,9 @@ begin
   delete from guestpass.grants where tablo_id = p_tablo_id and user_id in (
     select user_id from guestpass.grants where tablo_id = p_tablo_id for update skip locked
   );
+  -- This waits for a member who is accepting just now, so that the next statement sees their access.
+  delete from guestpass.grants where tablo_id = p_tablo_id and member_listed_as is not null;
+  delete from guestpass.member_access where tablo_id = p_tablo_id;
 
   insert into guestpass.deleted_tablos (tablo_id, last_event_id, last_invite_id)
   values (

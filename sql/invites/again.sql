@@ -20,7 +20,7 @@ begin
   v_invitee := json_populate_record(null::guestpass.invitee, p_token);
   v_invite := guestpass.lock_invite(p_tablo_id, p_invite_id);
   v_account := guestpass.account(v_invite.user_id);
-  v_obstacle := guestpass.invite_obstacle(v_invite, v_account, guestpass.access_end(p_tablo_id, v_invite.user_id));
+  v_obstacle := guestpass.invite_obstacle(v_invite, v_account, guestpass.grant_of(p_tablo_id, v_invite.user_id));
   if v_obstacle is not null then
     perform guestpass.refuse(v_obstacle);
   end if;
@@ -90,6 +90,8 @@ begin
       perform guestpass.refuse('rate_limited', 86400, 'This invite was renewed three times. Ask the person who invited you to resend it.');
     elsif v_invitee.outcome = 'rate_limited' then
       perform guestpass.refuse('rate_limited', v_invitee.retry_after);
+    elsif v_invitee.is_member and v_invitee.outcome = 'email_belongs_to_member' then
+      perform guestpass.refuse(v_invitee.outcome);
     elsif v_invitee.outcome <> 'setup' then
       -- The client chose a password a moment ago.
       perform guestpass.refuse('invite_used');

@@ -24,7 +24,8 @@ create type guestpass.terms as (
   reminds boolean,
   notify_inviter boolean,
   -- In minutes east of UTC.
-  access_ends_offset integer
+  access_ends_offset integer,
+  invites_members boolean
 );
 
 -- One address on its way through. The API fills in the first three, offering a token in case a new
@@ -40,25 +41,39 @@ create type guestpass.invitee as (
   retry_after integer,
   live_invite_id bigint,
   mail_due boolean,
-  has_access boolean
+  has_access boolean,
+  is_member boolean
 );
+
+create function guestpass.mail_kind(p_invitee guestpass.invitee) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case when p_invitee.is_member and p_invitee.outcome = 'setup' then 'member_invite' else p_invitee.outcome end;
+end $$;
 
 -- Decides what one address gets. Changes nothing.
 create function guestpass.assess(p_terms guestpass.terms, p_invitee guestpass.invitee)
 returns guestpass.invitee language plpgsql set search_path = '' as $$
 declare
   v_account guestpass.account;
+  v_member_grant guestpass.grants;
 begin
   if p_invitee.outcome is not null then
     return p_invitee;
   end if;
 
   v_account := guestpass.account(p_invitee.user_id);
+  p_invitee.is_member := not v_account.is_client;
+  if p_invitee.is_member then
+    v_member_grant := guestpass.grant_of(p_terms.tablo_id, p_invitee.user_id);
+  end if;
   p_invitee.outcome := case
     when v_account.user_id is null then 'needs_account'
-    when not v_account.is_client then 'email_belongs_to_member'
+    when p_invitee.is_member and not guestpass.can_invite_member(p_terms, v_account.user_id) then 'email_belongs_to_member'
     when v_account.is_banned then 'account_disabled'
     when exists (select from guestpass.erasures e where e.user_id = v_account.user_id) then 'account_disabled'
+    when v_member_grant.member_listed_as = v_account.user_id then 'notification'
+    when p_invitee.is_member then 'setup'
     -- Somebody signed up and chose a password without proving that the mailbox is theirs.
     when not v_account.is_confirmed and v_account.is_onboarded then 'email_belongs_to_member'
     -- With autoconfirm on, signing up over an unconfirmed account gives anyone a session for it.
@@ -71,11 +86,15 @@ begin
   end if;
 
   -- A link whose access the host withdrew counts as cancelled, and must not come back to life.
-  p_invitee.has_access := guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null;
+  p_invitee.has_access := case
+    when p_invitee.is_member then v_member_grant.member_listed_as is not null
+    else guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null
+  end;
   if p_invitee.outcome = 'setup' and p_invitee.has_access then
     select i.id into p_invitee.live_invite_id from public.client_invites i
     where i.invited_email = p_invitee.email and i.tablo_id = p_terms.tablo_id and i.is_pending
-      and i.user_id = p_invitee.user_id and i.invite_type = 'setup' and i.expires_at > now()
+      and i.user_id = p_invitee.user_id and i.expires_at > now()
+      and i.invite_type = case when p_invitee.is_member then 'member' else 'setup' end
       and not guestpass.is_invite_of_deleted_tablo(i.tablo_id, i.id);
   end if;
 
@@ -83,13 +102,13 @@ begin
     select from guestpass.outbox m
     where m.user_id = p_invitee.user_id
       and m.created_at > clock_timestamp() - make_interval(secs => p_terms.cooldown_seconds)
-      and m.tablo_id = p_terms.tablo_id and m.kind = p_invitee.outcome and m.email = p_invitee.email
+      and m.tablo_id = p_terms.tablo_id and m.kind = guestpass.mail_kind(p_invitee) and m.email = p_invitee.email
       and m.invite_id is not distinct from p_invitee.live_invite_id
       and m.state not in ('failed', 'dropped') and not guestpass.is_mail_of_deleted_tablo(m)
   );
 
   if p_invitee.mail_due then
-    p_invitee.retry_after := guestpass.mail_limit_wait(p_invitee.user_id, p_terms.mails_per_address);
+    p_invitee.retry_after := guestpass.mail_limit_wait(p_invitee.user_id, p_invitee.email, p_terms.mails_per_address);
     if p_invitee.retry_after is not null then
       p_invitee.outcome := 'rate_limited';
     end if;

@@ -25,6 +25,9 @@ begin
   end loop;
 
   if v_user_ids <> '{}' then
+    if p_terms.invites_members then
+      perform guestpass.enrol_members(p_terms, v_user_ids);
+    end if;
     perform guestpass.lock_clients(v_user_ids);
     -- Housekeeping may not have come by yet, and a link must not outlive its end date.
     perform guestpass.end_access(p_terms.tablo_id, id) from unnest(v_user_ids) id
@@ -36,6 +39,8 @@ begin
       v_accepted := v_accepted || v_invitee;
       if v_invitee.outcome = 'setup' then
         v_needs_links := true;
+      elsif v_invitee.is_member then
+        continue;
       -- Only forgot-password and the magic-link days leave an onboarded client with pending rows.
       elsif exists (select from public.client_invites c where c.user_id = v_invitee.user_id and c.is_pending)
         or exists (select from public.client_invites c where c.invited_email = v_invitee.email and c.is_pending)

@@ -41,17 +41,24 @@ begin
 end $$;
 grant execute on function public.guestpass_refund_invites to service_role;
 
--- Seconds until this client may be mailed again; null for now.
-create function guestpass.mail_limit_wait(p_user_id uuid, p_per_hour integer) returns integer
+-- Seconds until this person may be mailed again; null for now.
+create function guestpass.mail_limit_wait(p_user_id uuid, p_email text, p_per_hour integer) returns integer
 language plpgsql set search_path = '' as $$
 begin
   if p_per_hour = 0 then
     return null;
   end if;
   return (
-    select guestpass.seconds_until(m.created_at + interval '1 hour') from guestpass.outbox m
-    where m.user_id = p_user_id and m.created_at > now() - interval '1 hour' and m.kind in ('setup', 'notification')
-    order by m.created_at desc
+    select guestpass.seconds_until(mailed_at + interval '1 hour') from (
+      select m.created_at from guestpass.outbox m
+      where m.user_id = p_user_id and m.created_at > now() - interval '1 hour'
+        and m.kind in ('setup', 'notification', 'member_invite')
+      union all
+      -- An unused account's mail is deleted with it, so its invites are counted instead.
+      select i.created_at::timestamptz from public.client_invites i
+      where i.invited_email = p_email and (i.user_id is null and i.invite_type = 'setup' and i.created_at > now() - interval '1 hour') is true
+    ) mails (mailed_at)
+    order by mailed_at desc
     offset p_per_hour - 1 limit 1
   );
 end $$;

@@ -2,16 +2,26 @@
 
 -- The error code that says why nobody can accept or resend this invite, or null while somebody can.
 -- It is worked out on every call, as Auth and the host change accounts and access without telling us.
-create function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account, p_access_end timestamptz)
+create function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account, p_grant guestpass.grants)
 returns text language plpgsql stable set search_path = '' as $$
 begin
+  if p_invite.invite_type = 'member' then
+    return case
+      -- A member's new address is not the admin's to know, so their invite does not follow it.
+      when (
+        p_invite.is_pending and not p_account.is_client and p_account.email = p_invite.invited_email
+        and guestpass.has_yet_to_accept(p_grant) and (p_grant.ends_at <= now()) is not true
+      ) is not true then 'invite_not_pending'
+      when p_account.is_banned then 'account_disabled'
+    end;
+  end if;
   return case
     -- A client who chose a password through forgot-password still has rows marked pending.
     when p_invite.is_pending is not true or p_account.is_onboarded then 'invite_not_pending'
     -- A magic-link row that never had an account.
     when p_invite.user_id is null then null
     when coalesce(p_account.email, '') = '' then 'invite_not_pending'
-    when p_access_end <= now() or guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
+    when p_grant.ends_at <= now() or guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
     when not p_account.is_client then 'email_belongs_to_member'
     when p_account.is_banned then 'account_disabled'
   end;
@@ -25,7 +35,7 @@ begin
     -- Where a resend would go.
     'email', coalesce(p_account.email, p_invite.invited_email),
     'status', case
-      when p_invite.invite_type = 'setup' and p_invite.expires_at > now()
+      when p_invite.invite_type in ('setup', 'member') and p_invite.expires_at > now()
         and p_account.email = p_invite.invited_email then 'pending'
       else 'expired'
     end,
@@ -34,7 +44,10 @@ begin
     'expiresAt', coalesce(least(p_invite.expires_at::timestamptz, p_grant.ends_at), p_invite.created_at::timestamptz, 'epoch'),
     'invitedBy', p_invite.invited_by,
     'delivery', p_invite.delivery,
-    'lastSignInAt', case when (p_account.last_sign_in_at < p_grant.granted_at) is not true then p_account.last_sign_in_at end
+    'lastSignInAt', case
+      when p_invite.invite_type <> 'member' and (p_account.last_sign_in_at < p_grant.granted_at) is not true
+      then p_account.last_sign_in_at
+    end
   );
 end $$;
 
@@ -62,7 +75,7 @@ begin
   while cardinality(v_page) < p_limit loop
     fetch v_newest_first into v_row;
     exit when not found;
-    continue when guestpass.invite_obstacle(v_row.invite, v_row.account, (v_row.access).ends_at) is not null;
+    continue when guestpass.invite_obstacle(v_row.invite, v_row.account, v_row.access) is not null;
     v_page := v_page || guestpass.invite_json(v_row.invite, v_row.account, v_row.access);
   end loop;
   close v_newest_first;
@@ -106,7 +119,8 @@ begin
   select lease_until into v_lease_until from guestpass.clients
   where user_id = v_invite.user_id and lease_until > clock_timestamp();
   if v_invite.is_pending is not true
-    or ((guestpass.account(v_invite.user_id)).is_onboarded and guestpass.has_access(p_tablo_id, v_invite.user_id))
+    or v_invite.invite_type <> 'member' and (guestpass.account(v_invite.user_id)).is_onboarded
+      and guestpass.has_access(p_tablo_id, v_invite.user_id)
   then
     perform guestpass.refuse('invite_not_pending');
   elsif v_invite.used_at is not null and v_lease_until is not null then

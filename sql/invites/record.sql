@@ -1,11 +1,18 @@
 -- What an accepted address leaves behind: access, a link and a mail.
 
+-- A member gets no access here, but when they accept.
 create function guestpass.ensure_access(p_terms guestpass.terms, p_invitees guestpass.invitee[])
 returns void language plpgsql set search_path = '' as $$
+declare
+  v_clients constant uuid[] := array(select i.user_id from unnest(p_invitees) i where not i.is_member);
 begin
-  perform guestpass.give_client_role(array(select i.user_id from unnest(p_invitees) i));
-  perform guestpass_host.grant_access(p_terms.tablo_id, i.user_id, p_terms.invited_by)
-  from unnest(p_invitees) i;
+  if cardinality(v_clients) < cardinality(p_invitees) then
+    perform guestpass.lock_tablo(p_terms.tablo_id);
+  end if;
+  perform guestpass.give_client_role(v_clients);
+  perform guestpass_host.grant_access(p_terms.tablo_id, id, p_terms.invited_by) from unnest(v_clients) id;
+  -- For a member whom the host has made a client.
+  delete from guestpass.member_access where tablo_id = p_terms.tablo_id and user_id = any (v_clients);
 end $$;
 
 -- Leaves each invitee with at most one pending invite to the tablo: the live one, extended, or a
@@ -32,7 +39,9 @@ begin
   if v_replaced <> '{}' then
     update public.client_invites set
       is_pending = false,
-      cancelled_at = case when user_id is not null and guestpass_host.tablo_role(tablo_id, user_id) is null then now() end
+      cancelled_at = case
+        when user_id is not null and not guestpass.is_let_in(tablo_id, user_id, guestpass.grant_of(tablo_id, user_id)) then now()
+      end
     where id = any (v_replaced);
   end if;
 
@@ -55,11 +64,11 @@ begin
 
   insert into public.client_invites (
     tablo_id, invited_email, invited_by, invite_token, token_seed, user_id, is_pending,
-    created_at, expires_at, ttl_hours, locale, renewals, personal_message, reminded_day
+    created_at, expires_at, ttl_hours, locale, renewals, personal_message, reminded_day, invite_type
   )
   select p_terms.tablo_id, i.email, p_terms.invited_by, i.token_hash, i.token_seed, i.user_id, true,
     now(), v_expires_at, p_terms.ttl_hours, p_terms.locale, coalesce(p_terms.renewals, 0),
-    p_terms.personal_message, case when p_terms.reminds then 0 end
+    p_terms.personal_message, case when p_terms.reminds then 0 end, case when i.is_member then 'member' else 'setup' end
   from unnest(p_invitees) i
   where i.outcome = 'setup' and i.live_invite_id is null;
 end $$;
@@ -88,7 +97,7 @@ begin
     perform guestpass.refuse('tablo_not_found');
   end if;
   with due as materialized (
-    select i.email, i.user_id, i.outcome, i.live_invite_id, c.id as invite_id, c.expires_at,
+    select i.email, i.user_id, i.outcome, guestpass.mail_kind(i) as kind, i.live_invite_id, c.id as invite_id, c.expires_at,
       coalesce(p_terms.locale, c.locale) as locale, g.ends_at, g.ends_offset
     from unnest(p_invitees) i, guestpass.pending_invite(p_terms.tablo_id, i.user_id) c,
       guestpass.grant_of(p_terms.tablo_id, i.user_id) g
@@ -98,7 +107,7 @@ begin
       kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
       expires_at, access_ends_at, access_ends_offset, personal_message
     )
-    select outcome, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
+    select kind, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
       v_inviter_name, v_inviter_email,
       case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message
     from due

@@ -3,12 +3,16 @@
 -- Withdraws the access of a locked client whose end date has come.
 create function guestpass.end_access(p_tablo_id text, p_user_id uuid) returns void
 language plpgsql set search_path = '' as $$
+declare
+  v_grant constant guestpass.grants := guestpass.grant_of(p_tablo_id, p_user_id);
 begin
   if (guestpass.account(p_user_id)).is_onboarded then
     perform guestpass.complete_onboarding(array[p_user_id], false);
   end if;
-  -- Somebody whom the host has since made a member, or shut out, loses nothing now.
-  if guestpass_host.is_client(p_user_id) and guestpass_host.tablo_role(p_tablo_id, p_user_id) is not null then
+  -- A client whom the host has since made a member, or shut out, loses nothing now.
+  if (guestpass_host.is_client(p_user_id) or v_grant.member_listed_as is not null)
+    and guestpass.is_let_in(p_tablo_id, p_user_id, v_grant)
+  then
     insert into guestpass.events (tablo_id, type, email, user_id)
     values (p_tablo_id, 'access_ended', coalesce(guestpass.address_known_to(p_tablo_id, p_user_id), ''), p_user_id);
   end if;

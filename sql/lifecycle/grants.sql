@@ -1,4 +1,5 @@
--- A client's role and end date. Access itself is the adapter's: a row of guestpass.grants gives none.
+-- A guest's role and end date. A row of guestpass.grants gives no access: a client's is the adapter's, and a
+-- member's is in guestpass.member_access.
 
 -- The role of a client who was never given one. A restored schema has no row until a server starts.
 create function guestpass.default_role() returns text
@@ -28,11 +29,30 @@ begin
   return coalesce((guestpass.grant_of(p_tablo_id, p_user_id)).ends_at <= now(), false);
 end $$;
 
-create function guestpass.has_access(p_tablo_id text, p_user_id uuid) returns boolean
+-- Whether the tablo's admins see this person as let in, whatever the end date. A member counts from the
+-- invite on, as a new client does, so no policy may ask this.
+create function guestpass.is_let_in(p_tablo_id text, p_user_id uuid, p_grant guestpass.grants) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
-  return guestpass_host.tablo_role(p_tablo_id, p_user_id) is not null
-    and not guestpass.is_past_end(p_tablo_id, p_user_id);
+  if p_grant.member_listed_as is not null and not guestpass_host.is_client(p_user_id) then
+    return guestpass_host.tablo_name(p_tablo_id) is not null;
+  end if;
+  return guestpass_host.tablo_role(p_tablo_id, p_user_id) is not null;
+end $$;
+
+-- guestpass.is_let_in, up to the end date.
+create function guestpass.has_access(p_tablo_id text, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+declare
+  v_grant constant guestpass.grants := guestpass.grant_of(p_tablo_id, p_user_id);
+begin
+  return (v_grant.ends_at <= now()) is not true and guestpass.is_let_in(p_tablo_id, p_user_id, v_grant);
+end $$;
+
+create function guestpass.has_yet_to_accept(p_grant guestpass.grants) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return coalesce(p_grant.member_listed_as <> p_grant.user_id, false);
 end $$;
 
 -- Gives a locked client the role of p_terms unless that is null, and with p_sets_end its end date.
@@ -56,7 +76,7 @@ begin
   if p_terms.role <> coalesce(v_old.role, guestpass.default_role()) or p_terms.access_ends_at is distinct from v_old.ends_at then
     insert into guestpass.events (tablo_id, type, email, user_id, actor_id, via_operator)
     values (
-      p_terms.tablo_id, 'changed', coalesce(guestpass.address_of(p_user_id), ''), p_user_id,
+      p_terms.tablo_id, 'changed', coalesce(guestpass.address_known_to(p_terms.tablo_id, p_user_id), ''), p_user_id,
       p_terms.actor_id, p_terms.via_operator
     );
   end if;
@@ -71,14 +91,17 @@ declare
 begin
   foreach v_invitee in array p_invitees loop
     if not v_invitee.has_access then
-      insert into guestpass.grants (tablo_id, user_id, role, ends_at, ends_offset, invited_by, locale, granted_at)
-      values (
+      insert into guestpass.grants (
+        tablo_id, user_id, role, ends_at, ends_offset, invited_by, locale, granted_at, member_listed_as
+      ) values (
         p_terms.tablo_id, v_invitee.user_id, coalesce(p_terms.role, p_terms.default_role), p_terms.access_ends_at,
-        p_terms.access_ends_offset, p_terms.invited_by, p_terms.locale, now()
+        p_terms.access_ends_offset, p_terms.invited_by, p_terms.locale, now(),
+        case when v_invitee.is_member then guestpass.stand_in_for(v_invitee.user_id) end
       )
       on conflict (tablo_id, user_id) do update set
         role = excluded.role, ends_at = excluded.ends_at, ends_offset = excluded.ends_offset, warned_day = null,
-        invited_by = excluded.invited_by, locale = excluded.locale, granted_at = excluded.granted_at;
+        invited_by = excluded.invited_by, locale = excluded.locale, granted_at = excluded.granted_at,
+        member_listed_as = excluded.member_listed_as;
       continue;
     end if;
 
@@ -100,18 +123,19 @@ create function public.guestpass_change_client(
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_terms guestpass.terms;
+  v_user_id uuid;
 begin
   perform guestpass.require_service_role();
   v_terms := guestpass.admin_terms(p_caller, p_mfa, p_via_operator, p_tablo_id, '{}');
   v_terms.role := p_role;
   v_terms.access_ends_at := p_ends_at;
   v_terms.access_ends_offset := p_ends_offset;
-  perform guestpass.lock_clients(array[p_user_id]);
-  if ((guestpass.account(p_user_id)).is_client and guestpass.has_access(p_tablo_id, p_user_id)) is not true then
+  v_user_id := guestpass.lock_guest(p_tablo_id, p_user_id);
+  if (guestpass.account(v_user_id)).user_id is null or guestpass.is_past_end(p_tablo_id, v_user_id) then
     perform guestpass.refuse('client_not_found');
   end if;
 
-  perform guestpass.change_grant(v_terms, p_user_id, p_sets_end);
-  return guestpass.client_json(p_tablo_id, p_user_id);
+  perform guestpass.change_grant(v_terms, v_user_id, p_sets_end);
+  return guestpass.client_json(p_tablo_id, v_user_id);
 end $$;
 grant execute on function public.guestpass_change_client to service_role;

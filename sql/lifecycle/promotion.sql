@@ -18,23 +18,30 @@ begin
   end if;
 end $$;
 
--- Leaves the client with the access that they have now, and with no link, end date or unsent invite.
-create function guestpass.close_client_affairs(p_user_id uuid) returns void
+-- Ends a locked client's links, and any access whose end date has come.
+create function guestpass.end_client_invites(p_user_id uuid) returns void
 language plpgsql set search_path = '' as $$
 begin
   perform guestpass.end_lease(p_user_id, false);
   perform guestpass.end_access(tablo_id, user_id) from guestpass.grants where user_id = p_user_id and ends_at <= now();
+  update public.client_invites set is_pending = false where user_id = p_user_id and is_pending;
+  update public.client_invites set is_pending = false
+  where invited_email = guestpass.address_of(p_user_id) and user_id is null and is_pending;
+end $$;
+
+-- Leaves a locked client with the access that the adapter has for them, and with no role, end date or unsent invite.
+create function guestpass.leave_access_to_host(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
   insert into guestpass.events (tablo_id, type, email, user_id, via_operator)
   select id, 'promoted', coalesce(guestpass.address_of(p_user_id), ''), p_user_id, true
   from guestpass.known_tablos(p_user_id) id
   where guestpass_host.tablo_role(id, p_user_id) is not null;
 
-  update public.client_invites set is_pending = false where user_id = p_user_id and is_pending;
-  update public.client_invites set is_pending = false
-  where invited_email = guestpass.address_of(p_user_id) and user_id is null and is_pending;
-  update guestpass.outbox set state = 'dropped'
-  where user_id = p_user_id and state = 'queued' and kind <> 'password_set';
+  update guestpass.outbox set state = 'dropped', awaits_restore = false
+  where user_id = p_user_id and (state = 'queued' or awaits_restore) and kind <> 'password_set';
   delete from guestpass.grants where user_id = p_user_id;
+  delete from guestpass.member_access where user_id = p_user_id;
 end $$;
 
 create function guestpass.make_member(p_user_id uuid) returns void
@@ -55,6 +62,9 @@ begin
       else 'The host adapter cannot clear its client flag. Add the function guestpass_host.mark_member(p_user_id uuid).'
     end);
   end if;
+  if to_regproc('guestpass_host.on_promoted') is not null then
+    perform guestpass_host.on_promoted(p_user_id);
+  end if;
 end $$;
 
 create function public.guestpass_promote(p_user_id uuid) returns json
@@ -63,11 +73,9 @@ begin
   perform guestpass.require_service_role();
   perform guestpass.lock_clients(array[p_user_id]);
   perform guestpass.require_promotable(p_user_id);
-  perform guestpass.close_client_affairs(p_user_id);
+  perform guestpass.end_client_invites(p_user_id);
+  perform guestpass.leave_access_to_host(p_user_id);
   perform guestpass.make_member(p_user_id);
-  if to_regproc('guestpass_host.on_promoted') is not null then
-    perform guestpass_host.on_promoted(p_user_id);
-  end if;
   return json_build_object('done', true);
 end $$;
 grant execute on function public.guestpass_promote to service_role;

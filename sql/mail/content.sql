@@ -3,7 +3,8 @@
 create function guestpass.can_be_mailed(p_tablo_id text, p_client guestpass.account) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
-  return (p_client.is_client and not p_client.is_banned and p_client.email <> '') is true
+  return (not p_client.is_banned and p_client.email <> '') is true
+    and (p_client.is_client or (guestpass.grant_of(p_tablo_id, p_client.user_id)).member_listed_as is not null)
     and guestpass.has_access(p_tablo_id, p_client.user_id) and guestpass.is_tablo_shown(p_tablo_id, p_client.user_id);
 end $$;
 
@@ -28,9 +29,11 @@ begin
   end if;
   return guestpass.can_be_mailed(p_mail.tablo_id, v_client) and (case p_mail.kind
     -- A client who has a password by now still has to hear of this tablo; the link leads to sign-in.
-    when 'setup' then p_invite.id is not null
+    when 'setup' then p_invite.id is not null and v_client.is_client
       and (v_client.is_onboarded or (p_invite.is_pending and p_invite.expires_at > now()))
-    when 'notification' then true
+    when 'member_invite' then guestpass.link_state(p_invite) = 'live'
+    when 'notification' then v_client.is_client or guestpass.is_known_to(p_mail.tablo_id, p_mail.user_id)
+    when 'member_reminder' then guestpass.is_worth_a_reminder(p_invite, null)
     when 'reminder' then guestpass.is_worth_a_reminder(p_invite, null)
     when 'access_ending' then p_mail.access_ends_at = guestpass.access_end(p_mail.tablo_id, p_mail.user_id)
       and guestpass.reason_not_to_mail(p_mail.kind, p_mail.tablo_id, v_client, null) is null

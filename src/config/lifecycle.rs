@@ -24,6 +24,9 @@ pub struct LifecycleConfig {
     pub retention_days: Option<u32>,
     pub notify_inviter: bool,
     pub mail_before_reply: bool,
+    pub invite_members: bool,
+    pub client_sign_up: bool,
+    pub delete_unused_accounts: bool,
 }
 
 /// Spelt as in a normalised address. The database applies them.
@@ -47,6 +50,11 @@ impl LifecycleConfig {
                 .filter(|days| *days > 0),
             notify_inviter: settings.optional("NOTIFY_INVITER", values::flag).unwrap_or(false),
             mail_before_reply: settings.optional("MAIL_BEFORE_REPLY", values::flag).unwrap_or(false),
+            invite_members: settings.optional("INVITE_MEMBERS", values::flag).unwrap_or(false),
+            client_sign_up: settings.optional("CLIENT_SIGN_UP", values::flag).unwrap_or(false),
+            delete_unused_accounts: settings
+                .optional("DELETE_UNUSED_ACCOUNTS", values::flag)
+                .unwrap_or(false),
         }
     }
 }

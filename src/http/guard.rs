@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::error::{ApiError, ApiResult};
-use crate::caller::Caller;
+use crate::caller::{Caller, SignedIn};
 use crate::config::{ConfigError, SupabaseConfig};
 use crate::error::Code;
 use crate::supabase::{MemberRow, Supabase};
@@ -34,6 +34,9 @@ pub struct Member {
     pub user_id: Uuid,
     /// Empty for a user who has only a phone number.
     pub email: String,
+    /// Whether they also have access to somebody else's tablo as a guest. JSON has it only when true.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_guest: bool,
 }
 
 impl Guard {
@@ -45,8 +48,8 @@ impl Guard {
     /// The member whose access token this is, for tokens that come in a cookie or a socket message.
     pub async fn member(&self, access_token: &str) -> Result<Member, ApiError> {
         let caller = self.supabase.user_tokens.verify(access_token).await?;
-        let MemberRow { user_id, email } = self.supabase.database.member(caller).await?;
-        Ok(Member { user_id, email })
+        let MemberRow { user_id, email, is_guest } = self.supabase.database.member(caller).await?;
+        Ok(Member { user_id, email, is_guest })
     }
 }
 
@@ -64,6 +67,17 @@ where
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> ApiResult<Self> {
         Guard::from_ref(state).member(bearer_token(&parts.headers)?).await
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for SignedIn
+where
+    Guard: FromRef<S>,
+{
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> ApiResult<Self> {
+        Ok(Guard::from_ref(state).supabase.user_tokens.verify_any(bearer_token(&parts.headers)?).await?)
     }
 }
 

@@ -28,7 +28,7 @@ pub use self::error::ApiError;
 pub use self::guard::{Guard, Member};
 use self::middleware::{auth, cors::cors, guesses, observe::observe, shedding};
 pub use self::routes::metrics::start_recording;
-use self::routes::{all_clients, bulk, clients, health, invites, mail, metrics, options, setup, webhook};
+use self::routes::{all_clients, bulk, clients, health, invites, mail, me, metrics, options, setup, webhook};
 pub use self::server::{listen, serve};
 use crate::config::HttpConfig;
 use crate::error::Code;
@@ -59,6 +59,7 @@ pub fn router(
     let links = OpenApiRouter::new()
         .routes(routes!(setup::read_link, setup::set_password))
         .routes(routes!(setup::renew))
+        .routes(routes!(setup::accept))
         .route_layer(from_fn_with_state(guesses::Guesses::new(config), guesses::limit));
 
     let operator = OpenApiRouter::new()
@@ -73,6 +74,7 @@ pub fn router(
         .merge(admin)
         .merge(links)
         .merge(operator)
+        .routes(routes!(me::promote_self))
         .routes(routes!(options::password_policy))
         .routes(routes!(webhook::resend_webhook))
         .routes(routes!(routes::guard::main_app))

@@ -52,7 +52,8 @@ fn add_security(operation: &mut Operation, tag: &str) {
     let [user, operator] = ["user", "operatorToken"].map(|scheme| SecurityRequirement::new(scheme, [""; 0]));
     operation.security = match tag {
         "admin" => Some(vec![user, operator.add("actingUser", [""; 0])]),
-        "guard" => Some(vec![user]),
+        "guard" | "client" => Some(vec![user]),
+        "link" if operation.operation_id.as_deref() == Some("accept") => Some(vec![user]),
         "operator" => Some(vec![operator]),
         _ => return,
     };
@@ -96,6 +97,7 @@ fn add_errors(operation: &mut Operation, tag: &str) {
             &[AccountDisabled, InviteNotFound, InviteCancelled, InviteUsed, RateLimited, UpstreamUnavailable]
         }
         "operator" => &[Unauthenticated, UpstreamUnavailable],
+        "client" => &[Unauthenticated, Forbidden, UpstreamUnavailable],
         "guard" => &[Unauthenticated, ClientNotAllowed, MfaRequired, UpstreamUnavailable],
         _ => &[],
     };
@@ -125,11 +127,19 @@ fn add_errors(operation: &mut Operation, tag: &str) {
         "erase_client" => &[InvalidRequest, ClientNotFound],
         "erase_address" => &[InvalidRequest, InvalidEmail, ClientNotFound],
         "promote_client" => &[InvalidRequest, ClientNotFound, SetupInProgress, AdapterIncomplete],
+        "promote_self" => &[SetupInProgress, AdapterIncomplete],
+        "accept" => &[Unauthenticated, MfaRequired, Forbidden, InviteExpired],
         "read_link" => &[InviteExpired],
-        "set_password" => {
-            &[InvalidRequest, SetupInProgress, InviteExpired, PayloadTooLarge, WeakPassword, PasswordTooLong]
-        }
-        "renew" => &[InvalidRequest, DomainNotAllowed, InviteExpired],
+        "set_password" => &[
+            InvalidRequest,
+            SetupInProgress,
+            EmailBelongsToMember,
+            InviteExpired,
+            PayloadTooLarge,
+            WeakPassword,
+            PasswordTooLong,
+        ],
+        "renew" => &[InvalidRequest, DomainNotAllowed, EmailBelongsToMember, InviteExpired],
         "resend_webhook" => &[InvalidRequest, Unauthenticated, PayloadTooLarge, UpstreamUnavailable],
         "ready" => &[UpstreamUnavailable],
         "metrics" => &[Unauthenticated, NotFound],

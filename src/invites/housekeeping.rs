@@ -1,4 +1,4 @@
-//! Work that is due by the clock: end dates, warnings, reminders and setups whose API died.
+//! Work that is due by the clock: end dates, warnings, reminders, unused accounts and setups whose API died.
 //!
 //! It runs apart from the mail sender, so that access ends even while no mail can leave.
 
@@ -22,7 +22,7 @@ impl Invites {
             Schedule { default_role: Some(self.config.lifecycle.roles.default_role()), ..self.schedule() };
         let mut after_failure = AFTER_FAILURE;
         loop {
-            let outcome = self.work_off(&schedule).await;
+            let outcome = self.run_batches(&schedule).await;
             if matches!(outcome, Ok(true)) {
                 self.mail_queued.notify_one();
             }
@@ -34,14 +34,14 @@ impl Invites {
 
     /// For a flush, which goes on to send the mail itself.
     pub async fn keep_house_once(&self) -> Result<()> {
-        self.work_off(&self.schedule()).await.map(drop)
+        self.run_batches(&self.schedule()).await.map(drop)
     }
 
     /// Whether it may have queued mail.
-    async fn work_off(&self, schedule: &Schedule) -> Result<bool> {
+    async fn run_batches(&self, schedule: &Schedule) -> Result<bool> {
         let (started, mut may_have_mail) = (Instant::now(), false);
         loop {
-            let batch = self.supabase.database.tidy(schedule).await?;
+            let batch = self.supabase.database.run_housekeeping(schedule).await?;
             if let Some(problem) = batch.problem {
                 tracing::error!(
                     problem,
@@ -53,7 +53,23 @@ impl Invites {
             }
             may_have_mail |= batch.may_have_mail;
             if !batch.more || started.elapsed() > BUDGET {
-                return Ok(may_have_mail);
+                break;
+            }
+        }
+        if self.config.lifecycle.delete_unused_accounts {
+            self.delete_unused_accounts(started).await?;
+        }
+        Ok(may_have_mail)
+    }
+
+    async fn delete_unused_accounts(&self, started: Instant) -> Result<()> {
+        loop {
+            let batch = self.supabase.database.delete_unused_accounts().await?;
+            if let Some(problem) = batch.problem {
+                tracing::error!(problem, "an unused account could not be deleted");
+            }
+            if !batch.more || started.elapsed() > BUDGET {
+                return Ok(());
             }
         }
     }

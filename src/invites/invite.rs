@@ -56,6 +56,7 @@ impl Invites {
             domains: lifecycle.domains.clone(),
             reminds: lifecycle.reminder_days.is_some(),
             notify_inviter: lifecycle.notify_inviter,
+            invites_members: lifecycle.invite_members,
         }
     }
 

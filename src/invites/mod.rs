@@ -6,6 +6,7 @@ mod erase;
 mod housekeeping;
 mod invite;
 mod manage;
+mod members;
 mod setup;
 
 use std::sync::Arc;

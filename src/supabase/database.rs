@@ -46,6 +46,7 @@ pub struct Terms {
     pub domains: DomainRules,
     pub reminds: bool,
     pub notify_inviter: bool,
+    pub invites_members: bool,
 }
 
 /// What the database made of one address.
@@ -77,6 +78,8 @@ pub enum Outcome {
 pub struct MemberRow {
     pub user_id: Uuid,
     pub email: String,
+    #[serde(default)]
+    pub is_guest: bool,
 }
 
 /// Each list holds the problems found, as sentences.

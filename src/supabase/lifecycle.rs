@@ -5,6 +5,7 @@ use serde_json::json;
 use uuid::Uuid;
 
 use super::database::{Database, Done, Rows};
+use super::rpc::RpcError;
 use crate::caller::Caller;
 use crate::config::DomainRules;
 use crate::domain::{AccessEnd, Client, ClientAccount, EmailAddress, Role, TabloId};
@@ -31,13 +32,30 @@ pub struct Schedule {
 /// One batch of housekeeping.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Tidied {
+pub struct HousekeepingBatch {
     pub more: bool,
     pub may_have_mail: bool,
     /// Why the adapter could not end somebody's access.
     pub problem: Option<String>,
     /// What is wrong with the gate on a confined project, and the SQL that mends it.
     pub gate_problem: Option<String>,
+}
+
+/// One batch of deleting unused accounts.
+#[derive(Deserialize)]
+pub struct DeletionBatch {
+    pub more: bool,
+    /// Why an account could not be deleted, where it is not that a row of the host's needs it.
+    pub problem: Option<String>,
+}
+
+/// What the project has of the things that members as guests need.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct GuestSupport {
+    pub confined: bool,
+    pub has_mark_member: bool,
+    pub has_client_tablos: bool,
 }
 
 impl Database {
@@ -96,7 +114,21 @@ impl Database {
         self.act_on("guestpass_promote", user_id).await
     }
 
-    pub async fn tidy(&self, schedule: &Schedule) -> Result<Tidied> {
+    pub async fn promote_self(&self, user_id: Uuid, has_client_token: bool) -> Result<()> {
+        let arguments = json!({ "p_caller": user_id, "p_has_client_token": has_client_token });
+        self.rpc.call::<Done>("guestpass_promote_self", arguments).await?;
+        Ok(())
+    }
+
+    pub async fn guest_support(&self) -> Result<GuestSupport, RpcError> {
+        self.rpc.call("guestpass_guest_support", json!({})).await
+    }
+
+    pub async fn delete_unused_accounts(&self) -> Result<DeletionBatch> {
+        Ok(self.rpc.call("guestpass_delete_unused_accounts", json!({})).await?)
+    }
+
+    pub async fn run_housekeeping(&self, schedule: &Schedule) -> Result<HousekeepingBatch> {
         Ok(self.rpc.call("guestpass_mail_tidy", json!({ "p_schedule": schedule })).await?)
     }
 

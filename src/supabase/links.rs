@@ -6,6 +6,7 @@ use serde_json::json;
 use uuid::Uuid;
 
 use super::database::Database;
+use crate::caller::Caller;
 use crate::domain::TokenHash;
 use crate::error::Result;
 
@@ -16,6 +17,8 @@ pub struct LinkDetails {
     pub tablo_id: String,
     pub tablo_name: String,
     pub expires_at: Timestamp,
+    pub has_account: bool,
+    pub inviter_name: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -29,6 +32,11 @@ pub struct Claim {
 impl Database {
     pub async fn read_link(&self, hash: &TokenHash) -> Result<LinkDetails> {
         Ok(self.rpc.call("guestpass_read_link", json!({ "p_token_hash": hash })).await?)
+    }
+
+    pub async fn accept(&self, caller: Caller, hash: &TokenHash) -> Result<Claim> {
+        let arguments = json!({ "p_token_hash": hash, "p_notify_inviter": self.notify_inviter });
+        self.call_as(caller, "guestpass_accept", arguments).await
     }
 
     pub async fn claim_setup(

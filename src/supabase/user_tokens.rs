@@ -11,7 +11,7 @@ use uuid::Uuid;
 use super::auth::Auth;
 use super::shared_secret::SharedSecret;
 use super::signing_keys::{SigningKey, SigningKeys};
-use crate::caller::Caller;
+use crate::caller::{Caller, SignedIn};
 use crate::config::SupabaseConfig;
 use crate::error::{Code, Result};
 
@@ -62,9 +62,17 @@ impl UserTokens {
         }
     }
 
+    /// Refuses a client's token, which stays one until it is renewed, even if they have become a member.
+    pub async fn verify(&self, token: &str) -> Result<Caller> {
+        match self.verify_any(token).await? {
+            SignedIn { has_client_token: true, .. } => Err(Code::ClientNotAllowed.into()),
+            SignedIn { caller, .. } => Ok(caller),
+        }
+    }
+
     /// The claims are checked before the signature, in one place for all three ways of verifying it.
     /// A token that could not pass thus costs no call to Auth.
-    pub async fn verify(&self, token: &str) -> Result<Caller> {
+    pub async fn verify_any(&self, token: &str) -> Result<SignedIn> {
         let unverified =
             jsonwebtoken::dangerous::insecure_decode::<Claims>(token).map_err(|_| Code::Unauthenticated)?;
         let (header, claims) = (unverified.header, unverified.claims);
@@ -84,15 +92,12 @@ impl UserTokens {
         if !is_genuine {
             return Err(Code::Unauthenticated.into());
         }
-        // The token of a client who has since been made a member stays a client's until it is renewed.
-        if claims.role == CLIENT_ROLE {
-            return Err(Code::ClientNotAllowed.into());
-        }
-        Ok(Caller {
+        let caller = Caller {
             id: claims.sub,
             showed_second_factor: claims.aal.is_some_and(|aal| aal == "aal2"),
             via_operator: false,
-        })
+        };
+        Ok(SignedIn { caller, has_client_token: claims.role == CLIENT_ROLE })
     }
 
     async fn trusted_secret(&self) -> Option<&DecodingKey> {

@@ -18,6 +18,8 @@ async fn a_link_tells_the_form_what_it_needs() {
             "tabloName": tablo.name,
             "expiresAt": admin.only_pending(&tablo).await["expiresAt"],
             "passwordMinLength": 12,
+            "hasAccount": false,
+            "inviterName": admin.email,
         })
     );
 }

@@ -33,6 +33,7 @@ mod mail_refusals;
 mod mail_retries;
 mod mail_settings;
 mod mail_smtp;
+mod members;
 mod metrics;
 mod migration;
 mod migrations_command;

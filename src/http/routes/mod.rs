@@ -7,6 +7,7 @@ pub mod guard;
 pub mod health;
 pub mod invites;
 pub mod mail;
+pub mod me;
 pub mod metrics;
 pub mod options;
 pub mod setup;

@@ -1,4 +1,4 @@
-//! The routes of a setup link. The token is their only credential; who is signed in plays no part.
+//! The routes of a link. Its token is their only credential, except that accepting needs the member's too.
 
 use axum::Json;
 use axum::extract::State;
@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::success::{SUCCESS, Success, always_true};
+use crate::caller::SignedIn;
 use crate::domain::{Password, SetupToken};
+use crate::error::Code;
 use crate::http::app::App;
 use crate::http::error::ApiResult;
 use crate::http::extract::JsonBody;
@@ -24,6 +26,11 @@ pub struct SetupDetails {
     expires_at: Timestamp,
     /// In characters. Auth's own policy applies as well.
     password_min_length: usize,
+    /// True for a member's link, which sets no password: they sign in and accept it.
+    has_account: bool,
+    /// The inviter's name or else their address, as in the mail. Null once their account is gone.
+    #[schema(required)]
+    inviter_name: Option<String>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -47,10 +54,18 @@ pub struct SetupResult {
 #[utoipa::path(get, path = "/api/v1/client-invites/setup/{token}", tag = "link",
     responses((status = OK, description = "The link works", body = SetupDetails)))]
 pub async fn read_link(State(app): State<App>, token: SetupToken) -> ApiResult<Json<SetupDetails>> {
-    let LinkDetails { email, tablo_id, tablo_name, expires_at } =
+    let LinkDetails { email, tablo_id, tablo_name, expires_at, has_account, inviter_name } =
         app.database().read_link(&token.hash()).await?;
     let password_min_length = app.invites.config.passwords.min_length;
-    Ok(Json(SetupDetails { email, tablo_id, tablo_name, expires_at, password_min_length }))
+    Ok(Json(SetupDetails {
+        email,
+        tablo_id,
+        tablo_name,
+        expires_at,
+        password_min_length,
+        has_account,
+        inviter_name,
+    }))
 }
 
 /// Set the password
@@ -66,12 +81,29 @@ pub async fn set_password(
     let password = match Password::parse(request.password, app.invites.config.passwords) {
         Ok(password) => password,
         Err(refusal) => {
-            // Nobody should be asked for a better password for a link that is dead.
-            app.database().read_link(&token.hash()).await?;
-            return Err(refusal.into());
+            // Nobody should be asked for a better password for a link that can set none.
+            let has_account = app.database().read_link(&token.hash()).await?.has_account;
+            let sign_in = "This address has an account. Sign in with it to accept.";
+            return Err(
+                if has_account { Code::EmailBelongsToMember.because(sign_in) } else { refusal }.into()
+            );
         }
     };
     let Claim { email, tablo_id, .. } = app.invites.set_password(token, password).await?;
+    Ok(Json(SetupResult { success: true, email, tablo_id }))
+}
+
+/// Accept a member's invite
+///
+/// Works once, with the access token of the invited member. Their access begins with it.
+#[utoipa::path(post, path = "/api/v1/client-invites/setup/{token}/accept", tag = "link",
+    responses((status = OK, description = "The member is a guest of the tablo", body = SetupResult)))]
+pub async fn accept(
+    State(app): State<App>,
+    user: SignedIn,
+    token: SetupToken,
+) -> ApiResult<Json<SetupResult>> {
+    let Claim { email, tablo_id, .. } = app.invites.accept(user.caller, &token).await?;
     Ok(Json(SetupResult { success: true, email, tablo_id }))
 }
 

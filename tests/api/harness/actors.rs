@@ -88,6 +88,14 @@ impl Actor {
         request.bearer_auth(&self.token).reply().await
     }
 
+    pub async fn accept(&self, link: &Link) -> Reply {
+        self.request(Method::POST, &format!("/setup/{}/accept", link.token)).reply().await
+    }
+
+    pub async fn promote_self(&self) -> Reply {
+        self.api.post("/api/v1/me/promote").bearer_auth(&self.token).reply().await
+    }
+
     pub async fn bulk(&self, tablo: &Tablo, emails: &[impl AsRef<str>]) -> Reply {
         let emails: Vec<_> = emails.iter().map(AsRef::as_ref).collect();
         self.bulk_with(tablo, json!({ "emails": emails })).await

@@ -228,6 +228,11 @@ impl Db {
         until("the outbox to empty", async || self.value(sql, &[]).await).await;
     }
 
+    pub async fn somebody_waits_for_a_lock(&self) {
+        let sql = "select exists (select from pg_locks join pg_stat_activity using (pid) where not granted and datname = current_database())";
+        until("a wait for a lock", async || self.value(sql, &[]).await).await;
+    }
+
     /// Waits for a stopped service's connections to end, which is when they report what they read.
     pub async fn wait_for_counters_of(&self, role: &str) {
         let sql = "select not exists (select from pg_stat_activity where datname = current_database() and usename = $1)";
