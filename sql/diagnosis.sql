@@ -80,7 +80,7 @@ begin
     'host', v_host,
     'unconfirmedClients', (
       select count(*) from guestpass.clients c join auth.users u on u.id = c.user_id
-      where u.email_confirmed_at is null and u.deleted_at is null
+      where u.email_confirmed_at is null and u.deleted_at is null and guestpass_host.is_client(u.id)
     )
   );
 end $$;

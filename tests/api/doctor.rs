@@ -291,6 +291,29 @@ async fn unconfirmed_clients_and_stuck_mail_are_warnings() {
 }
 
 #[tokio::test]
+async fn the_settings_for_guests_are_held_against_the_project() {
+    let world = private_world().await;
+    let all = ["INVITE_MEMBERS", "CLIENT_SIGN_UP", "DELETE_UNUSED_ACCOUNTS"].map(|name| (name, "true"));
+    doctor(&world, &[]).await.assert_line("warn", "sign-ups", &["-> Set DELETE_UNUSED_ACCOUNTS"]);
+    let report = doctor(&world, &all).await;
+    report.assert_fails_only(&[]).assert_line("ok", "guests", &["INVITE_MEMBERS"]);
+    assert!(!report.0.stdout.contains("DELETE_UNUSED_ACCOUNTS"), "{}", report.0);
+
+    world.db.script("drop function guestpass_host.mark_member").await;
+    doctor(&world, &all).await.assert_fails_only(&["guests"]).assert_line("FAIL", "guests", &["mark_member"]);
+
+    world.db.script("select guestpass.unconfine_clients(); drop function guestpass_host.client_tablos").await;
+    world.project.reload_schema().await.unwrap();
+    let report = doctor(&world, &all).await;
+    report.assert_fails_only(&["guests", "guests"]).assert_line(
+        "FAIL",
+        "guests",
+        &["INVITE_MEMBERS", "confined"],
+    );
+    report.assert_line("warn", "guests", &["client_tablos"]);
+}
+
+#[tokio::test]
 async fn send_to_sends_one_marked_mail_by_either_transport_and_without_it_none_leaves() {
     for by_resend in [false, true] {
         let (world, _, _) = if by_resend { scene_with_resend(&[]).await } else { scene().await };

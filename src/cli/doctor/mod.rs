@@ -1,5 +1,6 @@
 //! `guestpass doctor`: tries what `serve` relies on, and says what to do about each failure.
 
+mod guests;
 mod report;
 
 use secrecy::ExposeSecret;
@@ -24,6 +25,7 @@ pub async fn run(settings: Result<Settings, ConfigError>, send_to: Option<EmailA
             check_settings(&mut report, &config);
             check_auth(&mut report, &invites.supabase.auth, &config.supabase).await;
             check_database(&mut report, &invites.supabase, &config.supabase).await;
+            guests::check_guests(&mut report, &invites.supabase, &invites.config.lifecycle).await;
             check_mail(&mut report, &sender, &config.mail.transport, send_to).await;
         }
         Err(error) => report.fail("settings", error, "Set them in the environment or in .env."),
