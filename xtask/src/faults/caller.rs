@@ -72,6 +72,13 @@ impl<'a> Caller<'a> {
         self.site.come_to_rest().await.map(drop)
     }
 
+    /// Invites a new address to `brand`, and has that client make themselves a member.
+    pub async fn sign_up(&self, api: &str, email: &str) -> Result<()> {
+        self.invite(api, email, "brand").await?;
+        let access_token = self.site.access_token(email).await?.context("the client has no account")?;
+        self.insist(api, &Operation::PromoteSelf { email: email.into(), access_token }).await.map(drop)
+    }
+
     async fn perform(&self, api: &str, operation: &Operation) -> (String, Value) {
         let anyone = |method, path: String| net::http().request(method, format!("{api}{INVITES}/{path}"));
         let admin = |method, path| anyone(method, path).bearer_auth(&self.site.admin_token);
@@ -101,6 +108,12 @@ impl<'a> Caller<'a> {
             Operation::Erase { user_id, .. } => operator(Method::DELETE, format!("clients/{user_id}")),
             Operation::Promote { user_id, .. } => {
                 operator(Method::POST, format!("clients/{user_id}/promote"))
+            }
+            Operation::Accept { token, access_token, .. } => {
+                anyone(Method::POST, format!("setup/{token}/accept")).bearer_auth(access_token)
+            }
+            Operation::PromoteSelf { access_token, .. } => {
+                net::http().post(format!("{api}/api/v1/me/promote")).bearer_auth(access_token)
             }
             Operation::Flush { .. } => operator(Method::POST, "mail/flush".into()),
             Operation::Renew { token, .. } => anyone(Method::POST, format!("setup/{token}/renew")),

@@ -14,6 +14,8 @@ pub enum Operation {
     Change { email: String, tablo: &'static str, user_id: Uuid, role: &'static str },
     Erase { email: String, user_id: Uuid },
     Promote { email: String, user_id: Uuid },
+    Accept { email: String, token: String, access_token: String },
+    PromoteSelf { email: String, access_token: String },
     Flush { email: String },
     Renew { email: String, token: String },
     SetPassword { email: String, token: String, password: String },
@@ -50,6 +52,8 @@ impl Operation {
             Self::Change { .. } => "change",
             Self::Erase { .. } => "erase",
             Self::Promote { .. } => "promote",
+            Self::Accept { .. } => "accept",
+            Self::PromoteSelf { .. } => "promote self",
             Self::Flush { .. } => "flush",
             Self::Renew { .. } => "renew",
             Self::SetPassword { .. } => "set password",
@@ -76,12 +80,16 @@ impl Operation {
             Self::Erase { email, user_id } | Self::Promote { email, user_id } => {
                 Act { user_id: Some(user_id), ..act(email) }
             }
-            Self::Renew { email, token } => Act { token: Some(token), ..act(email) },
+            Self::Renew { email, token } | Self::Accept { email, token, .. } => {
+                Act { token: Some(token), ..act(email) }
+            }
             Self::SetPassword { email, token, password } => {
                 Act { token: Some(token), password: Some(password), ..act(email) }
             }
             Self::ForgotPassword { email, password } => Act { password: Some(password), ..act(email) },
-            Self::Webhook { email, .. } | Self::Flush { email } => act(email),
+            Self::Webhook { email, .. } | Self::Flush { email } | Self::PromoteSelf { email, .. } => {
+                act(email)
+            }
         }]
     }
 }

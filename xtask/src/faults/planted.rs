@@ -20,6 +20,8 @@ const CAT: &str = "cat@example.test";
 const DAN: &str = "dan@example.test";
 /// Was promoted.
 const EVE: &str = "eve@example.test";
+/// Signed up, and then accepted an invite to `website`.
+const FAY: &str = "person-fay@example.test";
 
 const NO_DEADLOCK: &str = "no deadlock";
 const SECOND_PASSWORD: &str = "update auth.users set encrypted_password = extensions.crypt('planted', extensions.gen_salt('bf', 4)) where email = :ann";
@@ -121,6 +123,29 @@ const PLANTS: &[Plant] = &[
         "update auth.users set role = 'guestpass_client' where email = :eve",
         |_| {},
     ),
+    (
+        "a member's access is what the last accept, sign-up or removal left",
+        "delete from guestpass.member_access",
+        |_| {},
+    ),
+    (
+        "a member has nothing through the adapter, and no password from a link",
+        "update public.tablo_access set is_active = true where user_id = (select id from auth.users where email = :fay)",
+        |_| {},
+    ),
+    (
+        "an accept or a sign-up that was answered 200 took place, once",
+        "update auth.users set role = 'guestpass_client' where email = :fay",
+        |_| {},
+    ),
+    (
+        "an account is deleted only when it has no access, and its invites stay",
+        "delete from auth.users where email = :fay",
+        |_| {},
+    ),
+    ("a fault in a member's or an unused account's request is answered 503", "", |evidence| {
+        evidence.acts.iter_mut().filter(|act| act.email == FAY).for_each(|act| act.answer = "500".into());
+    }),
 ];
 const REMOVE_ANN_IN_NAME_ONLY: &str = "insert into guestpass.events (tablo_id, type, email, user_id) select 'website', 'removed', email, id from auth.users where email = :ann";
 
@@ -135,8 +160,15 @@ pub async fn plant_violations(site: &Site) -> Result<Vec<String>> {
     for (promise, sql, tamper) in PLANTS {
         let mut evidence = sound.clone();
         tamper(&mut evidence);
-        let names =
-            [(":ann", ANN), (":bob", BOB), (":cat", CAT), (":dan", DAN), (":eve", EVE), (":member", MEMBER)];
+        let names = [
+            (":ann", ANN),
+            (":bob", BOB),
+            (":cat", CAT),
+            (":dan", DAN),
+            (":eve", EVE),
+            (":fay", FAY),
+            (":member", MEMBER),
+        ];
         let sql =
             names.iter().fold(sql.to_string(), |sql, (name, email)| sql.replace(name, &format!("'{email}'")));
         site.db.batch_execute(&format!("begin; {sql}; set constraints all immediate")).await?;
@@ -172,9 +204,13 @@ async fn tell_story(site: &Site) -> Result<Evidence> {
     caller.insist(api, &Operation::Invite { email: MEMBER.into(), tablo }).await?;
     caller.invite(api, DAN, tablo).await?;
     caller.invite(api, EVE, tablo).await?;
+    caller.sign_up(api, FAY).await?;
+    let token = caller.invite(api, FAY, tablo).await?;
+    let access_token = site.access_token(FAY).await?.context("a member has no account")?;
     let id = async |email| site.user_id(email).await?.context("a client has no account");
     for operation in [
         Operation::Change { email: CAT.into(), tablo, user_id: id(CAT).await?, role: "commenter" },
+        Operation::Accept { email: FAY.into(), token, access_token },
         Operation::Erase { email: DAN.into(), user_id: id(DAN).await? },
         Operation::Promote { email: EVE.into(), user_id: id(EVE).await? },
     ] {

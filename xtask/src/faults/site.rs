@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use jsonwebtoken::{EncodingKey, Header};
 use reqwest::{Method, RequestBuilder};
+use serde_json::json;
 use tokio_postgres::Client;
 
 use super::mailbox::{Mailbox, Transport};
@@ -39,6 +41,7 @@ impl Site {
         db.execute(third, &[&TABLOS[2]]).await?;
         db.batch_execute(include_str!("promises/witness.sql")).await?;
         db.batch_execute(include_str!("promises/promises.sql")).await?;
+        db.batch_execute(include_str!("promises/people.sql")).await?;
         // The planner has no statistics on the evidence, and would compile these small queries.
         db.batch_execute("set jit = off").await?;
 
@@ -48,6 +51,24 @@ impl Site {
 
     pub fn new_address(&self) -> String {
         format!("guest{}@example.test", self.addresses.replace(self.addresses.get() + 1))
+    }
+
+    /// An address whose account may be deleted as unused, or become a member's. It has promises of its own.
+    pub fn new_person(&self) -> String {
+        format!("person-{}", self.new_address())
+    }
+
+    /// As Auth would sign it now. Signing in would need a password, and Auth to be up.
+    pub async fn access_token(&self, email: &str) -> Result<Option<String>> {
+        let sql = "select id::text, role::text from auth.users where email = $1";
+        let Some(user) = self.db.query_opt(sql, &[&email]).await? else {
+            return Ok(None);
+        };
+        let (id, role): (String, String) = (user.get(0), user.get(1));
+        let expiry = jsonwebtoken::get_current_timestamp() + 3600;
+        let claims = json!({ "sub": id, "role": role, "aud": "authenticated", "exp": expiry });
+        let key = EncodingKey::from_secret(self.project.keys().jwt_secret.as_bytes())?;
+        Ok(Some(jsonwebtoken::encode(&Header::default(), &claims, &key)?))
     }
 
     /// `settings` win over the run's own.
@@ -68,6 +89,8 @@ impl Site {
             ("CLIENT_ROLES", ROLES.join(",")),
             ("REMINDER_DAYS", "1".into()),
             ("ACCESS_WARNING_DAYS", "1".into()),
+            ("INVITE_MEMBERS", "true".into()),
+            ("CLIENT_SIGN_UP", "true".into()),
         ]);
         all.extend_from_slice(settings);
         Server::guestpass(&self.binary, &all).await
@@ -141,7 +164,7 @@ impl Site {
         let sql = "select exists (select from guestpass.outbox where state = 'queued')
                 or exists (select from guestpass.clients where lease_until > now()),
             exists (select from guestpass.clients where lease_until is not null)
-                or exists (select from witness.timed_work)";
+                or exists (select from witness.timed_work) or exists (select from witness.unused_accounts)";
         eventually("the outbox to empty", async || {
             let row = self.db.query_one(sql, &[]).await?;
             Ok((!row.get::<_, bool>(0)).then(|| row.get(1)))

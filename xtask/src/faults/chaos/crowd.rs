@@ -14,11 +14,14 @@ use crate::faults::site::{MEMBER, ROLES, Site, TABLOS};
 const ADDRESSES: usize = 6;
 /// A client with a password is of little use for links. At each draw, this many in 100 make way.
 const RETIREMENT_PERCENT: u8 = 35;
+/// This many draws in 100 are on one of two addresses of [`Site::new_person`].
+const PEOPLE_PERCENT: u8 = 20;
 
 pub struct Crowd<'a> {
     site: &'a Site,
     transport: Transport,
     addresses: RefCell<Vec<String>>,
+    people: RefCell<[String; 2]>,
 }
 
 impl<'a> Crowd<'a> {
@@ -27,16 +30,45 @@ impl<'a> Crowd<'a> {
             site,
             transport,
             addresses: RefCell::new((0..ADDRESSES).map(|_| site.new_address()).collect()),
+            people: RefCell::new([site.new_person(), site.new_person()]),
         }
     }
 
     pub async fn draw(&self, rng: &mut Rng) -> Result<Operation> {
+        let is_on_person = rng.u8(..100) < PEOPLE_PERCENT;
         loop {
-            let email = self.address(rng).await?;
-            if let Some(operation) = self.operation_on(email, rng).await? {
+            let drawn = match is_on_person {
+                true => self.operation_on_person(rng).await?,
+                false => self.operation_on(self.address(rng).await?, rng).await?,
+            };
+            if let Some(operation) = drawn {
                 return Ok(operation);
             }
         }
+    }
+
+    /// A person starts as a client, whose account a flush may delete, and may sign up and be invited as a member.
+    async fn operation_on_person(&self, rng: &mut Rng) -> Result<Option<Operation>> {
+        let (site, place, tablo) = (self.site, rng.usize(..2), TABLOS[rng.usize(..2)]);
+        let email = self.people.borrow()[place].clone();
+        let access_token = site.access_token(&email).await?;
+        Ok(match rng.u8(..100) {
+            0..28 => Some(Operation::Invite { email, tablo }),
+            28..46 => {
+                let invite_id = mostly_first(site.invite_ids(&email, tablo).await?, rng);
+                invite_id.map(|invite_id| Operation::Cancel { email, tablo, invite_id })
+            }
+            46..58 => site.user_id(&email).await?.map(|user_id| Operation::Remove { email, tablo, user_id }),
+            58..80 => mostly_first(site.mailbox.tokens(&email).into_iter().rev().collect(), rng)
+                .zip(access_token)
+                .map(|(token, access_token)| Operation::Accept { email, token, access_token }),
+            80..88 => access_token.map(|access_token| Operation::PromoteSelf { email, access_token }),
+            88..98 => Some(Operation::Flush { email }),
+            _ => {
+                self.people.borrow_mut()[place] = site.new_person();
+                None
+            }
+        })
     }
 
     async fn address(&self, rng: &mut Rng) -> Result<String> {

@@ -113,7 +113,7 @@ impl<'a> Fleet<'a> {
         self.gateway.clear_faults();
         self.site.mailbox.relay(self.transport).arm(None);
         self.site.lapse_leases().await?;
-        let _last = self.site.replica(&self.gateway, self.transport, &[]).await?;
+        let _last = self.replica().await?;
         self.site.await_housekeeping().await
     }
 
@@ -121,6 +121,7 @@ impl<'a> Fleet<'a> {
         let settings = [
             ("RESEND_COOLDOWN_SECONDS", COOLDOWN_SECONDS.to_string()),
             ("UPSTREAM_TIMEOUT_MS", "2000".into()),
+            ("DELETE_UNUSED_ACCOUNTS", "true".into()),
         ];
         Ok(Rc::new(self.site.replica(&self.gateway, self.transport, &settings).await?))
     }

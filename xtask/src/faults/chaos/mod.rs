@@ -135,7 +135,11 @@ async fn run_on(site: &Site, transport: Transport, operations: usize, mut rng: R
 }
 
 /// Read from the evidence that the check has loaded.
-const FACTS: [(&str, &str); 9] = [
+const FACTS: [(&str, &str); 10] = [
+    (
+        "Unused accounts deleted",
+        "select count(distinct user_id) from witness.latest_steps where user_id not in (select id from auth.users)",
+    ),
     ("Client accounts", "select count(*) from witness.accounts where is_client"),
     (
         "Passwords that Auth stored for a link",

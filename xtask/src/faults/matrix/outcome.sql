@@ -16,4 +16,8 @@ select format('%s of %s, until %s', role, tablo_id, extract(year from ends_at) =
 union all
 select format('%s event on %s, after leaving', type, tablo_id)
   from guestpass.events where email in (select email from witness.departures)
+union all
+select format('%s event on %s, of a person', type, tablo_id) from guestpass.events where email in (select email from witness.people)
+union all
+select 'an account with the role ' || role from auth.users where email in (select email from witness.people)
 order by 1

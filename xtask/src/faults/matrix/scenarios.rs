@@ -26,6 +26,10 @@ pub enum Scenario {
     Change,
     Erase,
     Promote,
+    InviteMember,
+    Accept,
+    PromoteSelf,
+    DeleteUnused,
     Flush,
     TimedWork,
     SendByResend,
@@ -35,7 +39,7 @@ pub enum Scenario {
 }
 
 impl Scenario {
-    pub const ALL: [Self; 20] = [
+    pub const ALL: [Self; 24] = [
         Self::InviteNew,
         Self::InviteKnown,
         Self::InviteUnconfirmed,
@@ -50,6 +54,10 @@ impl Scenario {
         Self::Change,
         Self::Erase,
         Self::Promote,
+        Self::InviteMember,
+        Self::Accept,
+        Self::PromoteSelf,
+        Self::DeleteUnused,
         Self::Flush,
         Self::TimedWork,
         Self::SendByResend,
@@ -74,6 +82,10 @@ impl Scenario {
             Self::Change => "lifecycle: change a role and an end date",
             Self::Erase => "lifecycle: erase",
             Self::Promote => "lifecycle: promote",
+            Self::InviteMember => "members: invite",
+            Self::Accept => "members: accept",
+            Self::PromoteSelf => "members: a client signs up",
+            Self::DeleteUnused => "members: delete an unused account",
             Self::Flush => "lifecycle: flush, with timed work due",
             Self::TimedWork => "lifecycle: a reminder, a warning and an end",
             Self::SendByResend => "sender: Resend, after a change of key",
@@ -92,7 +104,7 @@ impl Scenario {
     }
 
     pub fn is_of_timed_work(self) -> bool {
-        matches!(self, Self::Flush | Self::TimedWork)
+        matches!(self, Self::Flush | Self::TimedWork | Self::DeleteUnused)
     }
 
     /// Whether a caller who retries may end on this answer. The second kind says "already done".
@@ -101,7 +113,7 @@ impl Scenario {
             (self, answer),
             (_, OK)
                 | (Self::Remove | Self::Erase | Self::Promote, "client_not_found")
-                | (Self::SetPassword, "invite_used")
+                | (Self::SetPassword | Self::Accept, "invite_used")
         )
     }
 
@@ -113,7 +125,8 @@ impl Scenario {
         cooldown: (&'static str, String),
     ) -> Result<Option<Operation>> {
         let (site, tablo) = (caller.site, "website");
-        let (email, gateway) = (site.new_address(), Gateway::start(&site.project, 0).await?);
+        let email = if self.name().starts_with("members") { site.new_person() } else { site.new_address() };
+        let gateway = Gateway::start(&site.project, 0).await?;
         let mut settings = vec![cooldown, ("UPSTREAM_TIMEOUT_MS", "25000".into())];
         if self == Self::SendByResend {
             settings.push(("SUPABASE_SECRET_KEY", site.project.keys().service_role.clone()));
@@ -125,6 +138,7 @@ impl Scenario {
         let invite = async |tablo| caller.invite(&server.url, &email, tablo).await;
         let invite_id = async || anyhow::Ok(site.invite_ids(&email, tablo).await?[0]);
         let user_id = async || site.user_id(&email).await?.context("the client has no account");
+        let access_token = async || site.access_token(&email).await?.context("the client has no account");
 
         let email = email.clone();
         let operation = match self {
@@ -196,6 +210,29 @@ impl Scenario {
                 invite(tablo).await?;
                 site.end_access_in(48, &email, tablo).await?;
                 Some(Operation::Promote { email, user_id: user_id().await? })
+            }
+            Self::InviteMember => {
+                caller.sign_up(&server.url, &email).await?;
+                Some(Operation::Invite { email, tablo })
+            }
+            Self::Accept => {
+                caller.sign_up(&server.url, &email).await?;
+                Some(Operation::Accept {
+                    email,
+                    token: invite(tablo).await?,
+                    access_token: access_token().await?,
+                })
+            }
+            Self::PromoteSelf => {
+                invite("brand").await?;
+                invite(tablo).await?;
+                Some(Operation::PromoteSelf { email, access_token: access_token().await? })
+            }
+            Self::DeleteUnused => {
+                invite(tablo).await?;
+                let cancel = Operation::Cancel { email, tablo, invite_id: invite_id().await? };
+                caller.insist(&server.url, &cancel).await?;
+                None
             }
             Self::Flush | Self::TimedWork => {
                 for tablo in TABLOS {

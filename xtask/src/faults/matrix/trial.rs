@@ -51,7 +51,9 @@ impl<'a> Trial<'a> {
         if scenario.is_of_timed_work() {
             // Its mail leaves as any does, in a number of exchanges that varies.
             calls.retain(|call| {
-                ["mail_tidy", "mail_backlog"].iter().any(|name| call.to_string().contains(name))
+                ["mail_tidy", "mail_backlog", "delete_unused"]
+                    .iter()
+                    .any(|name| call.to_string().contains(name))
             });
         } else if scenario.is_of_sender() {
             calls.push(Call::Mail(scenario.transport()));
@@ -129,6 +131,7 @@ impl<'a> Trial<'a> {
     async fn replica(&self) -> Result<Server> {
         let settings = [
             cooldown(),
+            ("DELETE_UNUSED_ACCOUNTS", (self.scenario == Scenario::DeleteUnused).to_string()),
             ("UPSTREAM_TIMEOUT_MS", self.timeout_ms.to_string()),
             ("SMTP_TIMEOUT_SECONDS", (self.timeout_ms * 2).div_ceil(1000).to_string()),
         ];

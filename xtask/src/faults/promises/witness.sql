@@ -111,6 +111,8 @@ create table witness.acts (
 create index on witness.acts (email);
 -- The acts on an address that somebody tried to erase or promote. Most promises are not about those.
 create table witness.departures (like witness.acts);
+-- The acts on addresses that begin `person-`. people.sql has their promises.
+create table witness.people (like witness.acts);
 create table witness.letters (id text, via text, email text, token text);
 create index on witness.letters (id);
 create table witness.settings (cooldown_seconds integer);
@@ -123,11 +125,14 @@ create function witness.load(p_acts jsonb, p_letters jsonb, p_cooldown_seconds i
 language sql as $$
   delete from witness.acts;
   delete from witness.departures;
+  delete from witness.people;
   delete from witness.letters;
   delete from witness.settings;
   delete from witness.writes;
   insert into witness.acts select * from jsonb_populate_recordset(null::witness.acts, p_acts);
   insert into witness.letters select * from jsonb_populate_recordset(null::witness.letters, p_letters);
+  with moved as (delete from witness.acts where email like 'person-%' returning *) insert into witness.people select * from moved;
+  delete from witness.letters where email like 'person-%';
   with departed as (
     delete from witness.acts where email in (select email from witness.acts where user_id is not null) returning *
   )
