@@ -49,6 +49,18 @@ create table guestpass.member_access (
 create index member_access_user_idx on guestpass.member_access (user_id);
 alter table guestpass.member_access enable row level security;
 
+-- An invited member has a row in guestpass.clients too, for its lock. Admins see stand_in_id in place of
+-- the member's own id until the member accepts.
+alter table guestpass.clients add column stand_in_id uuid;
+create index clients_stand_in_idx on guestpass.clients (stand_in_id) where stand_in_id is not null;
+
+-- Null for a client. For a member it is their id in the tablo's list: the stand-in, or user_id once they accept.
+alter table guestpass.grants add column member_listed_as uuid;
+create index grants_member_idx on guestpass.grants (tablo_id, member_listed_as) where member_listed_as is not null;
+
+alter type guestpass.terms add attribute invites_members boolean;
+alter type guestpass.invitee add attribute is_member boolean;
+
 -- What the host asked to share. guestpass.write_sharing writes the grants and policies from these tables.
 alter table guestpass.shared_relations
   add column kind text not null default 'rows' check (kind in ('rows', 'referenced', 'lookup', 'empty')),
@@ -142,12 +154,15 @@ drop function guestpass.noted_way;
 drop function guestpass.choose_way;
 drop function guestpass.refuse_no_way;
 drop function guestpass.warn_of_missing_index;
+drop function guestpass.mail_limit_wait;
 drop function guestpass.queue_warnings;
 drop function guestpass.warn_of_ends;
 drop function guestpass.erase_from_history;
 drop function guestpass.change_grant;
 drop function public.guestpass_change_client;
+drop function guestpass.close_client_affairs;
 drop function guestpass.is_unanswered;
+drop function guestpass.invite_obstacle;
 drop function guestpass.invite_json;
 drop function guestpass.plan_requests;
 drop function guestpass.claim_batches;
@@ -210,7 +225,7 @@ create type guestpass.key as (
 );
 
 -- Takes the locks that every change to these accounts needs. A client that is new to guestpass is
--- enrolled and marked for the host first. Members are left alone.
+-- enrolled and marked for the host first. A member has a row to lock only after guestpass.enrol_members.
 create or replace function guestpass.lock_clients(p_user_ids uuid[]) returns void
 language plpgsql set search_path = '' as $$
 declare
@@ -1370,7 +1385,25 @@ begin
 end $$;
 revoke all on function guestpass.rule_warnings from public, anon, authenticated;
 
--- Ends a locked client's link, unsent mail, role and access to one tablo.
+create or replace function public.guestpass_member(p_caller uuid, p_mfa text default 'never') returns json
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_caller guestpass.account;
+begin
+  perform guestpass.require_service_role();
+  v_caller := guestpass.require_member(p_caller, p_mfa);
+  return json_build_object(
+    'userId', v_caller.user_id,
+    'email', coalesce(v_caller.email, ''),
+    'isGuest', exists (
+      select from guestpass.member_access a where a.user_id = p_caller and guestpass.has_access(a.tablo_id, p_caller)
+    )
+  );
+end $$;
+revoke all on function public.guestpass_member from public, anon, authenticated;
+grant execute on function public.guestpass_member to service_role;
+
+-- Ends a locked guest's link, unsent mail, role and access to one tablo.
 create or replace function guestpass.withdraw(p_tablo_id text, p_user_id uuid) returns void
 language plpgsql set search_path = '' as $$
 begin
@@ -1379,6 +1412,7 @@ begin
   update guestpass.outbox set state = 'dropped', awaits_restore = false
   where user_id = p_user_id and tablo_id = p_tablo_id and (state = 'queued' or awaits_restore) and kind <> 'password_set';
   delete from guestpass.grants where tablo_id = p_tablo_id and user_id = p_user_id;
+  delete from guestpass.member_access where tablo_id = p_tablo_id and user_id = p_user_id;
   -- A client who has since been made a member keeps what the host gave them.
   if guestpass_host.is_client(p_user_id) then
     perform guestpass_host.revoke_access(p_tablo_id, p_user_id);
@@ -1389,10 +1423,18 @@ revoke all on function guestpass.withdraw from public, anon, authenticated;
 create or replace function guestpass.client_json(p_tablo_id text, p_user_id uuid) returns json
 language plpgsql stable set search_path = '' as $$
 declare
-  v_account constant guestpass.account := guestpass.account(p_user_id);
-  v_grant guestpass.grants;
+  v_account guestpass.account := guestpass.account(p_user_id);
+  v_grant constant guestpass.grants := guestpass.grant_of(p_tablo_id, p_user_id);
 begin
-  select * into v_grant from guestpass.grants where tablo_id = p_tablo_id and user_id = p_user_id;
+  if v_grant.member_listed_as is not null and v_account.is_client is not true then
+    v_account.is_onboarded := not guestpass.has_yet_to_accept(v_grant);
+    -- Until they accept, a member looks like a new client.
+    if not v_account.is_onboarded then
+      p_user_id := v_grant.member_listed_as;
+      v_account.email := guestpass.address_known_to(p_tablo_id, v_grant.user_id);
+      v_account.last_sign_in_at := null;
+    end if;
+  end if;
   return json_build_object(
     'userId', p_user_id,
     'email', coalesce(v_account.email, ''),
@@ -1406,33 +1448,84 @@ begin
 end $$;
 revoke all on function guestpass.client_json from public, anon, authenticated;
 
+create or replace function public.guestpass_list_clients(
+  p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer, p_mfa text default 'never'
+) returns json
+language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_after uuid := coalesce(p_after, '00000000-0000-0000-0000-000000000000');
+  v_listed_ids uuid[];
+  v_ids uuid[];
+  v_wanted integer := p_limit;
+  v_page json[] := '{}';
+begin
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  -- The adapter knows of no end date, so it is asked again for as many as were left out.
+  while v_wanted > 0 loop
+    select coalesce(array_agg(id), '{}'), array_agg(listed_as) into v_ids, v_listed_ids from (
+      select id, id from guestpass_host.list_clients(p_tablo_id, v_after, v_wanted) id
+      union all (
+        select user_id, member_listed_as from guestpass.grants
+        where tablo_id = p_tablo_id and member_listed_as > v_after and not guestpass_host.is_client(user_id)
+        order by member_listed_as limit v_wanted
+      )
+      order by 2 limit v_wanted
+    ) next (id, listed_as);
+    v_after := v_listed_ids[cardinality(v_listed_ids)];
+    v_page := v_page || array(
+      select guestpass.client_json(p_tablo_id, id) from unnest(v_ids) id
+      where not guestpass.is_shut_out(guestpass.access_end(p_tablo_id, id))
+    );
+    exit when cardinality(v_ids) < v_wanted;
+    v_wanted := p_limit - cardinality(v_page);
+  end loop;
+  return json_build_object('rows', v_page);
+end $$;
+revoke all on function public.guestpass_list_clients from public, anon, authenticated;
+grant execute on function public.guestpass_list_clients to service_role;
+
+-- Locks the person who has this id in the tablo's list, and gives their own id. A member's own id counts
+-- only once they have accepted, or it would tell an admin whose account an address is.
+create or replace function guestpass.lock_guest(p_tablo_id text, p_listed_id uuid) returns uuid
+language plpgsql set search_path = '' as $$
+declare
+  v_user_id constant uuid := coalesce((select user_id from guestpass.clients where stand_in_id = p_listed_id), p_listed_id);
+  v_grant guestpass.grants;
+begin
+  perform guestpass.lock_clients(array[v_user_id]);
+  v_grant := guestpass.grant_of(p_tablo_id, v_user_id);
+  -- The host is asked too, so that a client whom Auth has soft-deleted can be taken off the list.
+  if (case
+    when coalesce((guestpass.account(v_user_id)).is_client, guestpass_host.is_client(v_user_id))
+      then guestpass_host.tablo_role(p_tablo_id, v_user_id) is not null
+    else v_grant.member_listed_as in (p_listed_id, v_user_id)
+  end) is not true then
+    perform guestpass.refuse('client_not_found');
+  end if;
+  return v_user_id;
+end $$;
+revoke all on function guestpass.lock_guest from public, anon, authenticated;
+
 -- Unlike a cancel, this does not yield to a password being set: access must end either way.
 create or replace function public.guestpass_remove_client(
   p_caller uuid, p_tablo_id text, p_user_id uuid, p_mfa text default 'never', p_via_operator boolean default false
 ) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  v_account guestpass.account;
+  v_user_id uuid;
 begin
   perform guestpass.require_service_role();
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
-  perform guestpass.lock_clients(array[p_user_id]);
-  v_account := guestpass.account(p_user_id);
-  -- The host is asked too, so that a client whom Auth has soft-deleted can be taken off the list.
-  if not coalesce(v_account.is_client, guestpass_host.is_client(p_user_id))
-    or guestpass_host.tablo_role(p_tablo_id, p_user_id) is null
-  then
-    perform guestpass.refuse('client_not_found');
-  end if;
-
-  if v_account.is_onboarded then
-    perform guestpass.complete_onboarding(array[p_user_id], false);
+  v_user_id := guestpass.lock_guest(p_tablo_id, p_user_id);
+  if (guestpass.account(v_user_id)).is_onboarded then
+    perform guestpass.complete_onboarding(array[v_user_id], false);
   end if;
   insert into guestpass.events (tablo_id, type, email, user_id, actor_id, via_operator)
   values (
-    p_tablo_id, 'removed', coalesce(guestpass.address_known_to(p_tablo_id, p_user_id), ''), p_user_id, p_caller, p_via_operator
+    p_tablo_id, 'removed', coalesce(guestpass.address_known_to(p_tablo_id, v_user_id), ''), v_user_id, p_caller, p_via_operator
   );
-  perform guestpass.withdraw(p_tablo_id, p_user_id);
+  perform guestpass.withdraw(p_tablo_id, v_user_id);
   return json_build_object('done', true);
 end $$;
 revoke all on function public.guestpass_remove_client from public, anon, authenticated;
@@ -1524,6 +1617,9 @@ begin
   delete from guestpass.grants where tablo_id = p_tablo_id and user_id in (
     select user_id from guestpass.grants where tablo_id = p_tablo_id for update skip locked
   );
+  -- This waits for a member who is accepting just now, so that the next statement sees their access.
+  delete from guestpass.grants where tablo_id = p_tablo_id and member_listed_as is not null;
+  delete from guestpass.member_access where tablo_id = p_tablo_id;
 
   insert into guestpass.deleted_tablos (tablo_id, last_event_id, last_invite_id)
   values (
@@ -1990,6 +2086,32 @@ begin
 end $$;
 revoke all on function guestpass.adapter_problems from public, anon, authenticated;
 
+create or replace function public.guestpass_diagnose() returns json
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_adapter text[];
+  v_host text[] := '{}';
+begin
+  perform guestpass.require_service_role();
+  v_adapter := array(select guestpass.adapter_problems());
+  begin
+    v_host := array(select guestpass_host.exposures());
+  exception when others then
+    v_adapter := v_adapter || format('guestpass_host.exposures fails: %s', sqlerrm);
+  end;
+  return json_build_object(
+    'adapter', v_adapter,
+    'reachable', array(select guestpass.missing_revokes()),
+    'host', v_host,
+    'unconfirmedClients', (
+      select count(*) from guestpass.clients c join auth.users u on u.id = c.user_id
+      where u.email_confirmed_at is null and u.deleted_at is null and guestpass_host.is_client(u.id)
+    )
+  );
+end $$;
+revoke all on function public.guestpass_diagnose from public, anon, authenticated;
+grant execute on function public.guestpass_diagnose to service_role;
+
 -- Erasure and RETENTION_DAYS are the exceptions.
 create or replace function guestpass.keep_events() returns trigger
 language plpgsql set search_path = '' as $$
@@ -2001,16 +2123,25 @@ begin
 end $$;
 revoke all on function guestpass.keep_events from public, anon, authenticated;
 
--- The address under which a tablo's admins may know a person: today's while they have access, and
--- afterwards the last one in that tablo's history.
+-- Whether a tablo's admins may see a person's account as it is today.
+create or replace function guestpass.is_known_to(p_tablo_id text, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.has_access(p_tablo_id, p_user_id) and not guestpass.has_yet_to_accept(guestpass.grant_of(p_tablo_id, p_user_id));
+end $$;
+revoke all on function guestpass.is_known_to from public, anon, authenticated;
+
+-- Today's address while guestpass.is_known_to allows it, and else the last one in the tablo's history.
 create or replace function guestpass.address_known_to(p_tablo_id text, p_user_id uuid) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  if guestpass.has_access(p_tablo_id, p_user_id) then
+  if guestpass.is_known_to(p_tablo_id, p_user_id) then
     return guestpass.address_of(p_user_id);
   end if;
-  return (
-    select nullif(email, '') from guestpass.events where user_id = p_user_id and tablo_id = p_tablo_id order by id desc limit 1
+  return coalesce(
+    (select nullif(email, '') from guestpass.events where user_id = p_user_id and tablo_id = p_tablo_id order by id desc limit 1),
+    -- RETENTION_DAYS may have deleted the events.
+    (guestpass.pending_invite(p_tablo_id, p_user_id)).invited_email
   );
 end $$;
 revoke all on function guestpass.address_known_to from public, anon, authenticated;
@@ -2035,7 +2166,7 @@ begin
       'actorName', case when not has_left then guestpass.name_of(e.actor_id) end
     )
     from guestpass.events e, lateral (
-      select case when e.actor_id = e.user_id then not guestpass.has_access(p_tablo_id, e.user_id) else false end
+      select case when e.actor_id = e.user_id then not guestpass.is_known_to(p_tablo_id, e.user_id) else false end
     ) actor (has_left)
     -- As a range over both columns, this can be served by no index but the tablo's own.
     where (e.tablo_id, e.id) < (p_tablo_id, coalesce(p_after, 9223372036854775807)) and e.tablo_id >= p_tablo_id
@@ -2094,22 +2225,141 @@ end $$;
 revoke all on function public.guestpass_mail_tidy from public, anon, authenticated;
 grant execute on function public.guestpass_mail_tidy to service_role;
 
+-- Invites the invite's own account again, at the address that it has now, in the invite's language and
+-- for its length of time. Only a magic-link row that never had an account goes by its address.
+create or replace function public.guestpass_resend(
+  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_terms json, p_token json, p_mfa text default 'never',
+  p_via_operator boolean default false
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_terms guestpass.terms;
+  v_invitee guestpass.invitee;
+  v_invite public.client_invites;
+  v_account guestpass.account;
+  v_obstacle text;
+  v_result json;
+begin
+  perform guestpass.require_service_role();
+  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_via_operator, p_tablo_id, p_terms);
+  v_invitee := json_populate_record(null::guestpass.invitee, p_token);
+  v_invite := guestpass.lock_invite(p_tablo_id, p_invite_id);
+  v_account := guestpass.account(v_invite.user_id);
+  v_obstacle := guestpass.invite_obstacle(v_invite, v_account, guestpass.grant_of(p_tablo_id, v_invite.user_id));
+  if v_obstacle is not null then
+    perform guestpass.refuse(v_obstacle);
+  end if;
+
+  v_invitee.user_id := v_invite.user_id;
+  v_invitee.email := coalesce(v_account.email, v_invite.invited_email);
+  perform guestpass.require_allowed_domain(v_terms, v_invitee.email);
+  -- The mail names the caller, who must not be given somebody else's words.
+  v_terms.personal_message := case when v_invite.invited_by = p_caller then v_invite.personal_message end;
+  v_terms.locale := v_invite.locale;
+  v_terms.ttl_hours := coalesce(v_invite.ttl_hours, v_terms.ttl_hours);
+  v_terms.event_type := 'resent';
+  v_result := guestpass.invite(v_terms, array[v_invitee]) -> 'results' -> 0;
+  -- Auth takes no lock of ours, so the account may have been deleted just now.
+  if v_invite.user_id is not null and v_result ->> 'outcome' = 'needs_account' then
+    perform guestpass.refuse('invite_not_pending');
+  end if;
+  perform guestpass.charge_admin(v_terms, 1);
+  return v_result;
+end $$;
+revoke all on function public.guestpass_resend from public, anon, authenticated;
+grant execute on function public.guestpass_resend to service_role;
+
+-- An expired link may have been replaced already, so this acts on the client's current invite to
+-- the tablo. That one carries the count of renewals, which an admin's invite or resend clears.
+create or replace function public.guestpass_renew(p_token_hash text, p_terms json, p_token json) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  c_most_renewals constant integer := 3;
+  v_link public.client_invites;
+  v_state text;
+  v_current public.client_invites;
+  v_terms guestpass.terms;
+  v_invitee guestpass.invitee;
+begin
+  perform guestpass.require_service_role();
+  v_link := guestpass.lock_link(p_token_hash);
+  v_state := guestpass.link_state(v_link);
+  v_current := guestpass.pending_invite(v_link.tablo_id, v_link.user_id);
+  v_terms := json_populate_record(null::guestpass.terms, p_terms);
+  v_invitee := json_populate_record(null::guestpass.invitee, p_token);
+
+  if v_state = 'live' then
+    perform guestpass.refuse('invalid_request', p_sentence => 'This link has not expired, so it needs no renewal.');
+  elsif v_state <> 'invite_expired' then
+    perform guestpass.refuse(v_state);
+  elsif guestpass.has_outlived_access(v_link) then
+    perform guestpass.refuse(v_state, p_sentence => 'Your access has ended, so this link cannot be renewed. Ask the person who invited you.');
+  elsif v_current.id is null then
+    perform guestpass.refuse('invite_cancelled');
+  end if;
+  perform guestpass.require_allowed_domain(v_terms, v_link.invited_email);
+
+  v_terms.tablo_id := v_current.tablo_id;
+  v_terms.invited_by := v_current.invited_by;
+  v_terms.personal_message := v_current.personal_message;
+  v_terms.locale := v_current.locale;
+  v_terms.ttl_hours := coalesce(v_current.ttl_hours, v_terms.ttl_hours);
+  v_terms.event_type := 'renewed';
+  v_terms.renewals := v_current.renewals + 1;
+  v_invitee.email := v_link.invited_email;
+  v_invitee.user_id := v_link.user_id;
+  v_invitee := guestpass.assess(v_terms, v_invitee);
+
+  -- A second click within the cooldown sends nothing, and so does not count.
+  if v_invitee.mail_due is not false then
+    if v_terms.renewals > c_most_renewals then
+      perform guestpass.refuse('rate_limited', 86400, 'This invite was renewed three times. Ask the person who invited you to resend it.');
+    elsif v_invitee.outcome = 'rate_limited' then
+      perform guestpass.refuse('rate_limited', v_invitee.retry_after);
+    elsif v_invitee.is_member and v_invitee.outcome = 'email_belongs_to_member' then
+      perform guestpass.refuse(v_invitee.outcome);
+    elsif v_invitee.outcome <> 'setup' then
+      -- The client chose a password a moment ago.
+      perform guestpass.refuse('invite_used');
+    end if;
+    perform guestpass.ensure_setup_invites(v_terms, array[v_invitee]);
+    perform guestpass.queue_invite_mail(v_terms, array[v_invitee]);
+  end if;
+  return json_build_object('done', true, 'userId', v_link.user_id);
+end $$;
+revoke all on function public.guestpass_renew from public, anon, authenticated;
+grant execute on function public.guestpass_renew to service_role;
+
+create or replace function guestpass.mail_kind(p_invitee guestpass.invitee) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case when p_invitee.is_member and p_invitee.outcome = 'setup' then 'member_invite' else p_invitee.outcome end;
+end $$;
+revoke all on function guestpass.mail_kind from public, anon, authenticated;
+
 -- Decides what one address gets. Changes nothing.
 create or replace function guestpass.assess(p_terms guestpass.terms, p_invitee guestpass.invitee)
 returns guestpass.invitee language plpgsql set search_path = '' as $$
 declare
   v_account guestpass.account;
+  v_member_grant guestpass.grants;
 begin
   if p_invitee.outcome is not null then
     return p_invitee;
   end if;
 
   v_account := guestpass.account(p_invitee.user_id);
+  p_invitee.is_member := not v_account.is_client;
+  if p_invitee.is_member then
+    v_member_grant := guestpass.grant_of(p_terms.tablo_id, p_invitee.user_id);
+  end if;
   p_invitee.outcome := case
     when v_account.user_id is null then 'needs_account'
-    when not v_account.is_client then 'email_belongs_to_member'
+    when p_invitee.is_member and not guestpass.can_invite_member(p_terms, v_account.user_id) then 'email_belongs_to_member'
     when v_account.is_banned then 'account_disabled'
     when exists (select from guestpass.erasures e where e.user_id = v_account.user_id) then 'account_disabled'
+    when v_member_grant.member_listed_as = v_account.user_id then 'notification'
+    when p_invitee.is_member then 'setup'
     -- Somebody signed up and chose a password without proving that the mailbox is theirs.
     when not v_account.is_confirmed and v_account.is_onboarded then 'email_belongs_to_member'
     -- With autoconfirm on, signing up over an unconfirmed account gives anyone a session for it.
@@ -2122,11 +2372,15 @@ begin
   end if;
 
   -- A link whose access the host withdrew counts as cancelled, and must not come back to life.
-  p_invitee.has_access := guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null;
+  p_invitee.has_access := case
+    when p_invitee.is_member then v_member_grant.member_listed_as is not null
+    else guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null
+  end;
   if p_invitee.outcome = 'setup' and p_invitee.has_access then
     select i.id into p_invitee.live_invite_id from public.client_invites i
     where i.invited_email = p_invitee.email and i.tablo_id = p_terms.tablo_id and i.is_pending
-      and i.user_id = p_invitee.user_id and i.invite_type = 'setup' and i.expires_at > now()
+      and i.user_id = p_invitee.user_id and i.expires_at > now()
+      and i.invite_type = case when p_invitee.is_member then 'member' else 'setup' end
       and not guestpass.is_invite_of_deleted_tablo(i.tablo_id, i.id);
   end if;
 
@@ -2134,13 +2388,13 @@ begin
     select from guestpass.outbox m
     where m.user_id = p_invitee.user_id
       and m.created_at > clock_timestamp() - make_interval(secs => p_terms.cooldown_seconds)
-      and m.tablo_id = p_terms.tablo_id and m.kind = p_invitee.outcome and m.email = p_invitee.email
+      and m.tablo_id = p_terms.tablo_id and m.kind = guestpass.mail_kind(p_invitee) and m.email = p_invitee.email
       and m.invite_id is not distinct from p_invitee.live_invite_id
       and m.state not in ('failed', 'dropped') and not guestpass.is_mail_of_deleted_tablo(m)
   );
 
   if p_invitee.mail_due then
-    p_invitee.retry_after := guestpass.mail_limit_wait(p_invitee.user_id, p_terms.mails_per_address);
+    p_invitee.retry_after := guestpass.mail_limit_wait(p_invitee.user_id, p_invitee.email, p_terms.mails_per_address);
     if p_invitee.retry_after is not null then
       p_invitee.outcome := 'rate_limited';
     end if;
@@ -2174,6 +2428,9 @@ begin
   end loop;
 
   if v_user_ids <> '{}' then
+    if p_terms.invites_members then
+      perform guestpass.enrol_members(p_terms, v_user_ids);
+    end if;
     perform guestpass.lock_clients(v_user_ids);
     -- Housekeeping may not have come by yet, and a link must not outlive its end date.
     perform guestpass.end_access(p_terms.tablo_id, id) from unnest(v_user_ids) id
@@ -2185,6 +2442,8 @@ begin
       v_accepted := v_accepted || v_invitee;
       if v_invitee.outcome = 'setup' then
         v_needs_links := true;
+      elsif v_invitee.is_member then
+        continue;
       -- Only forgot-password and the magic-link days leave an onboarded client with pending rows.
       elsif exists (select from public.client_invites c where c.user_id = v_invitee.user_id and c.is_pending)
         or exists (select from public.client_invites c where c.invited_email = v_invitee.email and c.is_pending)
@@ -2288,18 +2547,51 @@ end $$;
 revoke all on function public.guestpass_refund_invites from public, anon, authenticated;
 grant execute on function public.guestpass_refund_invites to service_role;
 
+-- Seconds until this person may be mailed again; null for now.
+create or replace function guestpass.mail_limit_wait(p_user_id uuid, p_email text, p_per_hour integer) returns integer
+language plpgsql set search_path = '' as $$
+begin
+  if p_per_hour = 0 then
+    return null;
+  end if;
+  return (
+    select guestpass.seconds_until(mailed_at + interval '1 hour') from (
+      select m.created_at from guestpass.outbox m
+      where m.user_id = p_user_id and m.created_at > now() - interval '1 hour'
+        and m.kind in ('setup', 'notification', 'member_invite')
+      union all
+      -- An unused account's mail is deleted with it, so its invites are counted instead.
+      select i.created_at::timestamptz from public.client_invites i
+      where i.invited_email = p_email and (i.user_id is null and i.invite_type = 'setup' and i.created_at > now() - interval '1 hour') is true
+    ) mails (mailed_at)
+    order by mailed_at desc
+    offset p_per_hour - 1 limit 1
+  );
+end $$;
+revoke all on function guestpass.mail_limit_wait from public, anon, authenticated;
+
 -- The error code that says why nobody can accept or resend this invite, or null while somebody can.
 -- It is worked out on every call, as Auth and the host change accounts and access without telling us.
-create or replace function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account, p_access_end timestamptz)
+create or replace function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account, p_grant guestpass.grants)
 returns text language plpgsql stable set search_path = '' as $$
 begin
+  if p_invite.invite_type = 'member' then
+    return case
+      -- A member's new address is not the admin's to know, so their invite does not follow it.
+      when (
+        p_invite.is_pending and not p_account.is_client and p_account.email = p_invite.invited_email
+        and guestpass.has_yet_to_accept(p_grant) and (p_grant.ends_at <= now()) is not true
+      ) is not true then 'invite_not_pending'
+      when p_account.is_banned then 'account_disabled'
+    end;
+  end if;
   return case
     -- A client who chose a password through forgot-password still has rows marked pending.
     when p_invite.is_pending is not true or p_account.is_onboarded then 'invite_not_pending'
     -- A magic-link row that never had an account.
     when p_invite.user_id is null then null
     when coalesce(p_account.email, '') = '' then 'invite_not_pending'
-    when p_access_end <= now() or guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
+    when p_grant.ends_at <= now() or guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
     when not p_account.is_client then 'email_belongs_to_member'
     when p_account.is_banned then 'account_disabled'
   end;
@@ -2314,7 +2606,7 @@ begin
     -- Where a resend would go.
     'email', coalesce(p_account.email, p_invite.invited_email),
     'status', case
-      when p_invite.invite_type = 'setup' and p_invite.expires_at > now()
+      when p_invite.invite_type in ('setup', 'member') and p_invite.expires_at > now()
         and p_account.email = p_invite.invited_email then 'pending'
       else 'expired'
     end,
@@ -2323,7 +2615,10 @@ begin
     'expiresAt', coalesce(least(p_invite.expires_at::timestamptz, p_grant.ends_at), p_invite.created_at::timestamptz, 'epoch'),
     'invitedBy', p_invite.invited_by,
     'delivery', p_invite.delivery,
-    'lastSignInAt', case when (p_account.last_sign_in_at < p_grant.granted_at) is not true then p_account.last_sign_in_at end
+    'lastSignInAt', case
+      when p_invite.invite_type <> 'member' and (p_account.last_sign_in_at < p_grant.granted_at) is not true
+      then p_account.last_sign_in_at
+    end
   );
 end $$;
 revoke all on function guestpass.invite_json from public, anon, authenticated;
@@ -2352,7 +2647,7 @@ begin
   while cardinality(v_page) < p_limit loop
     fetch v_newest_first into v_row;
     exit when not found;
-    continue when guestpass.invite_obstacle(v_row.invite, v_row.account, (v_row.access).ends_at) is not null;
+    continue when guestpass.invite_obstacle(v_row.invite, v_row.account, v_row.access) is not null;
     v_page := v_page || guestpass.invite_json(v_row.invite, v_row.account, v_row.access);
   end loop;
   close v_newest_first;
@@ -2398,7 +2693,8 @@ begin
   select lease_until into v_lease_until from guestpass.clients
   where user_id = v_invite.user_id and lease_until > clock_timestamp();
   if v_invite.is_pending is not true
-    or ((guestpass.account(v_invite.user_id)).is_onboarded and guestpass.has_access(p_tablo_id, v_invite.user_id))
+    or v_invite.invite_type <> 'member' and (guestpass.account(v_invite.user_id)).is_onboarded
+      and guestpass.has_access(p_tablo_id, v_invite.user_id)
   then
     perform guestpass.refuse('invite_not_pending');
   elsif v_invite.used_at is not null and v_lease_until is not null then
@@ -2415,6 +2711,81 @@ begin
 end $$;
 revoke all on function public.guestpass_cancel from public, anon, authenticated;
 grant execute on function public.guestpass_cancel to service_role;
+
+-- A member gets no access here, but when they accept.
+create or replace function guestpass.ensure_access(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_clients constant uuid[] := array(select i.user_id from unnest(p_invitees) i where not i.is_member);
+begin
+  if cardinality(v_clients) < cardinality(p_invitees) then
+    perform guestpass.lock_tablo(p_terms.tablo_id);
+  end if;
+  perform guestpass.give_client_role(v_clients);
+  perform guestpass_host.grant_access(p_terms.tablo_id, id, p_terms.invited_by) from unnest(v_clients) id;
+  -- For a member whom the host has made a client.
+  delete from guestpass.member_access where tablo_id = p_terms.tablo_id and user_id = any (v_clients);
+end $$;
+revoke all on function guestpass.ensure_access from public, anon, authenticated;
+
+-- Leaves each invitee with at most one pending invite to the tablo: the live one, extended, or a
+-- new one.
+create or replace function guestpass.ensure_setup_invites(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_expires_at constant timestamptz := now() + make_interval(hours => p_terms.ttl_hours);
+  v_replaced constant bigint[] := array(
+    select old.id from unnest(p_invitees) i, lateral (
+      -- A row that has an account stays that account's, whoever has its address by now.
+      select c.id from public.client_invites c
+      where c.invited_email = i.email and c.tablo_id = p_terms.tablo_id and c.is_pending and c.user_id is null
+      union
+      select c.id from public.client_invites c
+      where c.user_id = i.user_id and c.tablo_id = p_terms.tablo_id and c.is_pending
+    ) old
+    where old.id is distinct from i.live_invite_id
+  );
+  v_live constant bigint[] := array(
+    select i.live_invite_id from unnest(p_invitees) i where i.live_invite_id is not null
+  );
+begin
+  if v_replaced <> '{}' then
+    update public.client_invites set
+      is_pending = false,
+      cancelled_at = case
+        when user_id is not null and not guestpass.is_let_in(tablo_id, user_id, guestpass.grant_of(tablo_id, user_id)) then now()
+      end
+    where id = any (v_replaced);
+  end if;
+
+  if v_live <> '{}' then
+    update public.client_invites c set
+      -- Never earlier: the mails already sent name a date.
+      expires_at = greatest(c.expires_at, v_expires_at),
+      ttl_hours = p_terms.ttl_hours,
+      locale = coalesce(p_terms.locale, c.locale),
+      renewals = coalesce(p_terms.renewals, 0),
+      delivery = case when i.mail_due then 'queued' else c.delivery end,
+      reminded_day = case when i.mail_due and c.reminded_day is not null then guestpass.day_of(c) else c.reminded_day end,
+      -- Reminders show it as the words of the invite's own inviter.
+      personal_message = coalesce(
+        case when c.invited_by = p_terms.invited_by then p_terms.personal_message end, c.personal_message
+      )
+    from unnest(p_invitees) i
+    where c.id = any (v_live) and c.id = i.live_invite_id;
+  end if;
+
+  insert into public.client_invites (
+    tablo_id, invited_email, invited_by, invite_token, token_seed, user_id, is_pending,
+    created_at, expires_at, ttl_hours, locale, renewals, personal_message, reminded_day, invite_type
+  )
+  select p_terms.tablo_id, i.email, p_terms.invited_by, i.token_hash, i.token_seed, i.user_id, true,
+    now(), v_expires_at, p_terms.ttl_hours, p_terms.locale, coalesce(p_terms.renewals, 0),
+    p_terms.personal_message, case when p_terms.reminds then 0 end, case when i.is_member then 'member' else 'setup' end
+  from unnest(p_invitees) i
+  where i.outcome = 'setup' and i.live_invite_id is null;
+end $$;
+revoke all on function guestpass.ensure_setup_invites from public, anon, authenticated;
 
 create or replace function guestpass.pending_invite(p_tablo_id text, p_user_id uuid) returns public.client_invites
 language plpgsql stable set search_path = '' as $$
@@ -2441,7 +2812,7 @@ begin
     perform guestpass.refuse('tablo_not_found');
   end if;
   with due as materialized (
-    select i.email, i.user_id, i.outcome, i.live_invite_id, c.id as invite_id, c.expires_at,
+    select i.email, i.user_id, i.outcome, guestpass.mail_kind(i) as kind, i.live_invite_id, c.id as invite_id, c.expires_at,
       coalesce(p_terms.locale, c.locale) as locale, g.ends_at, g.ends_offset
     from unnest(p_invitees) i, guestpass.pending_invite(p_terms.tablo_id, i.user_id) c,
       guestpass.grant_of(p_terms.tablo_id, i.user_id) g
@@ -2451,7 +2822,7 @@ begin
       kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
       expires_at, access_ends_at, access_ends_offset, personal_message
     )
-    select outcome, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
+    select kind, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
       v_inviter_name, v_inviter_email,
       case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message
     from due
@@ -2473,12 +2844,16 @@ revoke all on function guestpass.queue_invite_mail from public, anon, authentica
 -- Withdraws the access of a locked client whose end date has come.
 create or replace function guestpass.end_access(p_tablo_id text, p_user_id uuid) returns void
 language plpgsql set search_path = '' as $$
+declare
+  v_grant constant guestpass.grants := guestpass.grant_of(p_tablo_id, p_user_id);
 begin
   if (guestpass.account(p_user_id)).is_onboarded then
     perform guestpass.complete_onboarding(array[p_user_id], false);
   end if;
-  -- Somebody whom the host has since made a member, or shut out, loses nothing now.
-  if guestpass_host.is_client(p_user_id) and guestpass_host.tablo_role(p_tablo_id, p_user_id) is not null then
+  -- A client whom the host has since made a member, or shut out, loses nothing now.
+  if (guestpass_host.is_client(p_user_id) or v_grant.member_listed_as is not null)
+    and guestpass.is_let_in(p_tablo_id, p_user_id, v_grant)
+  then
     insert into guestpass.events (tablo_id, type, email, user_id)
     values (p_tablo_id, 'access_ended', coalesce(guestpass.address_known_to(p_tablo_id, p_user_id), ''), p_user_id);
   end if;
@@ -2682,6 +3057,35 @@ begin
 end $$;
 revoke all on function guestpass.is_past_end from public, anon, authenticated;
 
+-- Whether the tablo's admins see this person as let in, whatever the end date. A member counts from the
+-- invite on, as a new client does, so no policy may ask this.
+create or replace function guestpass.is_let_in(p_tablo_id text, p_user_id uuid, p_grant guestpass.grants) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_grant.member_listed_as is not null and not guestpass_host.is_client(p_user_id) then
+    return guestpass_host.tablo_name(p_tablo_id) is not null;
+  end if;
+  return guestpass_host.tablo_role(p_tablo_id, p_user_id) is not null;
+end $$;
+revoke all on function guestpass.is_let_in from public, anon, authenticated;
+
+-- guestpass.is_let_in, up to the end date.
+create or replace function guestpass.has_access(p_tablo_id text, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+declare
+  v_grant constant guestpass.grants := guestpass.grant_of(p_tablo_id, p_user_id);
+begin
+  return (v_grant.ends_at <= now()) is not true and guestpass.is_let_in(p_tablo_id, p_user_id, v_grant);
+end $$;
+revoke all on function guestpass.has_access from public, anon, authenticated;
+
+create or replace function guestpass.has_yet_to_accept(p_grant guestpass.grants) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return coalesce(p_grant.member_listed_as <> p_grant.user_id, false);
+end $$;
+revoke all on function guestpass.has_yet_to_accept from public, anon, authenticated;
+
 -- Gives a locked client the role of p_terms unless that is null, and with p_sets_end its end date.
 create or replace function guestpass.change_grant(p_terms guestpass.terms, p_user_id uuid, p_sets_end boolean)
 returns void language plpgsql set search_path = '' as $$
@@ -2703,7 +3107,7 @@ begin
   if p_terms.role <> coalesce(v_old.role, guestpass.default_role()) or p_terms.access_ends_at is distinct from v_old.ends_at then
     insert into guestpass.events (tablo_id, type, email, user_id, actor_id, via_operator)
     values (
-      p_terms.tablo_id, 'changed', coalesce(guestpass.address_of(p_user_id), ''), p_user_id,
+      p_terms.tablo_id, 'changed', coalesce(guestpass.address_known_to(p_terms.tablo_id, p_user_id), ''), p_user_id,
       p_terms.actor_id, p_terms.via_operator
     );
   end if;
@@ -2719,14 +3123,17 @@ declare
 begin
   foreach v_invitee in array p_invitees loop
     if not v_invitee.has_access then
-      insert into guestpass.grants (tablo_id, user_id, role, ends_at, ends_offset, invited_by, locale, granted_at)
-      values (
+      insert into guestpass.grants (
+        tablo_id, user_id, role, ends_at, ends_offset, invited_by, locale, granted_at, member_listed_as
+      ) values (
         p_terms.tablo_id, v_invitee.user_id, coalesce(p_terms.role, p_terms.default_role), p_terms.access_ends_at,
-        p_terms.access_ends_offset, p_terms.invited_by, p_terms.locale, now()
+        p_terms.access_ends_offset, p_terms.invited_by, p_terms.locale, now(),
+        case when v_invitee.is_member then guestpass.stand_in_for(v_invitee.user_id) end
       )
       on conflict (tablo_id, user_id) do update set
         role = excluded.role, ends_at = excluded.ends_at, ends_offset = excluded.ends_offset, warned_day = null,
-        invited_by = excluded.invited_by, locale = excluded.locale, granted_at = excluded.granted_at;
+        invited_by = excluded.invited_by, locale = excluded.locale, granted_at = excluded.granted_at,
+        member_listed_as = excluded.member_listed_as;
       continue;
     end if;
 
@@ -2749,19 +3156,20 @@ create or replace function public.guestpass_change_client(
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_terms guestpass.terms;
+  v_user_id uuid;
 begin
   perform guestpass.require_service_role();
   v_terms := guestpass.admin_terms(p_caller, p_mfa, p_via_operator, p_tablo_id, '{}');
   v_terms.role := p_role;
   v_terms.access_ends_at := p_ends_at;
   v_terms.access_ends_offset := p_ends_offset;
-  perform guestpass.lock_clients(array[p_user_id]);
-  if ((guestpass.account(p_user_id)).is_client and guestpass.has_access(p_tablo_id, p_user_id)) is not true then
+  v_user_id := guestpass.lock_guest(p_tablo_id, p_user_id);
+  if (guestpass.account(v_user_id)).user_id is null or guestpass.is_past_end(p_tablo_id, v_user_id) then
     perform guestpass.refuse('client_not_found');
   end if;
 
-  perform guestpass.change_grant(v_terms, p_user_id, p_sets_end);
-  return guestpass.client_json(p_tablo_id, p_user_id);
+  perform guestpass.change_grant(v_terms, v_user_id, p_sets_end);
+  return guestpass.client_json(p_tablo_id, v_user_id);
 end $$;
 revoke all on function public.guestpass_change_client from public, anon, authenticated;
 grant execute on function public.guestpass_change_client to service_role;
@@ -2855,6 +3263,72 @@ begin
 end $$;
 revoke all on function guestpass.erase_mentions from public, anon, authenticated;
 
+-- Ends a locked client's links, and any access whose end date has come.
+create or replace function guestpass.end_client_invites(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform guestpass.end_lease(p_user_id, false);
+  perform guestpass.end_access(tablo_id, user_id) from guestpass.grants where user_id = p_user_id and ends_at <= now();
+  update public.client_invites set is_pending = false where user_id = p_user_id and is_pending;
+  update public.client_invites set is_pending = false
+  where invited_email = guestpass.address_of(p_user_id) and user_id is null and is_pending;
+end $$;
+revoke all on function guestpass.end_client_invites from public, anon, authenticated;
+
+-- Leaves a locked client with the access that the adapter has for them, and with no role, end date or unsent invite.
+create or replace function guestpass.leave_access_to_host(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  insert into guestpass.events (tablo_id, type, email, user_id, via_operator)
+  select id, 'promoted', coalesce(guestpass.address_of(p_user_id), ''), p_user_id, true
+  from guestpass.known_tablos(p_user_id) id
+  where guestpass_host.tablo_role(id, p_user_id) is not null;
+
+  update guestpass.outbox set state = 'dropped', awaits_restore = false
+  where user_id = p_user_id and (state = 'queued' or awaits_restore) and kind <> 'password_set';
+  delete from guestpass.grants where user_id = p_user_id;
+  delete from guestpass.member_access where user_id = p_user_id;
+end $$;
+revoke all on function guestpass.leave_access_to_host from public, anon, authenticated;
+
+create or replace function guestpass.make_member(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_can_mark constant boolean := to_regproc('guestpass_host.mark_member') is not null;
+begin
+  update auth.users set
+    role = case when role = 'guestpass_client' then 'authenticated' else role end,
+    raw_app_meta_data = raw_app_meta_data - 'is_client'
+  where id = p_user_id;
+  if v_can_mark then
+    perform guestpass_host.mark_member(p_user_id);
+  end if;
+  if guestpass_host.is_client(p_user_id) then
+    perform guestpass.refuse('adapter_incomplete', p_sentence => case
+      when v_can_mark then 'guestpass_host.mark_member did not make guestpass_host.is_client false.'
+      else 'The host adapter cannot clear its client flag. Add the function guestpass_host.mark_member(p_user_id uuid).'
+    end);
+  end if;
+  if to_regproc('guestpass_host.on_promoted') is not null then
+    perform guestpass_host.on_promoted(p_user_id);
+  end if;
+end $$;
+revoke all on function guestpass.make_member from public, anon, authenticated;
+
+create or replace function public.guestpass_promote(p_user_id uuid) returns json
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform guestpass.require_service_role();
+  perform guestpass.lock_clients(array[p_user_id]);
+  perform guestpass.require_promotable(p_user_id);
+  perform guestpass.end_client_invites(p_user_id);
+  perform guestpass.leave_access_to_host(p_user_id);
+  perform guestpass.make_member(p_user_id);
+  return json_build_object('done', true);
+end $$;
+revoke all on function public.guestpass_promote from public, anon, authenticated;
+grant execute on function public.guestpass_promote to service_role;
+
 create or replace function guestpass.is_worth_a_reminder(p_invite public.client_invites, p_schedule guestpass.schedule) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
@@ -2872,7 +3346,8 @@ begin
     kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
     expires_at, access_ends_at, access_ends_offset, personal_message
   ) values (
-    'reminder', p_invite.user_id, p_invite.invited_email, p_invite.tablo_id, p_invite.id, p_invite.locale,
+    case when p_invite.invite_type = 'member' then 'member_reminder' else 'reminder' end,
+    p_invite.user_id, p_invite.invited_email, p_invite.tablo_id, p_invite.id, p_invite.locale,
     guestpass_host.tablo_name(p_invite.tablo_id), guestpass.inviter_name(p_invite.invited_by),
     guestpass.address_of(p_invite.invited_by), guestpass.link_expiry(p_invite),
     v_grant.ends_at, v_grant.ends_offset, p_invite.personal_message
@@ -2950,14 +3425,17 @@ create or replace function guestpass.reason_not_to_mail(
 begin
   return case
     when not guestpass.can_be_mailed(p_tablo_id, p_client) then 'no_access'
-    when p_kind = 'reminder' and p_client.last_sign_in_at is not null then 'has_signed_in'
+    when p_kind = 'reminder' and p_client.is_client and p_client.last_sign_in_at is not null then 'has_signed_in'
     -- A warning links to the tablo's page.
     when p_kind = 'access_ending' and not p_client.is_onboarded and p_client.last_sign_in_at is null then 'cannot_sign_in'
+    when p_kind = 'access_ending' and guestpass.has_yet_to_accept(guestpass.grant_of(p_tablo_id, p_client.user_id))
+      then 'has_not_accepted'
     -- For reminders, guestpass.day_of keeps the same distance from the invite's mail.
     when p_kind = 'access_ending' and exists (
       select from guestpass.outbox m
       where m.user_id = p_client.user_id and m.created_at > now() - interval '6 hours' and m.tablo_id = p_tablo_id
-        and m.kind in ('setup', 'notification', 'reminder') and m.state not in ('failed', 'dropped')
+        and m.kind in ('setup', 'notification', 'reminder', 'member_invite', 'member_reminder')
+        and m.state not in ('failed', 'dropped')
         and m.access_ends_at = guestpass.access_end(p_tablo_id, p_client.user_id)
     ) then 'just_told'
     -- A bounce or a complaint is about the address, whichever tablo the mail was for.
@@ -2971,26 +3449,143 @@ begin
 end $$;
 revoke all on function guestpass.reason_not_to_mail from public, anon, authenticated;
 
+-- Access to a tablo that the host has binned counts, as the tablo may be restored.
+create or replace function guestpass.has_any_access(p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+    select from guestpass.known_tablos(p_user_id) id
+    where guestpass_host.tablo_role(id, p_user_id) is not null
+      or (guestpass.grant_of(id, p_user_id)).user_id is not null and guestpass_host.tablo_name(id) is null
+  );
+end $$;
+revoke all on function guestpass.has_any_access from public, anon, authenticated;
+
+-- True for an account that guestpass made, that nobody has used and that has no access left. One that
+-- guestpass has not enrolled is left for ten minutes to the invite that made it.
+create or replace function guestpass.is_unused(p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+      select from auth.users u
+      where u.id = p_user_id and u.last_sign_in_at is null and u.raw_app_meta_data -> 'is_client' = 'true'
+        and u.encrypted_password = '$2a$10$' || repeat('.', 53) and u.deleted_at is null
+        -- Deleting the account would lift the ban.
+        and (u.banned_until > now()) is not true
+        and (exists (select from guestpass.clients c where c.user_id = p_user_id) or u.created_at < now() - interval '10 minutes')
+    )
+    and (guestpass.account(p_user_id)).is_client
+    and not guestpass.has_any_access(p_user_id)
+    and not exists (select from guestpass.clients where user_id = p_user_id and lease_until is not null)
+    and not exists (select from guestpass.erasures where user_id = p_user_id)
+    -- A batch that Resend may have accepted must be repeated with all of its mails.
+    and not exists (
+      select from guestpass.outbox m
+      where m.user_id = p_user_id and exists (select from guestpass.outbox o where o.batch_id = m.batch_id and o.state = 'queued')
+    );
+end $$;
+revoke all on function guestpass.is_unused from public, anon, authenticated;
+
+-- Says whether it deleted the account. It passes over one that an invite or a sign-in is working on.
+create or replace function guestpass.delete_if_unused(p_user_id uuid) returns boolean
+language plpgsql set search_path = '' as $$
+begin
+  if not guestpass.try_lock_client(p_user_id) and exists (select from guestpass.clients where user_id = p_user_id) then
+    return false;
+  end if;
+  perform from auth.users where id = p_user_id for update skip locked;
+  if not found or not guestpass.is_unused(p_user_id) then
+    return false;
+  end if;
+  -- The invites outlive the account, so that their links say what became of them.
+  update public.client_invites set user_id = null, is_pending = false, cancelled_at = coalesce(cancelled_at, now())
+  where user_id = p_user_id;
+  delete from auth.users where id = p_user_id;
+  return true;
+end $$;
+revoke all on function guestpass.delete_if_unused from public, anon, authenticated;
+
+-- Accounts without a row in guestpass.grants are the likely ones. The others are looked at too, as the host
+-- can withdraw access by itself. Both are drawn at random, so that those which stay do not hold up the rest.
+create or replace function public.guestpass_delete_unused_accounts() returns json
+language plpgsql security definer set search_path = '' set lock_timeout = '200ms' as $$
+declare
+  c_batch constant integer := 50;
+  v_user_id uuid;
+  v_deleted integer := 0;
+  v_problem text;
+begin
+  perform guestpass.require_service_role();
+  -- A deferred foreign key must fail one delete, and not the commit of all.
+  set constraints all immediate;
+  for v_user_id in
+    select user_id from (
+      select u.id as user_id, row_number() over (
+        partition by exists (select from guestpass.grants g where g.user_id = u.id) order by random()
+      ) as place
+      from auth.users u
+      where u.last_sign_in_at is null and u.raw_app_meta_data -> 'is_client' = 'true'
+    ) drawn
+    where place <= 10 * c_batch
+    order by place
+  loop
+    continue when not guestpass.is_unused(v_user_id);
+    begin
+      v_deleted := v_deleted + guestpass.delete_if_unused(v_user_id)::integer;
+    exception
+      -- A row of the host's needs the account, or is in use just now.
+      when integrity_constraint_violation or lock_not_available then null;
+      when others then v_problem := sqlerrm;
+    end;
+    exit when v_deleted = c_batch;
+  end loop;
+  return json_build_object('more', v_deleted = c_batch, 'problem', v_problem);
+end $$;
+revoke all on function public.guestpass_delete_unused_accounts from public, anon, authenticated;
+grant execute on function public.guestpass_delete_unused_accounts to service_role;
+
+create or replace function guestpass.find_link(p_token_hash text) returns public.client_invites
+language plpgsql stable set search_path = '' as $$
+declare
+  v_invite public.client_invites;
+begin
+  select * into v_invite from public.client_invites
+  where invite_token = p_token_hash and invite_type in ('setup', 'member');
+  if not found then
+    select i.* into v_invite from guestpass.earlier_links e
+    join public.client_invites i on i.id = e.invite_id
+    where e.token_hash = p_token_hash;
+  end if;
+  return v_invite;
+end $$;
+revoke all on function guestpass.find_link from public, anon, authenticated;
+
 -- 'live', or the error code that says why the link does not work. It is worked out on every call,
 -- because Auth and the host change passwords, addresses and tablos without telling guestpass.
 create or replace function guestpass.link_state(p_invite public.client_invites) returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_account constant guestpass.account := guestpass.account(p_invite.user_id);
+  v_is_for_member constant boolean := p_invite.invite_type = 'member';
+  -- guestpass.delete_if_unused leaves such a row.
+  v_has_lost_account constant boolean := p_invite.user_id is null and p_invite.cancelled_at is not null;
   v_has_access boolean;
 begin
-  if (v_account.is_client and v_account.email = p_invite.invited_email) is not true
-    or guestpass.is_invite_of_deleted_tablo(p_invite.tablo_id, p_invite.id)
+  if (v_has_lost_account or v_account.is_client <> v_is_for_member and v_account.email = p_invite.invited_email) is not true
+    or v_is_for_member and not guestpass.is_confined()
     or not guestpass.is_tablo_shown(p_invite.tablo_id, p_invite.user_id)
   then
     return 'invite_not_found';
   end if;
-  v_has_access := guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is not null;
+  v_has_access := not v_has_lost_account and not guestpass.is_invite_of_deleted_tablo(p_invite.tablo_id, p_invite.id)
+    and guestpass.is_let_in(
+      p_invite.tablo_id, p_invite.user_id, case when v_is_for_member then guestpass.grant_of(p_invite.tablo_id, p_invite.user_id) end
+    );
   return case
     when not v_has_access and guestpass_host.tablo_name(p_invite.tablo_id) is null then 'invite_not_found'
     when p_invite.cancelled_at is not null then 'invite_cancelled'
     when v_account.is_banned then 'account_disabled'
-    when v_account.is_onboarded or p_invite.setup_completed_at is not null then 'invite_used'
+    when v_account.is_onboarded and not v_is_for_member or p_invite.setup_completed_at is not null then 'invite_used'
     when guestpass.has_outlived_access(p_invite) then 'invite_expired'
     when not v_has_access then 'invite_cancelled'
     when not p_invite.is_pending or p_invite.expires_at <= now() then 'invite_expired'
@@ -2998,6 +3593,39 @@ begin
   end;
 end $$;
 revoke all on function guestpass.link_state from public, anon, authenticated;
+
+create or replace function guestpass.require_live(p_invite public.client_invites) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_state constant text := guestpass.link_state(p_invite);
+begin
+  if v_state = 'invite_used' and p_invite.invite_type = 'member' then
+    perform guestpass.refuse(v_state, p_sentence => 'This invitation has been accepted. Sign in to open it.');
+  elsif v_state <> 'live' then
+    perform guestpass.refuse(v_state);
+  end if;
+end $$;
+revoke all on function guestpass.require_live from public, anon, authenticated;
+
+create or replace function public.guestpass_read_link(p_token_hash text) returns json
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_invite public.client_invites;
+begin
+  perform guestpass.require_service_role();
+  v_invite := guestpass.find_link(p_token_hash);
+  perform guestpass.require_live(v_invite);
+  return json_build_object(
+    'email', v_invite.invited_email,
+    'tabloId', v_invite.tablo_id,
+    'tabloName', guestpass_host.tablo_name(v_invite.tablo_id),
+    'expiresAt', guestpass.link_expiry(v_invite),
+    'hasAccount', v_invite.invite_type = 'member',
+    'inviterName', guestpass.inviter_name(v_invite.invited_by)
+  );
+end $$;
+revoke all on function public.guestpass_read_link from public, anon, authenticated;
+grant execute on function public.guestpass_read_link to service_role;
 
 -- The version of the body that a sender must write for this mail, where p_newest is the newest that it can.
 -- Version 2 adds the header Auto-Submitted and writes an end date in the admin's offset.
@@ -3107,7 +3735,8 @@ revoke all on function guestpass.dissolve_batch from public, anon, authenticated
 create or replace function guestpass.can_be_mailed(p_tablo_id text, p_client guestpass.account) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
-  return (p_client.is_client and not p_client.is_banned and p_client.email <> '') is true
+  return (not p_client.is_banned and p_client.email <> '') is true
+    and (p_client.is_client or (guestpass.grant_of(p_tablo_id, p_client.user_id)).member_listed_as is not null)
     and guestpass.has_access(p_tablo_id, p_client.user_id) and guestpass.is_tablo_shown(p_tablo_id, p_client.user_id);
 end $$;
 revoke all on function guestpass.can_be_mailed from public, anon, authenticated;
@@ -3133,9 +3762,11 @@ begin
   end if;
   return guestpass.can_be_mailed(p_mail.tablo_id, v_client) and (case p_mail.kind
     -- A client who has a password by now still has to hear of this tablo; the link leads to sign-in.
-    when 'setup' then p_invite.id is not null
+    when 'setup' then p_invite.id is not null and v_client.is_client
       and (v_client.is_onboarded or (p_invite.is_pending and p_invite.expires_at > now()))
-    when 'notification' then true
+    when 'member_invite' then guestpass.link_state(p_invite) = 'live'
+    when 'notification' then v_client.is_client or guestpass.is_known_to(p_mail.tablo_id, p_mail.user_id)
+    when 'member_reminder' then guestpass.is_worth_a_reminder(p_invite, null)
     when 'reminder' then guestpass.is_worth_a_reminder(p_invite, null)
     when 'access_ending' then p_mail.access_ends_at = guestpass.access_end(p_mail.tablo_id, p_mail.user_id)
       and guestpass.reason_not_to_mail(p_mail.kind, p_mail.tablo_id, v_client, null) is null
@@ -3378,6 +4009,166 @@ end $$;
 revoke all on function public.guestpass_mail_exchange from public, anon, authenticated;
 grant execute on function public.guestpass_mail_exchange to service_role;
 
+-- An API that does not know INVITE_MEMBERS leaves invites_members null.
+create or replace function guestpass.can_invite_member(p_terms guestpass.terms, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_terms.invites_members is true and guestpass.is_confined()
+    and guestpass_host.tablo_role(p_terms.tablo_id, p_user_id) is distinct from 'admin';
+end $$;
+revoke all on function guestpass.can_invite_member from public, anon, authenticated;
+
+-- Gives the members who can be invited a row for guestpass.lock_clients to lock.
+create or replace function guestpass.enrol_members(p_terms guestpass.terms, p_user_ids uuid[]) returns void
+language plpgsql set search_path = '' as $$
+begin
+  insert into guestpass.clients (user_id)
+  select a.user_id
+  from (
+    select id from unnest(p_user_ids) id where (select true from guestpass.clients c where c.user_id = id) is null offset 0
+  ) unknown, guestpass.account(unknown.id) a
+  where not a.is_client and not a.is_banned and guestpass.can_invite_member(p_terms, a.user_id)
+  order by a.user_id
+  on conflict do nothing;
+end $$;
+revoke all on function guestpass.enrol_members from public, anon, authenticated;
+
+-- A locked member's stand-in id. Like a new client's id, it is the same in every tablo.
+create or replace function guestpass.stand_in_for(p_user_id uuid) returns uuid
+language plpgsql set search_path = '' as $$
+begin
+  update guestpass.clients set stand_in_id = gen_random_uuid() where user_id = p_user_id and stand_in_id is null;
+  return (select stand_in_id from guestpass.clients where user_id = p_user_id);
+end $$;
+revoke all on function guestpass.stand_in_for from public, anon, authenticated;
+
+-- Keeps an existing tablo from being deleted until the transaction ends. A delete that passed this
+-- transaction would leave a member's access to whichever tablo gets the id next.
+create or replace function guestpass.lock_tablo(p_tablo_id text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_table constant regclass := guestpass.tablo_table();
+  v_key record;
+begin
+  select * into v_key from guestpass.primary_key(v_table);
+  execute format('select from %s where %I = $1::%s for key share', v_table, v_key.name, v_key.type) using p_tablo_id;
+end $$;
+revoke all on function guestpass.lock_tablo from public, anon, authenticated;
+
+-- The caller must be the invited member: an account alone does not prove a mailbox, nor a link an account.
+create or replace function public.guestpass_accept(p_caller uuid, p_mfa text, p_token_hash text, p_notify_inviter boolean) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_invite public.client_invites;
+begin
+  perform guestpass.require_service_role();
+  v_invite := guestpass.lock_link(p_token_hash);
+  perform guestpass.require_live(v_invite);
+  if v_invite.invite_type <> 'member' then
+    perform guestpass.refuse('forbidden', p_sentence => 'This link is for choosing a password, and cannot be accepted.');
+  elsif v_invite.user_id is distinct from p_caller then
+    perform guestpass.refuse('forbidden', p_sentence => 'This invitation is for another account.');
+  end if;
+  perform guestpass.require_member(p_caller, p_mfa);
+
+  -- This waits for a deletion of the tablo that is under way, and then finds no row.
+  update guestpass.grants set member_listed_as = user_id
+  where tablo_id = v_invite.tablo_id and user_id = p_caller and member_listed_as is not null;
+  if not found then
+    perform guestpass.refuse('invite_not_found');
+  end if;
+  insert into guestpass.member_access (tablo_id, user_id) values (v_invite.tablo_id, p_caller) on conflict do nothing;
+
+  update public.client_invites set is_pending = false, used_at = now(), setup_completed_at = now() where id = v_invite.id;
+  update guestpass.outbox set state = 'dropped', awaits_restore = false
+  where user_id = p_caller and tablo_id = v_invite.tablo_id and kind in ('member_invite', 'member_reminder')
+    and (state = 'queued' or awaits_restore);
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
+  values (v_invite.tablo_id, 'completed', v_invite.invited_email, p_caller, v_invite.id, p_caller);
+  if p_notify_inviter then
+    perform guestpass.tell_inviter('invite_accepted', v_invite.tablo_id, p_caller, v_invite.invited_email, v_invite.invited_by);
+  end if;
+  return json_build_object('userId', p_caller, 'email', v_invite.invited_email, 'tabloId', v_invite.tablo_id);
+end $$;
+revoke all on function public.guestpass_accept from public, anon, authenticated;
+grant execute on function public.guestpass_accept to service_role;
+
+-- Moves a locked client's access out of the adapter, where it would become a member's. Access to a tablo
+-- that the host has binned moves too, as the tablo may be restored.
+create or replace function guestpass.move_access_to_guestpass(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_tablo_id text;
+  v_exists boolean;
+begin
+  foreach v_tablo_id in array array(select id from guestpass.known_tablos(p_user_id) id order by id) loop
+    v_exists := guestpass_host.tablo_name(v_tablo_id) is not null;
+    if v_exists then
+      perform guestpass.lock_tablo(v_tablo_id);
+    end if;
+    if guestpass.has_access(v_tablo_id, p_user_id)
+      or not v_exists and (guestpass.grant_of(v_tablo_id, p_user_id)).user_id is not null
+        and v_tablo_id in (select guestpass_host.client_tablos(p_user_id))
+    then
+      insert into guestpass.grants (tablo_id, user_id, member_listed_as) values (v_tablo_id, p_user_id, p_user_id)
+      on conflict (tablo_id, user_id) do update set member_listed_as = excluded.member_listed_as;
+      insert into guestpass.member_access (tablo_id, user_id) values (v_tablo_id, p_user_id) on conflict do nothing;
+      insert into guestpass.events (tablo_id, type, email, user_id, actor_id)
+      values (v_tablo_id, 'promoted', coalesce(guestpass.address_of(p_user_id), ''), p_user_id, p_user_id);
+      perform guestpass_host.revoke_access(v_tablo_id, p_user_id);
+    else
+      perform guestpass.withdraw(v_tablo_id, p_user_id);
+    end if;
+  end loop;
+end $$;
+revoke all on function guestpass.move_access_to_guestpass from public, anon, authenticated;
+
+-- p_has_client_token says that the token has the role guestpass_client. For an account that is a member
+-- already, such a token makes this the repeat of a request that went through.
+create or replace function public.guestpass_promote_self(p_caller uuid, p_has_client_token boolean) returns json
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_account guestpass.account;
+begin
+  perform guestpass.require_service_role();
+  if not guestpass.is_confined() then
+    perform guestpass.refuse('forbidden', p_sentence => 'Clients can sign up only where they are confined.');
+  end if;
+  perform guestpass.lock_clients(array[p_caller]);
+  v_account := guestpass.account(p_caller);
+  if v_account.user_id is null or v_account.is_banned or exists (select from guestpass.erasures where user_id = p_caller) then
+    perform guestpass.refuse('unauthenticated');
+  elsif not v_account.is_client then
+    if not p_has_client_token or exists (select from auth.users where id = p_caller and role = 'guestpass_client') then
+      perform guestpass.refuse('forbidden', p_sentence => 'This account is a member''s already.');
+    end if;
+    return json_build_object('done', true);
+  end if;
+
+  perform guestpass.require_promotable(p_caller);
+  perform guestpass.end_client_invites(p_caller);
+  update guestpass.outbox set state = 'dropped', awaits_restore = false
+  where user_id = p_caller and kind in ('setup', 'reminder') and (state = 'queued' or awaits_restore);
+  perform guestpass.move_access_to_guestpass(p_caller);
+  perform guestpass.make_member(p_caller);
+  return json_build_object('done', true);
+end $$;
+revoke all on function public.guestpass_promote_self from public, anon, authenticated;
+grant execute on function public.guestpass_promote_self to service_role;
+
+create or replace function public.guestpass_guest_support() returns json
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  perform guestpass.require_service_role();
+  return json_build_object(
+    'confined', guestpass.is_confined(),
+    'hasMarkMember', to_regproc('guestpass_host.mark_member') is not null,
+    'hasClientTablos', to_regproc('guestpass_host.client_tablos') is not null
+  );
+end $$;
+revoke all on function public.guestpass_guest_support from public, anon, authenticated;
+grant execute on function public.guestpass_guest_support to service_role;
+
 -- Ends the invites of locked clients who now have a password, by whatever route. Inviters hear only of a
 -- link's use, as any other route is noticed late.
 create or replace function guestpass.complete_onboarding(p_user_ids uuid[], p_notify_inviter boolean) returns void
@@ -3389,6 +4180,7 @@ begin
     update public.client_invites set is_pending = false, setup_completed_at = now()
     -- A removal can end an invite while its password is on the way. The client is told all the same.
     where user_id = any (p_user_ids) and (is_pending or (used_at is not null and setup_completed_at is null))
+      and invite_type <> 'member'
     -- The admins of a tablo that the client has left are told nothing.
     returning *, guestpass.has_access(tablo_id, user_id) and not guestpass.is_invite_of_deleted_tablo(tablo_id, id) as is_current
   ), logged as (
@@ -3410,6 +4202,48 @@ begin
   end if;
 end $$;
 revoke all on function guestpass.complete_onboarding from public, anon, authenticated;
+
+-- Gives one attempt the right to set the account's password in Auth.
+--
+-- An attempt that lost touch with Auth leaves its lease behind with no holder, since its password
+-- may still land. Only the same password may inherit such a lease, as landing twice is then
+-- harmless. The tag is an HMAC under a key that the database does not have.
+create or replace function public.guestpass_claim_setup(
+  p_token_hash text, p_attempt uuid, p_password_tag text, p_lease_seconds integer
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_invite public.client_invites;
+  v_client guestpass.clients;
+  v_leased boolean;
+begin
+  perform guestpass.require_service_role();
+  v_invite := guestpass.lock_link(p_token_hash);
+  perform guestpass.require_live(v_invite);
+  if v_invite.invite_type = 'member' then
+    perform guestpass.refuse('email_belongs_to_member', p_sentence => 'This address has an account. Sign in with it to accept.');
+  end if;
+
+  select * into v_client from guestpass.clients where user_id = v_invite.user_id;
+  v_leased := coalesce(v_client.lease_until > clock_timestamp(), false);
+  if v_leased and (v_client.lease_attempt is not null or v_client.lease_password_tag <> p_password_tag) then
+    perform guestpass.refuse('setup_in_progress', guestpass.seconds_until(v_client.lease_until));
+  end if;
+
+  update guestpass.clients set
+    lease_until = clock_timestamp() + make_interval(secs => p_lease_seconds),
+    lease_attempt = p_attempt,
+    lease_password_tag = p_password_tag,
+    lease_inherited = v_leased
+  where user_id = v_invite.user_id;
+  update public.client_invites set used_at = now() where id = v_invite.id;
+
+  return json_build_object(
+    'userId', v_invite.user_id, 'email', v_invite.invited_email, 'tabloId', v_invite.tablo_id
+  );
+end $$;
+revoke all on function public.guestpass_claim_setup from public, anon, authenticated;
+grant execute on function public.guestpass_claim_setup to service_role;
 
 create or replace function guestpass.are_comparable(p_key guestpass.key, p_place integer) returns boolean
 language plpgsql stable set search_path = '' as $$

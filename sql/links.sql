@@ -49,14 +49,14 @@ declare
 begin
   if (v_has_lost_account or v_account.is_client <> v_is_for_member and v_account.email = p_invite.invited_email) is not true
     or v_is_for_member and not guestpass.is_confined()
-    or guestpass.is_invite_of_deleted_tablo(p_invite.tablo_id, p_invite.id)
     or not guestpass.is_tablo_shown(p_invite.tablo_id, p_invite.user_id)
   then
     return 'invite_not_found';
   end if;
-  v_has_access := not v_has_lost_account and guestpass.is_let_in(
-    p_invite.tablo_id, p_invite.user_id, case when v_is_for_member then guestpass.grant_of(p_invite.tablo_id, p_invite.user_id) end
-  );
+  v_has_access := not v_has_lost_account and not guestpass.is_invite_of_deleted_tablo(p_invite.tablo_id, p_invite.id)
+    and guestpass.is_let_in(
+      p_invite.tablo_id, p_invite.user_id, case when v_is_for_member then guestpass.grant_of(p_invite.tablo_id, p_invite.user_id) end
+    );
   return case
     when not v_has_access and guestpass_host.tablo_name(p_invite.tablo_id) is null then 'invite_not_found'
     when p_invite.cancelled_at is not null then 'invite_cancelled'

@@ -26,12 +26,12 @@ async fn no_route_reaches_the_deleted_tablos_invites_clients_or_history() {
         owner.cancel(&tablo, old.invite_id).await.refused(404, "invite_not_found");
         owner.resend(&tablo, old.invite_id).await.refused(404, "invite_not_found");
         owner.remove(&tablo, old.id).await.refused(404, "client_not_found");
-        old.link.assert_dead(404, "invite_not_found").await;
+        old.link.assert_dead(410, "invite_cancelled").await;
     }
     assert_eq!(world.operator().client(&ann.email).await["tablos"].as_array().unwrap().len(), 1);
     // Access that the host gives by itself brings no old invite back.
     world.host.grant(&tablo, ann.id, Access::Viewer).await;
-    ann.link.assert_dead(404, "invite_not_found").await;
+    ann.link.assert_dead(410, "invite_cancelled").await;
     assert_eq!(owner.pending(&tablo).await, [Value::Null; 0]);
     assert_eq!(owner.client(&tablo, ann.id).await["invitedBy"], Value::Null);
     elsewhere.link.set_password(PASSWORD).await.ok();

@@ -81,7 +81,6 @@ async fn an_account_stays_while_anything_uses_it() {
     ] {
         let invitee = world.invitee(&admin, &tablo).await;
         world.db.execute(sql, &[&invitee.id]).await;
-        admin.cancel(&tablo, invitee.invite_id).await.ok();
         world.host.suspend(&tablo, invitee.id).await;
         kept.push(invitee.email);
     }
