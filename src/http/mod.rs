@@ -1,13 +1,13 @@
 //! The HTTP surface: routes, extractors and the one mapping of errors. It holds no rules.
 
 mod app;
+mod connection_timeouts;
 mod error;
 mod extract;
 mod guard;
 mod middleware;
 mod openapi;
 mod paging;
-mod patience;
 mod routes;
 mod server;
 mod spelling;

@@ -16,8 +16,8 @@ use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::Semaphore;
 use tower::ServiceExt;
 
+use super::connection_timeouts::ConnectionTimeouts;
 use super::middleware::tablo_named_setup::spell_out_tablo_named_setup;
-use super::patience::Patience;
 
 /// Enough for a large access token, and for the cookies that a forward-auth proxy passes along.
 const MAX_HEAD_BYTES: usize = 64 * 1024;
@@ -51,19 +51,20 @@ pub async fn serve(listener: TcpListener, router: Router, idle: Duration, stop: 
                 }
             };
             stream.set_nodelay(true).ok();
-            let patience = Patience::new(idle);
-            let (router, clock, stream) = (router.clone(), patience.clone(), patience.watch(stream));
+            let timeouts = ConnectionTimeouts::new(idle);
+            let (router, request_timeouts, stream) =
+                (router.clone(), timeouts.clone(), timeouts.wrap(stream));
             let service = service_fn(move |request| {
                 let mut request = spell_out_tablo_named_setup(request);
                 request.extensions_mut().insert(ConnectInfo(peer));
-                clock.clone().while_serving(router.clone().oneshot(request))
+                request_timeouts.clone().while_serving(router.clone().oneshot(request))
             });
             let connection = connections.watch(http.serve_connection(TokioIo::new(stream), service));
             tokio::spawn(async move {
                 tokio::select! {
                     biased;
                     _ = connection => {}
-                    () = patience.run_out() => {}
+                    () = timeouts.expired() => {}
                 }
                 drop(slot);
             });

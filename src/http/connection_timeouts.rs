@@ -1,5 +1,5 @@
-//! How long a connection may keep the server waiting. hyper has one deadline for both the pause
-//! between requests, which must outlast a load balancer's, and a request's head, which must be short.
+//! How long a connection may keep the server waiting. The idle time between requests must be longer than
+//! a load balancer's, and the time for a request's head must be short. hyper has one timeout for both.
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
@@ -11,12 +11,12 @@ use tokio::net::TcpStream;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep_until};
 
-/// From a head's first byte, or from the connection's start for its first head.
+/// For a request's line and headers. It counts from their first byte, or from the start of a new connection.
 const HEAD_DEADLINE: Duration = Duration::from_secs(10);
 
-/// One connection's clock.
+/// The deadline of one connection, which depends on whether it is idle, sending a head or being answered.
 #[derive(Clone)]
-pub struct Patience {
+pub struct ConnectionTimeouts {
     idle: Duration,
     phase: watch::Sender<Phase>,
 }
@@ -33,22 +33,22 @@ enum Phase {
     Serving,
 }
 
-/// A stream that tells its clock when a request begins.
-pub struct Watched {
+/// A stream that starts the head's deadline at the first byte of a request.
+pub struct TimedStream {
     stream: TcpStream,
-    patience: Patience,
+    timeouts: ConnectionTimeouts,
 }
 
-impl Patience {
+impl ConnectionTimeouts {
     pub fn new(idle: Duration) -> Self {
         Self { idle, phase: watch::Sender::new(Phase::head()) }
     }
 
-    pub fn watch(&self, stream: TcpStream) -> Watched {
-        Watched { stream, patience: self.clone() }
+    pub fn wrap(&self, stream: TcpStream) -> TimedStream {
+        TimedStream { stream, timeouts: self.clone() }
     }
 
-    /// Stops the clock while a request is answered.
+    /// Suspends the deadline while a request is answered.
     pub async fn while_serving<T>(self, answer: impl Future<Output = T>) -> T {
         self.phase.send_replace(Phase::Serving);
         let response = answer.await;
@@ -56,7 +56,7 @@ impl Patience {
         response
     }
 
-    pub async fn run_out(&self) {
+    pub async fn expired(&self) {
         let mut phases = self.phase.subscribe();
         loop {
             let phase = *phases.borrow_and_update();
@@ -91,18 +91,18 @@ impl Phase {
     }
 }
 
-impl AsyncRead for Watched {
+impl AsyncRead for TimedStream {
     fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context, buf: &mut ReadBuf) -> Poll<io::Result<()>> {
         let before = buf.filled().len();
         let polled = Pin::new(&mut self.stream).poll_read(cx, buf);
         if buf.filled().len() > before {
-            self.patience.note_bytes();
+            self.timeouts.note_bytes();
         }
         polled
     }
 }
 
-impl AsyncWrite for Watched {
+impl AsyncWrite for TimedStream {
     fn poll_write(mut self: Pin<&mut Self>, cx: &mut Context, buf: &[u8]) -> Poll<io::Result<usize>> {
         Pin::new(&mut self.stream).poll_write(cx, buf)
     }
