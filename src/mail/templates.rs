@@ -232,7 +232,7 @@ fn file_name(name: &str, paths: &HashMap<String, PathBuf>) -> String {
 fn with_offset(date: String, time: DateTime, minutes: i32) -> String {
     let sign = if minutes < 0 { '-' } else { '+' };
     let zone = format!("UTC{sign}{:02}:{:02}", minutes.abs() / 60, minutes.abs() % 60);
-    match ["UTC", "GMT"].into_iter().find(|name| date.contains(name)) {
+    match "UTC GMT".split(' ').find(|name| date.contains(name)) {
         _ if minutes == 0 => date,
         Some(name) => date.replace(name, &zone),
         None if date.contains(&clock(time)) => format!("{date} {zone}"),

@@ -143,6 +143,21 @@ async fn a_password_chosen_through_auth_is_not_confirmed_by_guestpass() {
 }
 
 #[tokio::test]
+async fn an_end_date_is_mailed_as_the_day_that_the_admin_chose() {
+    let (world, admin, tablo) = scene().await;
+
+    for (end, words) in [
+        ("2141-03-31T23:59:59-07:00", "31 March 2141 at 23:59 UTC-07:00"),
+        ("2141-04-01T00:00:00+05:30", "1 April 2141 at 00:00 UTC+05:30"),
+        ("2141-03-31T23:59:59Z", "31 March 2141 at 23:59 UTC."),
+    ] {
+        let email = world.invite_with(&admin, &tablo, json!({ "accessEndsAt": end })).await.email;
+        let mail = world.mails(&email).await.remove(0);
+        assert!(mail.text.contains(words) && mail.html.contains(words), "{}", mail.text);
+    }
+}
+
+#[tokio::test]
 async fn only_mail_that_no_person_sent_is_marked_as_automatic_by_either_transport() {
     let settings =
         &[OPERATOR, ("REMINDER_DAYS", "1"), ("ACCESS_WARNING_DAYS", "3"), ("NOTIFY_INVITER", "true")];
