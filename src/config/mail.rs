@@ -3,10 +3,10 @@
 use std::num::NonZeroU32;
 use std::time::Duration;
 
-use lettre::message::Mailbox;
 use secrecy::SecretString;
 use url::Url;
 
+use super::mailbox::Mailbox;
 use super::settings::Settings;
 use super::smtp::SmtpConfig;
 use super::values::{self, Parsed};
@@ -115,11 +115,11 @@ fn mailbox(text: &str) -> Parsed<Mailbox> {
     let text = values::text(text)?;
     let (name, address) =
         text.strip_suffix('>').and_then(|text| text.rsplit_once('<')).unwrap_or(("", &text));
-    let address = address.trim().parse().map_err(|_| "must be an address, or Name <address>")?;
     let name = name.trim();
     let name = match name.strip_prefix('"').and_then(|name| name.strip_suffix('"')) {
         Some(quoted) => quoted.replace("\\\"", "\""),
         None => name.to_owned(),
     };
-    Ok(Mailbox::new(Some(name).filter(|name| !name.is_empty()), address))
+    Mailbox::new(Some(name).filter(|name| !name.is_empty()), address.trim())
+        .ok_or_else(|| "must be an address, or Name <address>".into())
 }

@@ -3,6 +3,7 @@
 mod env_file;
 mod lifecycle;
 mod mail;
+mod mailbox;
 mod settings;
 mod smtp;
 mod supabase;
@@ -16,6 +17,7 @@ use tracing_subscriber::EnvFilter;
 
 pub use self::lifecycle::{DomainRules, LifecycleConfig};
 pub use self::mail::{MailConfig, ReplyTo, TABLO_ID, TOKEN, TransportConfig};
+pub use self::mailbox::Mailbox;
 pub use self::settings::{ConfigError, Settings};
 pub use self::smtp::{SmtpConfig, SmtpLogin, SmtpServer, SmtpTls};
 pub use self::supabase::SupabaseConfig;

@@ -168,7 +168,7 @@ mod tests {
         ) {
             if let Some(address) = parsed(&input) {
                 prop_assert!(address.is_ascii() && address == address.to_lowercase());
-                prop_assert!(address.parse::<lettre::Address>().is_ok());
+                prop_assert!(email_address::EmailAddress::is_valid(&address));
                 prop_assert_eq!(parsed(&address), Some(address));
             }
         }

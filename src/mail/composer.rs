@@ -1,11 +1,10 @@
 //! Builds the link and the words of a queued mail. The same row always gives the same mail.
 
-use lettre::message::Mailbox;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::message::Message;
 use super::templates::{Facts, Templates};
-use crate::config::{MailConfig, ReplyTo, TABLO_ID, TOKEN};
+use crate::config::{MailConfig, Mailbox, ReplyTo, TABLO_ID, TOKEN};
 use crate::domain::{EmailAddress, SetupToken};
 use crate::supabase::{MailKind, QueuedMail};
 
@@ -84,10 +83,7 @@ impl Composer {
     fn reply_to(&self, inviter: Option<&str>) -> Option<Mailbox> {
         match self.reply_to.as_ref()? {
             ReplyTo::Fixed(mailbox) => Some(mailbox.clone()),
-            ReplyTo::Inviter => {
-                let address = EmailAddress::parse(inviter?).ok()?;
-                Some(Mailbox::new(None, address.as_str().parse().ok()?))
-            }
+            ReplyTo::Inviter => Mailbox::new(None, EmailAddress::parse(inviter?).ok()?.as_str()),
         }
     }
 }

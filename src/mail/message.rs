@@ -1,9 +1,9 @@
 //! A mail that is ready to leave, by either transport.
 
-use lettre::message::Mailbox;
 use uuid::Uuid;
 
 use super::templates::Rendered;
+use crate::config::Mailbox;
 
 pub struct Message {
     /// The same on every retry.

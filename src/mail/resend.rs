@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use lettre::message::Mailbox;
 use resend_rs::idempotent::IdempotentTrait;
 use resend_rs::types::{
     BatchValidation, CreateEmailBaseOptions, ErrorResponse, SendEmailBatchPermissiveResponse, Tag,
@@ -14,6 +13,7 @@ use uuid::Uuid;
 
 use super::message::Message;
 use super::send_error::{AFTER_REFUSED_LOGIN, Cause, SendError, within};
+use crate::config::Mailbox;
 use crate::supabase::describe;
 
 /// The tag under which Resend's webhook hands our id back.
@@ -89,7 +89,7 @@ impl Resend {
     }
 
     async fn in_time<T>(&self, answer: impl Future<Output = T>) -> Result<T, SendError> {
-        within(self.timeout, async { Ok(answer.await) }).await.map_err(|error| Cause::Mail.because(error))
+        within(self.timeout, answer).await.map_err(|error| Cause::Mail.because(error))
     }
 }
 

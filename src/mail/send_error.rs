@@ -1,6 +1,5 @@
 //! Why a mail did not leave, in terms that both transports share.
 
-use std::io;
 use std::time::Duration;
 
 /// The first pause after a wrong password or key. Providers lock an account that keeps trying.
@@ -48,8 +47,7 @@ impl Cause {
     }
 }
 
-pub async fn within<T>(deadline: Duration, work: impl Future<Output = io::Result<T>>) -> io::Result<T> {
-    tokio::time::timeout(deadline, work).await.unwrap_or_else(|_| {
-        Err(io::Error::new(io::ErrorKind::TimedOut, format!("no answer within {} ms", deadline.as_millis())))
-    })
+pub async fn within<T>(deadline: Duration, work: impl Future<Output = T>) -> Result<T, String> {
+    let answer = tokio::time::timeout(deadline, work).await;
+    answer.map_err(|_| format!("no answer within {} ms", deadline.as_millis()))
 }

@@ -81,6 +81,11 @@ impl Transport {
         self.send(message).await
     }
 
+    /// Whether a login has gone to the SMTP server without TLS.
+    pub fn has_sent_password_in_clear(&self) -> bool {
+        matches!(self, Self::Smtp(smtp) if smtp.connector.has_sent_password_in_clear())
+    }
+
     /// The least time between the starts of two sends.
     pub fn spacing(&self) -> Duration {
         match self {
@@ -95,14 +100,14 @@ impl Transport {
     pub fn width(&self) -> usize {
         match self {
             Self::Resend(_) => MOST_SENDS,
-            Self::Smtp(smtp) => smtp.most_connections().min(MOST_SENDS),
+            Self::Smtp(smtp) => smtp.pool.max_connections().min(MOST_SENDS),
         }
     }
 
     /// Takes leave of the server.
     pub async fn close(&self) {
         if let Self::Smtp(smtp) = self {
-            smtp.close().await;
+            smtp.pool.close().await;
         }
     }
 }

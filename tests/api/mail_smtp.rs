@@ -3,6 +3,7 @@
 use std::net::Ipv4Addr;
 use std::time::{Duration, Instant};
 
+use mailparse::MailHeaderMap;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::TcpListener;
 use xtask::doubles::smtp_sink::{Fault, Step};
@@ -35,6 +36,40 @@ async fn a_password_with_a_percent_sign_logs_in_by_either_mechanism() {
     }
 
     assert_eq!((world.smtp.logins_tried(), world.smtp.logins_failed()), (2, 0));
+}
+
+#[tokio::test]
+async fn doctor_warns_of_a_password_that_travels_in_the_clear() {
+    let (world, _, _) = scene().await;
+    let run = guestpass(&["doctor"], &world.settings_with(&[])).await;
+    assert!(!run.says("lets us in").stdout.contains("in the clear"), "{run}");
+    world.smtp.require_login("ann", "hunter2");
+
+    for (password, query, is_warned) in
+        [("hunter2", "", true), ("wrong", "", true), ("hunter2", "?tls=required", false)]
+    {
+        let url = format!("smtp://ann:{password}@127.0.0.1:{}{query}", world.smtp.port());
+        let run = guestpass(&["doctor"], &world.settings_with(&[("SMTP_URL", &url)])).await;
+        assert_eq!(run.stdout.contains("the password travels in the clear"), is_warned, "{run}");
+    }
+}
+
+#[tokio::test]
+async fn a_senders_name_arrives_as_it_was_set() {
+    for (setting, name) in
+        [("Acme, Inc. \"9\" <a@acme.test>", "Acme, Inc. \"9\""), ("Café Léon <a@acme.test>", "Café Léon")]
+    {
+        let (world, admin, tablo) = scene_with(&[("MAIL_FROM", setting)]).await;
+
+        world.invitee(&admin, &tablo).await;
+
+        let data = world.smtp.mails().remove(0).data;
+        let headers = mailparse::parse_headers(&data).unwrap().0;
+        let from = mailparse::addrparse_header(headers.get_first_header("From").unwrap()).unwrap();
+        let from = from.extract_single_info().unwrap();
+        assert_eq!((from.display_name.as_deref(), &*from.addr), (Some(name), "a@acme.test"));
+        assert!(data.is_ascii() && data.split(|byte| *byte == b'\n').all(|line| line.len() < 998));
+    }
 }
 
 /// Promise 18. Read inside TLS, these replies would pass for the acceptance of a mail.

@@ -261,4 +261,11 @@ async fn check_mail(
         Ok(finding) => report.pass("mail", finding),
         Err(error) => report.fail("mail", error, advice),
     }
+    if sender.courier.transport.has_sent_password_in_clear() {
+        report.warn(
+            "mail",
+            "the SMTP server offers no STARTTLS, so the password travels in the clear",
+            "Use a port that has TLS, with smtps:// or ?tls=required in SMTP_URL.",
+        );
+    }
 }

@@ -1,26 +1,34 @@
-//! Hands mail to a server that has let us in.
+//! Sends mail on a connection that is open and logged in.
 
-use std::io;
 use std::time::Duration;
 
+use futures_util::FutureExt;
+use mail_send::smtp::message::Parameters;
+use mail_send::{Error, SmtpClient};
+use smtp_proto::{EXT_8BIT_MIME, EXT_SMTP_UTF8, Response};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite};
+
 use super::refusal::{Step, cause_of};
-use super::wire::{Reply, Wire};
 use crate::mail::send_error::{Cause, SendError};
 
 /// For `RSET` and `QUIT`, on which no mail depends.
-const COURTESY_WAIT: Duration = Duration::from_secs(1);
+const CLEANUP_TIMEOUT: Duration = Duration::from_secs(1);
 const CLOSING: u16 = 421;
 
-pub struct Connection {
-    wire: Wire,
-    extensions: Extensions,
-    timeout: Duration,
-    has_been_used: bool,
-    is_in_step: bool,
-}
+pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
+impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
 
-/// What the answer to `EHLO` offers, in upper case.
-pub struct Extensions(Vec<String>);
+pub struct Connection {
+    client: SmtpClient<Box<dyn Stream>>,
+    /// What the server offered in its answer to `EHLO`, as smtp-proto's `EXT_` bits.
+    extensions: u32,
+    /// For `DATA` and for the mail itself. Each command before them gets half.
+    timeout: Duration,
+    /// The next reply is sure to answer the next command.
+    pub is_reusable: bool,
+    /// The last send failed because of this connection, and the server did not take the mail.
+    pub is_expired: bool,
+}
 
 pub struct Envelope {
     pub from: String,
@@ -28,106 +36,132 @@ pub struct Envelope {
     pub mail: Vec<u8>,
 }
 
-pub enum Failure {
-    /// The connection had had its day and took nothing, so another may do at once.
-    Spent(SendError),
-    Other(SendError),
-}
-
-impl Extensions {
-    pub fn new(reply: &Reply) -> Self {
-        Self(reply.lines.iter().skip(1).map(|line| line.to_ascii_uppercase()).collect())
-    }
-
-    pub fn has(&self, keyword: &str) -> bool {
-        self.0.iter().any(|line| line.split(' ').next() == Some(keyword))
-    }
-
-    pub fn has_login_by(&self, mechanism: &str) -> bool {
-        let mut offers = self.0.iter().filter_map(|line| line.strip_prefix("AUTH"));
-        offers.any(|offer| offer.split([' ', '=']).any(|offered| offered == mechanism))
-    }
-}
-
 impl Connection {
-    pub fn new(wire: Wire, extensions: Extensions, timeout: Duration) -> Self {
-        Self { wire, extensions, timeout, has_been_used: false, is_in_step: true }
+    pub fn new(stream: Box<dyn Stream>, extensions: u32, timeout: Duration) -> Self {
+        Self {
+            client: SmtpClient { stream, timeout },
+            extensions,
+            timeout,
+            is_reusable: true,
+            is_expired: false,
+        }
     }
 
-    /// Whether the next reply is sure to be the answer to the next command.
-    pub fn is_reusable(&self) -> bool {
-        self.is_in_step && !self.wire.has_unread()
-    }
-
-    pub async fn send(&mut self, envelope: &Envelope) -> Result<(), Failure> {
-        let mail_from = self.mail_from(envelope).map_err(Failure::Other)?;
-        let is_old = std::mem::replace(&mut self.has_been_used, true);
-        self.is_in_step = false;
-        let Err((step, answer)) = self.transact(&mail_from, envelope).await else {
-            self.is_in_step = true;
-            return Ok(());
-        };
-
-        let (error, is_spent) = match answer {
-            Ok(reply) => {
-                let cause = cause_of(step, &reply, Some(&*envelope.to).filter(|_| step != Step::Sender));
-                if reply.code >= 400 && reply.code != CLOSING && cause != Cause::Connections {
-                    self.reset().await;
+    pub async fn send(&mut self, envelope: &Envelope) -> Result<(), SendError> {
+        let parameters = self.parameters(envelope)?;
+        let Err((step, error)) = self.transact(envelope, &parameters).await else { return Ok(()) };
+        self.is_reusable = false;
+        let cause = match &error {
+            Error::UnexpectedReply(reply) => {
+                let to = Some(&*envelope.to).filter(|_| step != Step::Sender);
+                let cause = cause_of(step, &reply_text(reply), to);
+                self.is_expired = cause == Cause::Connections;
+                // Keeping the connection after a refusal spares the server another login.
+                if reply.code >= 400 && reply.code != CLOSING && !self.is_expired {
+                    self.client.timeout = CLEANUP_TIMEOUT;
+                    self.is_reusable = self.client.rset().await.is_ok();
                 }
-                (cause.because(format!("the server answered {reply}")), cause == Cause::Connections)
+                cause
             }
-            Err(error) if step == Step::Content => (Cause::Mail.because(error), false),
-            Err(error) => (Cause::Unclear.because(error), step == Step::Sender),
+            _ if step == Step::Content => Cause::Mail,
+            _ => {
+                self.is_expired = step == Step::Sender;
+                Cause::Unclear
+            }
         };
-        let error = SendError { is_after_recipient: step != Step::Sender, ..error };
-        Err(if is_old && is_spent { Failure::Spent(error) } else { Failure::Other(error) })
+        Err(SendError { is_after_recipient: step != Step::Sender, ..cause.because(explain(&error)) })
     }
 
-    /// Whether the server has said nothing since the last mail. It would only have said goodbye.
-    pub fn is_quiet(&mut self) -> bool {
-        self.wire.is_quiet()
+    /// False once the server has closed an idle connection, or said that it will.
+    pub fn is_alive(&mut self) -> bool {
+        self.client.stream.read(&mut [0]).now_or_never().is_none()
     }
 
     pub async fn quit(mut self) {
-        self.wire.command("QUIT", COURTESY_WAIT).await.ok();
+        self.client.timeout = CLEANUP_TIMEOUT;
+        self.client.quit().await.ok();
     }
 
-    /// Keeping the connection after a refusal spares the server another login.
-    async fn reset(&mut self) {
-        self.is_in_step = self.wire.command("RSET", COURTESY_WAIT).await.is_ok_and(|reply| reply.code == 250);
-    }
-
-    /// Fails with the step, and with the refusal or what came in place of an answer.
     async fn transact(
         &mut self,
-        mail_from: &str,
         envelope: &Envelope,
-    ) -> Result<(), (Step, io::Result<Reply>)> {
-        let expect = |step, class, answer: io::Result<Reply>| match answer {
-            Ok(reply) if reply.code / 100 == class => Ok(()),
-            other => Err((step, other)),
-        };
-        let (wire, deadline) = (&mut self.wire, self.timeout / 2);
-        expect(Step::Sender, 2, wire.command(mail_from, deadline).await)?;
-        expect(Step::Recipient, 2, wire.command(&format!("RCPT TO:<{}>", envelope.to), deadline).await)?;
-        expect(Step::Content, 3, wire.command("DATA", deadline).await)?;
+        parameters: &Parameters<'_>,
+    ) -> Result<(), (Step, Error)> {
+        let client = &mut self.client;
+        client.timeout = self.timeout / 2;
+        client.mail_from(&envelope.from, parameters).await.map_err(|error| (Step::Sender, error))?;
+        client.rcpt_to(&envelope.to, &Parameters::new()).await.map_err(|error| (Step::Recipient, error))?;
         // The server may have the mail from here on, so giving up means a second copy.
-        expect(Step::Content, 2, wire.data(&envelope.mail, self.timeout).await)
+        client.timeout = self.timeout;
+        client.data(&envelope.mail).await.map(drop).map_err(|error| (Step::Content, error))
     }
 
-    fn mail_from(&self, envelope: &Envelope) -> Result<String, SendError> {
-        let mut command = format!("MAIL FROM:<{}>", envelope.from);
+    fn parameters(&self, envelope: &Envelope) -> Result<Parameters<'static>, SendError> {
+        let mut parameters = Parameters::new();
         for (is_needed, extension, parameter) in [
-            (!envelope.from.is_ascii() || !envelope.to.is_ascii(), "SMTPUTF8", " SMTPUTF8"),
-            (!envelope.mail.is_ascii(), "8BITMIME", " BODY=8BITMIME"),
+            (!envelope.from.is_ascii() || !envelope.to.is_ascii(), EXT_SMTP_UTF8, "SMTPUTF8"),
+            (!envelope.mail.is_ascii(), EXT_8BIT_MIME, "BODY=8BITMIME"),
         ] {
-            if is_needed && !self.extensions.has(extension) {
+            if is_needed && self.extensions & extension == 0 {
                 return Err(
-                    Cause::Mail.because(format!("an address is not ASCII, and the server lacks {extension}"))
+                    Cause::Mail.because(format!("an address is not ASCII, and the server lacks {parameter}"))
                 );
+            } else if is_needed {
+                parameters.add(parameter);
             }
-            command.extend(is_needed.then_some(parameter));
         }
-        Ok(command)
+        Ok(parameters)
+    }
+}
+
+/// The reply on one line, with its code and its enhanced code.
+pub fn reply_text(Response { code, esc, message }: &Response<String>) -> String {
+    let enhanced = if esc[0] == 0 { String::new() } else { format!("{}.{}.{} ", esc[0], esc[1], esc[2]) };
+    format!("{code} {enhanced}{}", message.replace(char::is_control, " ").trim())
+}
+
+pub fn explain(error: &Error) -> String {
+    match error {
+        Error::UnexpectedReply(reply) => format!("the server answered {}", reply_text(reply)),
+        Error::UnparseableReply => "the server closed the connection, or its answer is not SMTP".into(),
+        Error::Timeout => "no answer in time".into(),
+        other => other.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use super::*;
+
+    fn client(bytes: &str) -> SmtpClient<Cursor<Vec<u8>>> {
+        SmtpClient { stream: Cursor::new(bytes.into()), timeout: CLEANUP_TIMEOUT }
+    }
+
+    #[tokio::test]
+    async fn no_line_of_a_mail_ends_it() {
+        let mut client = client("");
+        client.write_message(b"A: b\r\n.a\r\n.\r\nb.\r\n.").await.unwrap();
+        assert_eq!(client.stream.into_inner(), b"A: b\r\n..a\r\n..\r\nb.\r\n..\r\n.\r\n");
+    }
+
+    #[tokio::test]
+    async fn a_reply_is_read_whole_and_anything_else_is_an_error() {
+        let endless = "250-more\r\n".repeat(10_000) + "250 end\r\n";
+        for (bytes, expected) in [
+            ("250-a\r\n250 b\x1bc\r\n", Some("250 a b c")),
+            ("550-5.1.10 a\r\n550 5.1.10 b\r\n", Some("550 5.1.10 a b")),
+            ("250\r\n", Some("250 ")),
+            ("250-a\r\n", None),
+            ("250 cut short", None),
+            ("2500 a\r\n", None),
+            ("HTTP/1.1 200 OK\r\n", None),
+            ("éé\r\n", None),
+            (&endless, None),
+        ] {
+            let reply = client(bytes).read().await.ok().map(|reply| reply_text(&reply));
+            assert_eq!(reply.as_deref(), expected, "{bytes:.40}");
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Shares connections among sends, and finds out how many the server takes.
 //!
-//! No more are opened at a time than are open already. So a wrong password is tried once and not by
-//! every mail of a bulk, and a limit on connections is met gently.
+//! No more are opened at a time than are open already. So a wrong password is tried once, and not by
+//! every mail of a bulk, and few connections are refused on the way to a server's limit.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -13,13 +13,13 @@ use tokio::time::{Instant, timeout_at};
 use super::connection::Connection;
 
 /// A mail that gets no connection in this time goes back to the outbox.
-const LONGEST_WAIT: Duration = Duration::from_secs(3);
+const MAX_WAIT: Duration = Duration::from_secs(3);
 /// After this, a connection that is still being opened no longer keeps others from trying.
 const STUCK_AFTER: Duration = Duration::from_secs(5);
 /// How long after a refused connection the next one is tried.
 const LIMIT_HOLDS_FOR: Duration = Duration::from_secs(5);
 /// Short, as an idle connection counts against the limit of every replica.
-const LONGEST_IDLE: Duration = Duration::from_secs(5);
+const MAX_IDLE: Duration = Duration::from_secs(5);
 
 #[derive(Default)]
 pub struct Pool {
@@ -29,51 +29,51 @@ pub struct Pool {
 
 #[derive(Default)]
 struct State {
-    /// With the time since when, the longest idle first.
+    /// Each with the time at which it became idle, oldest first.
     idle: Vec<(Connection, Instant)>,
     in_use: usize,
     opening: usize,
     last_opening: Option<Instant>,
     /// How many the server took when it last refused one, and when that was.
     limit: Option<(usize, Instant)>,
-    /// Counts the times that the server let nobody in, so that those who wait do not try as well.
-    lockouts: u64,
-    is_being_swept: bool,
+    /// How often the server has refused our only connection. Sends that wait give up when this grows.
+    failures: u64,
+    is_closing_idle: bool,
 }
 
 /// The right to one connection, until dropped.
-pub struct Seat<'a> {
+pub struct Permit<'a> {
     pool: &'a Arc<Pool>,
     is_open: bool,
 }
 
 impl Pool {
-    /// A seat and an idle connection, or a seat to open one for. None if the mail should go back.
-    pub async fn seat(self: &Arc<Self>) -> Option<(Seat<'_>, Option<Connection>)> {
-        let (deadline, lockouts) = (Instant::now() + LONGEST_WAIT, self.state().lockouts);
+    /// A permit with an idle connection, or a permit to open one. None if the mail should go back to the outbox.
+    pub async fn acquire(self: &Arc<Self>) -> Option<(Permit<'_>, Option<Connection>)> {
+        let (deadline, failures) = (Instant::now() + MAX_WAIT, self.state().failures);
         loop {
             let changed = self.changed.notified();
             {
                 let mut state = self.state();
-                if state.lockouts != lockouts {
+                if state.failures != failures {
                     return None;
                 }
                 if let Some(connection) = state.take_idle() {
                     state.in_use += 1;
-                    return Some((Seat { pool: self, is_open: true }, Some(connection)));
+                    return Some((Permit { pool: self, is_open: true }, Some(connection)));
                 }
                 if state.may_open() {
                     state.opening += 1;
                     state.last_opening = Some(Instant::now());
-                    return Some((Seat { pool: self, is_open: false }, None));
+                    return Some((Permit { pool: self, is_open: false }, None));
                 }
             }
             timeout_at(deadline, changed).await.ok()?;
         }
     }
 
-    pub fn most_connections(&self) -> usize {
-        self.state().most()
+    pub fn max_connections(&self) -> usize {
+        self.state().max()
     }
 
     pub async fn close(&self) {
@@ -82,16 +82,16 @@ impl Pool {
     }
 
     /// Closes connections as they have been idle for too long, until there are none.
-    async fn sweep(self: Arc<Self>) {
+    async fn close_idle(self: Arc<Self>) {
         loop {
-            tokio::time::sleep(LONGEST_IDLE / 5).await;
+            tokio::time::sleep(MAX_IDLE / 5).await;
             let stale: Vec<_> = {
                 let mut state = self.state();
                 if state.idle.is_empty() {
-                    state.is_being_swept = false;
+                    state.is_closing_idle = false;
                     return;
                 }
-                state.idle.extract_if(.., |(_, since)| since.elapsed() >= LONGEST_IDLE).collect()
+                state.idle.extract_if(.., |(_, since)| since.elapsed() >= MAX_IDLE).collect()
             };
             join_all(stale.into_iter().map(|(connection, _)| connection.quit())).await;
         }
@@ -105,44 +105,43 @@ impl Pool {
 impl State {
     fn take_idle(&mut self) -> Option<Connection> {
         let mut newest_first = std::iter::from_fn(|| self.idle.pop());
-        newest_first.find_map(|(mut connection, _)| connection.is_quiet().then_some(connection))
+        newest_first.find_map(|(mut connection, _)| connection.is_alive().then_some(connection))
     }
 
     fn may_open(&self) -> bool {
         let is_stuck = self.last_opening.is_some_and(|since| since.elapsed() >= STUCK_AFTER);
-        self.in_use + self.opening < self.most() && (self.opening < self.in_use.max(1) || is_stuck)
+        self.in_use + self.opening < self.max() && (self.opening < self.in_use.max(1) || is_stuck)
     }
 
-    fn most(&self) -> usize {
+    fn max(&self) -> usize {
         self.limit
             .map_or(usize::MAX, |(limit, since)| limit + usize::from(since.elapsed() >= LIMIT_HOLDS_FOR))
     }
 }
 
-impl Seat<'_> {
-    pub fn opened(&mut self) {
+impl Permit<'_> {
+    pub fn mark_open(&mut self) {
         let mut state = self.pool.state();
         (state.opening, state.in_use, self.is_open) = (state.opening - 1, state.in_use + 1, true);
         self.pool.changed.notify_waiters();
     }
 
-    /// Keeps the connection for the next mail, if it is fit for one.
-    pub fn give_back(self, connection: Connection) {
-        if !connection.is_reusable() {
+    /// Keeps the connection for the next mail, if it can be reused.
+    pub fn release(self, connection: Connection) {
+        if !connection.is_reusable {
             return;
         }
         let mut state = self.pool.state();
         let open = state.in_use + state.idle.len();
         state.limit = state.limit.map(|(limit, since)| (limit.max(open), since));
         state.idle.push((connection, Instant::now()));
-        if !std::mem::replace(&mut state.is_being_swept, true) {
-            tokio::spawn(Arc::clone(self.pool).sweep());
+        if !std::mem::replace(&mut state.is_closing_idle, true) {
+            tokio::spawn(Arc::clone(self.pool).close_idle());
         }
     }
 
-    /// The server did not take this connection. Says whether it has others of ours, which are then
-    /// taken to be all that it allows.
-    pub fn one_too_many(&self) -> bool {
+    /// Takes the other open connections to be all that the server allows. False if there are none.
+    pub fn lower_limit(&self) -> bool {
         let mut state = self.pool.state();
         let others = state.in_use + state.idle.len() - usize::from(self.is_open);
         if others > 0 {
@@ -152,13 +151,13 @@ impl Seat<'_> {
         others > 0
     }
 
-    /// The server lets nobody in.
-    pub fn locked_out(self) {
-        self.pool.state().lockouts += 1;
+    /// Makes the sends that wait for a connection give up, since the server accepts none.
+    pub fn fail_waiters(self) {
+        self.pool.state().failures += 1;
     }
 }
 
-impl Drop for Seat<'_> {
+impl Drop for Permit<'_> {
     fn drop(&mut self) {
         let mut state = self.pool.state();
         *(if self.is_open { &mut state.in_use } else { &mut state.opening }) -= 1;

@@ -1,102 +1,27 @@
 //! Reads what an SMTP server's refusal is about. Providers use any code for anything, so the step,
 //! the enhanced code (RFC 3463) and the words all count.
 
-use super::wire::Reply;
 use crate::mail::send_error::{AFTER_REFUSED_LOGIN, Cause};
 
-// Each entry matches from the start of a word. A space at its end makes it match whole words only.
-const CONNECTIONS: &[&str] = &[
-    "connections",
-    "concurren",
-    "simultaneous",
-    "sessions",
-    "connection limit",
-    "connection count",
-    "this connection",
-    "this session",
-    "per connection",
-    "per session",
-    "one session",
-    "one connection",
-];
-const RATE: &[&str] = &[
-    "rate ",
-    "rates ",
-    "ratelimit",
-    "throttl",
-    "too many",
-    "too much",
-    "too fast",
-    "too quick",
-    "too frequent",
-    "frequency",
-    "slow down",
-    "per second",
-    "per minute",
-];
-const LONG_TERM: &[&str] = &["daily", "hourly", "monthly", "today", "per day", "per hour", "per month"];
-const SENDER: &[&str] = &[
-    "sender",
-    "sending",
-    "send as",
-    "sendas",
-    "from address",
-    "mail from",
-    "submission",
-    "outbound",
-    "outgoing",
-    "your account",
-    "your domain",
-    "your ip",
-    "client host",
-    "helo",
-    "ehlo",
-    "authenticat",
-    "unauthenticat",
-    "log in",
-    "login",
-    "starttls",
-];
-const RECIPIENT: &[&str] = &[
-    "no such user",
-    "no such recipient",
-    "no such mailbox",
-    "user unknown",
-    "unknown user",
-    "unknown recipient",
-    "recipient unknown",
-    "invalid recipient",
-    "user not found",
-    "recipient not found",
-    "mailbox not found",
-    "no mailbox",
-    "mailbox full",
-    "mailbox is full",
-    "mailbox quota",
-    "bad recipient",
-];
-const ALLOWANCE: &[&str] = &["quota", "limit", "exceed", "credit", "allowance", "billing", "suspend"];
-const POLICY: &[&str] = &[
-    "relay",
-    "denied",
-    "block",
-    "blacklist",
-    "banned",
-    "spam",
-    "policy",
-    "reputation",
-    "verif",
-    "unverif",
-    "auth",
-    "unauth",
-    "permit",
-    "not allowed",
-    "account",
-    "sandbox",
-    "try again",
-    "later",
-    "temporar",
-];
+// Phrases, separated by `|`. Each matches from the start of a word. A space at its end makes it match whole words only.
+const CONNECTIONS: &str = "\
+    connections|concurren|simultaneous|sessions|connection limit|connection count|this connection|\
+    this session|per connection|per session|one session|one connection";
+const RATE: &str = "\
+    rate |rates |ratelimit|throttl|too many|too much|too fast|too quick|too frequent|frequency|\
+    slow down|per second|per minute";
+const LONG_TERM: &str = "daily|hourly|monthly|today|per day|per hour|per month";
+const SENDER: &str = "\
+    sender|sending|send as|sendas|from address|mail from|submission|outbound|outgoing|your account|\
+    your domain|your ip|client host|helo|ehlo|authenticat|unauthenticat|log in|login|starttls";
+const RECIPIENT: &str = "\
+    no such user|no such recipient|no such mailbox|user unknown|unknown user|unknown recipient|\
+    recipient unknown|invalid recipient|user not found|recipient not found|mailbox not found|\
+    no mailbox|mailbox full|mailbox is full|mailbox quota|bad recipient";
+const ALLOWANCE: &str = "quota|limit|exceed|credit|allowance|billing|suspend";
+const POLICY: &str = "\
+    relay|denied|block|blacklist|banned|spam|policy|reputation|verif|unverif|auth|unauth|permit|\
+    not allowed|account|sandbox|try again|later|temporar";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
@@ -109,32 +34,32 @@ pub enum Step {
     Content,
 }
 
-/// `to` is the recipient, once the server knows of one.
-pub fn cause_of(step: Step, reply: &Reply, to: Option<&str>) -> Cause {
-    let reading = Reading::new(reply, to);
-    if matches!(step, Step::Recipient | Step::Content) && reading.names_the_recipient(step) {
+/// `reply` starts with its code. `to` is the recipient, once the server knows of one.
+pub fn cause_of(step: Step, reply: &str, to: Option<&str>) -> Cause {
+    let reply = Reply::new(reply, to);
+    if matches!(step, Step::Recipient | Step::Content) && reply.names_the_recipient(step) {
         // Gmail gives a permanent code for a mailbox that gets too much just now.
-        let may_pass = reading.is_temporary() || reading.says(&["receiving mail at"]);
+        let may_pass = reply.is_temporary() || reply.says("receiving mail at");
         return if may_pass { Cause::Mail } else { Cause::Recipient };
     }
-    if reading.says(CONNECTIONS) {
+    if reply.says(CONNECTIONS) {
         return Cause::Connections;
     }
     if step == Step::Login || matches!(reply.code, 530 | 534 | 535 | 538) {
         return Cause::Account(AFTER_REFUSED_LOGIN);
     }
-    if reading.says(LONG_TERM) {
+    if reply.says(LONG_TERM) {
         return Cause::Service;
     }
     match step {
-        Step::Recipient | Step::Content => reading.of_one_mail(step),
-        _ if reading.says(RATE) => Cause::Rate,
-        Step::Sender if reading.is_temporary() && !reading.says(&["quota"]) => Cause::Rate,
+        Step::Recipient | Step::Content => reply.of_one_mail(step),
+        _ if reply.says(RATE) => Cause::Rate,
+        Step::Sender if reply.is_temporary() && !reply.says("quota") => Cause::Rate,
         _ => Cause::Service,
     }
 }
 
-struct Reading {
+struct Reply {
     code: u16,
     /// The enhanced code's subject and detail.
     status: Option<(u16, u16)>,
@@ -142,9 +67,9 @@ struct Reading {
     words: String,
 }
 
-impl Reading {
-    fn new(reply: &Reply, to: Option<&str>) -> Self {
-        let text = reply.lines.join(" ").to_lowercase();
+impl Reply {
+    fn new(reply: &str, to: Option<&str>) -> Self {
+        let text = reply.to_lowercase();
         // Whoever chooses an address must not choose how its refusal is read.
         let domain = to.and_then(|to| to.rsplit('@').next());
         let is_quoted = |part: &str| {
@@ -153,17 +78,18 @@ impl Reading {
         let own_parts = text.split(' ').filter(|part| !is_quoted(part));
         let words = own_parts.flat_map(|part| part.split(|c: char| !c.is_alphabetic()));
         let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
-        Self { code: reply.code, status: enhanced_status(&text), words: format!(" {} ", words.join(" ")) }
+        let code = reply.get(..3).and_then(|code| code.parse().ok()).unwrap_or_default();
+        Self { code, status: enhanced_status(&text), words: format!(" {} ", words.join(" ")) }
     }
 
     /// By its enhanced code, or with none by a phrase such as "user unknown".
     fn names_the_recipient(&self, step: Step) -> bool {
         match self.status {
             // Exchange answers so when it cannot file the mail in the sender's own mailbox.
-            Some((2, _)) if step == Step::Content && self.says(&["storedrv submission"]) => false,
+            Some((2, _)) if step == Step::Content && self.says("storedrv submission") => false,
             Some((1, 1..=4 | 6 | 10) | (2, 1..=4)) => true,
             None | Some((0..=2, 0)) => {
-                self.says(RECIPIENT) && !self.says(&["sender", "from address", "mail from", "too many"])
+                self.says(RECIPIENT) && !self.says("sender|from address|mail from|too many")
             }
             Some(_) => false,
         }
@@ -174,16 +100,16 @@ impl Reading {
         let recipients = if self.is_temporary() { Cause::Mail } else { Cause::Recipient };
         match self.status {
             // This is one mailbox that gets too much, and no reason to slow down.
-            Some((2, _)) if self.says(&["receiving"]) => Cause::Mail,
+            Some((2, _)) if self.says("receiving") => Cause::Mail,
             _ if self.says(RATE) => Cause::Rate,
-            _ if self.says(&["greylist", "graylist"]) => Cause::Mail,
+            _ if self.says("greylist|graylist") => Cause::Mail,
             Some((1, 7 | 8)) => Cause::Service,
             _ if self.says(SENDER) => Cause::Service,
             Some((1 | 2, _)) => recipients,
             _ if self.says(RECIPIENT) => recipients,
             Some((4, 5)) if self.is_temporary() => Cause::Rate,
             Some((4, 5)) => Cause::Service,
-            _ if self.is_temporary() && self.says(&["limit"]) => Cause::Rate,
+            _ if self.is_temporary() && self.says("limit") => Cause::Rate,
             _ if self.says(ALLOWANCE) => Cause::Service,
             _ if self.is_temporary() => Cause::Unclear,
             _ if self.says(POLICY) => Cause::Mail,
@@ -198,8 +124,8 @@ impl Reading {
         self.code < 500
     }
 
-    fn says(&self, phrases: &[&str]) -> bool {
-        phrases.iter().any(|phrase| self.words.contains(&format!(" {phrase}")))
+    fn says(&self, phrases: &str) -> bool {
+        phrases.split('|').any(|phrase| self.words.contains(&format!(" {phrase}")))
     }
 }
 
@@ -264,8 +190,7 @@ mod tests {
             (Login, "454 4.7.0 Too many login attempts", ACCOUNT),
             (Recipient, "530 5.7.0 no", ACCOUNT),
         ] {
-            let reply = Reply { code: line[..3].parse().unwrap(), lines: vec![line[4..].to_owned()] };
-            assert_eq!(cause_of(step, &reply, Some("rate@quota.test")), expected, "{line}");
+            assert_eq!(cause_of(step, line, Some("rate@quota.test")), expected, "{line}");
         }
     }
 }
