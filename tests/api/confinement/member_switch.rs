@@ -89,6 +89,7 @@ async fn a_switched_request_gets_a_clients_answers_and_the_members_own_stay_as_t
 
     let switched = answers(&member, AS_CLIENT).await;
     assert!(!switched.concat().contains("SECRET") && before.concat().contains("SECRET"), "{switched:#?}");
+    assert_eq!(switched, answers(&app.client, &[]).await);
     assert_eq!(answers(&member, &[]).await, before);
 
     let delete = world
