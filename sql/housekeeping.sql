@@ -45,6 +45,7 @@ begin
   delete from guestpass.outbox where id = any (v_old);
 end $$;
 
+-- One batch of housekeeping. The name is the one that released binaries call.
 -- `more` says that a batch was full, and `mayHaveMail` that the sender should look.
 create function public.guestpass_mail_tidy(p_schedule json default '{}') returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$

@@ -70,9 +70,9 @@ begin
       'retryAfter', v_invitee.retry_after,
       'authRole', case when v_invitee.outcome = 'needs_account' then guestpass.role_of_new_clients() end,
       -- Bulk's answer has no invites.
-      'invite', case when v_invitee.outcome = 'setup' and cardinality(p_invitees) = 1 then guestpass.invite_json(
-        guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id), guestpass.account(v_invitee.user_id),
-        guestpass.grant_of(p_terms.tablo_id, v_invitee.user_id)
+      'invite', case when v_invitee.outcome = 'setup' and cardinality(p_invitees) = 1 then (
+        select guestpass.pending_invites(p_terms.tablo_id, id - 1, id + 1, 1, false) -> 0
+        from guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id)
       ) end
     );
   end loop;

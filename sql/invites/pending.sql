@@ -1,7 +1,8 @@
--- An admin's pending invites: listing and cancelling them.
+-- An admin's pending invites: why one cannot be used, and cancelling it.
 
 -- The error code that says why nobody can accept or resend this invite, or null while somebody can.
 -- It is worked out on every call, as Auth and the host change accounts and access without telling us.
+-- guestpass.pending_invites lists the invites for which this is null.
 create function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account, p_grant guestpass.grants)
 returns text language plpgsql stable set search_path = '' as $$
 begin
@@ -26,62 +27,6 @@ begin
     when p_account.is_banned then 'account_disabled'
   end;
 end $$;
-
-create function guestpass.invite_json(p_invite public.client_invites, p_account guestpass.account, p_grant guestpass.grants)
-returns json language plpgsql stable set search_path = '' as $$
-begin
-  return json_build_object(
-    'id', p_invite.id,
-    -- Where a resend would go.
-    'email', coalesce(p_account.email, p_invite.invited_email),
-    'status', case
-      when p_invite.invite_type in ('setup', 'member') and p_invite.expires_at > now()
-        and p_account.email = p_invite.invited_email then 'pending'
-      else 'expired'
-    end,
-    -- A host's magic-link table may have allowed nulls.
-    'createdAt', coalesce(p_invite.created_at, 'epoch')::timestamptz,
-    'expiresAt', coalesce(least(p_invite.expires_at::timestamptz, p_grant.ends_at), p_invite.created_at::timestamptz, 'epoch'),
-    'invitedBy', p_invite.invited_by,
-    'delivery', p_invite.delivery,
-    'lastSignInAt', case
-      when p_invite.invite_type <> 'member' and (p_account.last_sign_in_at < p_grant.granted_at) is not true
-      then p_account.last_sign_in_at
-    end
-  );
-end $$;
-
-create function public.guestpass_list_pending(
-  p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer, p_mfa text default 'never'
-) returns json
-language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
-declare
-  v_row record;
-  v_page json[] := '{}';
-  -- A cursor is planned to give its first rows fast, so it walks the index and sorts nothing. Subqueries,
-  -- unlike joins, stay look-ups however small their tables were when the plan was made.
-  v_newest_first no scroll cursor for
-    select i as invite,
-      (select guestpass.account_of(u, (select c from guestpass.clients c where c.user_id = u.id)) from auth.users u where u.id = i.user_id) as account,
-      (select g from guestpass.grants g where g.tablo_id = i.tablo_id and g.user_id = i.user_id) as access
-    from public.client_invites i
-    where i.tablo_id = p_tablo_id and i.is_pending and i.id < coalesce(p_after, 9223372036854775807)
-      and i.id > (select (guestpass.last_deletion(p_tablo_id)).last_invite_id)
-    order by i.id desc;
-begin
-  perform guestpass.require_service_role();
-  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
-  open v_newest_first;
-  while cardinality(v_page) < p_limit loop
-    fetch v_newest_first into v_row;
-    exit when not found;
-    continue when guestpass.invite_obstacle(v_row.invite, v_row.account, v_row.access) is not null;
-    v_page := v_page || guestpass.invite_json(v_row.invite, v_row.account, v_row.access);
-  end loop;
-  close v_newest_first;
-  return json_build_object('rows', v_page);
-end $$;
-grant execute on function public.guestpass_list_pending to service_role;
 
 -- The tablo's invite as it is once its account is locked.
 create function guestpass.lock_invite(p_tablo_id text, p_invite_id bigint) returns public.client_invites

@@ -22,7 +22,7 @@ begin
   return (guestpass.grant_of(p_tablo_id, p_user_id)).ends_at;
 end $$;
 
--- True from the end date until guestpass.end_access has tidied up.
+-- True from the end date until guestpass.end_access has withdrawn the access.
 create function guestpass.is_past_end(p_tablo_id text, p_user_id uuid) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
@@ -136,6 +136,6 @@ begin
   end if;
 
   perform guestpass.change_grant(v_terms, v_user_id, p_sets_end);
-  return guestpass.client_json(p_tablo_id, v_user_id);
+  return (guestpass.client_entries(p_tablo_id, array[v_user_id]))[1];
 end $$;
 grant execute on function public.guestpass_change_client to service_role;

@@ -10,7 +10,7 @@ begin
   return floor(extract(epoch from now() + interval '6 hours' - p_invite.created_at::timestamptz) / 86400);
 end $$;
 
-create function guestpass.is_worth_a_reminder(p_invite public.client_invites, p_schedule guestpass.schedule) returns boolean
+create function guestpass.needs_reminder(p_invite public.client_invites, p_schedule guestpass.schedule) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
   return guestpass.link_state(p_invite) = 'live' and p_invite.delivery in ('sent', 'delivered')
@@ -38,7 +38,7 @@ end $$;
 
 -- The invites that have reached one of p_days since they were last seen, and those never seen. Each
 -- value of reminded_day is a range of the index, so no invite is read before its time.
-create function guestpass.invites_to_look_at(p_days integer[], p_limit integer) returns setof public.client_invites
+create function guestpass.reminder_candidates(p_days integer[], p_limit integer) returns setof public.client_invites
 language plpgsql stable set search_path = '' as $$
 begin
   return query
@@ -65,14 +65,14 @@ declare
   v_invite public.client_invites;
   v_count integer := 0;
 begin
-  for v_seen in select * from guestpass.invites_to_look_at(p_schedule.reminder_days, p_limit) loop
+  for v_seen in select * from guestpass.reminder_candidates(p_schedule.reminder_days, p_limit) loop
     continue when not guestpass.try_lock_client(v_seen.user_id);
     update public.client_invites set reminded_day = guestpass.day_of(v_seen)
     where id = v_seen.id and reminded_day is not distinct from v_seen.reminded_day
     returning * into v_invite;
     continue when not found;
     v_count := v_count + 1;
-    if v_seen.reminded_day is not null and guestpass.is_worth_a_reminder(v_invite, p_schedule) then
+    if v_seen.reminded_day is not null and guestpass.needs_reminder(v_invite, p_schedule) then
       perform guestpass.queue_reminder(v_invite);
     end if;
   end loop;

@@ -33,8 +33,8 @@ begin
       and (v_client.is_onboarded or (p_invite.is_pending and p_invite.expires_at > now()))
     when 'member_invite' then guestpass.link_state(p_invite) = 'live'
     when 'notification' then v_client.is_client or guestpass.is_known_to(p_mail.tablo_id, p_mail.user_id)
-    when 'member_reminder' then guestpass.is_worth_a_reminder(p_invite, null)
-    when 'reminder' then guestpass.is_worth_a_reminder(p_invite, null)
+    when 'member_reminder' then guestpass.needs_reminder(p_invite, null)
+    when 'reminder' then guestpass.needs_reminder(p_invite, null)
     when 'access_ending' then p_mail.access_ends_at = guestpass.access_end(p_mail.tablo_id, p_mail.user_id)
       and guestpass.reason_not_to_mail(p_mail.kind, p_mail.tablo_id, v_client, null) is null
     else p_mail.access_ends_at = guestpass.access_end(p_mail.tablo_id, p_mail.user_id)

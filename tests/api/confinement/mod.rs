@@ -4,6 +4,7 @@ mod audit;
 mod gate;
 mod init;
 mod lifecycle;
+mod lists;
 mod member_switch;
 mod model;
 mod opting_in;
