@@ -70,6 +70,35 @@ async fn of_parallel_accepts_one_wins_and_the_account_stays_as_it_was() {
     elsewhere.link.read().await.ok();
 }
 
+/// Promises 24 and 35.
+#[tokio::test]
+async fn with_the_header_a_member_reads_the_tablo_from_accepting_until_removal_or_the_end_date() {
+    let (world, admin, tablo) = scene_with(&[MEMBERS]).await;
+    let (member, invitee) = invited(&world, &admin, &tablo, json!({})).await;
+    let own = world.host.tablo(&member).await;
+    world.invite(&admin, &world.host.tablo(&admin).await, &member.email).await;
+    let reads_as_guest = async || {
+        world.host.assert_reads(&member, &[&own]).await;
+        let request = world.rest.http.get("/tablos?select=id").header("apikey", &world.keys().publishable);
+        let rows = request.bearer_auth(&member.token).header("X-Guestpass", "client").reply().await.ok();
+        // Without any access the header does nothing.
+        assert!([json!([{ "id": tablo.id }]), json!([{ "id": own.id }])].contains(&rows), "{rows}");
+        rows[0]["id"] == tablo.id
+    };
+    assert!(!reads_as_guest().await);
+
+    member.accept(&invitee.link).await.ok();
+    assert!(reads_as_guest().await);
+    admin.remove(&tablo, member.id).await.ok();
+    assert!(!reads_as_guest().await);
+
+    let again = json!({ "email": member.email, "accessEndsAt": in_hours(1) });
+    member.accept(&world.invite_with(&admin, &tablo, again).await.link).await.ok();
+    assert!(reads_as_guest().await);
+    world.db.age_end_dates(member.id, "2 hours").await;
+    assert!(!reads_as_guest().await);
+}
+
 /// Promise 29.
 #[tokio::test]
 async fn a_member_with_a_second_factor_cannot_accept_on_a_password_alone() {
