@@ -154,6 +154,7 @@ drop function guestpass.noted_way;
 drop function guestpass.choose_way;
 drop function guestpass.refuse_no_way;
 drop function guestpass.warn_of_missing_index;
+drop function guestpass.client_json;
 drop function guestpass.mail_limit_wait;
 drop function guestpass.queue_warnings;
 drop function guestpass.warn_of_ends;
@@ -162,6 +163,7 @@ drop function guestpass.change_grant;
 drop function public.guestpass_change_client;
 drop function guestpass.close_client_affairs;
 drop function guestpass.is_unanswered;
+drop function guestpass.invites_to_look_at;
 drop function guestpass.invite_obstacle;
 drop function guestpass.invite_json;
 drop function guestpass.plan_requests;
@@ -1420,71 +1422,6 @@ begin
 end $$;
 revoke all on function guestpass.withdraw from public, anon, authenticated;
 
-create or replace function guestpass.client_json(p_tablo_id text, p_user_id uuid) returns json
-language plpgsql stable set search_path = '' as $$
-declare
-  v_account guestpass.account := guestpass.account(p_user_id);
-  v_grant constant guestpass.grants := guestpass.grant_of(p_tablo_id, p_user_id);
-begin
-  if v_grant.member_listed_as is not null and v_account.is_client is not true then
-    v_account.is_onboarded := not guestpass.has_yet_to_accept(v_grant);
-    -- Until they accept, a member looks like a new client.
-    if not v_account.is_onboarded then
-      p_user_id := v_grant.member_listed_as;
-      v_account.email := guestpass.address_known_to(p_tablo_id, v_grant.user_id);
-      v_account.last_sign_in_at := null;
-    end if;
-  end if;
-  return json_build_object(
-    'userId', p_user_id,
-    'email', coalesce(v_account.email, ''),
-    'onboarded', coalesce(v_account.is_onboarded, false),
-    'role', coalesce(v_grant.role, guestpass.default_role()),
-    -- Without a zone, in which the last day of 9999 might have a fifth digit.
-    'accessEndsAt', v_grant.ends_at at time zone 'UTC',
-    'lastSignInAt', case when (v_account.last_sign_in_at < v_grant.granted_at) is not true then v_account.last_sign_in_at end,
-    'invitedBy', v_grant.invited_by
-  );
-end $$;
-revoke all on function guestpass.client_json from public, anon, authenticated;
-
-create or replace function public.guestpass_list_clients(
-  p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer, p_mfa text default 'never'
-) returns json
-language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
-declare
-  v_after uuid := coalesce(p_after, '00000000-0000-0000-0000-000000000000');
-  v_listed_ids uuid[];
-  v_ids uuid[];
-  v_wanted integer := p_limit;
-  v_page json[] := '{}';
-begin
-  perform guestpass.require_service_role();
-  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
-  -- The adapter knows of no end date, so it is asked again for as many as were left out.
-  while v_wanted > 0 loop
-    select coalesce(array_agg(id), '{}'), array_agg(listed_as) into v_ids, v_listed_ids from (
-      select id, id from guestpass_host.list_clients(p_tablo_id, v_after, v_wanted) id
-      union all (
-        select user_id, member_listed_as from guestpass.grants
-        where tablo_id = p_tablo_id and member_listed_as > v_after and not guestpass_host.is_client(user_id)
-        order by member_listed_as limit v_wanted
-      )
-      order by 2 limit v_wanted
-    ) next (id, listed_as);
-    v_after := v_listed_ids[cardinality(v_listed_ids)];
-    v_page := v_page || array(
-      select guestpass.client_json(p_tablo_id, id) from unnest(v_ids) id
-      where not guestpass.is_shut_out(guestpass.access_end(p_tablo_id, id))
-    );
-    exit when cardinality(v_ids) < v_wanted;
-    v_wanted := p_limit - cardinality(v_page);
-  end loop;
-  return json_build_object('rows', v_page);
-end $$;
-revoke all on function public.guestpass_list_clients from public, anon, authenticated;
-grant execute on function public.guestpass_list_clients to service_role;
-
 -- Locks the person who has this id in the tablo's list, and gives their own id. A member's own id counts
 -- only once they have accepted, or it would tell an admin whose account an address is.
 create or replace function guestpass.lock_guest(p_tablo_id text, p_listed_id uuid) returns uuid
@@ -2179,6 +2116,7 @@ end $$;
 revoke all on function public.guestpass_list_events from public, anon, authenticated;
 grant execute on function public.guestpass_list_events to service_role;
 
+-- One batch of housekeeping. The name is the one that released binaries call.
 -- `more` says that a batch was full, and `mayHaveMail` that the sender should look.
 create or replace function public.guestpass_mail_tidy(p_schedule json default '{}') returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
@@ -2473,9 +2411,9 @@ begin
       'retryAfter', v_invitee.retry_after,
       'authRole', case when v_invitee.outcome = 'needs_account' then guestpass.role_of_new_clients() end,
       -- Bulk's answer has no invites.
-      'invite', case when v_invitee.outcome = 'setup' and cardinality(p_invitees) = 1 then guestpass.invite_json(
-        guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id), guestpass.account(v_invitee.user_id),
-        guestpass.grant_of(p_terms.tablo_id, v_invitee.user_id)
+      'invite', case when v_invitee.outcome = 'setup' and cardinality(p_invitees) = 1 then (
+        select guestpass.pending_invites(p_terms.tablo_id, id - 1, id + 1, 1, false) -> 0
+        from guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id)
       ) end
     );
   end loop;
@@ -2572,6 +2510,7 @@ revoke all on function guestpass.mail_limit_wait from public, anon, authenticate
 
 -- The error code that says why nobody can accept or resend this invite, or null while somebody can.
 -- It is worked out on every call, as Auth and the host change accounts and access without telling us.
+-- guestpass.pending_invites lists the invites for which this is null.
 create or replace function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account, p_grant guestpass.grants)
 returns text language plpgsql stable set search_path = '' as $$
 begin
@@ -2597,64 +2536,6 @@ begin
   end;
 end $$;
 revoke all on function guestpass.invite_obstacle from public, anon, authenticated;
-
-create or replace function guestpass.invite_json(p_invite public.client_invites, p_account guestpass.account, p_grant guestpass.grants)
-returns json language plpgsql stable set search_path = '' as $$
-begin
-  return json_build_object(
-    'id', p_invite.id,
-    -- Where a resend would go.
-    'email', coalesce(p_account.email, p_invite.invited_email),
-    'status', case
-      when p_invite.invite_type in ('setup', 'member') and p_invite.expires_at > now()
-        and p_account.email = p_invite.invited_email then 'pending'
-      else 'expired'
-    end,
-    -- A host's magic-link table may have allowed nulls.
-    'createdAt', coalesce(p_invite.created_at, 'epoch')::timestamptz,
-    'expiresAt', coalesce(least(p_invite.expires_at::timestamptz, p_grant.ends_at), p_invite.created_at::timestamptz, 'epoch'),
-    'invitedBy', p_invite.invited_by,
-    'delivery', p_invite.delivery,
-    'lastSignInAt', case
-      when p_invite.invite_type <> 'member' and (p_account.last_sign_in_at < p_grant.granted_at) is not true
-      then p_account.last_sign_in_at
-    end
-  );
-end $$;
-revoke all on function guestpass.invite_json from public, anon, authenticated;
-
-create or replace function public.guestpass_list_pending(
-  p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer, p_mfa text default 'never'
-) returns json
-language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
-declare
-  v_row record;
-  v_page json[] := '{}';
-  -- A cursor is planned to give its first rows fast, so it walks the index and sorts nothing. Subqueries,
-  -- unlike joins, stay look-ups however small their tables were when the plan was made.
-  v_newest_first no scroll cursor for
-    select i as invite,
-      (select guestpass.account_of(u, (select c from guestpass.clients c where c.user_id = u.id)) from auth.users u where u.id = i.user_id) as account,
-      (select g from guestpass.grants g where g.tablo_id = i.tablo_id and g.user_id = i.user_id) as access
-    from public.client_invites i
-    where i.tablo_id = p_tablo_id and i.is_pending and i.id < coalesce(p_after, 9223372036854775807)
-      and i.id > (select (guestpass.last_deletion(p_tablo_id)).last_invite_id)
-    order by i.id desc;
-begin
-  perform guestpass.require_service_role();
-  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
-  open v_newest_first;
-  while cardinality(v_page) < p_limit loop
-    fetch v_newest_first into v_row;
-    exit when not found;
-    continue when guestpass.invite_obstacle(v_row.invite, v_row.account, v_row.access) is not null;
-    v_page := v_page || guestpass.invite_json(v_row.invite, v_row.account, v_row.access);
-  end loop;
-  close v_newest_first;
-  return json_build_object('rows', v_page);
-end $$;
-revoke all on function public.guestpass_list_pending from public, anon, authenticated;
-grant execute on function public.guestpass_list_pending to service_role;
 
 -- The tablo's invite as it is once its account is locked.
 create or replace function guestpass.lock_invite(p_tablo_id text, p_invite_id bigint) returns public.client_invites
@@ -3049,7 +2930,7 @@ begin
 end $$;
 revoke all on function guestpass.access_end from public, anon, authenticated;
 
--- True from the end date until guestpass.end_access has tidied up.
+-- True from the end date until guestpass.end_access has withdrawn the access.
 create or replace function guestpass.is_past_end(p_tablo_id text, p_user_id uuid) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
@@ -3169,7 +3050,7 @@ begin
   end if;
 
   perform guestpass.change_grant(v_terms, v_user_id, p_sets_end);
-  return guestpass.client_json(p_tablo_id, v_user_id);
+  return (guestpass.client_entries(p_tablo_id, array[v_user_id]))[1];
 end $$;
 revoke all on function public.guestpass_change_client from public, anon, authenticated;
 grant execute on function public.guestpass_change_client to service_role;
@@ -3329,13 +3210,13 @@ end $$;
 revoke all on function public.guestpass_promote from public, anon, authenticated;
 grant execute on function public.guestpass_promote to service_role;
 
-create or replace function guestpass.is_worth_a_reminder(p_invite public.client_invites, p_schedule guestpass.schedule) returns boolean
+create or replace function guestpass.needs_reminder(p_invite public.client_invites, p_schedule guestpass.schedule) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
   return guestpass.link_state(p_invite) = 'live' and p_invite.delivery in ('sent', 'delivered')
     and guestpass.reason_not_to_mail('reminder', p_invite.tablo_id, guestpass.account(p_invite.user_id), p_schedule) is null;
 end $$;
-revoke all on function guestpass.is_worth_a_reminder from public, anon, authenticated;
+revoke all on function guestpass.needs_reminder from public, anon, authenticated;
 
 create or replace function guestpass.queue_reminder(p_invite public.client_invites) returns void
 language plpgsql set search_path = '' as $$
@@ -3357,6 +3238,27 @@ begin
 end $$;
 revoke all on function guestpass.queue_reminder from public, anon, authenticated;
 
+-- The invites that have reached one of p_days since they were last seen, and those never seen. Each
+-- value of reminded_day is a range of the index, so no invite is read before its time.
+create or replace function guestpass.reminder_candidates(p_days integer[], p_limit integer) returns setof public.client_invites
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select due.*
+    from generate_series(0, (select max(d) - 1 from unnest(p_days) d)) seen, lateral (
+      select * from public.client_invites i
+      where i.is_pending and i.token_seed is not null and i.reminded_day = seen
+        and i.created_at <= now() - (select min(d) from unnest(p_days) d where d > seen) * interval '24 hours'
+      order by i.created_at limit p_limit
+    ) due
+    limit p_limit;
+  return query
+    select * from public.client_invites i
+    where i.is_pending and i.token_seed is not null and i.reminded_day is null
+    order by i.reminded_day, i.created_at limit p_limit;
+end $$;
+revoke all on function guestpass.reminder_candidates from public, anon, authenticated;
+
 -- An invite that is seen for the first time is owed nothing for the days behind it, and days that were
 -- missed give one reminder between them. Gives how many invites it dealt with.
 create or replace function guestpass.remind(p_schedule guestpass.schedule, p_limit integer) returns integer
@@ -3366,14 +3268,14 @@ declare
   v_invite public.client_invites;
   v_count integer := 0;
 begin
-  for v_seen in select * from guestpass.invites_to_look_at(p_schedule.reminder_days, p_limit) loop
+  for v_seen in select * from guestpass.reminder_candidates(p_schedule.reminder_days, p_limit) loop
     continue when not guestpass.try_lock_client(v_seen.user_id);
     update public.client_invites set reminded_day = guestpass.day_of(v_seen)
     where id = v_seen.id and reminded_day is not distinct from v_seen.reminded_day
     returning * into v_invite;
     continue when not found;
     v_count := v_count + 1;
-    if v_seen.reminded_day is not null and guestpass.is_worth_a_reminder(v_invite, p_schedule) then
+    if v_seen.reminded_day is not null and guestpass.needs_reminder(v_invite, p_schedule) then
       perform guestpass.queue_reminder(v_invite);
     end if;
   end loop;
@@ -3627,6 +3529,198 @@ end $$;
 revoke all on function public.guestpass_read_link from public, anon, authenticated;
 grant execute on function public.guestpass_read_link to service_role;
 
+-- The entries of these people, in order, but for those whom an end date has shut out. Until they accept, a
+-- member looks like a new client. `offset 0` keeps each join a look-up.
+create or replace function guestpass.client_entries(p_tablo_id text, p_user_ids uuid[]) returns json[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_default_role constant text := guestpass.default_role();
+begin
+  return array(
+    select to_json(entry)
+    from unnest(p_user_ids) listed (id)
+    left join lateral (
+      select email, encrypted_password, last_sign_in_at from auth.users where id = listed.id and deleted_at is null offset 0
+    ) u on true
+    left join lateral (
+      select role, ends_at, granted_at, invited_by,
+        case when member_listed_as is not null and not guestpass_host.is_client(user_id) then member_listed_as end as member_id
+      from guestpass.grants where tablo_id = p_tablo_id and user_id = listed.id offset 0
+    ) g on true,
+    lateral (
+      select
+        coalesce(g.member_id, listed.id) as "userId",
+        coalesce(case when g.member_id <> listed.id then guestpass.address_known_to(p_tablo_id, listed.id) else u.email end, '') as email,
+        -- For a client, as in guestpass.account_of.
+        coalesce(
+          g.member_id = listed.id,
+          coalesce(u.encrypted_password, '') not in ('', '$2a$10$' || repeat('.', 53))
+            and sha256(convert_to(u.encrypted_password, 'UTF8'))
+              is distinct from (select unseen_password_digest from guestpass.clients where user_id = listed.id)
+        ) as onboarded,
+        coalesce(g.role, v_default_role) as role,
+        -- Without a zone, in which the last day of 9999 might have a fifth digit.
+        g.ends_at at time zone 'UTC' as "accessEndsAt",
+        case
+          when (g.member_id <> listed.id or u.last_sign_in_at < g.granted_at) is not true then u.last_sign_in_at
+        end as "lastSignInAt",
+        g.invited_by as "invitedBy"
+    ) entry
+    where case when g.ends_at <= now() then not guestpass.is_shut_out(g.ends_at) else true end
+  );
+end $$;
+revoke all on function guestpass.client_entries from public, anon, authenticated;
+
+-- The ids of the next clients that the adapter lists.
+create or replace function guestpass.next_clients(p_tablo_id text, p_after uuid, p_limit integer) returns uuid[]
+language plpgsql stable set search_path = '' as $$
+begin
+  if not guestpass.can_bypass_adapter(p_tablo_id) then
+    return array(select guestpass_host.list_clients(p_tablo_id, p_after, p_limit));
+  end if;
+  return array(
+    select a.user_id from guestpass.access a
+    where a.tablo_id = p_tablo_id and a.user_id > p_after and (select u.role from auth.users u where u.id = a.user_id) = 'guestpass_client'
+    order by a.user_id limit p_limit
+  );
+end $$;
+revoke all on function guestpass.next_clients from public, anon, authenticated;
+
+create or replace function public.guestpass_list_clients(
+  p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer, p_mfa text default 'never'
+) returns json
+language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_after uuid := coalesce(p_after, '00000000-0000-0000-0000-000000000000');
+  v_listed_ids uuid[];
+  v_ids uuid[];
+  v_wanted integer := p_limit;
+  v_page json[] := '{}';
+begin
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  -- The adapter knows of no end date, so it is asked again for as many as were left out.
+  while v_wanted > 0 loop
+    select coalesce(array_agg(id), '{}'), array_agg(listed_as) into v_ids, v_listed_ids from (
+      select id, id from unnest(guestpass.next_clients(p_tablo_id, v_after, v_wanted)) id
+      union all (
+        select user_id, member_listed_as from guestpass.grants
+        where tablo_id = p_tablo_id and member_listed_as > v_after and not guestpass_host.is_client(user_id)
+        order by member_listed_as limit v_wanted
+      )
+      order by 2 limit v_wanted
+    ) next (id, listed_as);
+    v_page := v_page || guestpass.client_entries(p_tablo_id, v_ids);
+    exit when cardinality(v_ids) < v_wanted;
+    v_after := v_listed_ids[v_wanted];
+    v_wanted := p_limit - cardinality(v_page);
+  end loop;
+  return json_build_object('rows', v_page);
+end $$;
+revoke all on function public.guestpass_list_clients from public, anon, authenticated;
+grant execute on function public.guestpass_list_clients to service_role;
+
+-- Whether a list may read auth.users.role and guestpass.access in place of asking the adapter about each row.
+-- The adapter is the host's to rewrite, so this holds only while the functions that the list would call have
+-- the bodies that `init` wrote, white space aside.
+create or replace function guestpass.can_bypass_adapter(p_tablo_id text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if not guestpass.has_init_adapter() then
+    return false;
+  end if;
+  return 3 = (
+    select count(*) from pg_proc
+    where proname in ('is_client', 'tablo_role', 'list_clients') and pronamespace = 'guestpass_host'::regnamespace
+      and md5(translate(prosrc, E' \t\r\n', '')) = case proname
+        when 'is_client' then 'db2d3e99f60c57bd4bd56ce5f83337d8'
+        when 'tablo_role' then '5ed19114aed116d9e681434ddb9ef243'
+        when 'list_clients' then '890c37254a3b4bb3a5f2879029347649'
+      end
+  ) and guestpass_host.tablo_name(p_tablo_id) is not null;
+end $$;
+revoke all on function guestpass.can_bypass_adapter from public, anon, authenticated;
+
+-- The tablo's invites with ids between p_above and p_below that somebody can still use, newest first. It is
+-- one query, since a PL/pgSQL call for each row costs more than the reads. So its `case` repeats the rules of
+-- guestpass.invite_obstacle and guestpass.account_of.
+--
+-- `offset 0` keeps each join a look-up, and without sorts the index is read no further than the page. JIT
+-- would take the cost of a disabled sort for that of a long query.
+create or replace function guestpass.pending_invites(
+  p_tablo_id text, p_above bigint, p_below bigint, p_limit integer, p_bypasses_adapter boolean
+) returns json
+language plpgsql stable set search_path = '' set enable_sort = off set jit = off as $$
+begin
+  return (
+    select coalesce(json_agg(page), '[]') from (
+      select
+        i.id,
+        -- Where a resend would go.
+        coalesce(u.email, i.invited_email) as email,
+        case
+          when i.invite_type in ('setup', 'member') and i.expires_at > now() and u.email = i.invited_email then 'pending'
+          else 'expired'
+        end as status,
+        -- A host's magic-link table may have allowed nulls.
+        coalesce(i.created_at, 'epoch') as "createdAt",
+        coalesce(least(i.expires_at, g.ends_at), i.created_at, 'epoch') as "expiresAt",
+        i.invited_by as "invitedBy",
+        i.delivery,
+        case
+          when i.invite_type <> 'member' and (u.last_sign_in_at < g.granted_at) is not true then u.last_sign_in_at
+        end as "lastSignInAt"
+      from (
+        select id, user_id, invited_email, invite_type, invited_by, delivery,
+          created_at::timestamptz as created_at, expires_at::timestamptz as expires_at
+        from public.client_invites
+        where tablo_id = p_tablo_id and is_pending and id > p_above and id < p_below
+        order by id desc offset 0
+      ) i
+      left join lateral (
+        select email, role, encrypted_password, banned_until, last_sign_in_at from auth.users
+        where id = i.user_id and deleted_at is null offset 0
+      ) u on true
+      left join lateral (
+        select ends_at, granted_at, member_listed_as from guestpass.grants
+        where tablo_id = p_tablo_id and user_id = i.user_id offset 0
+      ) g on true
+      where case
+        -- A magic-link row that never had an account.
+        when i.user_id is null then true
+        when coalesce(u.email, '') = '' or u.banned_until > now() or g.ends_at <= now() then false
+        when i.invite_type = 'member'
+          then u.email = i.invited_email and g.member_listed_as <> i.user_id and not guestpass_host.is_client(i.user_id)
+        when coalesce(u.encrypted_password, '') not in ('', '$2a$10$' || repeat('.', 53))
+          and sha256(convert_to(u.encrypted_password, 'UTF8'))
+            is distinct from (select unseen_password_digest from guestpass.clients where user_id = i.user_id)
+          then false
+        when p_bypasses_adapter then u.role = 'guestpass_client'
+          and (select true from guestpass.access a where a.tablo_id = p_tablo_id and a.user_id = i.user_id)
+        else guestpass_host.tablo_role(p_tablo_id, i.user_id) is not null and guestpass_host.is_client(i.user_id)
+      end
+      order by i.id desc
+      limit p_limit
+    ) page
+  );
+end $$;
+revoke all on function guestpass.pending_invites from public, anon, authenticated;
+
+create or replace function public.guestpass_list_pending(
+  p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer, p_mfa text default 'never'
+) returns json
+language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+begin
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  return json_build_object('rows', guestpass.pending_invites(
+    p_tablo_id, (guestpass.last_deletion(p_tablo_id)).last_invite_id, coalesce(p_after, 9223372036854775807), p_limit,
+    guestpass.can_bypass_adapter(p_tablo_id)
+  ));
+end $$;
+revoke all on function public.guestpass_list_pending from public, anon, authenticated;
+grant execute on function public.guestpass_list_pending to service_role;
+
 -- The version of the body that a sender must write for this mail, where p_newest is the newest that it can.
 -- Version 2 adds the header Auto-Submitted and writes an end date in the admin's offset.
 -- An invitation with no end date is the same in both.
@@ -3766,8 +3860,8 @@ begin
       and (v_client.is_onboarded or (p_invite.is_pending and p_invite.expires_at > now()))
     when 'member_invite' then guestpass.link_state(p_invite) = 'live'
     when 'notification' then v_client.is_client or guestpass.is_known_to(p_mail.tablo_id, p_mail.user_id)
-    when 'member_reminder' then guestpass.is_worth_a_reminder(p_invite, null)
-    when 'reminder' then guestpass.is_worth_a_reminder(p_invite, null)
+    when 'member_reminder' then guestpass.needs_reminder(p_invite, null)
+    when 'reminder' then guestpass.needs_reminder(p_invite, null)
     when 'access_ending' then p_mail.access_ends_at = guestpass.access_end(p_mail.tablo_id, p_mail.user_id)
       and guestpass.reason_not_to_mail(p_mail.kind, p_mail.tablo_id, v_client, null) is null
     else p_mail.access_ends_at = guestpass.access_end(p_mail.tablo_id, p_mail.user_id)

@@ -124,12 +124,12 @@ const PLANTS: &[Plant] = &[
         |_| {},
     ),
     (
-        "a member's access is what the last accept, sign-up or removal left",
+        "a member's access is what the last accept or removal left",
         "delete from guestpass.member_access",
         |_| {},
     ),
     (
-        "a member has nothing through the adapter, and no password from a link",
+        "a member has no access in the adapter, and no link's password",
         "update public.tablo_access set is_active = true where user_id = (select id from auth.users where email = :fay)",
         |_| {},
     ),
@@ -139,11 +139,11 @@ const PLANTS: &[Plant] = &[
         |_| {},
     ),
     (
-        "an account is deleted only when it has no access, and its invites stay",
+        "only an account without access is deleted, and its invites stay",
         "delete from auth.users where email = :fay",
         |_| {},
     ),
-    ("a fault in a member's or an unused account's request is answered 503", "", |evidence| {
+    ("a fault in a request about a person is answered 503", "", |evidence| {
         evidence.acts.iter_mut().filter(|act| act.email == FAY).for_each(|act| act.answer = "500".into());
     }),
 ];

@@ -20,14 +20,14 @@ create view witness.latest_steps as
   where type in ('invited', 'completed', 'promoted', 'cancelled', 'removed') and email in (select email from witness.people)
   order by tablo_id, user_id, id desc;
 
-create view promises."a member's access is what the last accept, sign-up or removal left" as
+create view promises."a member's access is what the last accept or removal left" as
   select email, tablo_id, type from witness.latest_steps s
   where (type in ('completed', 'promoted')) <> exists (
     select from guestpass.member_access m join guestpass.grants using (tablo_id, user_id)
     where (m.tablo_id, m.user_id) = (s.tablo_id, s.user_id)
   );
 
-create view promises."a member has nothing through the adapter, and no password from a link" as
+create view promises."a member has no access in the adapter, and no link's password" as
   select u.email from auth.users u join public.profiles p using (id)
   where u.email in (select email from witness.people) and (
     p.is_client <> (u.role = 'guestpass_client')
@@ -44,7 +44,7 @@ create view promises."an accept or a sign-up that was answered 200 took place, o
     when 'promote self' then not exists (select from auth.users u where u.email = a.email and u.role = 'authenticated')
   end;
 
-create view promises."an account is deleted only when it has no access, and its invites stay" as
+create view promises."only an account without access is deleted, and its invites stay" as
   select email from witness.latest_steps s
   where type not in ('cancelled', 'removed') and not exists (select from auth.users u where u.id = s.user_id)
   union all
@@ -52,7 +52,7 @@ create view promises."an account is deleted only when it has no access, and its 
   where type = 'invited' and email in (select email from witness.people)
     and not exists (select from public.client_invites i where i.id = e.invite_id);
 
-create view promises."a fault in a member's or an unused account's request is answered 503" as
+create view promises."a fault in a request about a person is answered 503" as
   select operation, email, answer from witness.people
   where answer <> all (array['ok', 'no_answer', 'upstream_unavailable'] || case operation
     when 'cancel' then array['invite_not_pending']
