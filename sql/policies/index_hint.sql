@@ -8,6 +8,7 @@
 create function guestpass.index_hint(p_table regclass) returns text
 language plpgsql set search_path = '' as $$
 declare
+  c_few constant integer := 2000;
   v_keys constant guestpass.key[] := array(select k from guestpass.tablo_keys(p_table) k);
 begin
   if (cardinality(v_keys) = 1 and guestpass.has_few_parents(v_keys[1])) or exists (
@@ -16,10 +17,10 @@ begin
     return null;
   end if;
   return guestpass.any_of(variadic array(
-    select guestpass.any_of(
-      case when not guestpass.has_few_parents(k) and k.parent <> guestpass.tablo_table() then guestpass.is_in_key_range(k) end,
-      guestpass.is_among_parents(k, cardinality(k.columns))
-    )
+    select case
+      when k.parent = guestpass.tablo_table() or guestpass.has_few_parents(k) then guestpass.is_among_parents(k, cardinality(k.columns))
+      else guestpass.any_of(guestpass.is_in_key_range(k, c_few), guestpass.is_among_parents(k, cardinality(k.columns), c_few))
+    end
     from unnest(v_keys) k
   ));
 end $$;
@@ -41,8 +42,8 @@ begin
   ));
 end $$;
 
--- Null for each row while the guest has at most 2,000 parents, and else true.
-create function guestpass.is_in_key_range(p_key guestpass.key) returns text
+-- Null for each row while the guest has at most p_few parents, and else true.
+create function guestpass.is_in_key_range(p_key guestpass.key, p_few integer) returns text
 language plpgsql set search_path = '' as $$
 declare
   v_last constant integer := cardinality(p_key.columns);
@@ -54,9 +55,9 @@ begin
   return format(
     '%s.%I between (select lowest from %s) and (select highest from %3$s)', guestpass.alias(p_key.relation), p_key.columns[v_last],
     guestpass.policy_view('key_range', p_key.parent, format(
-      'select (select %1$I from %2$s where exists (select from %3$s offset 2000) order by 1 limit 1) as lowest,
+      'select (select %1$I from %2$s where exists (select from %3$s offset %4$s) order by 1 limit 1) as lowest,
          (select %1$I from %2$s where %1$I is not null order by 1 desc limit 1) as highest',
-      p_key.parent_columns[v_last], p_key.parent, v_parents
+      p_key.parent_columns[v_last], p_key.parent, v_parents, p_few
     ))
   );
 end $$;

@@ -18,15 +18,30 @@ begin
   elsif v_kind = 'referenced' then
     v_test := guestpass.any_of(
       case when guestpass.user_column(p_table) is not null then guestpass.holds_callers_id(p_table, guestpass.user_column(p_table)) end,
-      guestpass.exists_in(
-        guestpass.visible_rows(p_table, guestpass.primary_key_columns(p_table)),
-        guestpass.key_matches(guestpass.identity_key(p_table), guestpass.alias(p_table), 'visible_row')
-      )
+      guestpass.is_pointed_to(p_table)
     );
   elsif v_kind = 'lookup' then
     v_test := guestpass.all_of(guestpass.has_any_tablo(), guestpass.only_when(p_table, 'policy'));
   end if;
   return array[guestpass.restriction('rows', v_test)] || case when v_hint is not null then array[guestpass.restriction('hint', v_hint)] end;
+end $$;
+
+-- That a visible row points to this one. A condition on the row `tablo` needs the owner's rights, and so the table's own view.
+create function guestpass.is_pointed_to(p_table regclass) returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_alias constant text := guestpass.alias(p_table);
+  v_test text;
+begin
+  if guestpass.names_tablo(p_table, (select only_when from guestpass.shared_relations where relation = p_table)) then
+    return guestpass.exists_in(
+      guestpass.visible_rows(p_table, guestpass.primary_key_columns(p_table)), guestpass.key_matches(guestpass.identity_key(p_table), v_alias, 'visible_row')
+    );
+  end if;
+  v_test := guestpass.any_of(variadic array(
+    select guestpass.exists_in(guestpass.pointing_rows(k, 'all', '{}'), guestpass.key_matches(k, 'visible_row', v_alias)) from guestpass.pointers_to(p_table) k
+  ));
+  return case when v_test is not null then guestpass.all_of(guestpass.only_when(p_table, 'policy'), v_test) end;
 end $$;
 
 create function guestpass.require_usable_keys(p_table regclass) returns void
@@ -136,9 +151,9 @@ begin
     and cardinality(p_key.columns) = 1 and guestpass.are_comparable(p_key, 1);
 end $$;
 
-create function guestpass.is_among_parents(p_key guestpass.key, p_place integer) returns text
+create function guestpass.is_among_parents(p_key guestpass.key, p_place integer, p_limit integer default null) returns text
 language plpgsql set search_path = '' as $$
 begin
   return format('%s.%I = any (array(select %I from ', guestpass.alias(p_key.relation), p_key.columns[p_place], p_key.parent_columns[p_place])
-    || guestpass.visible_parents(p_key) || '))';
+    || guestpass.visible_parents(p_key) || coalesce(' limit ' || p_limit, '') || '))';
 end $$;

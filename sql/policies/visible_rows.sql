@@ -107,10 +107,7 @@ begin
     where k.relation <> all (p_visited)
       and (p_scope <> 'chain' or k.relation = guestpass.tablo_table() or guestpass.sharing_kind(k.relation) = 'referenced')
   loop
-    v_pointers := guestpass.visible_rows(
-      v_key.relation, v_key.columns, case guestpass.sharing_kind(v_key.relation) when 'referenced' then p_scope else 'own' end,
-      guestpass.host_sql(v_key.relation, v_key.only_when, 'view'), p_visited || p_table
-    );
+    v_pointers := guestpass.pointing_rows(v_key, p_scope, p_visited);
     if v_pointers is not null then
       return next (
         'visible_row.guestpass_tablo',
@@ -118,6 +115,16 @@ begin
       )::guestpass.branch;
     end if;
   end loop;
+end $$;
+
+-- The visible rows whose key counts as a pointer. Those that are shared with the whole tenant point to nothing.
+create function guestpass.pointing_rows(p_key guestpass.key, p_scope text, p_visited regclass[]) returns text
+language plpgsql set search_path = '' as $$
+begin
+  return guestpass.visible_rows(
+    p_key.relation, p_key.columns, case guestpass.sharing_kind(p_key.relation) when 'referenced' then p_scope else 'own' end,
+    guestpass.host_sql(p_key.relation, p_key.only_when, 'view'), p_visited || p_key.parent
+  );
 end $$;
 
 -- A table hangs on a referenced one only along the tablo's own chain.

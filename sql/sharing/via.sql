@@ -137,13 +137,18 @@ begin
   end loop;
 end $$;
 
+-- A pointer's index is best followed by the row's key to the tablo, which a policy asks next.
 create function guestpass.warn_of_missing_indexes(p_keys guestpass.key[]) returns void
 language plpgsql stable set search_path = '' as $$
 declare
   v_key record;
 begin
   for v_key in
-    select distinct k.relation, k.columns from unnest(p_keys) k where not exists (
+    select distinct k.relation, k.columns || array(
+      select distinct name from guestpass.tablo_keys(k.relation) up, unnest(up.columns) name
+      where name <> all (k.columns) and not exists (select from guestpass.tablo_keys(k.relation) same where same.columns = k.columns)
+    ) as columns
+    from unnest(p_keys) k where not exists (
       select from pg_index i
       where i.indrelid = k.relation and i.indisvalid and i.indpred is null
         and guestpass.column_names(k.relation, array[i.indkey[0]]) && k.columns
