@@ -1,19 +1,27 @@
 -- What clients can reach. Whatever is not shared is shut to them, now and later.
--- Add a line per table, push, and run `guestpass audit`. Once this is pushed, add lines in new migrations.
+-- Push this, then run `guestpass audit --suggest`, which prints a line for each of your tables.
+-- Once this file is pushed, add lines in new migrations, and check them with `guestpass audit`.
 
 select guestpass.confine_clients();
 select guestpass.skip_signup_triggers();
 
--- The key and the name of their own tablos. For more, write: columns => array['id', 'name', 'due_on']
+-- The key and the name of their own tablos. For more, write: columns => '{id, name, due_on}'
 select guestpass.share({tablos}, columns => guestpass_host.key_and_name());
 
--- A table that has a foreign key to the tablo, or to a table shared above it:
---   select guestpass.share('public.tasks');
---   select guestpass.share('public.comments');
+-- A table that has a foreign key to the tablo, or to a table shared above it, with all its columns:
+--   select guestpass.share('public.tasks', columns => '{*}');
 -- Some of its columns, or some of its rows:
---   select guestpass.share('public.tasks', columns => array['id', 'title'], only_when => 'not internal');
--- One that has two such keys:
---   select guestpass.share('public.links', via => 'task_id');
--- A function, and the files whose first folder is the tablo's id:
+--   select guestpass.share('public.tasks', columns => '{id, title}', only_when => 'not internal');
+-- One whose rows may hang on either of two keys:
+--   select guestpass.share('public.comments', via => 'task_id, subtask_id');
+-- The names of the people that those rows point to, a list for everyone, and no rows instead of a refusal:
+--   select guestpass.share_referenced('public.profiles', columns => '{id, name}');
+--   select guestpass.share_lookup('public.statuses');
+--   select guestpass.share_empty('public.time_entries');
+-- Let them comment, in their own name:
+--   select guestpass.allow_writes('public.comments', columns => '{task_id, body}', author => 'author_id');
+-- Let them read the files that visible rows list, and add their own:
+--   select guestpass.share_bucket('files', listed_in => 'public.attachments', path_column => 'path');
+--   select guestpass.allow_uploads('files');
+-- A function:
 --   select guestpass.share_function('public.progress(uuid)');
---   select guestpass.share_bucket('attachments');
