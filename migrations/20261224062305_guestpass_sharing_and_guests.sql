@@ -172,7 +172,7 @@ drop function guestpass.claim_singly;
 drop function public.guestpass_mail_exchange;
 
 create type guestpass.suggestion as (
-  -- Null for a table that cannot be shared as it is.
+  -- Null for a note alone: of a table that cannot be shared as it is, or of a write or a bucket, which a person must choose.
   call text,
   note text
 );
@@ -272,7 +272,7 @@ language plpgsql stable set search_path = '' as $$
 begin
   return query
     select r.relation::text,
-      case when o.has_rows then format('It gave rows to a request with no sign-in, %s.', r.cause) else format('Anyone can use it without signing in, %s.', r.cause) end,
+      case when o.has_rows then format('It gave rows when tried without a sign-in. Anyone can read it, %s.', r.cause) else format('Anyone can use it without signing in, %s.', r.cause) end,
       null,
       case when o.has_rows then null when r.has_policies then 'Tables with a policy that applies without sign-in, which gave no row when tried'
         else 'Tables and views that no row security guards without sign-in, which gave no row when tried'
@@ -310,6 +310,26 @@ begin
       and open.cause is not null;
 end $$;
 revoke all on function guestpass.relations_for_anon from public, anon, authenticated;
+
+-- The permissive ones, but for those that only compare a column with auth.uid(), which anon lacks.
+create or replace function guestpass.policies_for_anon(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select string_agg(quote_ident(p.polname), ', ' order by p.polname) from pg_policy p
+    where p.polrelid = p_table and p.polpermissive and p.polroles && array[0, 'anon'::regrole::oid]
+      and not guestpass.only_compares_with_uid(p)
+  );
+end $$;
+revoke all on function guestpass.policies_for_anon from public, anon, authenticated;
+
+create or replace function guestpass.only_compares_with_uid(p_policy pg_policy) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return replace(pg_get_expr(coalesce(p_policy.polqual, p_policy.polwithcheck), p_policy.polrelid), '( SELECT auth.uid() AS uid)', 'auth.uid()')
+    ~ '^\((\w+ = auth\.uid\(\)|auth\.uid\(\) = \w+)\)$';
+end $$;
+revoke all on function guestpass.only_compares_with_uid from public, anon, authenticated;
 
 -- It has its caller's rights, because the trials change role.
 create or replace function public.guestpass_audit() returns json
@@ -404,10 +424,7 @@ create or replace function guestpass.describe_reads(p_relation regclass) returns
 language plpgsql stable set search_path = '' as $$
 declare
   v_shared constant guestpass.shared_relations := (select s from guestpass.shared_relations s where s.relation = p_relation);
-  v_pointers constant text := (
-    select string_agg(distinct format('%s.%s', k.relation, guestpass.quoted_list(k.columns)), ', ') from guestpass.pointers_to(p_relation) k
-    where v_shared.kind = 'referenced'
-  );
+  v_pointers constant text := guestpass.describe_pointers(array(select k from guestpass.pointers_to(p_relation) k where v_shared.kind = 'referenced'));
 begin
   if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
     return 'objects of shared buckets';
@@ -425,11 +442,21 @@ begin
       when guestpass.is_view(p_relation) then 'what its shared tables show'
       else guestpass.describe_tablo_keys(p_relation)
     end,
-    ', only when ' || v_shared.only_when,
+    ', only when ' || btrim(v_shared.only_when),
     case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then '; later columns too' end
   ), '');
 end $$;
 revoke all on function guestpass.describe_reads from public, anon, authenticated;
+
+-- The first four, and how many more there are. Null for none.
+create or replace function guestpass.describe_pointers(p_keys guestpass.key[]) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_all constant text[] := array(select distinct format('%s.%s', k.relation, guestpass.quoted_list(k.columns)) from unnest(p_keys) k order by 1);
+begin
+  return nullif(array_to_string(v_all[:4], ', '), '') || coalesce(' and ' || nullif(greatest(cardinality(v_all) - 4, 0), 0) || ' more', '');
+end $$;
+revoke all on function guestpass.describe_pointers from public, anon, authenticated;
 
 create or replace function guestpass.describe_tablo_keys(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
@@ -437,10 +464,11 @@ begin
   return (
     select concat(
       case when bool_and(guestpass.has_own_rows(k.parent)) then 'rows whose ' else 'the whole tenant''s rows whose ' end,
-      string_agg(format('%s leads to a visible row of %s%s', guestpass.quoted_list(k.columns), k.parent, ' (when ' || k.only_when || ')'), ', or whose '),
-      case when count(distinct k.columns) > 1 then ', if each of these keys that is set does' end
+      string_agg(format('%s leads to a visible row of %s%s', guestpass.quoted_list(k.columns), k.parent, ' (when ' || btrim(k.only_when) || ')'), case when is_one_column then ' or whose ' else ' and whose ' end),
+      case when not is_one_column then ' (a null key is skipped, and one must be set)' end
     )
-    from guestpass.tablo_keys(p_table) k
+    from guestpass.tablo_keys(p_table) k, (select count(distinct columns) = 1 from guestpass.tablo_keys(p_table)) keys (is_one_column)
+    group by is_one_column
   );
 end $$;
 revoke all on function guestpass.describe_tablo_keys from public, anon, authenticated;
@@ -463,9 +491,9 @@ begin
   return concat(
     coalesce(
       'objects whose name is in ' || p_bucket.listed_in || '.' || quote_ident(p_bucket.path_column) || ' of a visible row',
-      format('objects whose %s is one of their tablos', coalesce(p_bucket.tablo_id, 'first folder'))
+      format('objects whose %s is one of their tablos', coalesce(btrim(p_bucket.tablo_id), 'first folder'))
     ),
-    ', only when ' || p_bucket.only_when,
+    ', only when ' || btrim(p_bucket.only_when),
     case when p_bucket.allows_uploads then concat(
       '; they may upload', case when p_bucket.listed_in is not null then ' into the folder named by their id' end,
       ' where they have the role ' || array_to_string(p_bucket.upload_roles, ' or '), ', and replace or delete their own files'
@@ -527,7 +555,8 @@ begin
       guestpass.rewriting(each)
     from guestpass.shared_tables() each left join guestpass.written_policies w on w.relation = each
     where w.problem is not null or (w.checksums && guestpass.checksums(each)) is not true
-    order by 1;
+    -- An unshare comes last, as it takes along tables that the other fixes name.
+    order by guestpass.rewriting(each) ~ 'unshare', 1;
   return query
     select 'storage.objects', 'It has no row security, so clients read every object.', 'alter table storage.objects enable row level security;'
     from pg_class where oid = to_regclass('storage.objects') and not relrowsecurity and exists (select from guestpass.shared_buckets);
@@ -736,13 +765,23 @@ begin
     from guestpass.shared_relations s where s.kind = 'lookup' and s.only_when is null and guestpass.owner_like_columns(s.relation) <> '{}'
     order by 1;
   return query
+    select s.relation::text, 'Your policies show a member only their own rows of it, and a client reads everyone''s in the tablo.',
+      format('select guestpass.share_empty(%L);', s.relation)
+    from guestpass.shared_relations s where s.kind = 'rows' and guestpass.is_personal(s.relation)
+    order by 1;
+  return query
+    select s.relation::text, 'Your sign-up triggers pass over clients, so they have no row here, and a key to it fails for them. Make one in guestpass_host.on_client_created.', null
+    from guestpass.shared_relations s
+    where guestpass.user_column(s.relation) is not null and guestpass.lacks_client_hook()
+    order by 1;
+  return query
     select s.relation::text, 'No shared column points to it, so clients read none of its rows. Share the key''s column, or declare the key with link.', null
     from guestpass.shared_relations s
     where s.kind = 'referenced' and guestpass.user_column(s.relation) is null and not exists (select from guestpass.pointers_to(s.relation))
     order by 1;
   return query
     select s.relation::text, format(
-      'A client''s select=* is refused, as is any query that names one of these shut columns: %s. Name the columns in the query, or share the table with columns => ''{*}''.',
+      'A client''s select=* is refused, as is any query that names one of these shut columns: %s. Name the columns in the query, or share them: columns => ''{*}'' shares all.',
       guestpass.quoted_list(shut.columns)
     ), null
     from guestpass.shared_relations s, lateral (
@@ -764,14 +803,39 @@ begin
 end $$;
 revoke all on function guestpass.read_warnings from public, anon, authenticated;
 
+create or replace function guestpass.lacks_client_hook() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return to_regproc('guestpass_host.on_client_created') is null and guestpass.has_init_adapter();
+end $$;
+revoke all on function guestpass.lacks_client_hook from public, anon, authenticated;
+
+-- Members read only their own rows of it, although they share tablos.
+create or replace function guestpass.is_personal(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.shows_only_own_rows(p_table) and not guestpass.shows_only_own_rows(guestpass.tablo_table());
+end $$;
+revoke all on function guestpass.is_personal from public, anon, authenticated;
+
+create or replace function guestpass.shows_only_own_rows(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce((
+    select bool_and(guestpass.only_compares_with_uid(p)) from pg_policy p
+    where p.polrelid = p_table and p.polpermissive and p.polcmd in ('r', '*') and p.polroles && array[0, 'authenticated'::regrole::oid]
+  ), false);
+end $$;
+revoke all on function guestpass.shows_only_own_rows from public, anon, authenticated;
+
 -- A member who sets a pointer to a stranger's row opens that row to their own client.
 create or replace function guestpass.pointer_warnings() returns setof guestpass.finding
 language plpgsql stable set search_path = '' as $$
 begin
   return query
     select s.relation::text, format(
-      'Members can write %s. One who sets a stranger''s id there shows that row to their own client. Give share_referenced an only_when that names the row `tablo`, such as ''org_id = tablo.org_id''.',
-      string_agg(distinct format('%s.%s', k.relation, guestpass.quoted_list(k.columns)), ', ')
+      'Members can write %s. One who sets a stranger''s id there shows that row to their own client. Give share_referenced an only_when that names the row `tablo`, by comparing their tenants, or by an `exists` on your table of memberships.',
+      guestpass.describe_pointers(array_agg(k))
     ), null
     from guestpass.shared_relations s, guestpass.pointers_to(s.relation) k
     where s.kind = 'referenced' and not guestpass.names_tablo(s.relation, s.only_when)
@@ -827,7 +891,7 @@ begin
     select format(
       'select guestpass.share(%L, columns => %L%s);', v_table, guestpass.suggested_columns(v_table),
       (select ', only_when => ' || quote_literal(only_when) from guestpass.shared_relations where relation = v_table)
-    ), guestpass.left_out(v_table)
+    ), guestpass.note_on_columns(v_table)
     where cardinality(v_shared) <= 2 and not guestpass.suggested_columns(v_table) <@ v_shared and not exists (select from guestpass.openings_of(v_table));
 end $$;
 revoke all on function guestpass.tablo_suggestion from public, anon, authenticated;
@@ -848,7 +912,7 @@ begin
         select ', via => ' || quote_literal(string_agg(distinct case when cardinality(k.columns) = 1 then k.columns[1] else k.foreign_key end, ', '))
         from unnest(v_via) k where cardinality(v_keys) > 1
       )),
-      nullif(concat_ws(' ', guestpass.left_out(p_table), (
+      nullif(concat_ws(' ', guestpass.note_on_columns(p_table), (
         select format('To hide rows, add: only_when => %L.', case when name ~* '_at$' then format('%I is null', name) else format('%I is not true', name) end)
         from unnest(guestpass.column_names(p_table)) name where name ~* '^((is_?)?(internal|private|hidden|draft|deleted)|deleted_at)$' limit 1
       )), '');
@@ -870,10 +934,10 @@ begin
       case when not v_is_declared then 'user_column => ' || quote_literal(v_user_column) end
     )),
     concat_ws(' ',
-      guestpass.left_out(p_table),
+      guestpass.note_on_columns(p_table),
       case when v_user_column is not null and not v_is_declared then 'Check that user_column says whose row it is.' end,
       case when v_only_when is null
-        then 'A member can point to a stranger''s row. An only_when that names the row tablo, as in org_id = tablo.org_id, hides it.'
+        then 'A member can point to a stranger''s row. To hide it, add an only_when that compares this row''s tenant with that of the row tablo.'
         else 'only_when hides a stranger''s row that a member points to.'
       end
     );
@@ -915,6 +979,7 @@ begin
     return;
   end if;
   return query select format('select guestpass.share_empty(%L);', p_table), coalesce(
+    case when guestpass.is_personal(p_table) then 'Members read only their own rows of it.' end,
     (
       select format('To show the whole tenant''s rows instead, use share with via => %L.', k.columns[1]) from unnest(p_keys) k
       where k.relation = p_table and k.parent = any (p_chain) and not guestpass.holds_credentials(p_table) limit 1
@@ -928,15 +993,41 @@ begin
 end $$;
 revoke all on function guestpass.last_suggestion from public, anon, authenticated;
 
-create or replace function guestpass.left_out(p_table regclass) returns text
+create or replace function guestpass.note_on_columns(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return (
-    select 'Left out, so select=* fails: ' || string_agg(quote_ident(name), ', ') || '.'
-    from unnest(guestpass.column_names(p_table)) name where name <> all (guestpass.suggested_columns(p_table))
+    select nullif(concat_ws(' ',
+      'Left out, so select=* fails: ' || string_agg(quote_ident(name), ', ') filter (where name <> all (suggested)) || '.',
+      'Check: ' || string_agg(quote_ident(name), ', ') filter (
+        where name = any (suggested) and name ~* 'cost|profit|margin|markup|commission|salary|budget|earning|amount|price|(^|_)rate|e_?mail|phone|address'
+      ) || '.'
+    ), '')
+    from unnest(guestpass.column_names(p_table)) name, guestpass.suggested_columns(p_table) suggested
   );
 end $$;
-revoke all on function guestpass.left_out from public, anon, authenticated;
+revoke all on function guestpass.note_on_columns from public, anon, authenticated;
+
+-- What a page may also need, and that no paste should switch on unread.
+create or replace function guestpass.further_steps(p_own regclass[]) returns setof guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select null, format('To let clients add rows to %s, run: %s', each, guestpass.allow_writes_call(guestpass.rule_in_place_of(each, '{insert}', array(
+      select name from unnest(guestpass.suggested_columns(each)) name where name !~* '^(id|(created|updated|deleted)_at)$'
+    ))))
+    from unnest(p_own) each
+    where guestpass.alias(each) ~* 'comment|message|repl(y|ies)|attachment' and guestpass.likely_author(each) is not null
+      and (guestpass.write_rule(each)).relation is null;
+  return query
+    select null, format('To show the files that %s lists, run: select guestpass.share_bucket(''<bucket>'', listed_in => %1$L, path_column => %L);', each, name)
+    from unnest(p_own) each, unnest(guestpass.column_names(each)) name
+    where name ~* '(^|_)path$' and to_regclass('storage.objects') is not null and not exists (select from guestpass.shared_buckets where listed_in = each);
+  return query
+    select null, format('Clients get no row in %s from your sign-up triggers. Make one in guestpass_host.on_client_created(p_user_id uuid, p_email text).', c.oid::regclass)
+    from pg_class c where c.relkind = 'r' and guestpass.is_hosts_schema(c.relnamespace) and guestpass.likely_user_column(c.oid) is not null and guestpass.lacks_client_hook();
+end $$;
+revoke all on function guestpass.further_steps from public, anon, authenticated;
 
 -- All but those whose names say that they are secret.
 create or replace function guestpass.suggested_columns(p_table regclass) returns text[]
@@ -1026,7 +1117,7 @@ create or replace function guestpass.is_likely_lookup(p_table regclass) returns 
 language plpgsql stable set search_path = '' as $$
 begin
   return guestpass.owner_like_columns(p_table) = '{}' and guestpass.suggested_columns(p_table) = guestpass.column_names(p_table)
-    and not guestpass.holds_credentials(p_table) and guestpass.likely_user_column(p_table) is null
+    and guestpass.alias(p_table) !~* 'migration|(^|_)logs?($|_)|audit|setting|config' and not guestpass.holds_credentials(p_table) and guestpass.likely_user_column(p_table) is null
     and not exists (
       select from unnest(guestpass.column_names(p_table)) name where name ~* 'e_?mail|phone' or guestpass.can_members_write(p_table, name)
     )
@@ -1076,6 +1167,7 @@ begin
     v_table := guestpass.next_child(array(
       select each from unnest(v_left) each
       where each <> all (v_chain) and guestpass.likely_user_column(each) is null and not guestpass.holds_credentials(each)
+        and not guestpass.is_personal(each) and guestpass.alias(each) !~* 'notif|preference'
     ), v_own, v_keys);
     exit when v_table is null;
     return query select * from guestpass.rows_suggestions(v_table, v_own, v_keys);
@@ -1100,12 +1192,13 @@ begin
 
   return query select s.* from unnest(v_left) each, guestpass.last_suggestion(each, v_chain, v_keys) s order by s.call ~ 'share_empty', each::text;
   return query
-    select format('select guestpass.share(%L, columns => %L);', each, guestpass.suggested_columns(each)), guestpass.left_out(each)
+    select format('select guestpass.share(%L, columns => %L);', each, guestpass.suggested_columns(each)), guestpass.note_on_columns(each)
     from guestpass.unshared_relations('{v}') each
     where guestpass.runs_as_caller(each) and not exists (
       select from guestpass.openings_of(each) o
       where not exists (select from unnest(v_own) own where o.fix = format('select guestpass.share(%L);', own) and guestpass.suggested_columns(own) = guestpass.column_names(own))
     );
+  return query select * from guestpass.further_steps(v_own);
 end $$;
 revoke all on function guestpass.suggestions from public, anon, authenticated;
 
@@ -1295,6 +1388,10 @@ begin
     return query select v_rule.relation::text, w.problem, w.fix from guestpass.rule_warnings(v_rule) w;
   end loop;
   return query
+    select 'bucket ' || name, 'Clients choose every part of an upload''s name but the tablo''s id, and so can write into a folder that your own policies give to another tenant. '
+      'Give share_bucket an only_when that ties the other folders to the tablo.', null
+    from guestpass.shared_buckets where allows_uploads and tablo_id is not null and only_when is null order by 1;
+  return query
     select k.confrelid::regclass::text, format(
       'A client''s delete also deletes or changes the rows of %s that point to theirs, whoever wrote them.', string_agg(distinct k.conrelid::regclass::text, ', ')
     ) || ' That is your foreign key''s cascade.', null
@@ -1375,15 +1472,14 @@ begin
   return query
     select format('only_when reads %I, so an update of it that would hide the row, such as a soft delete, is refused.', name), null
     from unnest(v_writable) name
-    where 'update' = any (p_rule.commands) and v_only_when ~ ('\.' || regexp_replace(quote_ident(name), '\W', '\\\&', 'g') || '(?!\w)');
+    where 'update' = any (p_rule.commands) and name = any (guestpass.columns_in(v_table, v_only_when, guestpass.alias(v_table)));
   return query
     select format(
       'Its author %I is a key to %s, where a client has no row, since your sign-up triggers pass over them. Make the row in guestpass_host.on_client_created.',
       p_rule.author, k.parent
     ), null
     from guestpass.keys_of(v_table) k
-    where k.columns = array[p_rule.author] and k.parent <> 'auth.users'::regclass
-      and to_regproc('guestpass_host.on_client_created') is null and guestpass.has_init_adapter();
+    where k.columns = array[p_rule.author] and k.parent <> 'auth.users'::regclass and guestpass.lacks_client_hook();
 end $$;
 revoke all on function guestpass.rule_warnings from public, anon, authenticated;
 
@@ -4497,6 +4593,15 @@ begin
 end $$;
 revoke all on function guestpass.calls_hosts_function from public, anon, authenticated;
 
+create or replace function guestpass.require_parsed(p_table regclass, p_source text, p_argument text default 'only_when') returns void
+language plpgsql set search_path = '' as $$
+begin
+  if guestpass.printed_expression(p_table, p_source) is null then
+    perform guestpass.parse_expression(p_table, p_source, p_argument, guestpass.sharing_kind(p_table) is not distinct from 'referenced');
+  end if;
+end $$;
+revoke all on function guestpass.require_parsed from public, anon, authenticated;
+
 -- The expression for a 'policy' or a 'view', or null for none. A client cannot read what a subquery reads, so
 -- in a policy one runs with the owner's rights. A view gives those to its subqueries and not to its functions.
 create or replace function guestpass.host_sql(p_table regclass, p_source text, p_place text, p_argument text default 'only_when') returns text
@@ -4507,9 +4612,16 @@ declare
 begin
   if p_source is null then
     return null;
-  elsif guestpass.printed_expression(p_table, p_source) is null then
-    perform guestpass.parse_expression(p_table, p_source, p_argument, guestpass.sharing_kind(p_table) is not distinct from 'referenced');
   end if;
+  begin
+    perform guestpass.require_parsed(p_table, p_source, p_argument);
+  exception when others then
+    -- The table's own policy reports it. To the tables that look it up, it has no visible rows.
+    if p_place = 'view' then
+      return 'false';
+    end if;
+    raise;
+  end;
   v_sql := guestpass.printed_expression(p_table, p_source) || case when v_type = 'text' then '::text' else '' end;
   if v_sql is null then
     raise '% => % cannot be read back from its view. Write it as one expression.', p_argument, quote_literal(p_source);
@@ -4527,16 +4639,24 @@ begin
 end $$;
 revoke all on function guestpass.only_when from public, anon, authenticated;
 
--- The columns that printed SQL may read from the row. A name that only begins another's is counted too.
+-- The columns that printed SQL reads from the row of that alias.
 create or replace function guestpass.columns_in(p_table regclass, p_sql text, p_alias text) returns text[]
 language plpgsql stable set search_path = '' as $$
 begin
   return array(
     select name from unnest(guestpass.column_names(p_table)) name
-    where strpos(p_sql, format('%s.%I', p_alias, name)) > 0 or strpos(p_sql, p_alias || '.*') > 0
+    where p_sql ~ (guestpass.as_pattern(format('%s.%I', p_alias, name)) || '(?!\w)') or strpos(p_sql, p_alias || '.*') > 0
   );
 end $$;
 revoke all on function guestpass.columns_in from public, anon, authenticated;
+
+-- A regular expression that matches just this text.
+create or replace function guestpass.as_pattern(p_text text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return regexp_replace(p_text, '[][\\^$.|?*+(){}]', '\\\&', 'g');
+end $$;
+revoke all on function guestpass.as_pattern from public, anon, authenticated;
 
 -- These two leave out null conditions, and give null when none remains.
 create or replace function guestpass.all_of(variadic p_conditions text[]) returns text
@@ -4681,53 +4801,6 @@ begin
 end $$;
 revoke all on function guestpass.grant_helpers from public, anon, authenticated;
 
--- The signed-in guest's tablos, or those where they have that role. A list only offers candidates. Each counts
--- while guestpass's routes would say so too, and the clock is read here, so that access ends on time with no
--- server running.
-create or replace function guestpass_policy.tablo_ids(p_role text default null) returns setof text
-language plpgsql stable security definer set search_path = '' rows 10 as $$
-declare
-  v_user_id constant uuid := auth.uid();
-  v_guest constant guestpass.account := guestpass.account(v_user_id);
-  v_candidates text[];
-begin
-  if v_guest.is_banned is not false then
-    -- guestpass.trial_claims explains this.
-    if v_user_id = '00000000-0000-0000-0000-000000000000' then
-      return query select json_array_elements_text(current_setting('request.jwt.claims')::json -> 'guestpass_trial_tablos');
-    end if;
-    return;
-  elsif v_guest.is_client is not true then
-    if not guestpass.is_asked_as_client() then
-      return;
-    end if;
-    v_candidates := array(
-      select tablo_id from guestpass.member_access where user_id = v_user_id and guestpass_host.tablo_name(tablo_id) is not null
-    );
-  elsif to_regproc('guestpass_host.client_tablos') is not null then
-    v_candidates := array(select guestpass_host.client_tablos(v_user_id));
-  else
-    v_candidates := array(select guestpass.known_tablos(v_user_id));
-  end if;
-  return query
-    select id from unnest(v_candidates) id
-    left join guestpass.grants g on g.tablo_id = id and g.user_id = v_user_id
-    where (g.ends_at <= now()) is not true
-      and (p_role is null or p_role = coalesce(g.role, guestpass.default_role()))
-      and (v_guest.is_client is not true or guestpass_host.tablo_role(id, v_user_id) is not null);
-end $$;
-revoke all on function guestpass_policy.tablo_ids from public, anon, authenticated;
-grant execute on function guestpass_policy.tablo_ids to public;
-
--- Whether a member's request has the header. On the Data API it counts only once the gate has switched the role.
-create or replace function guestpass.is_asked_as_client() returns boolean
-language plpgsql stable set search_path = '' as $$
-begin
-  return (current_setting('role') = 'guestpass_client' or session_user <> 'authenticator')
-    and nullif(current_setting('request.headers', true), '')::json ->> 'x-guestpass' is not distinct from 'client';
-end $$;
-revoke all on function guestpass.is_asked_as_client from public, anon, authenticated;
-
 -- auth.uid(), for a role that may not use the schema auth.
 create or replace function guestpass_policy.uid() returns uuid
 language plpgsql stable security definer set search_path = '' as $$
@@ -4778,6 +4851,7 @@ revoke all on function guestpass_policy.has_policies from public, anon, authenti
 create or replace function guestpass.index_hint(p_table regclass) returns text
 language plpgsql set search_path = '' as $$
 declare
+  c_few constant integer := 2000;
   v_keys constant guestpass.key[] := array(select k from guestpass.tablo_keys(p_table) k);
 begin
   if (cardinality(v_keys) = 1 and guestpass.has_few_parents(v_keys[1])) or exists (
@@ -4786,10 +4860,10 @@ begin
     return null;
   end if;
   return guestpass.any_of(variadic array(
-    select guestpass.any_of(
-      case when not guestpass.has_few_parents(k) and k.parent <> guestpass.tablo_table() then guestpass.is_in_key_range(k) end,
-      guestpass.is_among_parents(k, cardinality(k.columns))
-    )
+    select case
+      when k.parent = guestpass.tablo_table() or guestpass.has_few_parents(k) then guestpass.is_among_parents(k, cardinality(k.columns))
+      else guestpass.any_of(guestpass.is_in_key_range(k, c_few), guestpass.is_among_parents(k, cardinality(k.columns), c_few))
+    end
     from unnest(v_keys) k
   ));
 end $$;
@@ -4813,8 +4887,8 @@ begin
 end $$;
 revoke all on function guestpass.sorts_like_parent from public, anon, authenticated;
 
--- Null for each row while the guest has at most 2,000 parents, and else true.
-create or replace function guestpass.is_in_key_range(p_key guestpass.key) returns text
+-- Null for each row while the guest has at most p_few parents, and else true.
+create or replace function guestpass.is_in_key_range(p_key guestpass.key, p_few integer) returns text
 language plpgsql set search_path = '' as $$
 declare
   v_last constant integer := cardinality(p_key.columns);
@@ -4826,9 +4900,9 @@ begin
   return format(
     '%s.%I between (select lowest from %s) and (select highest from %3$s)', guestpass.alias(p_key.relation), p_key.columns[v_last],
     guestpass.policy_view('key_range', p_key.parent, format(
-      'select (select %1$I from %2$s where exists (select from %3$s offset 2000) order by 1 limit 1) as lowest,
+      'select (select %1$I from %2$s where exists (select from %3$s offset %4$s) order by 1 limit 1) as lowest,
          (select %1$I from %2$s where %1$I is not null order by 1 desc limit 1) as highest',
-      p_key.parent_columns[v_last], p_key.parent, v_parents
+      p_key.parent_columns[v_last], p_key.parent, v_parents, p_few
     ))
   );
 end $$;
@@ -4896,7 +4970,7 @@ declare
 begin
   for v_place in 1..cardinality(v_tables) loop
     v_sql := regexp_replace(
-      v_sql, format('(?<=[( ])%s\.\*(?=[,):])', regexp_replace(v_aliases[v_place], '\W', '\\\&', 'g')), '$' || v_place, 'g'
+      v_sql, format('(?<=[( ])%s\.\*(?=[,):])', guestpass.as_pattern(v_aliases[v_place])), '$' || v_place, 'g'
     );
     v_rows := v_rows || format('(select %s) %s', array_to_string(array(
       select format('($%s).%I', v_place, name) from unnest(guestpass.columns_in(v_tables[v_place], v_sql, v_aliases[v_place])) name
@@ -4993,16 +5067,15 @@ begin
   elsif p_table = guestpass.tablo_table() then
     v_test := guestpass.all_of(guestpass.is_guests_tablo(), guestpass.only_when(p_table, 'policy'));
   elsif v_kind = 'rows' then
-    perform guestpass.require_usable_keys(p_table);
+    if not guestpass.has_usable_keys(p_table) then
+      raise 'The key by which % was shared is gone. Share that table again, or run: select guestpass.unshare(%);', p_table, quote_literal(p_table);
+    end if;
     v_test := guestpass.all_of(guestpass.belongs_to_guests_tablo(p_table), guestpass.only_when(p_table, 'policy'));
     v_hint := guestpass.index_hint(p_table);
   elsif v_kind = 'referenced' then
     v_test := guestpass.any_of(
       case when guestpass.user_column(p_table) is not null then guestpass.holds_callers_id(p_table, guestpass.user_column(p_table)) end,
-      guestpass.exists_in(
-        guestpass.visible_rows(p_table, guestpass.primary_key_columns(p_table)),
-        guestpass.key_matches(guestpass.identity_key(p_table), guestpass.alias(p_table), 'visible_row')
-      )
+      guestpass.is_pointed_to(p_table)
     );
   elsif v_kind = 'lookup' then
     v_test := guestpass.all_of(guestpass.has_any_tablo(), guestpass.only_when(p_table, 'policy'));
@@ -5011,14 +5084,26 @@ begin
 end $$;
 revoke all on function guestpass.read_policies from public, anon, authenticated;
 
-create or replace function guestpass.require_usable_keys(p_table regclass) returns void
-language plpgsql stable set search_path = '' as $$
+-- That a visible row points to this one. A condition on the row `tablo` needs the owner's rights, and so the table's own view.
+create or replace function guestpass.is_pointed_to(p_table regclass) returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_alias constant text := guestpass.alias(p_table);
+  v_only_when constant text := (select only_when from guestpass.shared_relations where relation = p_table);
+  v_test text;
 begin
-  if not guestpass.has_usable_keys(p_table) then
-    raise 'The key by which % was shared is gone. Share that table again, or run: select guestpass.unshare(%);', p_table, quote_literal(p_table);
+  perform guestpass.require_parsed(p_table, v_only_when);
+  if guestpass.names_tablo(p_table, v_only_when) then
+    return guestpass.exists_in(
+      guestpass.visible_rows(p_table, guestpass.primary_key_columns(p_table)), guestpass.key_matches(guestpass.identity_key(p_table), v_alias, 'visible_row')
+    );
   end if;
+  v_test := guestpass.any_of(variadic array(
+    select guestpass.exists_in(guestpass.pointing_rows(k, 'all', '{}'), guestpass.key_matches(k, 'visible_row', v_alias)) from guestpass.pointers_to(p_table) k
+  ));
+  return case when v_test is not null then guestpass.all_of(guestpass.only_when(p_table, 'policy'), v_test) end;
 end $$;
-revoke all on function guestpass.require_usable_keys from public, anon, authenticated;
+revoke all on function guestpass.is_pointed_to from public, anon, authenticated;
 
 -- A query for the keys of the guest's tablos, less those that the host's only_when hides.
 create or replace function guestpass.guests_tablos() returns text
@@ -5129,11 +5214,11 @@ begin
 end $$;
 revoke all on function guestpass.has_few_parents from public, anon, authenticated;
 
-create or replace function guestpass.is_among_parents(p_key guestpass.key, p_place integer) returns text
+create or replace function guestpass.is_among_parents(p_key guestpass.key, p_place integer, p_limit integer default null) returns text
 language plpgsql set search_path = '' as $$
 begin
   return format('%s.%I = any (array(select %I from ', guestpass.alias(p_key.relation), p_key.columns[p_place], p_key.parent_columns[p_place])
-    || guestpass.visible_parents(p_key) || '))';
+    || guestpass.visible_parents(p_key) || coalesce(' limit ' || p_limit, '') || '))';
 end $$;
 revoke all on function guestpass.is_among_parents from public, anon, authenticated;
 
@@ -5252,11 +5337,80 @@ begin
 end $$;
 revoke all on function guestpass.is_in_own_folder from public, anon, authenticated;
 
+-- A request's policies ask several times, so the answer is kept for the statement, in a setting that ends with
+-- the transaction. Only code that could forge the token's claims could forge that setting.
+create or replace function guestpass_policy.tablo_ids(p_role text default null) returns setof text
+language plpgsql stable security definer set search_path = '' rows 10 as $$
+declare
+  v_request constant text := case when current_setting('request.path', true) <> '' then
+    concat(statement_timestamp(), current_setting('role'), auth.uid())
+  end;
+  v_roles jsonb;
+begin
+  if v_request = current_setting('guestpass.roles_of', true) then
+    v_roles := current_setting('guestpass.roles');
+  else
+    v_roles := guestpass.callers_roles();
+    if v_request is not null then
+      perform set_config('guestpass.roles_of', v_request, true), set_config('guestpass.roles', v_roles::text, true);
+    end if;
+  end if;
+  return query select key from jsonb_each_text(v_roles) where p_role is null or p_role = coalesce(value, guestpass.default_role());
+end $$;
+revoke all on function guestpass_policy.tablo_ids from public, anon, authenticated;
+grant execute on function guestpass_policy.tablo_ids to public;
+
+-- Each tablo's id with the guest's role, or null for the default role. A list only offers candidates. Each counts while
+-- guestpass's routes would say so too, and the clock is read here, so that access ends on time with no server running.
+create or replace function guestpass.callers_roles() returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_user_id constant uuid := auth.uid();
+  v_guest constant guestpass.account := guestpass.account(v_user_id);
+  v_candidates text[];
+begin
+  if v_user_id = '00000000-0000-0000-0000-000000000000' then
+    -- guestpass.trial_claims explains this.
+    return coalesce((
+      select jsonb_object_agg(id, null::text) from jsonb_array_elements_text(current_setting('request.jwt.claims')::jsonb -> 'guestpass_trial_tablos') id
+    ), '{}');
+  elsif v_guest.is_banned is not false then
+    return '{}';
+  elsif v_guest.is_client is not true then
+    if not guestpass.is_asked_as_client() then
+      return '{}';
+    end if;
+    v_candidates := array(
+      select tablo_id from guestpass.member_access where user_id = v_user_id and guestpass_host.tablo_name(tablo_id) is not null
+    );
+  elsif to_regproc('guestpass_host.client_tablos') is not null then
+    v_candidates := array(select guestpass_host.client_tablos(v_user_id));
+  else
+    v_candidates := array(select guestpass.known_tablos(v_user_id));
+  end if;
+  return coalesce((
+    select jsonb_object_agg(id, g.role) from unnest(v_candidates) id
+    left join guestpass.grants g on g.tablo_id = id and g.user_id = v_user_id
+    where id is not null and (g.ends_at <= now()) is not true
+      and (v_guest.is_client is not true or guestpass_host.tablo_role(id, v_user_id) is not null)
+  ), '{}');
+end $$;
+revoke all on function guestpass.callers_roles from public, anon, authenticated;
+
+-- Whether a member's request has the header. On the Data API it counts only once the gate has switched the role.
+create or replace function guestpass.is_asked_as_client() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return (current_setting('role') = 'guestpass_client' or session_user <> 'authenticator')
+    and nullif(current_setting('request.headers', true), '')::json ->> 'x-guestpass' is not distinct from 'client';
+end $$;
+revoke all on function guestpass.is_asked_as_client from public, anon, authenticated;
+
 create or replace function guestpass.value_checks(p_rule guestpass.allowed_writes) returns setof guestpass.value_check
 language plpgsql set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
-  v_writable constant text[] := array_remove(p_rule.columns, p_rule.author);
+  v_writable constant text[] := guestpass.chosen_columns(p_rule);
   v_tablo_keys constant guestpass.key[] := array(select k from guestpass.tablo_keys(v_table) k);
   v_key guestpass.key;
   v_condition text;
@@ -5278,6 +5432,18 @@ begin
   return query select * from guestpass.path_checks(v_table) c where c.columns && v_writable;
 end $$;
 revoke all on function guestpass.value_checks from public, anon, authenticated;
+
+-- The columns whose values a guest chooses: the rule's, and those that are generated from them.
+create or replace function guestpass.chosen_columns(p_rule guestpass.allowed_writes) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array_remove(p_rule.columns, p_rule.author) || array(
+    select a.attname::text from pg_attribute a join pg_attrdef d on (d.adrelid, d.adnum) = (a.attrelid, a.attnum)
+    where a.attrelid = p_rule.relation and a.attgenerated <> ''
+      and exists (select from unnest(p_rule.columns) name where strpos(pg_get_expr(d.adbin, d.adrelid), quote_ident(name)) > 0)
+  );
+end $$;
+revoke all on function guestpass.chosen_columns from public, anon, authenticated;
 
 -- The key's columns, and those that its condition reads.
 create or replace function guestpass.columns_deciding(p_key guestpass.key) returns text[]
@@ -5303,18 +5469,15 @@ declare
     then guestpass.holds_callers_id(p_key.relation, p_key.columns[1])
   end;
 begin
-  -- A key to auth.users points into every table of people, so the person must be visible in each that has them.
   if p_key.parent = 'auth.users'::regclass then
     return guestpass.any_of(v_is_self, guestpass.all_of(variadic array(
-      select coalesce(guestpass.points_to_visible_row(
-        (p_key.relation, p_key.columns, s.relation, array[guestpass.user_column(s.relation)], p_key.is_link, null, null)::guestpass.key, 'its_tablo.id'
-      ), 'false')
-      from guestpass.shared_relations s where guestpass.user_column(s.relation) is not null order by s.relation::text
+      select guestpass.person_is_visible(p_key, s.relation) from guestpass.shared_relations s
+      where guestpass.user_column(s.relation) is not null order by s.relation::text
     )));
   end if;
   return guestpass.any_of(
-    v_is_self, guestpass.points_to_visible_row(p_key, 'its_tablo.id', v_scope),
-    case when guestpass.sharing_kind(p_key.parent) is distinct from 'referenced' then guestpass.any_of(variadic array(
+    v_is_self, guestpass.points_to_visible_row(p_key, 'its_tablo.id', v_scope, guestpass.tables_in_cycle_with(p_key.parent)),
+    case when guestpass.sharing_kind(p_key.parent) is distinct from 'referenced' and not guestpass.has_own_rows(p_key.parent) then guestpass.any_of(variadic array(
       select guestpass.all_of(guestpass.host_sql(p_key.relation, k.only_when, 'policy'), test)
       from guestpass.tablo_keys(p_key.relation) k, guestpass.equals_ancestors_key(p_key, k, guestpass.alias(p_key.relation), 1) test
       where test is not null
@@ -5322,6 +5485,51 @@ begin
   );
 end $$;
 revoke all on function guestpass.allowed_targets from public, anon, authenticated;
+
+-- A key to auth.users points into every table of people, and to each row there that has the user's id.
+create or replace function guestpass.person_is_visible(p_key guestpass.key, p_people regclass) returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_key guestpass.key := p_key;
+  v_alias constant text := guestpass.alias(p_key.relation);
+  v_identity constant text[] := guestpass.primary_key_columns(p_people);
+begin
+  v_key.parent := p_people;
+  v_key.parent_columns := array[guestpass.user_column(p_people)];
+  if exists (
+    select from pg_index i
+    where i.indrelid = p_people and i.indisunique and i.indpred is null and guestpass.column_names(p_people, i.indkey::smallint[]) = v_key.parent_columns
+  ) then
+    return coalesce(guestpass.points_to_visible_row(v_key, 'its_tablo.id'), 'false');
+  end if;
+  return coalesce(
+    format('(select nullif(count(distinct (%s)), 0) from ', guestpass.quoted_list(v_identity))
+      || guestpass.visible_rows(p_people, v_identity || v_key.parent_columns)
+      || format(' visible_row where %s and visible_row.guestpass_tablo = its_tablo.id) = ', guestpass.key_matches(v_key, v_alias, 'visible_row'))
+      || guestpass.with_owners_rights(
+        'rows_of_person', p_key.relation, format('(select count(*) from %s person_row where %s)', p_people, guestpass.key_matches(v_key, v_alias, 'person_row')), 'bigint'
+      ),
+    'false'
+  );
+end $$;
+revoke all on function guestpass.person_is_visible from public, anon, authenticated;
+
+-- The referenced tables that point to this one and that it points back to. A row that was reached through
+-- one of them does not open that table again, and would if a guest pointed to it directly.
+create or replace function guestpass.tables_in_cycle_with(p_table regclass) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    with recursive pointer as materialized (
+      select k.relation, k.parent from guestpass.shared_relations s, guestpass.pointers_to(s.relation) k
+      where s.kind = 'referenced' and guestpass.sharing_kind(p_table) = 'referenced' and guestpass.sharing_kind(k.relation) = 'referenced'
+    ), reached (relation) as (
+      select p_table union select p.parent from reached r join pointer p on p.relation = r.relation
+    )
+    select distinct relation from pointer where parent = p_table and relation in (table reached)
+  );
+end $$;
+revoke all on function guestpass.tables_in_cycle_with from public, anon, authenticated;
 
 -- That p_key has the value of a key to the same table in the parent that p_step leads to, or in a row above it.
 -- So a comment can carry its task's org_id although the tenant's row is not shared.
@@ -5368,20 +5576,30 @@ begin
 end $$;
 revoke all on function guestpass.polymorphic_checks from public, anon, authenticated;
 
--- A column such as org_id that is in no key, and that the table of tablos has too, must equal the tablo's.
+-- A column such as org_id that the table of tablos has too must equal the tablo's, unless a key checks it.
+-- A key of several columns checks nothing while one of them is null.
 create or replace function guestpass.tenant_column_checks(p_table regclass) returns setof guestpass.value_check
 language plpgsql set search_path = '' as $$
 begin
   return query
-    select array[name], guestpass.any_of(
+    select name || array(select unnest(k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)), guestpass.any_of(
       guestpass.is_unset(p_table, array[name]),
       guestpass.points_to_visible_row((p_table, array[name], guestpass.tablo_table(), array[name], false, null, null)::guestpass.key, 'its_tablo.id'),
-      case when (guestpass.column_type(p_table, name)).oid = 'uuid'::regtype then guestpass.holds_callers_id(p_table, name) end
+      case when (guestpass.column_type(p_table, name)).oid = 'uuid'::regtype then guestpass.holds_callers_id(p_table, name) end,
+      guestpass.any_of(variadic array(select 'not ' || guestpass.is_unset(p_table, k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)))
     )
-    from unnest(guestpass.unchecked_key_columns(p_table)) name
-    where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table()));
+    from unnest(guestpass.column_names(p_table)) name
+    where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table())) and guestpass.is_named_like_key(p_table, name)
+      and not exists (select from guestpass.keys_of(p_table) k where k.columns = array[name]);
 end $$;
 revoke all on function guestpass.tenant_column_checks from public, anon, authenticated;
+
+create or replace function guestpass.is_named_like_key(p_table regclass, p_column text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_column ~ '.(_id|Id|_by|By)$' and array[p_column] is distinct from guestpass.primary_key_columns(p_table);
+end $$;
+revoke all on function guestpass.is_named_like_key from public, anon, authenticated;
 
 -- Columns that are named like a key, and that no foreign key or link explains.
 create or replace function guestpass.unchecked_key_columns(p_table regclass) returns text[]
@@ -5389,8 +5607,7 @@ language plpgsql stable set search_path = '' as $$
 begin
   return array(
     select name from unnest(guestpass.column_names(p_table)) name
-    where name ~ '.(_id|Id|_by|By)$' and array[name] is distinct from guestpass.primary_key_columns(p_table)
-      and not exists (select from guestpass.keys_of(p_table) k where name = any (k.columns))
+    where guestpass.is_named_like_key(p_table, name) and not exists (select from guestpass.keys_of(p_table) k where name = any (k.columns))
   );
 end $$;
 revoke all on function guestpass.unchecked_key_columns from public, anon, authenticated;
@@ -5461,7 +5678,9 @@ declare
   v_parents text;
   v_test text;
 begin
-  perform guestpass.require_usable_keys(p_table);
+  if not guestpass.has_usable_keys(p_table) then
+    return;
+  end if;
   for v_key in select * from guestpass.tablo_keys(p_table) k where p_scope <> 'own' or guestpass.has_own_rows(k.parent) loop
     v_test := guestpass.all_of(
       guestpass.host_sql(p_table, v_key.only_when, 'view'), guestpass.only_when(p_table, 'view'),
@@ -5507,10 +5726,7 @@ begin
     where k.relation <> all (p_visited)
       and (p_scope <> 'chain' or k.relation = guestpass.tablo_table() or guestpass.sharing_kind(k.relation) = 'referenced')
   loop
-    v_pointers := guestpass.visible_rows(
-      v_key.relation, v_key.columns, case guestpass.sharing_kind(v_key.relation) when 'referenced' then p_scope else 'own' end,
-      guestpass.host_sql(v_key.relation, v_key.only_when, 'view'), p_visited || p_table
-    );
+    v_pointers := guestpass.pointing_rows(v_key, p_scope, p_visited);
     if v_pointers is not null then
       return next (
         'visible_row.guestpass_tablo',
@@ -5520,6 +5736,17 @@ begin
   end loop;
 end $$;
 revoke all on function guestpass.pointer_branches from public, anon, authenticated;
+
+-- The visible rows whose key counts as a pointer. Those that are shared with the whole tenant point to nothing.
+create or replace function guestpass.pointing_rows(p_key guestpass.key, p_scope text, p_visited regclass[]) returns text
+language plpgsql set search_path = '' as $$
+begin
+  return guestpass.visible_rows(
+    p_key.relation, p_key.columns, case guestpass.sharing_kind(p_key.relation) when 'referenced' then p_scope else 'own' end,
+    guestpass.host_sql(p_key.relation, p_key.only_when, 'view'), p_visited || p_key.parent
+  );
+end $$;
+revoke all on function guestpass.pointing_rows from public, anon, authenticated;
 
 -- A table hangs on a referenced one only along the tablo's own chain.
 create or replace function guestpass.visible_parents(p_key guestpass.key, p_scope text default 'all') returns text
@@ -5540,7 +5767,8 @@ end $$;
 revoke all on function guestpass.exists_in from public, anon, authenticated;
 
 -- That the key leads to a visible row of any kind, seen through the tablo p_tablo if that is given.
-create or replace function guestpass.points_to_visible_row(p_key guestpass.key, p_tablo text, p_scope text default 'all') returns text
+create or replace function guestpass.points_to_visible_row(p_key guestpass.key, p_tablo text, p_scope text default 'all', p_not_through regclass[] default '{}')
+returns text
 language plpgsql set search_path = '' as $$
 declare
   v_match constant text := guestpass.key_matches(p_key, guestpass.alias(p_key.relation), 'visible_row');
@@ -5549,7 +5777,7 @@ begin
   return guestpass.any_of(
     case when v_kind = 'referenced' then guestpass.exists_in(guestpass.visible_rows(p_key.parent, p_key.parent_columns, 'self'), v_match) end,
     guestpass.exists_in(
-      guestpass.visible_rows(p_key.parent, p_key.parent_columns, p_scope),
+      guestpass.visible_rows(p_key.parent, p_key.parent_columns, p_scope, null, p_not_through),
       guestpass.all_of(v_match, case when v_kind <> 'lookup' then 'visible_row.guestpass_tablo = ' || p_tablo end)
     )
   );
@@ -6656,13 +6884,18 @@ begin
 end $$;
 revoke all on function guestpass.add_later_links from public, anon, authenticated;
 
+-- A pointer's index is best followed by the row's key to the tablo, which a policy asks next.
 create or replace function guestpass.warn_of_missing_indexes(p_keys guestpass.key[]) returns void
 language plpgsql stable set search_path = '' as $$
 declare
   v_key record;
 begin
   for v_key in
-    select distinct k.relation, k.columns from unnest(p_keys) k where not exists (
+    select distinct k.relation, k.columns || array(
+      select distinct name from guestpass.tablo_keys(k.relation) up, unnest(up.columns) name
+      where name <> all (k.columns) and not exists (select from guestpass.tablo_keys(k.relation) same where same.columns = k.columns)
+    ) as columns
+    from unnest(p_keys) k where not exists (
       select from pg_index i
       where i.indrelid = k.relation and i.indisvalid and i.indpred is null
         and guestpass.column_names(k.relation, array[i.indkey[0]]) && k.columns
@@ -6753,8 +6986,13 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
   v_adoptable constant text[] := array(
-    select name from unnest(p_rule.columns) name
+    select name from unnest(guestpass.chosen_columns(p_rule)) name
     where p_rule.commands && '{insert, update}' and name = any (guestpass.columns_with_orphans(v_table))
+  );
+  v_deciding constant text[] := array(
+    select distinct name from guestpass.shared_relations s, unnest(guestpass.chosen_columns(p_rule)) name
+    where v_table = guestpass.tablo_table() and guestpass.names_tablo(s.relation, s.only_when)
+      and name = any (guestpass.columns_in(v_table, guestpass.printed_expression(s.relation, s.only_when), 'tablo'))
   );
   v_mended guestpass.allowed_writes := p_rule;
 begin
@@ -6769,6 +7007,10 @@ begin
     raise 'A delete needs author, or a client could delete anyone''s rows of %. Run: %', v_table, guestpass.allow_writes_call(v_mended);
   elsif 'update' = any (p_rule.commands) and guestpass.primary_key_columns(v_table) is null then
     raise 'An update is compared with the row as it was, which takes a primary key. Run first: alter table % add primary key (<column>);', v_table;
+  elsif v_deciding <> '{}' then
+    v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_deciding));
+    raise 'An only_when reads tablo.%, so a client who wrote that column could choose whose rows they see. Run: %',
+      v_deciding[1], guestpass.allow_writes_call(v_mended);
   elsif v_adoptable <> '{}' then
     v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_adoptable));
     raise 'A link or an unvalidated key leads to %.%, so a client who chose its value could adopt rows whose parent is gone. Give that column a default, and run: %',

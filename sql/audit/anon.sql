@@ -6,7 +6,7 @@ language plpgsql stable set search_path = '' as $$
 begin
   return query
     select r.relation::text,
-      case when o.has_rows then format('It gave rows to a request with no sign-in, %s.', r.cause) else format('Anyone can use it without signing in, %s.', r.cause) end,
+      case when o.has_rows then format('It gave rows when tried without a sign-in. Anyone can read it, %s.', r.cause) else format('Anyone can use it without signing in, %s.', r.cause) end,
       null,
       case when o.has_rows then null when r.has_policies then 'Tables with a policy that applies without sign-in, which gave no row when tried'
         else 'Tables and views that no row security guards without sign-in, which gave no row when tried'
@@ -50,7 +50,13 @@ begin
   return (
     select string_agg(quote_ident(p.polname), ', ' order by p.polname) from pg_policy p
     where p.polrelid = p_table and p.polpermissive and p.polroles && array[0, 'anon'::regrole::oid]
-      and replace(pg_get_expr(coalesce(p.polqual, p.polwithcheck), p.polrelid), '( SELECT auth.uid() AS uid)', 'auth.uid()')
-        !~ '^\((\w+ = auth\.uid\(\)|auth\.uid\(\) = \w+)\)$'
+      and not guestpass.only_compares_with_uid(p)
   );
+end $$;
+
+create function guestpass.only_compares_with_uid(p_policy pg_policy) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return replace(pg_get_expr(coalesce(p_policy.polqual, p_policy.polwithcheck), p_policy.polrelid), '( SELECT auth.uid() AS uid)', 'auth.uid()')
+    ~ '^\((\w+ = auth\.uid\(\)|auth\.uid\(\) = \w+)\)$';
 end $$;

@@ -4,10 +4,7 @@ create function guestpass.describe_reads(p_relation regclass) returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_shared constant guestpass.shared_relations := (select s from guestpass.shared_relations s where s.relation = p_relation);
-  v_pointers constant text := (
-    select string_agg(distinct format('%s.%s', k.relation, guestpass.quoted_list(k.columns)), ', ') from guestpass.pointers_to(p_relation) k
-    where v_shared.kind = 'referenced'
-  );
+  v_pointers constant text := guestpass.describe_pointers(array(select k from guestpass.pointers_to(p_relation) k where v_shared.kind = 'referenced'));
 begin
   if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
     return 'objects of shared buckets';
@@ -25,9 +22,18 @@ begin
       when guestpass.is_view(p_relation) then 'what its shared tables show'
       else guestpass.describe_tablo_keys(p_relation)
     end,
-    ', only when ' || v_shared.only_when,
+    ', only when ' || btrim(v_shared.only_when),
     case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then '; later columns too' end
   ), '');
+end $$;
+
+-- The first four, and how many more there are. Null for none.
+create function guestpass.describe_pointers(p_keys guestpass.key[]) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_all constant text[] := array(select distinct format('%s.%s', k.relation, guestpass.quoted_list(k.columns)) from unnest(p_keys) k order by 1);
+begin
+  return nullif(array_to_string(v_all[:4], ', '), '') || coalesce(' and ' || nullif(greatest(cardinality(v_all) - 4, 0), 0) || ' more', '');
 end $$;
 
 create function guestpass.describe_tablo_keys(p_table regclass) returns text
@@ -36,10 +42,11 @@ begin
   return (
     select concat(
       case when bool_and(guestpass.has_own_rows(k.parent)) then 'rows whose ' else 'the whole tenant''s rows whose ' end,
-      string_agg(format('%s leads to a visible row of %s%s', guestpass.quoted_list(k.columns), k.parent, ' (when ' || k.only_when || ')'), ', or whose '),
-      case when count(distinct k.columns) > 1 then ', if each of these keys that is set does' end
+      string_agg(format('%s leads to a visible row of %s%s', guestpass.quoted_list(k.columns), k.parent, ' (when ' || btrim(k.only_when) || ')'), case when is_one_column then ' or whose ' else ' and whose ' end),
+      case when not is_one_column then ' (a null key is skipped, and one must be set)' end
     )
-    from guestpass.tablo_keys(p_table) k
+    from guestpass.tablo_keys(p_table) k, (select count(distinct columns) = 1 from guestpass.tablo_keys(p_table)) keys (is_one_column)
+    group by is_one_column
   );
 end $$;
 
@@ -60,9 +67,9 @@ begin
   return concat(
     coalesce(
       'objects whose name is in ' || p_bucket.listed_in || '.' || quote_ident(p_bucket.path_column) || ' of a visible row',
-      format('objects whose %s is one of their tablos', coalesce(p_bucket.tablo_id, 'first folder'))
+      format('objects whose %s is one of their tablos', coalesce(btrim(p_bucket.tablo_id), 'first folder'))
     ),
-    ', only when ' || p_bucket.only_when,
+    ', only when ' || btrim(p_bucket.only_when),
     case when p_bucket.allows_uploads then concat(
       '; they may upload', case when p_bucket.listed_in is not null then ' into the folder named by their id' end,
       ' where they have the role ' || array_to_string(p_bucket.upload_roles, ' or '), ', and replace or delete their own files'

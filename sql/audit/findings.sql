@@ -98,7 +98,8 @@ begin
       guestpass.rewriting(each)
     from guestpass.shared_tables() each left join guestpass.written_policies w on w.relation = each
     where w.problem is not null or (w.checksums && guestpass.checksums(each)) is not true
-    order by 1;
+    -- An unshare comes last, as it takes along tables that the other fixes name.
+    order by guestpass.rewriting(each) ~ 'unshare', 1;
   return query
     select 'storage.objects', 'It has no row security, so clients read every object.', 'alter table storage.objects enable row level security;'
     from pg_class where oid = to_regclass('storage.objects') and not relrowsecurity and exists (select from guestpass.shared_buckets);

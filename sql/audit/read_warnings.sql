@@ -11,13 +11,23 @@ begin
     from guestpass.shared_relations s where s.kind = 'lookup' and s.only_when is null and guestpass.owner_like_columns(s.relation) <> '{}'
     order by 1;
   return query
+    select s.relation::text, 'Your policies show a member only their own rows of it, and a client reads everyone''s in the tablo.',
+      format('select guestpass.share_empty(%L);', s.relation)
+    from guestpass.shared_relations s where s.kind = 'rows' and guestpass.is_personal(s.relation)
+    order by 1;
+  return query
+    select s.relation::text, 'Your sign-up triggers pass over clients, so they have no row here, and a key to it fails for them. Make one in guestpass_host.on_client_created.', null
+    from guestpass.shared_relations s
+    where guestpass.user_column(s.relation) is not null and guestpass.lacks_client_hook()
+    order by 1;
+  return query
     select s.relation::text, 'No shared column points to it, so clients read none of its rows. Share the key''s column, or declare the key with link.', null
     from guestpass.shared_relations s
     where s.kind = 'referenced' and guestpass.user_column(s.relation) is null and not exists (select from guestpass.pointers_to(s.relation))
     order by 1;
   return query
     select s.relation::text, format(
-      'A client''s select=* is refused, as is any query that names one of these shut columns: %s. Name the columns in the query, or share the table with columns => ''{*}''.',
+      'A client''s select=* is refused, as is any query that names one of these shut columns: %s. Name the columns in the query, or share them: columns => ''{*}'' shares all.',
       guestpass.quoted_list(shut.columns)
     ), null
     from guestpass.shared_relations s, lateral (
@@ -38,14 +48,36 @@ begin
     order by 1, 2;
 end $$;
 
+create function guestpass.lacks_client_hook() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return to_regproc('guestpass_host.on_client_created') is null and guestpass.has_init_adapter();
+end $$;
+
+-- Members read only their own rows of it, although they share tablos.
+create function guestpass.is_personal(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.shows_only_own_rows(p_table) and not guestpass.shows_only_own_rows(guestpass.tablo_table());
+end $$;
+
+create function guestpass.shows_only_own_rows(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce((
+    select bool_and(guestpass.only_compares_with_uid(p)) from pg_policy p
+    where p.polrelid = p_table and p.polpermissive and p.polcmd in ('r', '*') and p.polroles && array[0, 'authenticated'::regrole::oid]
+  ), false);
+end $$;
+
 -- A member who sets a pointer to a stranger's row opens that row to their own client.
 create function guestpass.pointer_warnings() returns setof guestpass.finding
 language plpgsql stable set search_path = '' as $$
 begin
   return query
     select s.relation::text, format(
-      'Members can write %s. One who sets a stranger''s id there shows that row to their own client. Give share_referenced an only_when that names the row `tablo`, such as ''org_id = tablo.org_id''.',
-      string_agg(distinct format('%s.%s', k.relation, guestpass.quoted_list(k.columns)), ', ')
+      'Members can write %s. One who sets a stranger''s id there shows that row to their own client. Give share_referenced an only_when that names the row `tablo`, by comparing their tenants, or by an `exists` on your table of memberships.',
+      guestpass.describe_pointers(array_agg(k))
     ), null
     from guestpass.shared_relations s, guestpass.pointers_to(s.relation) k
     where s.kind = 'referenced' and not guestpass.names_tablo(s.relation, s.only_when)

@@ -10,6 +10,10 @@ begin
     return query select v_rule.relation::text, w.problem, w.fix from guestpass.rule_warnings(v_rule) w;
   end loop;
   return query
+    select 'bucket ' || name, 'Clients choose every part of an upload''s name but the tablo''s id, and so can write into a folder that your own policies give to another tenant. '
+      'Give share_bucket an only_when that ties the other folders to the tablo.', null
+    from guestpass.shared_buckets where allows_uploads and tablo_id is not null and only_when is null order by 1;
+  return query
     select k.confrelid::regclass::text, format(
       'A client''s delete also deletes or changes the rows of %s that point to theirs, whoever wrote them.', string_agg(distinct k.conrelid::regclass::text, ', ')
     ) || ' That is your foreign key''s cascade.', null
@@ -87,13 +91,12 @@ begin
   return query
     select format('only_when reads %I, so an update of it that would hide the row, such as a soft delete, is refused.', name), null
     from unnest(v_writable) name
-    where 'update' = any (p_rule.commands) and v_only_when ~ ('\.' || regexp_replace(quote_ident(name), '\W', '\\\&', 'g') || '(?!\w)');
+    where 'update' = any (p_rule.commands) and name = any (guestpass.columns_in(v_table, v_only_when, guestpass.alias(v_table)));
   return query
     select format(
       'Its author %I is a key to %s, where a client has no row, since your sign-up triggers pass over them. Make the row in guestpass_host.on_client_created.',
       p_rule.author, k.parent
     ), null
     from guestpass.keys_of(v_table) k
-    where k.columns = array[p_rule.author] and k.parent <> 'auth.users'::regclass
-      and to_regproc('guestpass_host.on_client_created') is null and guestpass.has_init_adapter();
+    where k.columns = array[p_rule.author] and k.parent <> 'auth.users'::regclass and guestpass.lacks_client_hook();
 end $$;

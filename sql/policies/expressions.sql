@@ -93,6 +93,14 @@ begin
   );
 end $$;
 
+create function guestpass.require_parsed(p_table regclass, p_source text, p_argument text default 'only_when') returns void
+language plpgsql set search_path = '' as $$
+begin
+  if guestpass.printed_expression(p_table, p_source) is null then
+    perform guestpass.parse_expression(p_table, p_source, p_argument, guestpass.sharing_kind(p_table) is not distinct from 'referenced');
+  end if;
+end $$;
+
 -- The expression for a 'policy' or a 'view', or null for none. A client cannot read what a subquery reads, so
 -- in a policy one runs with the owner's rights. A view gives those to its subqueries and not to its functions.
 create function guestpass.host_sql(p_table regclass, p_source text, p_place text, p_argument text default 'only_when') returns text
@@ -103,9 +111,16 @@ declare
 begin
   if p_source is null then
     return null;
-  elsif guestpass.printed_expression(p_table, p_source) is null then
-    perform guestpass.parse_expression(p_table, p_source, p_argument, guestpass.sharing_kind(p_table) is not distinct from 'referenced');
   end if;
+  begin
+    perform guestpass.require_parsed(p_table, p_source, p_argument);
+  exception when others then
+    -- The table's own policy reports it. To the tables that look it up, it has no visible rows.
+    if p_place = 'view' then
+      return 'false';
+    end if;
+    raise;
+  end;
   v_sql := guestpass.printed_expression(p_table, p_source) || case when v_type = 'text' then '::text' else '' end;
   if v_sql is null then
     raise '% => % cannot be read back from its view. Write it as one expression.', p_argument, quote_literal(p_source);
@@ -121,14 +136,21 @@ begin
   return guestpass.host_sql(p_table, (select only_when from guestpass.shared_relations where relation = p_table), p_place);
 end $$;
 
--- The columns that printed SQL may read from the row. A name that only begins another's is counted too.
+-- The columns that printed SQL reads from the row of that alias.
 create function guestpass.columns_in(p_table regclass, p_sql text, p_alias text) returns text[]
 language plpgsql stable set search_path = '' as $$
 begin
   return array(
     select name from unnest(guestpass.column_names(p_table)) name
-    where strpos(p_sql, format('%s.%I', p_alias, name)) > 0 or strpos(p_sql, p_alias || '.*') > 0
+    where p_sql ~ (guestpass.as_pattern(format('%s.%I', p_alias, name)) || '(?!\w)') or strpos(p_sql, p_alias || '.*') > 0
   );
+end $$;
+
+-- A regular expression that matches just this text.
+create function guestpass.as_pattern(p_text text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return regexp_replace(p_text, '[][\\^$.|?*+(){}]', '\\\&', 'g');
 end $$;
 
 -- These two leave out null conditions, and give null when none remains.

@@ -60,7 +60,7 @@ declare
 begin
   for v_place in 1..cardinality(v_tables) loop
     v_sql := regexp_replace(
-      v_sql, format('(?<=[( ])%s\.\*(?=[,):])', regexp_replace(v_aliases[v_place], '\W', '\\\&', 'g')), '$' || v_place, 'g'
+      v_sql, format('(?<=[( ])%s\.\*(?=[,):])', guestpass.as_pattern(v_aliases[v_place])), '$' || v_place, 'g'
     );
     v_rows := v_rows || format('(select %s) %s', array_to_string(array(
       select format('($%s).%I', v_place, name) from unnest(guestpass.columns_in(v_tables[v_place], v_sql, v_aliases[v_place])) name

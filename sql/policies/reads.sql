@@ -12,7 +12,9 @@ begin
   elsif p_table = guestpass.tablo_table() then
     v_test := guestpass.all_of(guestpass.is_guests_tablo(), guestpass.only_when(p_table, 'policy'));
   elsif v_kind = 'rows' then
-    perform guestpass.require_usable_keys(p_table);
+    if not guestpass.has_usable_keys(p_table) then
+      raise 'The key by which % was shared is gone. Share that table again, or run: select guestpass.unshare(%);', p_table, quote_literal(p_table);
+    end if;
     v_test := guestpass.all_of(guestpass.belongs_to_guests_tablo(p_table), guestpass.only_when(p_table, 'policy'));
     v_hint := guestpass.index_hint(p_table);
   elsif v_kind = 'referenced' then
@@ -31,9 +33,11 @@ create function guestpass.is_pointed_to(p_table regclass) returns text
 language plpgsql set search_path = '' as $$
 declare
   v_alias constant text := guestpass.alias(p_table);
+  v_only_when constant text := (select only_when from guestpass.shared_relations where relation = p_table);
   v_test text;
 begin
-  if guestpass.names_tablo(p_table, (select only_when from guestpass.shared_relations where relation = p_table)) then
+  perform guestpass.require_parsed(p_table, v_only_when);
+  if guestpass.names_tablo(p_table, v_only_when) then
     return guestpass.exists_in(
       guestpass.visible_rows(p_table, guestpass.primary_key_columns(p_table)), guestpass.key_matches(guestpass.identity_key(p_table), v_alias, 'visible_row')
     );
@@ -42,14 +46,6 @@ begin
     select guestpass.exists_in(guestpass.pointing_rows(k, 'all', '{}'), guestpass.key_matches(k, 'visible_row', v_alias)) from guestpass.pointers_to(p_table) k
   ));
   return case when v_test is not null then guestpass.all_of(guestpass.only_when(p_table, 'policy'), v_test) end;
-end $$;
-
-create function guestpass.require_usable_keys(p_table regclass) returns void
-language plpgsql stable set search_path = '' as $$
-begin
-  if not guestpass.has_usable_keys(p_table) then
-    raise 'The key by which % was shared is gone. Share that table again, or run: select guestpass.unshare(%);', p_table, quote_literal(p_table);
-  end if;
 end $$;
 
 -- A query for the keys of the guest's tablos, less those that the host's only_when hides.

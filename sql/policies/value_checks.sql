@@ -11,7 +11,7 @@ create function guestpass.value_checks(p_rule guestpass.allowed_writes) returns 
 language plpgsql set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
-  v_writable constant text[] := array_remove(p_rule.columns, p_rule.author);
+  v_writable constant text[] := guestpass.chosen_columns(p_rule);
   v_tablo_keys constant guestpass.key[] := array(select k from guestpass.tablo_keys(v_table) k);
   v_key guestpass.key;
   v_condition text;
@@ -31,6 +31,17 @@ begin
   return query select * from guestpass.polymorphic_checks(v_table) c where c.columns && v_writable;
   return query select * from guestpass.tenant_column_checks(v_table) c where c.columns && v_writable;
   return query select * from guestpass.path_checks(v_table) c where c.columns && v_writable;
+end $$;
+
+-- The columns whose values a guest chooses: the rule's, and those that are generated from them.
+create function guestpass.chosen_columns(p_rule guestpass.allowed_writes) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array_remove(p_rule.columns, p_rule.author) || array(
+    select a.attname::text from pg_attribute a join pg_attrdef d on (d.adrelid, d.adnum) = (a.attrelid, a.attnum)
+    where a.attrelid = p_rule.relation and a.attgenerated <> ''
+      and exists (select from unnest(p_rule.columns) name where strpos(pg_get_expr(d.adbin, d.adrelid), quote_ident(name)) > 0)
+  );
 end $$;
 
 -- The key's columns, and those that its condition reads.
@@ -56,22 +67,62 @@ declare
     then guestpass.holds_callers_id(p_key.relation, p_key.columns[1])
   end;
 begin
-  -- A key to auth.users points into every table of people, so the person must be visible in each that has them.
   if p_key.parent = 'auth.users'::regclass then
     return guestpass.any_of(v_is_self, guestpass.all_of(variadic array(
-      select coalesce(guestpass.points_to_visible_row(
-        (p_key.relation, p_key.columns, s.relation, array[guestpass.user_column(s.relation)], p_key.is_link, null, null)::guestpass.key, 'its_tablo.id'
-      ), 'false')
-      from guestpass.shared_relations s where guestpass.user_column(s.relation) is not null order by s.relation::text
+      select guestpass.person_is_visible(p_key, s.relation) from guestpass.shared_relations s
+      where guestpass.user_column(s.relation) is not null order by s.relation::text
     )));
   end if;
   return guestpass.any_of(
-    v_is_self, guestpass.points_to_visible_row(p_key, 'its_tablo.id', v_scope),
-    case when guestpass.sharing_kind(p_key.parent) is distinct from 'referenced' then guestpass.any_of(variadic array(
+    v_is_self, guestpass.points_to_visible_row(p_key, 'its_tablo.id', v_scope, guestpass.tables_in_cycle_with(p_key.parent)),
+    case when guestpass.sharing_kind(p_key.parent) is distinct from 'referenced' and not guestpass.has_own_rows(p_key.parent) then guestpass.any_of(variadic array(
       select guestpass.all_of(guestpass.host_sql(p_key.relation, k.only_when, 'policy'), test)
       from guestpass.tablo_keys(p_key.relation) k, guestpass.equals_ancestors_key(p_key, k, guestpass.alias(p_key.relation), 1) test
       where test is not null
     )) end
+  );
+end $$;
+
+-- A key to auth.users points into every table of people, and to each row there that has the user's id.
+create function guestpass.person_is_visible(p_key guestpass.key, p_people regclass) returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_key guestpass.key := p_key;
+  v_alias constant text := guestpass.alias(p_key.relation);
+  v_identity constant text[] := guestpass.primary_key_columns(p_people);
+begin
+  v_key.parent := p_people;
+  v_key.parent_columns := array[guestpass.user_column(p_people)];
+  if exists (
+    select from pg_index i
+    where i.indrelid = p_people and i.indisunique and i.indpred is null and guestpass.column_names(p_people, i.indkey::smallint[]) = v_key.parent_columns
+  ) then
+    return coalesce(guestpass.points_to_visible_row(v_key, 'its_tablo.id'), 'false');
+  end if;
+  return coalesce(
+    format('(select nullif(count(distinct (%s)), 0) from ', guestpass.quoted_list(v_identity))
+      || guestpass.visible_rows(p_people, v_identity || v_key.parent_columns)
+      || format(' visible_row where %s and visible_row.guestpass_tablo = its_tablo.id) = ', guestpass.key_matches(v_key, v_alias, 'visible_row'))
+      || guestpass.with_owners_rights(
+        'rows_of_person', p_key.relation, format('(select count(*) from %s person_row where %s)', p_people, guestpass.key_matches(v_key, v_alias, 'person_row')), 'bigint'
+      ),
+    'false'
+  );
+end $$;
+
+-- The referenced tables that point to this one and that it points back to. A row that was reached through
+-- one of them does not open that table again, and would if a guest pointed to it directly.
+create function guestpass.tables_in_cycle_with(p_table regclass) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    with recursive pointer as materialized (
+      select k.relation, k.parent from guestpass.shared_relations s, guestpass.pointers_to(s.relation) k
+      where s.kind = 'referenced' and guestpass.sharing_kind(p_table) = 'referenced' and guestpass.sharing_kind(k.relation) = 'referenced'
+    ), reached (relation) as (
+      select p_table union select p.parent from reached r join pointer p on p.relation = r.relation
+    )
+    select distinct relation from pointer where parent = p_table and relation in (table reached)
   );
 end $$;
 
@@ -118,18 +169,27 @@ begin
     group by k.columns having bool_and(k.only_when is not null) order by k.columns;
 end $$;
 
--- A column such as org_id that is in no key, and that the table of tablos has too, must equal the tablo's.
+-- A column such as org_id that the table of tablos has too must equal the tablo's, unless a key checks it.
+-- A key of several columns checks nothing while one of them is null.
 create function guestpass.tenant_column_checks(p_table regclass) returns setof guestpass.value_check
 language plpgsql set search_path = '' as $$
 begin
   return query
-    select array[name], guestpass.any_of(
+    select name || array(select unnest(k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)), guestpass.any_of(
       guestpass.is_unset(p_table, array[name]),
       guestpass.points_to_visible_row((p_table, array[name], guestpass.tablo_table(), array[name], false, null, null)::guestpass.key, 'its_tablo.id'),
-      case when (guestpass.column_type(p_table, name)).oid = 'uuid'::regtype then guestpass.holds_callers_id(p_table, name) end
+      case when (guestpass.column_type(p_table, name)).oid = 'uuid'::regtype then guestpass.holds_callers_id(p_table, name) end,
+      guestpass.any_of(variadic array(select 'not ' || guestpass.is_unset(p_table, k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)))
     )
-    from unnest(guestpass.unchecked_key_columns(p_table)) name
-    where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table()));
+    from unnest(guestpass.column_names(p_table)) name
+    where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table())) and guestpass.is_named_like_key(p_table, name)
+      and not exists (select from guestpass.keys_of(p_table) k where k.columns = array[name]);
+end $$;
+
+create function guestpass.is_named_like_key(p_table regclass, p_column text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_column ~ '.(_id|Id|_by|By)$' and array[p_column] is distinct from guestpass.primary_key_columns(p_table);
 end $$;
 
 -- Columns that are named like a key, and that no foreign key or link explains.
@@ -138,8 +198,7 @@ language plpgsql stable set search_path = '' as $$
 begin
   return array(
     select name from unnest(guestpass.column_names(p_table)) name
-    where name ~ '.(_id|Id|_by|By)$' and array[name] is distinct from guestpass.primary_key_columns(p_table)
-      and not exists (select from guestpass.keys_of(p_table) k where name = any (k.columns))
+    where guestpass.is_named_like_key(p_table, name) and not exists (select from guestpass.keys_of(p_table) k where name = any (k.columns))
   );
 end $$;
 

@@ -62,7 +62,9 @@ declare
   v_parents text;
   v_test text;
 begin
-  perform guestpass.require_usable_keys(p_table);
+  if not guestpass.has_usable_keys(p_table) then
+    return;
+  end if;
   for v_key in select * from guestpass.tablo_keys(p_table) k where p_scope <> 'own' or guestpass.has_own_rows(k.parent) loop
     v_test := guestpass.all_of(
       guestpass.host_sql(p_table, v_key.only_when, 'view'), guestpass.only_when(p_table, 'view'),
@@ -144,7 +146,8 @@ begin
 end $$;
 
 -- That the key leads to a visible row of any kind, seen through the tablo p_tablo if that is given.
-create function guestpass.points_to_visible_row(p_key guestpass.key, p_tablo text, p_scope text default 'all') returns text
+create function guestpass.points_to_visible_row(p_key guestpass.key, p_tablo text, p_scope text default 'all', p_not_through regclass[] default '{}')
+returns text
 language plpgsql set search_path = '' as $$
 declare
   v_match constant text := guestpass.key_matches(p_key, guestpass.alias(p_key.relation), 'visible_row');
@@ -153,7 +156,7 @@ begin
   return guestpass.any_of(
     case when v_kind = 'referenced' then guestpass.exists_in(guestpass.visible_rows(p_key.parent, p_key.parent_columns, 'self'), v_match) end,
     guestpass.exists_in(
-      guestpass.visible_rows(p_key.parent, p_key.parent_columns, p_scope),
+      guestpass.visible_rows(p_key.parent, p_key.parent_columns, p_scope, null, p_not_through),
       guestpass.all_of(v_match, case when v_kind <> 'lookup' then 'visible_row.guestpass_tablo = ' || p_tablo end)
     )
   );

@@ -75,8 +75,13 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
   v_adoptable constant text[] := array(
-    select name from unnest(p_rule.columns) name
+    select name from unnest(guestpass.chosen_columns(p_rule)) name
     where p_rule.commands && '{insert, update}' and name = any (guestpass.columns_with_orphans(v_table))
+  );
+  v_deciding constant text[] := array(
+    select distinct name from guestpass.shared_relations s, unnest(guestpass.chosen_columns(p_rule)) name
+    where v_table = guestpass.tablo_table() and guestpass.names_tablo(s.relation, s.only_when)
+      and name = any (guestpass.columns_in(v_table, guestpass.printed_expression(s.relation, s.only_when), 'tablo'))
   );
   v_mended guestpass.allowed_writes := p_rule;
 begin
@@ -91,6 +96,10 @@ begin
     raise 'A delete needs author, or a client could delete anyone''s rows of %. Run: %', v_table, guestpass.allow_writes_call(v_mended);
   elsif 'update' = any (p_rule.commands) and guestpass.primary_key_columns(v_table) is null then
     raise 'An update is compared with the row as it was, which takes a primary key. Run first: alter table % add primary key (<column>);', v_table;
+  elsif v_deciding <> '{}' then
+    v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_deciding));
+    raise 'An only_when reads tablo.%, so a client who wrote that column could choose whose rows they see. Run: %',
+      v_deciding[1], guestpass.allow_writes_call(v_mended);
   elsif v_adoptable <> '{}' then
     v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_adoptable));
     raise 'A link or an unvalidated key leads to %.%, so a client who chose its value could adopt rows whose parent is gone. Give that column a default, and run: %',

@@ -74,7 +74,7 @@ fn suggest(suggestions: &[Suggestion], as_json: bool) -> Outcome {
         match (call.as_deref().map(printable), note.as_deref().map(printable)) {
             (Some(call), Some(note)) => println!("-- {call} -- {note}"),
             (Some(call), None) => println!("-- {call}"),
-            (None, note) => eprintln!("Not suggested: {}", note.unwrap_or_default()),
+            (None, note) => eprintln!("Note: {}", note.unwrap_or_default()),
         }
     }
     if suggestions.iter().any(|suggestion| suggestion.call.is_some()) {
@@ -114,7 +114,7 @@ impl Report {
         parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
     }
 
-    /// A line for each thing, with its columns below it.
+    /// A line for each thing, with its columns and its rule's further clauses below it.
     fn table(&self) -> String {
         let rows = |name: &str| match self.rows.as_ref().and_then(|rows| rows.get(name)) {
             Some(Some(count)) => count.to_string(),
@@ -123,15 +123,12 @@ impl Report {
         };
         let mut lines = Vec::new();
         for Reachable { kind, name, columns, rule, .. } in &self.audit.reach {
-            lines.push([kind.clone(), printable(name), rows(name), printable(rule)]);
-            if !columns.is_empty() {
-                lines.push([
-                    String::new(),
-                    String::new(),
-                    String::new(),
-                    printable(&format!("columns: {}", columns.join(", "))),
-                ]);
-            }
+            let mut clauses = rule.split("; ").map(printable);
+            lines.push([kind.clone(), printable(name), rows(name), clauses.next().unwrap_or_default()]);
+            let columns =
+                (!columns.is_empty()).then(|| printable(&format!("columns: {}", columns.join(", "))));
+            let below = |text| [String::new(), String::new(), String::new(), text];
+            lines.extend(columns.into_iter().chain(clauses).map(below));
         }
         // An `authenticated` client reads what the client role does not.
         for name in self.rows.iter().flat_map(BTreeMap::keys) {

@@ -44,7 +44,7 @@ pub struct Finding {
 
 #[derive(Deserialize, Serialize)]
 pub struct Suggestion {
-    /// None for a table that cannot be shared as it is. The note then says why.
+    /// None for a note that stands alone, such as why a table cannot be shared as it is.
     pub call: Option<String>,
     pub note: Option<String>,
 }

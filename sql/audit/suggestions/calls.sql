@@ -11,7 +11,7 @@ begin
     select format(
       'select guestpass.share(%L, columns => %L%s);', v_table, guestpass.suggested_columns(v_table),
       (select ', only_when => ' || quote_literal(only_when) from guestpass.shared_relations where relation = v_table)
-    ), guestpass.left_out(v_table)
+    ), guestpass.note_on_columns(v_table)
     where cardinality(v_shared) <= 2 and not guestpass.suggested_columns(v_table) <@ v_shared and not exists (select from guestpass.openings_of(v_table));
 end $$;
 
@@ -31,7 +31,7 @@ begin
         select ', via => ' || quote_literal(string_agg(distinct case when cardinality(k.columns) = 1 then k.columns[1] else k.foreign_key end, ', '))
         from unnest(v_via) k where cardinality(v_keys) > 1
       )),
-      nullif(concat_ws(' ', guestpass.left_out(p_table), (
+      nullif(concat_ws(' ', guestpass.note_on_columns(p_table), (
         select format('To hide rows, add: only_when => %L.', case when name ~* '_at$' then format('%I is null', name) else format('%I is not true', name) end)
         from unnest(guestpass.column_names(p_table)) name where name ~* '^((is_?)?(internal|private|hidden|draft|deleted)|deleted_at)$' limit 1
       )), '');
@@ -52,10 +52,10 @@ begin
       case when not v_is_declared then 'user_column => ' || quote_literal(v_user_column) end
     )),
     concat_ws(' ',
-      guestpass.left_out(p_table),
+      guestpass.note_on_columns(p_table),
       case when v_user_column is not null and not v_is_declared then 'Check that user_column says whose row it is.' end,
       case when v_only_when is null
-        then 'A member can point to a stranger''s row. An only_when that names the row tablo, as in org_id = tablo.org_id, hides it.'
+        then 'A member can point to a stranger''s row. To hide it, add an only_when that compares this row''s tenant with that of the row tablo.'
         else 'only_when hides a stranger''s row that a member points to.'
       end
     );
@@ -95,6 +95,7 @@ begin
     return;
   end if;
   return query select format('select guestpass.share_empty(%L);', p_table), coalesce(
+    case when guestpass.is_personal(p_table) then 'Members read only their own rows of it.' end,
     (
       select format('To show the whole tenant''s rows instead, use share with via => %L.', k.columns[1]) from unnest(p_keys) k
       where k.relation = p_table and k.parent = any (p_chain) and not guestpass.holds_credentials(p_table) limit 1
@@ -107,11 +108,36 @@ begin
   );
 end $$;
 
-create function guestpass.left_out(p_table regclass) returns text
+create function guestpass.note_on_columns(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return (
-    select 'Left out, so select=* fails: ' || string_agg(quote_ident(name), ', ') || '.'
-    from unnest(guestpass.column_names(p_table)) name where name <> all (guestpass.suggested_columns(p_table))
+    select nullif(concat_ws(' ',
+      'Left out, so select=* fails: ' || string_agg(quote_ident(name), ', ') filter (where name <> all (suggested)) || '.',
+      'Check: ' || string_agg(quote_ident(name), ', ') filter (
+        where name = any (suggested) and name ~* 'cost|profit|margin|markup|commission|salary|budget|earning|amount|price|(^|_)rate|e_?mail|phone|address'
+      ) || '.'
+    ), '')
+    from unnest(guestpass.column_names(p_table)) name, guestpass.suggested_columns(p_table) suggested
   );
+end $$;
+
+-- What a page may also need, and that no paste should switch on unread.
+create function guestpass.further_steps(p_own regclass[]) returns setof guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select null, format('To let clients add rows to %s, run: %s', each, guestpass.allow_writes_call(guestpass.rule_in_place_of(each, '{insert}', array(
+      select name from unnest(guestpass.suggested_columns(each)) name where name !~* '^(id|(created|updated|deleted)_at)$'
+    ))))
+    from unnest(p_own) each
+    where guestpass.alias(each) ~* 'comment|message|repl(y|ies)|attachment' and guestpass.likely_author(each) is not null
+      and (guestpass.write_rule(each)).relation is null;
+  return query
+    select null, format('To show the files that %s lists, run: select guestpass.share_bucket(''<bucket>'', listed_in => %1$L, path_column => %L);', each, name)
+    from unnest(p_own) each, unnest(guestpass.column_names(each)) name
+    where name ~* '(^|_)path$' and to_regclass('storage.objects') is not null and not exists (select from guestpass.shared_buckets where listed_in = each);
+  return query
+    select null, format('Clients get no row in %s from your sign-up triggers. Make one in guestpass_host.on_client_created(p_user_id uuid, p_email text).', c.oid::regclass)
+    from pg_class c where c.relkind = 'r' and guestpass.is_hosts_schema(c.relnamespace) and guestpass.likely_user_column(c.oid) is not null and guestpass.lacks_client_hook();
 end $$;

@@ -82,7 +82,7 @@ create function guestpass.is_likely_lookup(p_table regclass) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
   return guestpass.owner_like_columns(p_table) = '{}' and guestpass.suggested_columns(p_table) = guestpass.column_names(p_table)
-    and not guestpass.holds_credentials(p_table) and guestpass.likely_user_column(p_table) is null
+    and guestpass.alias(p_table) !~* 'migration|(^|_)logs?($|_)|audit|setting|config' and not guestpass.holds_credentials(p_table) and guestpass.likely_user_column(p_table) is null
     and not exists (
       select from unnest(guestpass.column_names(p_table)) name where name ~* 'e_?mail|phone' or guestpass.can_members_write(p_table, name)
     )

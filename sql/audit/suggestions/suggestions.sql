@@ -2,7 +2,7 @@
 -- These are guesses for a person to read, and share nothing by themselves.
 
 create type guestpass.suggestion as (
-  -- Null for a table that cannot be shared as it is.
+  -- Null for a note alone: of a table that cannot be shared as it is, or of a write or a bucket, which a person must choose.
   call text,
   note text
 );
@@ -44,6 +44,7 @@ begin
     v_table := guestpass.next_child(array(
       select each from unnest(v_left) each
       where each <> all (v_chain) and guestpass.likely_user_column(each) is null and not guestpass.holds_credentials(each)
+        and not guestpass.is_personal(each) and guestpass.alias(each) !~* 'notif|preference'
     ), v_own, v_keys);
     exit when v_table is null;
     return query select * from guestpass.rows_suggestions(v_table, v_own, v_keys);
@@ -68,12 +69,13 @@ begin
 
   return query select s.* from unnest(v_left) each, guestpass.last_suggestion(each, v_chain, v_keys) s order by s.call ~ 'share_empty', each::text;
   return query
-    select format('select guestpass.share(%L, columns => %L);', each, guestpass.suggested_columns(each)), guestpass.left_out(each)
+    select format('select guestpass.share(%L, columns => %L);', each, guestpass.suggested_columns(each)), guestpass.note_on_columns(each)
     from guestpass.unshared_relations('{v}') each
     where guestpass.runs_as_caller(each) and not exists (
       select from guestpass.openings_of(each) o
       where not exists (select from unnest(v_own) own where o.fix = format('select guestpass.share(%L);', own) and guestpass.suggested_columns(own) = guestpass.column_names(own))
     );
+  return query select * from guestpass.further_steps(v_own);
 end $$;
 
 -- Those of these kinds that a member's page can read.

@@ -25,6 +25,9 @@ begin
   delete from guestpass.access where user_id = p_user_id;
 end $$;
 
+-- Your sign-up triggers pass over clients. If a client needs a row of yours, such as a profile, make it in a function
+-- guestpass_host.on_client_created(p_user_id uuid, p_email text) returns void, which runs once for each new client.
+
 -- Called when a client is made a member. Do here what your sign-up triggers would have done for them.
 create or replace function guestpass_host.on_promoted(p_user_id uuid) returns void
 language plpgsql set search_path = '' as $$

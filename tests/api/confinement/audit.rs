@@ -62,17 +62,7 @@ async fn each_kind_of_opening_fails_the_audit_and_its_fix_mends_it() {
         (&set_role(client, "authenticated"), &client.email),
         (&set_role(admin, "guestpass_client"), &admin.email),
     ] {
-        run(&app.world, plant).await.expect(plant);
-
-        let report = audit_json(&app.world, &[]).await;
-        let findings = report["findings"].as_array().unwrap();
-        assert!(findings.iter().any(|finding| finding["object"] == object), "{plant}: {findings:#?}");
-
-        for finding in findings {
-            run(&app.world, finding["fix"].as_str().unwrap()).await.expect(plant);
-        }
-        // PostgREST takes a moment to read its settings again.
-        until(plant, async || audit_json(&app.world, &[]).await["passed"] == true).await;
+        assert_found_and_mended(&app.world, plant, object).await;
     }
 
     assert_eq!(app.ids("comments").await, [1]);

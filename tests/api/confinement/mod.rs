@@ -2,15 +2,20 @@
 
 mod audit;
 mod gate;
+mod host_migrations;
 mod init;
 mod lifecycle;
 mod lists;
 mod member_switch;
 mod model;
 mod opting_in;
+mod refusals;
+mod role_rights;
 mod sceptic;
 mod sharing;
 mod signup_triggers;
+mod suggestions;
+mod warnings;
 
 use std::fs;
 use std::future::poll_fn;
@@ -41,6 +46,15 @@ impl App {
     /// With the lines of `fixtures/careless/sharing.sql`.
     async fn shared() -> Self {
         Self::adopt(careless_project().await, &careless_file("sharing.sql")).await
+    }
+
+    /// The app of `fixtures/tenants`, with these lines and one client, a viewer of project 1.
+    async fn of_tenants(lines: &str) -> Self {
+        let files = ["careless/20260101000000_storage.sql", "tenants/20260101000100_tenants_app.sql"];
+        let supabase =
+            Supabase::private(true, &files.map(|file| repo_root().join("fixtures").join(file))).await;
+        supabase.db.script("update public.projects set owner_id = null where id = 1").await;
+        Self::adopt(supabase, lines).await
     }
 
     /// Does what the README says, with these lines added to the sharing file.
@@ -86,6 +100,10 @@ fn careless_file(name: &str) -> String {
     fs::read_to_string(repo_root().join("fixtures/careless").join(name)).unwrap()
 }
 
+fn tenants_file(name: &str) -> String {
+    fs::read_to_string(repo_root().join("fixtures/tenants").join(name)).unwrap()
+}
+
 async fn careless_project() -> Supabase {
     let mut files: Vec<PathBuf> = files_in(&repo_root().join("fixtures/careless"));
     files.retain(|file| !file.ends_with("sharing.sql"));
@@ -115,6 +133,21 @@ async fn audit_json(supabase: &Supabase, flags: &[&str]) -> Value {
     finished.exits(if report["findings"] == json!([]) { 0 } else { 1 });
     assert_eq!(report["passed"], finished.code == 0);
     report
+}
+
+/// After this SQL the audit names that object, and passes once the fixes that it gives have been run.
+async fn assert_found_and_mended(supabase: &Supabase, plant: &str, object: &str) {
+    run(supabase, plant).await.expect(plant);
+
+    let report = audit_json(supabase, &[]).await;
+    let findings = report["findings"].as_array().unwrap();
+    assert!(findings.iter().any(|finding| finding["object"] == object), "{plant}: {findings:#?}");
+
+    for finding in findings {
+        run(supabase, finding["fix"].as_str().unwrap()).await.expect(plant);
+    }
+    // PostgREST takes a moment to read its settings again.
+    until(plant, async || audit_json(supabase, &[]).await["passed"] == true).await;
 }
 
 /// The warnings and notices of a script, or its error.

@@ -84,6 +84,41 @@ async fn the_released_adapter_confines_a_new_client_and_the_sign_up_trigger_stil
     world.db.assert_erased(client.id, &[&client.email]).await;
 }
 
+/// The release's policies and grants followed such changes, and its records did not.
+#[tokio::test]
+async fn what_the_host_changed_since_sharing_is_shared_as_it_was() {
+    let (supabase, folder) = CONFINED.project(&[]).await;
+    CONFINED.add_rows(&supabase).await;
+    let changes = "alter table public.phases rename is_internal to is_private;
+        alter table public.notes rename job_id to job; alter table public.notes rename constraint notes_job_id_fkey to other;
+        alter table public.blockers drop constraint blockers_task_id_fkey;
+        revoke select (title) on public.pages from guestpass_client;
+        drop view public.task_titles";
+    supabase.db.script(changes).await;
+    supabase.project.reload_schema().await.unwrap();
+    let session = supabase.auth.sign_in(&address_of("used"), RELEASE_PASSWORD).await.ok();
+    let state = async || {
+        let mut rows = Vec::new();
+        for table in ["phases", "tasks", "comments", "notes", "blockers", "pages"] {
+            let path = format!("/{table}?select=id&order=id");
+            rows.push(
+                supabase.rest.call(session["access_token"].as_str(), Method::GET, &path, None).await.ok(),
+            );
+            assert_ne!(rows.last().unwrap(), &json!([]), "{table}");
+        }
+        (rows, privileges(&supabase).await)
+    };
+    let before = state().await;
+
+    upgrade(&supabase, folder.path()).await;
+    supabase.db.script("select guestpass.rewrite_policies(relation) from unnest('{phases, notes, pages}'::regclass[]) relation").await;
+
+    assert_eq!(state().await, before);
+    let settings =
+        [("SUPABASE_URL", &*supabase.gateway.url()), ("SUPABASE_SECRET_KEY", &supabase.keys().secret)];
+    guestpass(&["audit"], &settings).await.exits(0);
+}
+
 /// So that the comparison is not one of refusals alone.
 fn assert_is_confined(answers: &Answers) {
     let ids = |request: &str| {
