@@ -15,6 +15,7 @@ mod sceptic;
 mod sharing;
 mod signup_triggers;
 mod suggestions;
+mod tenants;
 mod warnings;
 
 use std::fs;
