@@ -4771,7 +4771,7 @@ end $$;
 revoke all on function guestpass.grant_sequences from public, anon, authenticated;
 
 -- Schemas that members may use, and without which a client's query fails or, as with citext, silently
--- compares in another way: those of extensions' operators, and of the types of shared columns.
+-- compares in another way: those of extensions' operators, of shared tables, and of their columns' types.
 create or replace function guestpass.missing_schemas() returns setof regnamespace
 language plpgsql stable set search_path = '' as $$
 begin
@@ -4780,6 +4780,8 @@ begin
     where has_schema_privilege('authenticated', n.oid, 'usage') and not has_schema_privilege('guestpass_client', n.oid, 'usage')
       and (n.nspname = 'extensions' or (guestpass.is_hosts_schema(n.oid) and n.oid in (
         select o.oprnamespace from pg_operator o join pg_depend d on (d.classid, d.objid, d.deptype) = ('pg_operator'::regclass, o.oid, 'e')
+        union
+        select c.relnamespace from guestpass.shared_relations s join pg_class c on c.oid = s.relation
         union
         select t.typnamespace from guestpass.shared_relations s
         join pg_attribute a on a.attrelid = s.relation join pg_type t on t.oid = a.atttypid
@@ -6021,10 +6023,11 @@ begin
   if p_table = guestpass.tablo_table() then
     v_tablos := format('select %s.%I', v_alias, (guestpass.primary_key(p_table)).name);
   else
-    select string_agg(format(
-      'select distinct visible_row.guestpass_tablo from %s visible_row where %s', guestpass.visible_parents(k, 'own'),
-      guestpass.all_of(guestpass.key_matches(k, v_alias, 'visible_row'), guestpass.host_sql(p_table, k.only_when, 'policy'))
-    ), ' union ') into v_tablos
+    select string_agg(
+      'select distinct visible_row.guestpass_tablo from ' || guestpass.visible_parents(k, 'own') || ' visible_row where '
+        || guestpass.all_of(guestpass.key_matches(k, v_alias, 'visible_row'), guestpass.host_sql(p_table, k.only_when, 'policy')),
+      ' union '
+    ) into v_tablos
     from guestpass.tablo_keys(p_table) k where guestpass.has_own_rows(k.parent);
   end if;
   return coalesce(
@@ -6102,6 +6105,8 @@ language plpgsql set search_path = '' as $$
 declare
   v_count bigint;
 begin
+  -- A function that another role has run on this connection would not look its names up again.
+  discard plans;
   perform set_config('request.jwt.claims', p_claims::text, true), set_config('role', p_claims ->> 'role', true),
     set_config('request.method', 'GET', true), set_config('search_path', 'public, extensions', true);
   execute p_statement;

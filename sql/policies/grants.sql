@@ -91,7 +91,7 @@ begin
 end $$;
 
 -- Schemas that members may use, and without which a client's query fails or, as with citext, silently
--- compares in another way: those of extensions' operators, and of the types of shared columns.
+-- compares in another way: those of extensions' operators, of shared tables, and of their columns' types.
 create function guestpass.missing_schemas() returns setof regnamespace
 language plpgsql stable set search_path = '' as $$
 begin
@@ -100,6 +100,8 @@ begin
     where has_schema_privilege('authenticated', n.oid, 'usage') and not has_schema_privilege('guestpass_client', n.oid, 'usage')
       and (n.nspname = 'extensions' or (guestpass.is_hosts_schema(n.oid) and n.oid in (
         select o.oprnamespace from pg_operator o join pg_depend d on (d.classid, d.objid, d.deptype) = ('pg_operator'::regclass, o.oid, 'e')
+        union
+        select c.relnamespace from guestpass.shared_relations s join pg_class c on c.oid = s.relation
         union
         select t.typnamespace from guestpass.shared_relations s
         join pg_attribute a on a.attrelid = s.relation join pg_type t on t.oid = a.atttypid

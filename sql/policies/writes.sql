@@ -56,10 +56,11 @@ begin
   if p_table = guestpass.tablo_table() then
     v_tablos := format('select %s.%I', v_alias, (guestpass.primary_key(p_table)).name);
   else
-    select string_agg(format(
-      'select distinct visible_row.guestpass_tablo from %s visible_row where %s', guestpass.visible_parents(k, 'own'),
-      guestpass.all_of(guestpass.key_matches(k, v_alias, 'visible_row'), guestpass.host_sql(p_table, k.only_when, 'policy'))
-    ), ' union ') into v_tablos
+    select string_agg(
+      'select distinct visible_row.guestpass_tablo from ' || guestpass.visible_parents(k, 'own') || ' visible_row where '
+        || guestpass.all_of(guestpass.key_matches(k, v_alias, 'visible_row'), guestpass.host_sql(p_table, k.only_when, 'policy')),
+      ' union '
+    ) into v_tablos
     from guestpass.tablo_keys(p_table) k where guestpass.has_own_rows(k.parent);
   end if;
   return coalesce(

@@ -6,6 +6,8 @@ language plpgsql set search_path = '' as $$
 declare
   v_count bigint;
 begin
+  -- A function that another role has run on this connection would not look its names up again.
+  discard plans;
   perform set_config('request.jwt.claims', p_claims::text, true), set_config('role', p_claims ->> 'role', true),
     set_config('request.method', 'GET', true), set_config('search_path', 'public, extensions', true);
   execute p_statement;

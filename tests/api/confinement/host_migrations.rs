@@ -21,7 +21,7 @@ async fn renames_and_changes_to_other_columns_need_no_call_and_outlast_the_next(
          alter table steps alter title type varchar(200), add cost int;
          alter table comments drop constraint comments_subtask_id_fkey;
          alter table labels drop column name;
-         create schema archive; alter table time_entries set schema archive;
+         create schema archive; grant usage on schema archive to authenticated; alter table time_entries set schema archive;
          drop table statuses cascade",
     )
     .await;

@@ -10,7 +10,8 @@ async fn extensions_and_sequences_work_for_a_client_as_for_a_member() {
     supabase.project.connect_superuser().await.unwrap().batch_execute(extensions).await.unwrap();
     let app = App::adopt(
         supabase,
-        "create type kinds.colour as enum ('red');
+        "revoke select on public.rates from public;
+         create type kinds.colour as enum ('red');
          create table public.tags (
            id bigserial primary key, project_id bigint references public.projects, name extensions.citext, colour kinds.colour
          );

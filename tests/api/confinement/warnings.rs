@@ -45,7 +45,8 @@ async fn each_thing_that_guestpass_cannot_mend_is_warned_of() {
         ),
         (String::new(), "public.subtasks", "can only leave invoice null"),
         ("select guestpass.share_lookup('time_entries')".into(), "public.time_entries", "user_id may say whose"),
-        ("select guestpass.share_referenced('invoices', '{id}')".into(), "public.invoices", "No shared column points to it"),
+        ("create table plans (id int primary key); alter table plans enable row level security;
+             select guestpass.share_referenced('plans', '{id}')".into(), "public.plans", "No shared column points to it"),
         ("drop function guestpass_host.on_client_created".into(), "public.comments", "on_client_created"),
     ];
     let before = audit_json(&app.world, &[]).await;
