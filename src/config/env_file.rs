@@ -1,9 +1,9 @@
 //! Reads `.env` as people and their editors write it.
 //!
-//! dotenvy alone cuts a value at `$`, stops at an unquoted space and quotes secrets in its errors.
-//! So each line is tidied into the one form that it reads faithfully, and handed over by itself.
-//! A doubtful line becomes an error only when its setting is asked for, since the file may be shared
-//! with other programs.
+//! dotenvy parses each value: its quotes, its escapes and a comment after them. Before that, the file is
+//! decoded, and what dotenvy would wrongly take for syntax is escaped: a `$`, a backslash in a Windows path,
+//! a space in a value without quotes. Each line is parsed by itself, and a wrong one is an error only when
+//! its setting is asked for, since the file may be shared with other programs.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -40,13 +40,13 @@ impl EnvFile {
                 problems.push(format!("line {number} is neither NAME=value nor a # comment"));
                 continue;
             };
-            let value = tidy(&name, raw).and_then(|value| {
+            let value = parse_value(&name, raw).and_then(|value| {
                 if *guessed_encoding && !looks_western(&value) {
                     return Err(
                         "is not UTF-8, and its encoding cannot be told; save the file as UTF-8".into()
                     );
                 }
-                through_dotenvy(&value)
+                Ok(value)
             });
             file.insert(
                 name,
@@ -121,21 +121,37 @@ fn assignment(line: &str) -> Option<(String, &str)> {
     is_name.then(|| (name.to_owned(), raw))
 }
 
-/// The value that the author meant, without quotes or comment.
-fn tidy(name: &str, raw: &str) -> Parsed<String> {
-    let text = raw.trim_matches(is_blank);
-    if let Some(quote) = closing_quote(text) {
-        let (inner, rest) = unquote(text, quote).ok_or("opens a quote that does not close on its line")?;
-        if rest.is_empty() || rest.starts_with('#') {
-            return Ok(inner.trim_matches(is_blank).to_owned());
-        }
-        // In `"Acme, Inc." <a@b.c>` the quotes belong to the value.
-        if !rest.starts_with('<') {
-            return Err("has text after its closing quote; put single quotes around the whole value".into());
-        }
-        return Ok(format!("{}{}", &text[..text.len() - rest.len()], without_comment(name, rest)?));
+fn parse_value(name: &str, raw: &str) -> Parsed<String> {
+    let line = format!("V={}\n", escape(name, raw)?.trim_end());
+    // dotenvy's error quotes the line, which may hold a secret.
+    let Some(Ok((_, value))) = dotenvy::from_read_iter(line.as_bytes()).next() else {
+        return Err("has text after its closing quote; put single quotes around the whole value".into());
+    };
+    if value.contains(['\0', char::REPLACEMENT_CHARACTER]) {
+        return Err("holds characters that cannot be read; save the file as UTF-8".into());
     }
-    without_comment(name, raw).map(str::to_owned)
+    Ok(value.trim_matches(is_blank).to_owned())
+}
+
+/// Only `\"`, `\\` and `\$` stay escapes, and only in double quotes.
+fn escape(name: &str, raw: &str) -> Parsed<String> {
+    let literal = |text: &str| text.replace('\\', r"\\").replace('"', r#"\""#).replace('$', r"\$");
+    let text = raw.trim_matches(is_blank);
+    let Some(quote) = closing_quote(text) else {
+        return Ok(format!("\"{}\"", literal(without_comment(name, raw)?)));
+    };
+    let (inner, rest) = split_at_quote(text, quote).ok_or("opens a quote that does not close on its line")?;
+    // In `"Acme, Inc." <a@b.c>` the quotes belong to the value.
+    if rest.starts_with('<') {
+        let quoted_name = &text[..text.len() - rest.len()];
+        return Ok(format!("\"{}{}\"", literal(quoted_name), literal(without_comment(name, rest)?)));
+    }
+    let keep_escapes = |part: &str| literal(part).replace(r#"\\\""#, r#"\""#).replace(r"\\\$", r"\$");
+    let inner = match quote {
+        '"' => inner.split(r"\\").map(keep_escapes).collect::<Vec<_>>().join(r"\\"),
+        _ => literal(inner),
+    };
+    Ok(format!("\"{inner}\" {rest}"))
 }
 
 fn without_comment<'a>(name: &str, raw: &'a str) -> Parsed<&'a str> {
@@ -160,27 +176,21 @@ fn closing_quote(text: &str) -> Option<char> {
     }
 }
 
-/// What is inside the quotes and what follows them. Only `\"`, `\\` and `\$` are escapes, and only
-/// in double quotes, so a Windows path survives.
-fn unquote(text: &str, quote: char) -> Option<(String, &str)> {
-    let mut inner = String::new();
-    let mut chars = text.chars();
-    chars.next();
-    loop {
-        match chars.next()? {
-            '\\' if quote == '"' && chars.as_str().starts_with(['"', '\\', '$']) => {
-                inner.extend(chars.next())
-            }
-            c if c == quote => return Some((inner, chars.as_str().trim_start_matches(is_blank))),
-            c => inner.push(c),
-        }
-    }
+/// What is inside the quotes and what follows them.
+fn split_at_quote(text: &str, quote: char) -> Option<(&str, &str)> {
+    let (body, mut is_escaped) = (text.strip_prefix(|_| true)?, false);
+    let (inner, rest) = body.split_once(|c| {
+        let is_end = c == quote && !is_escaped;
+        is_escaped = quote == '"' && c == '\\' && !is_escaped;
+        is_end
+    })?;
+    Some((inner, rest.trim_start_matches(is_blank)))
 }
 
 /// How many of the next lines are the rest of a quoted value, such as another program's PEM key.
 fn continuation_lines(raw: &str, next: &[(String, bool)]) -> usize {
     let text = raw.trim_matches(is_blank);
-    let Some(quote) = closing_quote(text).filter(|&quote| unquote(text, quote).is_none()) else {
+    let Some(quote) = closing_quote(text).filter(|&quote| split_at_quote(text, quote).is_none()) else {
         return 0;
     };
     // A quote left open by mistake must not swallow the settings below it.
@@ -190,12 +200,4 @@ fn continuation_lines(raw: &str, next: &[(String, bool)]) -> usize {
         .take_while(|(line, _)| !is_setting(line))
         .position(|(line, _)| line.trim_end().ends_with(quote))
         .map_or(0, |last| last + 1)
-}
-
-fn through_dotenvy(value: &str) -> Parsed<String> {
-    let escaped = value.replace('\\', "\\\\").replace('"', "\\\"").replace('$', "\\$");
-    match dotenvy::from_read_iter(format!("V=\"{escaped}\"\n").as_bytes()).next() {
-        Some(Ok((_, value))) if !value.contains(['\0', char::REPLACEMENT_CHARACTER]) => Ok(value),
-        _ => Err("holds characters that cannot be read; save the file as UTF-8".into()),
-    }
 }
