@@ -8,8 +8,8 @@ pub async fn run(settings: Settings) -> Outcome {
     let Services { config, invites, sender } = Services::new(settings)?;
     logging::start(&config);
     invites.keep_house_once().await?;
-    let tally = sender.flush(None).await?;
+    let counts = sender.flush(None).await?;
     let backlog = invites.supabase.database.mail_backlog().await?;
-    println!("{} sent, {} failed, {} still queued", tally.sent, tally.failed, backlog.queued);
+    println!("{} sent, {} failed, {} still queued", counts.sent, counts.failed, backlog.queued);
     Ok(())
 }

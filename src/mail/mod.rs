@@ -1,19 +1,17 @@
-//! From a row of the outbox to a mail server.
+//! From a row of the outbox to a mail server. Start at [`Sender::step`], which claims, sends and reports.
 
-mod batch;
+mod attempt;
 mod composer;
-mod courier;
-mod hand;
-mod learned_rate;
+mod leases;
 mod message;
-mod pace;
 mod resend;
 mod send_error;
+mod send_loop;
 mod sender;
-mod shift;
 mod smtp;
 mod template_files;
 mod templates;
+mod throttle;
 mod transport;
 mod user_text;
 mod webhook;

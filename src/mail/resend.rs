@@ -80,7 +80,7 @@ impl Resend {
     }
 
     /// One for each request, over shared connections: the limiter inside a client would hold us to
-    /// about a request a second. The sender keeps the pace instead.
+    /// about a request a second. The throttle keeps to the rate instead.
     fn client(&self) -> resend_rs::Resend {
         let config = ConfigBuilder::new(self.api_key.expose_secret())
             .base_url(self.base_url.clone())

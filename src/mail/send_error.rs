@@ -37,7 +37,7 @@ pub enum Cause {
     Busy,
     /// The server cannot be reached, or takes no mail from this sender for now.
     Service,
-    /// Asking again does harm: not for this long at least, and for longer each time.
+    /// A wrong login or a used-up quota, where trying again does harm. Holds the shortest pause.
     Account(Duration),
 }
 

@@ -1,32 +1,41 @@
-//! Empties the outbox. Any number of senders may run: each mail is leased to one at a time, and a
-//! sender that dies leaves its mail to the others once the lease is over.
+//! One step of sending: claim the mail that is due, send it, and report what became of it.
+//!
+//! Any number of senders may run. Each mail is leased to one at a time, and a sender that dies leaves its
+//! mail to the others once the lease is over.
 
-use std::sync::Arc;
+use std::pin::pin;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use tokio::sync::Notify;
-use tokio::time::{Instant, timeout_at};
-use tokio_util::sync::CancellationToken;
+use futures_util::future::join_all;
 
 use super::composer::Composer;
-use super::courier::Courier;
-use super::shift::{Shift, Tally};
+use super::leases::Leases;
+use super::throttle::Throttle;
 use super::transport::Transport;
 use crate::domain::TokenKey;
 use crate::error::Result;
-use crate::supabase::Supabase;
+use crate::supabase::{MailOutcome, Supabase};
 
-/// The longest pause that a flush sits out.
-const WORTH_WAITING: Duration = Duration::from_secs(3);
-/// How long a flush goes on sitting out pauses while no mail is accepted.
-const FLUSH_PATIENCE: Duration = Duration::from_secs(10);
-/// How long a stopping sender waits for the mail in hand.
-const STOP_PATIENCE: Duration = Duration::from_secs(8);
+const PARALLEL_SENDS: usize = 16;
+/// Counting the slow sends, which do not count towards `PARALLEL_SENDS`.
+const MAX_SENDS: usize = 64;
+/// While some of a step's sends go on, it reports the finished ones this often.
+const REPORT_INTERVAL: Duration = Duration::from_millis(250);
 
 pub struct Sender {
-    pub courier: Arc<Courier>,
-    supabase: Arc<Supabase>,
-    lease: Duration,
+    pub composer: Composer,
+    pub transport: Transport,
+    pub(super) supabase: Arc<Supabase>,
+    pub(super) token_key: TokenKey,
+    pub(super) lease: Duration,
+    throttle: Mutex<Throttle>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct SendCounts {
+    pub sent: usize,
+    pub failed: usize,
 }
 
 impl Sender {
@@ -37,77 +46,54 @@ impl Sender {
         token_key: TokenKey,
         upstream_timeout: Duration,
     ) -> Arc<Self> {
-        Arc::new(Self {
-            courier: Arc::new(Courier::new(Arc::clone(&supabase), composer, transport, token_key)),
-            supabase,
-            // It is renewed when a third is over, which leaves time for several tries at that.
-            lease: upstream_timeout * 5 + Duration::from_secs(5),
+        // A lease is renewed when a third of it is over, which leaves time for several tries.
+        let lease = upstream_timeout * 5 + Duration::from_secs(5);
+        let throttle = Mutex::new(Throttle::new(transport.min_gap()));
+        Arc::new(Self { composer, transport, supabase, token_key, lease, throttle })
+    }
+
+    /// Claims as much mail as may leave now, sends it and reports. It starts no task, and may run alone or
+    /// beside other steps. After an error, `leases` keeps the reports for the next step.
+    pub async fn step(&self, leases: &Leases<'_>) -> Result<SendCounts> {
+        // While sends are being refused, one mail is enough to find out whether they still are.
+        let batch_size = self.transport.batch_size();
+        let batch_size = if self.throttle().is_slowed() { batch_size.min(1) } else { batch_size };
+        let requests = leases.claim(|| self.capacity(leases), batch_size).await?;
+
+        let mut sends = pin!(join_all(requests.iter().map(|mails| async {
+            let outcomes = self.attempt(mails).await;
+            leases.finish(mails, &outcomes);
+            outcomes
+        })));
+        let outcomes = loop {
+            let interim_report = async {
+                tokio::time::sleep(REPORT_INTERVAL).await;
+                leases.report().await.ok();
+            };
+            tokio::select! {
+                biased;
+                outcomes = &mut sends => break outcomes.concat(),
+                () = interim_report => {}
+            }
+        };
+
+        leases.report().await?;
+        let count = |is_counted: fn(&&MailOutcome) -> bool| outcomes.iter().filter(is_counted).count();
+        Ok(SendCounts {
+            sent: count(|outcome| matches!(outcome, MailOutcome::Sent { .. })),
+            failed: count(|outcome| matches!(outcome, MailOutcome::Failed | MailOutcome::Obsolete)),
         })
     }
 
-    /// Sends until stopped, then finishes the mail in hand.
-    pub async fn run(
-        self: Arc<Self>,
-        mail_queued: Arc<Notify>,
-        poll_interval: Duration,
-        stop: CancellationToken,
-    ) {
-        let mut shift = self.begin_shift(Some(poll_interval));
-        loop {
-            tokio::select! {
-                biased;
-                () = stop.cancelled() => break,
-                () = mail_queued.notified() => shift.look_now(),
-                () = shift.wait_for_exchange() => {
-                    shift.exchange().await.ok();
-                }
-            }
-        }
-        self.wind_down(shift).await.ok();
-        self.courier.transport.close().await;
+    /// How many more requests may be claimed now. Two for each connection keep a server with few of them busy.
+    pub(super) fn capacity(&self, leases: &Leases<'_>) -> usize {
+        let (recent, slow) = leases.in_flight();
+        let connections = self.transport.max_connections().saturating_sub(slow);
+        let limit = connections.saturating_mul(2).min(PARALLEL_SENDS).min(MAX_SENDS.saturating_sub(slow));
+        limit.saturating_sub(recent).min(self.throttle().free_turns())
     }
 
-    /// Sends what is due and returns, for hosts that do not keep a process running. Mail that has
-    /// to wait, for a retry or a quota, is left for the next time, as is what was not begun within `budget`.
-    pub async fn flush(&self, budget: Option<Duration>) -> Result<Tally> {
-        let started = Instant::now();
-        let mut shift = self.begin_shift(None);
-        let mut last_progress = Instant::now();
-        while !shift.is_over() {
-            let sent_before = shift.tally.sent;
-            shift.wait_for_exchange().await;
-            shift.exchange().await?;
-            if shift.tally.sent > sent_before {
-                last_progress = Instant::now();
-            }
-            if !self.is_worth_going_on(last_progress)
-                || budget.is_some_and(|budget| started.elapsed() > budget)
-            {
-                shift.stop_claiming();
-            }
-        }
-        self.courier.transport.close().await;
-        Ok(shift.tally)
-    }
-
-    fn begin_shift(&self, poll_interval: Option<Duration>) -> Shift<'_> {
-        Shift::new(&self.supabase.database, &self.courier, self.lease, poll_interval)
-    }
-
-    async fn wind_down(&self, mut shift: Shift<'_>) -> Result<()> {
-        shift.stop_claiming();
-        let deadline = Instant::now() + STOP_PATIENCE;
-        while shift.is_sending() && timeout_at(deadline, shift.wait_for_exchange()).await.is_ok() {
-            if shift.is_sending() {
-                shift.exchange().await.ok();
-            }
-        }
-        shift.end().await
-    }
-
-    fn is_worth_going_on(&self, last_progress: Instant) -> bool {
-        let pace = self.courier.pace();
-        let is_stalled = pace.is_held_back() && last_progress.elapsed() > FLUSH_PATIENCE;
-        pace.pause_left() <= WORTH_WAITING && !is_stalled
+    pub(super) fn throttle(&self) -> MutexGuard<'_, Throttle> {
+        self.throttle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

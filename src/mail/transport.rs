@@ -1,4 +1,4 @@
-//! The two ways out, behind one `send`.
+//! Resend and SMTP, behind one `send`.
 
 use std::time::{Duration, Instant};
 
@@ -8,10 +8,8 @@ use super::send_error::{Cause, SendError};
 use super::smtp::Smtp;
 use crate::config::{ConfigError, MailConfig, TransportConfig};
 
-/// The twentieth to spare absorbs jitter on the way.
+/// A little over a second, since requests that leave evenly do not arrive evenly.
 const PROVIDERS_SECOND: Duration = Duration::from_millis(1050);
-/// Counting those that only wait for a slow answer.
-const MOST_SENDS: usize = 64;
 
 pub enum Transport {
     Resend(Box<Resend>),
@@ -73,7 +71,7 @@ impl Transport {
         }
     }
 
-    /// Sends for someone who is watching, and would not wait minutes for a server's greeting.
+    /// For `doctor`, which probes first so as not to wait minutes for a server's greeting.
     pub async fn send_test(&self, message: Message) -> Result<Option<String>, SendError> {
         if let Self::Smtp(smtp) = self {
             smtp.probe().await?;
@@ -87,7 +85,7 @@ impl Transport {
     }
 
     /// The least time between the starts of two sends.
-    pub fn spacing(&self) -> Duration {
+    pub fn min_gap(&self) -> Duration {
         match self {
             Self::Resend(resend) => PROVIDERS_SECOND / resend.requests_per_second,
             Self::Smtp(smtp) => {
@@ -96,15 +94,14 @@ impl Transport {
         }
     }
 
-    /// How many sends may be under way at once.
-    pub fn width(&self) -> usize {
+    pub fn max_connections(&self) -> usize {
         match self {
-            Self::Resend(_) => MOST_SENDS,
-            Self::Smtp(smtp) => smtp.pool.max_connections().min(MOST_SENDS),
+            Self::Resend(_) => usize::MAX,
+            Self::Smtp(smtp) => smtp.pool.max_connections(),
         }
     }
 
-    /// Takes leave of the server.
+    /// Closes the idle connections.
     pub async fn close(&self) {
         if let Self::Smtp(smtp) = self {
             smtp.pool.close().await;

@@ -61,7 +61,7 @@ pub enum MailKind {
 }
 
 /// The SQL type `guestpass.mail_report`.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct MailReport {
     pub id: Uuid,
     pub user_id: Uuid,
@@ -70,21 +70,29 @@ pub struct MailReport {
     pub outcome: MailOutcome,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 #[serde(tag = "outcome", rename_all = "snake_case")]
 pub enum MailOutcome {
     Sent {
         provider_id: Option<String>,
     },
     Failed,
+    /// It was of no more use when it was claimed.
     Obsolete,
+    /// It is to be tried alone.
     LeftBatch,
+    /// Every mail of its batch is to be tried alone.
     BatchDissolved,
     Retry {
         retry_seconds: u64,
     },
     /// A retry after an attempt that is known to have sent nothing.
     Unsent {
+        retry_seconds: u64,
+    },
+    /// Unsent because the transport has to slow down, and through no fault of this mail.
+    #[serde(rename = "unsent")]
+    Throttled {
         retry_seconds: u64,
     },
     /// Still on its way: the lease runs this long from now.

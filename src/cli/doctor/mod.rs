@@ -244,12 +244,11 @@ async fn check_mail(
     };
     let result = match send_to {
         None => {
-            let probed = sender.courier.transport.probe().await;
+            let probed = sender.transport.probe().await;
             probed.map(|()| format!("{name} lets us in; --send-to <address> would try a real mail"))
         }
-        Some(address) => match sender.courier.composer.test_mail(&address) {
+        Some(address) => match sender.composer.test_mail(&address) {
             Ok(message) => sender
-                .courier
                 .transport
                 .send_test(message)
                 .await
@@ -261,7 +260,7 @@ async fn check_mail(
         Ok(finding) => report.pass("mail", finding),
         Err(error) => report.fail("mail", error, advice),
     }
-    if sender.courier.transport.has_sent_password_in_clear() {
+    if sender.transport.has_sent_password_in_clear() {
         report.warn(
             "mail",
             "the SMTP server offers no STARTTLS, so the password travels in the clear",

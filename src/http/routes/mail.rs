@@ -37,7 +37,7 @@ pub async fn flush_mail(State(app): State<App>) -> ApiResult<Json<FlushResult>> 
 
 async fn flush(app: App) -> Result<FlushResult> {
     app.invites.keep_house_once().await?;
-    let tally = app.sender.flush(Some(BUDGET)).await?;
+    let counts = app.sender.flush(Some(BUDGET)).await?;
     let queued = app.database().mail_backlog().await?.queued;
-    Ok(FlushResult { sent: tally.sent, failed: tally.failed, queued })
+    Ok(FlushResult { sent: counts.sent, failed: counts.failed, queued })
 }
