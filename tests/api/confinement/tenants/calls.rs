@@ -41,7 +41,7 @@ async fn unshare_undoes_each_kind_and_neither_order_nor_repeats_change_the_resul
     let guest = app.guest().await;
     let rules = async || app.world.db.column::<String>(RULES, &[]).await;
     let first = rules().await;
-    let file = sharing_file();
+    let file = tenants_file("sharing.sql");
     let calls: Vec<_> = file.split("select guestpass.").skip(1).collect();
     assert_eq!(calls.len(), OTHER_ORDER.len());
 

@@ -3,6 +3,7 @@
 mod calls;
 mod endings;
 mod files;
+mod indirect_pointers;
 mod members;
 mod reads;
 mod requests;
@@ -70,7 +71,7 @@ impl Tenants {
         let is_admin = format!("p_user_id = (select id from auth.users where email = '{ADMIN}')");
         init(folder.path(), &["--tablos", "public.projects", "--admin-when", &is_admin]).await.exits(0);
         let sharing = files_in(folder.path()).pop().unwrap();
-        fs::write(&sharing, fs::read_to_string(&sharing).unwrap() + &sharing_file()).unwrap();
+        fs::write(&sharing, fs::read_to_string(&sharing).unwrap() + &tenants_file("sharing.sql")).unwrap();
         supabase.project.migrate(&files_in(folder.path())).await.unwrap();
 
         let settings = [("CLIENT_ROLES", "viewer,commenter"), ("INVITE_MEMBERS", "true")];
@@ -132,10 +133,6 @@ impl Tenants {
             .await;
         }
     }
-}
-
-fn sharing_file() -> String {
-    fs::read_to_string(repo_root().join("fixtures/tenants/sharing.sql")).unwrap()
 }
 
 fn with_people(text: &str) -> String {
