@@ -1,11 +1,8 @@
-//! Generated schemas, against a plain model of who may see what. A failure names its seed.
-
-use fastrand::Rng;
+//! `share` and `unshare` by one key, on schemas with odd names, wide keys, diamonds and circles.
 
 use super::*;
 
 const SEEDS: std::ops::Range<u64> = 0..40;
-const ROWS: usize = 8;
 const NAMES: [&str; 8] =
     ["plain", "Mixed Case", "quo\"te", "it's", "50%s $1 $$", "select", "tâche.été", "key_1"];
 
@@ -34,15 +31,7 @@ struct Share {
 /// Promises 21, 26 and 27.
 #[tokio::test]
 async fn on_any_schema_a_client_sees_just_the_rows_that_the_model_says() {
-    let supabase = Supabase::private(true, &[]).await;
-    let create = "create table public.roots (id int primary key, twin int, name text, unique (id, twin));
-                  alter table public.roots enable row level security;
-                  insert into public.roots select n, -n from generate_series(0, 7) n";
-    supabase.db.script(create).await;
-    let folder = TempDir::new().unwrap();
-    init(folder.path(), &["--tablos", "roots", "--admin-when", "true"]).await.exits(0);
-    supabase.project.migrate(&files_in(folder.path())).await.unwrap();
-    let world = World::start(supabase, &[]).await;
+    let world = world_of_roots().await;
     let admin = world.member().await;
     let mut clients = Vec::new();
     for tablos in [vec![0], vec![1, 2, 3, 4, 5]] {

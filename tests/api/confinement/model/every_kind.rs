@@ -1,0 +1,89 @@
+//! Every kind of sharing at once, and sequences of writes.
+
+use std::collections::BTreeSet;
+
+use tokio_postgres::Client;
+
+use super::rules::{Kind, Model, ROLES, Verdict};
+use super::*;
+
+/// `MODEL_SEEDS=200` tries more.
+const SEEDS: u64 = 10;
+const WRITES: usize = 40;
+
+/// Promises 31 to 33.
+#[tokio::test]
+async fn on_any_schema_no_sequence_of_writes_shows_a_guest_more_than_they_wrote() {
+    let world = world_of_roots().await;
+    let (admin, email) = (world.member().await, address());
+    for (id, role) in ROLES.iter().enumerate() {
+        admin.invite_with(&tablo(&id.to_string()), json!({ "email": email, "role": role })).await.ok();
+    }
+    let guest = world.db.account(&email).await;
+    let session = world.project.connect().await.unwrap();
+    let claims = json!({ "sub": guest, "role": "guestpass_client" });
+    session
+        .batch_execute(&format!("set role guestpass_client; set request.jwt.claims = '{claims}'"))
+        .await
+        .unwrap();
+
+    let (mut kinds_seen, mut passed, mut refused) = (BTreeSet::new(), 0, 0);
+    for seed in 0..std::env::var("MODEL_SEEDS").map_or(SEEDS, |count| count.parse().unwrap()) {
+        let mut rng = Rng::with_seed(seed);
+        let mut model = generate::model(&mut rng);
+        let calls = schema::calls(&model, &mut rng).join("\n");
+        let setting = format!("seed {seed}, after\n{calls}\n");
+        world.db.script(&schema::tables(&model, guest)).await;
+        run(&world, &calls).await.expect(&setting);
+        let mut visible = visible_rows(&session, &model).await;
+        assert_eq!(visible, model.visible_rows(), "{setting}");
+        kinds_seen.extend(visible.iter().map(|(table, _)| model.0[*table].kind));
+
+        for _ in 0..WRITES {
+            let write = generate::write(&mut rng, &model);
+            let (verdict, statement) = (model.verdict(&write), schema::statement(&model, &write, guest));
+            let Some(id) = written_id(&session, &statement).await else {
+                assert_ne!(verdict, Verdict::Allowed, "{setting}this was refused: {statement}");
+                refused += 1;
+                continue;
+            };
+            let before = std::mem::replace(&mut visible, visible_rows(&session, &model).await);
+            let opened: Vec<_> =
+                visible.difference(&before).filter(|row| **row != (write.table, id)).collect();
+            assert!(opened.is_empty(), "{setting}this showed {opened:?}: {statement}");
+            assert_ne!(verdict, Verdict::Refused, "{setting}this passed: {statement}");
+
+            let rows = &mut model.0[write.table].rows;
+            rows.remove(&id);
+            rows.extend(write.row.map(|row| (id, row)));
+            assert_eq!(visible, model.visible_rows(), "{setting}{statement}");
+            passed += 1;
+        }
+        let findings = world.db.column::<String>("select problem from guestpass.findings()", &[]).await;
+        assert_eq!(findings, [""; 0], "{setting}");
+        world.db.script(schema::CLEAR).await;
+    }
+    assert!(
+        kinds_seen.len() == 7 && passed > 60 && refused > 60,
+        "too tame: rows of {kinds_seen:?}, {passed} writes, {refused} refusals"
+    );
+}
+
+async fn visible_rows(session: &Client, model: &Model) -> BTreeSet<(usize, usize)> {
+    let shared = (0..model.0.len()).filter(|table| model.0[*table].kind != Kind::Shut);
+    let queries: Vec<_> =
+        shared.map(|table| format!("select {table}, id from {}", schema::name(table))).collect();
+    let rows = session.query(&queries.join(" union all "), &[]).await.unwrap();
+    rows.iter().map(|row| (row.get::<_, i32>(0) as usize, row.get::<_, i32>(1) as usize)).collect()
+}
+
+/// None if it reached no row, or was refused for lack of rights.
+async fn written_id(session: &Client, statement: &str) -> Option<usize> {
+    match session.query_opt(statement, &[]).await {
+        Ok(row) => row.map(|row| row.get::<_, i32>(0) as usize),
+        Err(error) => {
+            assert_eq!(error.code().map(|code| code.code()), Some("42501"), "{statement}: {error:?}");
+            None
+        }
+    }
+}
