@@ -3687,7 +3687,7 @@ create or replace function public.guestpass_list_clients(
 ) returns json
 language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  v_after uuid := coalesce(p_after, '00000000-0000-0000-0000-000000000000');
+  v_after uuid;
   v_listed_ids uuid[];
   v_ids uuid[];
   v_wanted integer := p_limit;
@@ -3695,6 +3695,7 @@ declare
 begin
   perform guestpass.require_service_role();
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  v_after := coalesce(p_after, '00000000-0000-0000-0000-000000000000');
   -- The adapter knows of no end date, so it is asked again for as many as were left out.
   while v_wanted > 0 loop
     select coalesce(array_agg(id), '{}'), array_agg(listed_as) into v_ids, v_listed_ids from (

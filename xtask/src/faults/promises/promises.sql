@@ -195,8 +195,9 @@ create view promises."a promotion happens wholly or not at all" as
   where d.operation = 'promote' and case
     when d.answer = 'ok' or not p.is_client then (
       u.role = 'authenticated' and not p.is_client and not u.raw_app_meta_data ? 'is_client'
-      and not exists (select from public.client_invites i where i.user_id = u.id and i.is_pending)
-      and not exists (select from guestpass.grants g where g.user_id = u.id)
+      -- An invite that came just after the promotion is a member's.
+      and not exists (select from public.client_invites i where i.user_id = u.id and i.is_pending and i.invite_type <> 'member')
+      and not exists (select from guestpass.grants g where g.user_id = u.id and g.member_listed_as is null)
     ) is not true
     else u.role <> 'guestpass_client' or not u.raw_app_meta_data ? 'is_client'
   end;
