@@ -30,12 +30,16 @@ export function createSession(email: string, password = PASSWORD): Promise<Sessi
   return postToAuth("token?grant_type=password", { email, password });
 }
 
-export function createMember(): Promise<Session> {
-  return postToAuth("signup", { email: newAddress("member"), password: PASSWORD });
+export function createMember(name?: string): Promise<Session> {
+  return postToAuth("signup", { email: newAddress("member"), password: PASSWORD, data: { name } });
 }
 
 export function createNestedAdminSession(): Promise<Session> {
   return postToAuth("token?grant_type=password", ADMIN, nested);
+}
+
+export function apiAs({ access_token }: Session): GuestpassClient {
+  return createGuestpassClient({ baseUrl: env.api, getAccessToken: () => access_token });
 }
 
 export function operator(actingUser?: string): GuestpassClient {
@@ -76,23 +80,27 @@ export function tokenOf(link: string): string {
 
 /** A tablo with a task in each column, and an address to invite to it. No other test uses either. */
 export class Scene {
-  readonly email = newAddress("client");
   /** Acts as the tablo's owner. */
   readonly api: GuestpassClient;
 
   private constructor(
     readonly owner: Session,
     readonly tablo: { id: string; name: string },
+    readonly email: string,
   ) {
-    this.api = createGuestpassClient({ baseUrl: env.api, getAccessToken: () => owner.access_token });
+    this.api = apiAs(owner);
   }
 
-  static async create(owner: Session, name = "R&D <b>plans</b>"): Promise<Scene> {
+  static async create(
+    owner: Session,
+    name = "R&D <b>plans</b>",
+    email = newAddress("client"),
+  ): Promise<Scene> {
     const id = randomUUID();
     await sql`insert into tablos (id, name, owner_id) values (${id}, ${name}, ${owner.user.id})`;
     await sql`insert into tasks (tablo_id, title, status)
       values (${id}, 'Plan', 'done'), (${id}, 'Build', 'doing'), (${id}, 'Launch', 'todo')`;
-    return new Scene(owner, { id, name });
+    return new Scene(owner, { id, name }, email);
   }
 
   /** Invites `email`, and returns the mailed link. */

@@ -31,6 +31,8 @@ impl Web {
             ("CLIENT_APP_URL", portal_url.as_str()),
             ("CORS_ORIGINS", &format!("{main_url},{hash_url}")),
             ("CLIENT_ROLES", "viewer,commenter"),
+            ("INVITE_MEMBERS", "true"),
+            ("CLIENT_SIGN_UP", "true"),
             ("BLOCKED_DOMAINS", "blocked.test"),
             ("OPERATOR_TOKEN", OPERATOR_TOKEN),
         ];

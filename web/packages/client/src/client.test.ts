@@ -43,6 +43,7 @@ const ROUTES: [string, "signed" | "anonymous", (client: GuestpassClient) => Prom
   ["GET /api/v1/guard/main", "signed", (client) => client.getMember()],
   [`GET ${INVITES}/setup/k`, "anonymous", (client) => client.getSetupDetails("k")],
   [`POST ${INVITES}/setup/k`, "anonymous", (client) => client.completeSetup("k", { password: "p" })],
+  [`POST ${INVITES}/setup/k/accept`, "signed", (client) => client.acceptInvite("k")],
   [`POST ${INVITES}/setup/k/renew`, "anonymous", (client) => client.renewSetupLink("k")],
   ["GET /healthz", "anonymous", (client) => client.getHealth()],
   ["GET /readyz", "anonymous", (client) => client.getReadiness()],

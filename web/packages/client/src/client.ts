@@ -59,17 +59,23 @@ export interface GuestpassClient {
   getSetupDetails: (token: string, options?: RequestOptions) => Promise<SetupDetails>;
   /** Makes no session: sign in with the `email` that it returns. */
   completeSetup: (token: string, body: SetupRequest) => Promise<SetupResult>;
+  /** For a link with `hasAccount`, signed in as that member. Rejects with `forbidden` for anyone else. */
+  acceptInvite: (token: string) => Promise<SetupResult>;
   /** Has a new link mailed in place of an expired one. */
   renewSetupLink: (token: string) => Promise<Success>;
   getPasswordPolicy: (options?: RequestOptions) => Promise<PasswordPolicy>;
-  /** For the operator, like the next three. */
+  /** For the operator, like the next four. */
   listAllClients: (query?: ClientAccountQuery & RequestOptions) => Promise<ClientAccountPage>;
   /** Deletes the account, and its address wherever guestpass holds it. */
   eraseClient: (userId: string) => Promise<Success>;
+  /** The same by address, which also works once the account is gone. */
+  eraseClientByEmail: (email: string) => Promise<Success>;
   /** Makes the client a member. */
   promoteClient: (userId: string) => Promise<Success>;
   /** Does the timed work, and sends the mail that is due. */
   flushMail: () => Promise<FlushResult>;
+  /** Makes the signed-in client a member, where `CLIENT_SIGN_UP` allows it. Refresh their session afterwards. */
+  promoteSelf: () => Promise<Success>;
   /** The main app's guard. Rejects with `client_not_allowed` for a client. */
   getMember: (options?: RequestOptions) => Promise<Member>;
   getHealth: (options?: RequestOptions) => Promise<Health>;
@@ -163,6 +169,8 @@ export function createGuestpassClient({
       send((signal) => anyone.GET(SETUP, { params: { path: { token } }, signal }), readMs, read?.signal),
     completeSetup: (token, body) =>
       send((signal) => anyone.POST(SETUP, { params: { path: { token } }, body, signal }), writeMs),
+    acceptInvite: (token) =>
+      send((signal) => user.POST(`${SETUP}/accept`, { params: { path: { token } }, signal }), writeMs),
     renewSetupLink: (token) =>
       send((signal) => anyone.POST(`${SETUP}/renew`, { params: { path: { token } }, signal }), writeMs),
     getPasswordPolicy: (read) =>
@@ -172,6 +180,8 @@ export function createGuestpassClient({
       send((signal) => user.GET(CLIENTS, { params: { query }, signal }), readMs, callerSignal),
     eraseClient: (userId) =>
       send((signal) => user.DELETE(`${CLIENTS}/{userId}`, { params: { path: { userId } }, signal }), writeMs),
+    eraseClientByEmail: (email) =>
+      send((signal) => user.DELETE(CLIENTS, { params: { query: { email } }, signal }), writeMs),
     promoteClient: (userId) =>
       send(
         (signal) => user.POST(`${CLIENTS}/{userId}/promote`, { params: { path: { userId } }, signal }),
@@ -179,6 +189,7 @@ export function createGuestpassClient({
       ),
     flushMail: () => send((signal) => user.POST("/api/v1/mail/flush", { signal }), writeMs),
 
+    promoteSelf: () => send((signal) => user.POST("/api/v1/me/promote", { signal }), writeMs),
     getMember: (read) => send((signal) => user.GET("/api/v1/guard/main", { signal }), readMs, read?.signal),
     getHealth: (read) => send((signal) => anyone.GET("/healthz", { signal }), readMs, read?.signal),
     getReadiness: (read) => send((signal) => anyone.GET("/readyz", { signal }), readMs, read?.signal),

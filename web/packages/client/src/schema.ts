@@ -28,6 +28,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/client-invites/setup/{token}/accept": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Accept a member's invite
+         * @description Works once, with the access token of the invited member. Their access begins with it.
+         */
+        post: operations["accept"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/client-invites/setup/{token}/renew": {
         parameters: {
             query?: never;
@@ -228,7 +248,11 @@ export interface paths {
         get: operations["list_all_clients"];
         put?: never;
         post?: never;
-        delete?: never;
+        /**
+         * Erase a client by address
+         * @description Also works once the account is gone from Auth. After a 503, repeat the request.
+         */
+        delete: operations["erase_address"];
         options?: never;
         head?: never;
         patch?: never;
@@ -308,6 +332,26 @@ export interface paths {
          * @description What `guestpass mail flush` does: end dates, warnings and reminders, then mail for up to 15 seconds.
          */
         post: operations["flush_mail"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/me/promote": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Become a member
+         * @description For a client, where `CLIENT_SIGN_UP` is on. They stay a guest of their tablos, and must then renew their token.
+         */
+        post: operations["promote_self"];
         delete?: never;
         options?: never;
         head?: never;
@@ -641,6 +685,8 @@ export interface components {
         Member: {
             /** @description Empty for a user who has only a phone number. */
             email: string;
+            /** @description Whether they also have access to somebody else's tablo as a guest. JSON has it only when true. */
+            isGuest?: boolean;
             /**
              * Format: uuid
              * @description The user's id in Supabase Auth.
@@ -655,6 +701,10 @@ export interface components {
             email: string;
             /** Format: date-time */
             expiresAt: string;
+            /** @description True for a member's link, which sets no password: they sign in and accept it. */
+            hasAccount: boolean;
+            /** @description The inviter's name or else their address, as in the mail. Null once their account is gone. */
+            inviterName: string | null;
             /** @description In characters. Auth's own policy applies as well. */
             passwordMinLength: number;
             tabloId: string;
@@ -803,7 +853,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `setup_in_progress` */
+            /** @description `setup_in_progress`, `email_belongs_to_member` */
             409: {
                 headers: {
                     [name: string]: unknown;
@@ -832,6 +882,84 @@ export interface operations {
             };
             /** @description `weak_password`, `password_too_long` */
             422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `rate_limited` */
+            429: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    accept: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                token: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The member is a guest of the tablo */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SetupResult"];
+                };
+            };
+            /** @description `unauthenticated`, `mfa_required` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `account_disabled`, `forbidden` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `invite_not_found` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `invite_cancelled`, `invite_used`, `invite_expired` */
+            410: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -901,6 +1029,15 @@ export interface operations {
             };
             /** @description `invite_not_found` */
             404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `email_belongs_to_member` */
+            409: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -1785,6 +1922,66 @@ export interface operations {
             };
         };
     };
+    erase_address: {
+        parameters: {
+            query: {
+                /** @description The address to erase */
+                email: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The address is erased */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Success"];
+                };
+            };
+            /** @description `invalid_request`, `invalid_email` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `unauthenticated` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `client_not_found` */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     erase_client: {
         parameters: {
             query?: never;
@@ -1971,6 +2168,63 @@ export interface operations {
             };
             /** @description `unauthenticated` */
             401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    promote_self: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The caller is a member */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Success"];
+                };
+            };
+            /** @description `unauthenticated` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `forbidden` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `setup_in_progress`, `adapter_incomplete` */
+            409: {
                 headers: {
                     [name: string]: unknown;
                 };

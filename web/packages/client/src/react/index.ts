@@ -7,8 +7,8 @@ export {
   useResendInvite,
 } from "./changes.js";
 export { useAllClients, useClients, useEvents, usePendingInvites } from "./lists.js";
-export { useMember } from "./member.js";
-export { useEraseClient, useFlushMail, usePromoteClient } from "./operator.js";
+export { useMember, usePromoteSelf } from "./member.js";
+export { useEraseClient, useEraseClientByEmail, useFlushMail, usePromoteClient } from "./operator.js";
 export { GuestpassProvider } from "./provider.js";
 export { useInviteOptions, usePasswordPolicy } from "./settings.js";
-export { useCompleteSetup, useRenewSetupLink, useSetupDetails } from "./setup.js";
+export { useAcceptInvite, useCompleteSetup, useRenewSetupLink, useSetupDetails } from "./setup.js";

@@ -1,7 +1,13 @@
-import { useQuery, type UseQueryResult } from "@tanstack/react-query";
+import {
+  useMutation,
+  type UseMutationResult,
+  useQuery,
+  useQueryClient,
+  type UseQueryResult,
+} from "@tanstack/react-query";
 
 import type { GuestpassError } from "../error.js";
-import type { Member } from "../types.js";
+import type { Member, Success } from "../types.js";
 import { keys, retry } from "./cache.js";
 import { useGuestpass } from "./provider.js";
 
@@ -13,5 +19,15 @@ export function useMember(): UseQueryResult<Member, GuestpassError> {
     queryFn: ({ signal }) => client.getMember({ signal }),
     retry,
     gcTime: 0,
+  });
+}
+
+/** Refresh the session afterwards: its token has the client's role until then. */
+export function usePromoteSelf(): UseMutationResult<Success, GuestpassError, void> {
+  const client = useGuestpass();
+  const queryClient = useQueryClient();
+  return useMutation({
+    mutationFn: () => client.promoteSelf(),
+    onSuccess: () => queryClient.invalidateQueries({ queryKey: keys.member }),
   });
 }

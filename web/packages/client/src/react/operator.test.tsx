@@ -2,10 +2,28 @@ import { QueryClient, QueryClientProvider } from "@tanstack/react-query";
 import { act, renderHook, waitFor } from "@testing-library/react";
 import { expect, test } from "vitest";
 
-import { env } from "../../../../e2e/support/env.js";
-import { createMember, createSession, operator, Scene, sql } from "../../../../e2e/support/stack.js";
-import { createGuestpassClient, type GuestpassClient } from "../index.js";
-import { GuestpassProvider, useAllClients, useEraseClient, useFlushMail, usePromoteClient } from "./index.js";
+import {
+  apiAs,
+  createMember,
+  createSession,
+  newAddress,
+  operator,
+  Scene,
+  sql,
+  tokenOf,
+} from "../../../../e2e/support/stack.js";
+import type { GuestpassClient } from "../index.js";
+import {
+  GuestpassProvider,
+  useAllClients,
+  useAcceptInvite,
+  useEraseClient,
+  useEraseClientByEmail,
+  useFlushMail,
+  useMember,
+  usePromoteClient,
+  usePromoteSelf,
+} from "./index.js";
 
 const member = await createMember();
 
@@ -42,12 +60,44 @@ test("an erased client leaves the list, and Auth", async () => {
   expect(await sql`select from auth.users where email = ${email}`).toHaveLength(0);
 });
 
+test("an address is erased after its account was deleted in Auth", async () => {
+  const scene = await Scene.create(member, undefined, newAddress("a+b"));
+  await scene.onboard();
+  await sql`delete from auth.users where email = ${scene.email}`;
+  const history = async (): Promise<string> => JSON.stringify(await scene.api.listEvents(scene.tablo.id));
+  expect(await history()).toContain(scene.email);
+  const erase = renderWith(operator(), useEraseClientByEmail);
+
+  await act(() => erase.current.mutateAsync(scene.email));
+
+  expect(await history()).not.toContain(scene.email);
+});
+
+test("a member accepts an invite, and the guard's answer follows", async () => {
+  const guest = await createMember();
+  const scene = await Scene.create(member, undefined, guest.user.email);
+  const token = tokenOf(await scene.invite());
+  const hooks = renderWith(apiAs(guest), () => ({ me: useMember().data, accept: useAcceptInvite(token) }));
+  await waitFor(() => expect(hooks.current.me).toEqual({ userId: guest.user.id, email: guest.user.email }));
+
+  expect(await act(() => hooks.current.accept.mutateAsync())).toMatchObject({ tabloId: scene.tablo.id });
+
+  await waitFor(() => expect(hooks.current.me?.isGuest).toBe(true));
+});
+
+test("a client makes themselves a member, and stays a guest", async () => {
+  const scene = await Scene.create(member);
+  const promote = renderWith(apiAs(await scene.clientSession()), usePromoteSelf);
+
+  await act(() => promote.current.mutateAsync());
+
+  expect(await apiAs(await createSession(scene.email)).getMember()).toMatchObject({ isGuest: true });
+});
+
 test("a promoted client leaves the list, and passes the guard", async () => {
   const { email } = await changeListedClient(usePromoteClient);
 
-  const { access_token } = await createSession(email);
-  const promoted = createGuestpassClient({ baseUrl: env.api, getAccessToken: () => access_token });
-  expect(await promoted.getMember()).toMatchObject({ email });
+  expect(await apiAs(await createSession(email)).getMember()).toMatchObject({ email });
 });
 
 test("a flush reports on the mail to the operator, and is refused to a member", async () => {

@@ -12,6 +12,11 @@ export function useEraseClient(): UseMutationResult<Success, GuestpassError, str
   return useOperation(useGuestpass().eraseClient);
 }
 
+/** Takes the address. */
+export function useEraseClientByEmail(): UseMutationResult<Success, GuestpassError, string> {
+  return useOperation(useGuestpass().eraseClientByEmail);
+}
+
 /** Takes the client's user id. */
 export function usePromoteClient(): UseMutationResult<Success, GuestpassError, string> {
   return useOperation(useGuestpass().promoteClient);

@@ -1,4 +1,10 @@
-import { useMutation, type UseMutationResult, useQuery, type UseQueryResult } from "@tanstack/react-query";
+import {
+  useMutation,
+  type UseMutationResult,
+  useQuery,
+  useQueryClient,
+  type UseQueryResult,
+} from "@tanstack/react-query";
 
 import type { GuestpassError } from "../error.js";
 import type { SetupDetails, SetupRequest, SetupResult, Success } from "../types.js";
@@ -29,6 +35,15 @@ export function useCompleteSetup(
   const client = useGuestpass();
   // The password leaves the cache with the form.
   return useMutation({ mutationFn: (body) => client.completeSetup(token, body), gcTime: 0 });
+}
+
+export function useAcceptInvite(token: string): UseMutationResult<SetupResult, GuestpassError, void> {
+  const client = useGuestpass();
+  const queryClient = useQueryClient();
+  return useMutation({
+    mutationFn: () => client.acceptInvite(token),
+    onSuccess: () => queryClient.invalidateQueries({ queryKey: keys.member }),
+  });
 }
 
 export function useRenewSetupLink(token: string): UseMutationResult<Success, GuestpassError, void> {

@@ -53,7 +53,7 @@ test.each([
 });
 
 test("a refused address stays in the box, with the reason", async () => {
-  const { email } = (await createMember()).user;
+  const { email } = admin.user;
   const user = await openDialog();
   await user.paste(email);
   await user.keyboard("{Enter}");
