@@ -2,6 +2,7 @@ import type { InviteRequest } from "@guestpass/client";
 import { useBulkInvite, useInvite } from "@guestpass/client/react";
 
 import { useDialogWords } from "../strings/dialog/index.js";
+import { inviteAll } from "./inviteAll.js";
 import type { Notice } from "./Notices.js";
 import { bulkNotices, failureNotice, invitedNotice } from "./wording.js";
 
@@ -9,7 +10,7 @@ export const MAX_ADDRESSES = 500;
 
 interface Outcome {
   notices: Notice[];
-  /** The addresses that were refused, or undefined if the request as a whole came to nothing. */
+  /** The addresses that were refused or not sent, or undefined if the request as a whole came to nothing. */
   refused?: string[];
 }
 
@@ -31,9 +32,16 @@ export function useSendInvites(tabloId: string): { send: Send; isPending: boolea
       const { inviteMode } = await inviteOne.mutateAsync({ email, ...terms });
       return { notices: [invitedNotice(t, inviteMode, emails)], refused: [] };
     }
-    const { results } = await inviteMany.mutateAsync({ emails, ...terms });
+    const { results, stopped } = await inviteAll(emails, (part) =>
+      inviteMany.mutateAsync({ emails: part, ...terms }),
+    );
     const refused = results.filter((result) => "code" in result).map((result) => result.email);
-    return { notices: bulkNotices(t, results), refused };
+    const notices = bulkNotices(t, results);
+    if (!stopped) return { notices, refused };
+    return {
+      notices: [...notices, failureNotice(t, stopped.error)],
+      refused: [...refused, ...stopped.unsent],
+    };
   };
 
   return {
