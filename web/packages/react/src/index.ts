@@ -1,3 +1,4 @@
+export { createGuestClient, type GuestClientOptions } from "./createGuestClient.js";
 export { Guestpass, type GuestpassProps } from "./Guestpass.js";
 export type { FrameProps, GuestpassPaths, LinkProps } from "./host.js";
 export { ClientsOnly, type ClientsOnlyProps } from "./pages/ClientsOnly.js";

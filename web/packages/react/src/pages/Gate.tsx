@@ -6,6 +6,7 @@ import { usePageWords } from "../strings/pages/index.js";
 import { Button } from "../ui/Button.js";
 import { Page } from "../ui/Page.js";
 import { Spinner } from "../ui/Spinner.js";
+import { SecondFactor } from "./SecondFactor.js";
 import { SignIn } from "./SignIn.js";
 import { Unreachable } from "./Unreachable.js";
 import { useStanding } from "./useStanding.js";
@@ -21,13 +22,13 @@ export interface GateProps {
   expired?: ReactNode;
   /** For the other kind of account. */
   refused?: ReactNode;
+  /** For a member who has yet to show a second factor: your form for it. The gate asks again once it is verified. */
+  secondFactor?: ReactNode;
   /** What "Sign out" does on the built-in screens. By default it ends this browser's session. */
   onSignOut?: () => void;
 }
 
-export function Gate(
-  props: GateProps & { admits: "member" | "client"; secondFactor?: ReactNode },
-): ReactNode {
+export function Gate(props: GateProps & { admits: "member" | "client" }): ReactNode {
   const { auth, session } = useSetup();
   const t = usePageWords();
   const { standing, recheck } = useStanding();
@@ -38,7 +39,7 @@ export function Gate(
     </button>
   );
 
-  if (standing === props.admits) return props.children;
+  if (standing === props.admits || standing === "guest") return props.children;
   if (standing === "loading") return or(props.loading, <Spinner />);
   if (standing === "signedOut") return or(props.signedOut, <SignIn />);
   if (standing === "unreachable") return <Unreachable onRetry={recheck} footer={signOutLink} />;
@@ -50,20 +51,14 @@ export function Gate(
       </SignIn>,
     );
   }
-  // The session stays: a second factor is verified on top of it.
-  if (standing === "secondFactor" && props.admits === "member") {
-    return or(
-      props.secondFactor,
-      <Page title={t("gate.secondFactor.title")} footer={signOutLink}>
-        <p>{t("gate.secondFactor.body")}</p>
-        <Button onClick={recheck}>{t("retry")}</Button>
-      </Page>,
-    );
-  }
+  // The guard does not say whether such a member is a guest, so `ClientsOnly` refuses them unless it has a form.
+  if (standing === "secondFactor" && (props.admits === "member" || props.secondFactor !== undefined))
+    return or(props.secondFactor, <SecondFactor onRetry={recheck} footer={signOutLink} />);
   return or(
     props.refused,
     <Page title={t(`gate.${props.admits}sOnly.title`)}>
       <p>{t(`gate.${props.admits}sOnly.body`, { email: session.current?.user.email ?? "" })}</p>
+      {standing === "secondFactor" && <p>{t("gate.clientsOnly.secondFactor")}</p>}
       <Button onClick={() => signOut()}>{t("signOut")}</Button>
     </Page>,
   );

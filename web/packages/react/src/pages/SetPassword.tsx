@@ -8,21 +8,26 @@ import { ASKED_ONCE } from "../queryClient.js";
 import { Spinner } from "../ui/Spinner.js";
 import { DeadLink } from "./DeadLink.js";
 import { linkProblem } from "./linkProblem.js";
+import { MemberInvite } from "./MemberInvite.js";
 import { paramsOf, usePageUrl } from "./pageUrl.js";
 import { SetPasswordForm } from "./SetPasswordForm.js";
 import { Unreachable } from "./Unreachable.js";
 
 export interface SetPasswordProps {
-  /** Called once the password is set and the client is signed in. */
+  /** Called once the password is set and the client is signed in, or once a member has accepted. */
   onDone?: (result: { tabloId: string }) => void;
   /** Called instead when only the password is set. The page then says so, and links to the sign-in page. */
   onSignInNeeded?: (result: { tabloId: string }) => void;
   /** By default the `token` in the page's query or fragment. */
   token?: string;
+  /** For an invited member without a session: your own way to sign in. By default `SignIn`. */
+  signedOut?: ReactNode;
+  /** For an invited member who has yet to show a second factor: your form for it. */
+  secondFactor?: ReactNode;
 }
 
 /** The page that a setup link opens. The token stays in the URL, so that a reload works. */
-export function SetPassword({ token: given, ...callbacks }: SetPasswordProps): ReactNode {
+export function SetPassword({ token: given, ...props }: SetPasswordProps): ReactNode {
   const url = usePageUrl();
   const found = (given ?? (url && (paramsOf(url).get("token") ?? "")))?.trim();
   // Kept, because a router may change the address a moment before it takes this page away.
@@ -31,10 +36,10 @@ export function SetPassword({ token: given, ...callbacks }: SetPasswordProps): R
 
   if (token === undefined) return <Spinner />;
   if (token === "") return <DeadLink problem="invalid" token="" />;
-  return <SetupLink key={token} token={token} {...callbacks} />;
+  return <SetupLink key={token} token={token} {...props} />;
 }
 
-function SetupLink({ token, ...callbacks }: SetPasswordProps & { token: string }): ReactNode {
+function SetupLink({ token, ...props }: SetPasswordProps & { token: string }): ReactNode {
   const { api, queries } = useSetup();
   const check = useQuery(
     {
@@ -45,7 +50,9 @@ function SetupLink({ token, ...callbacks }: SetPasswordProps & { token: string }
     queries,
   );
 
-  if (check.data) return <SetPasswordForm token={token} details={check.data} {...callbacks} />;
+  const { data: details } = check;
+  if (details?.hasAccount) return <MemberInvite token={token} details={details} {...props} />;
+  if (details) return <SetPasswordForm token={token} details={details} {...props} />;
   if (!check.isError) return <Spinner />;
   const problem = linkProblem(check.error);
   return problem ? (

@@ -7,10 +7,10 @@ import { useSetup } from "../context.js";
 import { usePageWords } from "../strings/pages/index.js";
 import { Link } from "../ui/Link.js";
 import { Page } from "../ui/Page.js";
-import { acceptInvite } from "./acceptInvite.js";
 import { DeadLink } from "./DeadLink.js";
 import { linkProblem } from "./linkProblem.js";
 import { describePasswordRefusal } from "./refusals.js";
+import { setFirstPassword } from "./setFirstPassword.js";
 
 interface SetPasswordFormProps {
   token: string;
@@ -26,7 +26,7 @@ export function SetPasswordForm({ token, details, onDone, onSignInNeeded }: SetP
   const [password, setPassword] = useState("");
   const accept = useMutation(
     {
-      mutationFn: (chosen: string) => acceptInvite(setup, { token, email, password: chosen }),
+      mutationFn: (chosen: string) => setFirstPassword(setup, { token, email, password: chosen }),
       onSuccess: (outcome) => {
         (outcome === "signedIn" ? onDone : onSignInNeeded)?.({ tabloId });
       },

@@ -14,6 +14,8 @@ import { describeAuthFailure } from "./refusals.js";
 export interface SignInProps {
   /** Called once there is a session. */
   onDone?: () => void;
+  /** What the address field holds at first. */
+  defaultEmail?: string;
   title?: string;
   footer?: ReactNode;
   /** Shown above the form. */
@@ -21,10 +23,10 @@ export interface SignInProps {
 }
 
 /** Signs in with a password. It offers no sign-up. */
-export function SignIn({ onDone, title, footer, children }: SignInProps): ReactNode {
+export function SignIn({ onDone, defaultEmail = "", title, footer, children }: SignInProps): ReactNode {
   const setup = useSetup();
   const t = usePageWords();
-  const [email, setEmail] = useState("");
+  const [email, setEmail] = useState(defaultEmail);
   const [password, setPassword] = useState("");
   const [wasSubmitted, setSubmitted] = useState(false);
   const attempt = useMutation(

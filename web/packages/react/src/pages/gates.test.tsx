@@ -15,6 +15,7 @@ import {
   createSupabase,
   env,
   faults,
+  newToken,
   PASSWORD,
   record,
   renderInHost,
@@ -106,9 +107,3 @@ test("the host's components still get the host's query client", async () => {
 
   expect(await screen.findByText(/^(own|another)$/)).toHaveTextContent("own");
 });
-
-async function newToken(auth: ReturnType<typeof createSupabase>["auth"]): Promise<void> {
-  // Within one second, Auth may issue the very same token.
-  await setTimeout(1100);
-  await act(() => auth.refreshSession());
-}

@@ -4,10 +4,12 @@ import { useEffect } from "react";
 
 import { useSetup } from "../context.js";
 
-/** What the API's guard makes of a session. */
-type Verdict = "member" | "client" | "secondFactor" | "expired";
+/** What the API's guard makes of a session. A `guest` is a member who has accepted an invite. */
+type Verdict = "member" | "guest" | "client" | "secondFactor" | "expired";
 
 export type Standing = Verdict | "loading" | "signedOut" | "unreachable";
+
+export const GUARD_KEY = "guard";
 
 const VERDICTS: Partial<Record<GuestpassErrorCode, Verdict>> = {
   client_not_allowed: "client",
@@ -22,7 +24,7 @@ export function useStanding(): { standing: Standing; recheck: () => void } {
   const [userId, accessToken] = [current?.user.id, current?.access_token];
   const { data, isError, refetch } = useQuery(
     {
-      queryKey: ["guard", userId],
+      queryKey: [GUARD_KEY, userId],
       queryFn: ({ signal }) => askGuard(api, signal),
       enabled: Boolean(current),
     },
@@ -39,8 +41,7 @@ export function useStanding(): { standing: Standing; recheck: () => void } {
 
 async function askGuard(api: GuestpassClient, signal: AbortSignal): Promise<Verdict> {
   try {
-    await api.getMember({ signal });
-    return "member";
+    return (await api.getMember({ signal })).isGuest ? "guest" : "member";
   } catch (error) {
     const verdict = error instanceof GuestpassError ? VERDICTS[error.code] : undefined;
     if (verdict) return verdict;

@@ -1,7 +1,9 @@
 // The least that a host has: a supabase-js client with its default settings, and no router or query client.
 
-import { createClient, type SupabaseClientOptions } from "@supabase/supabase-js";
-import { render, screen } from "@testing-library/react";
+import { setTimeout } from "node:timers/promises";
+
+import { createClient, type SupabaseClient, type SupabaseClientOptions } from "@supabase/supabase-js";
+import { act, render, screen } from "@testing-library/react";
 import { userEvent, type UserEvent } from "@testing-library/user-event";
 import { type ReactNode, StrictMode } from "react";
 import { onTestFinished, vi } from "vitest";
@@ -19,7 +21,7 @@ interface HostOptions extends Partial<GuestpassProps> {
 export function createSupabase(
   signedInAs?: Session,
   auth?: SupabaseClientOptions<"public">["auth"],
-): GuestpassProps["supabase"] {
+): SupabaseClient {
   // A key for each client, since supabase-js would take those of earlier tests for other tabs.
   const storageKey = auth?.storageKey ?? crypto.randomUUID();
   vi.stubGlobal("BroadcastChannel", undefined);
@@ -56,4 +58,10 @@ export async function openShareDialog(
   await user.click(screen.getByRole("button"));
   await screen.findByRole("dialog");
   return user;
+}
+
+export async function newToken(auth: SupabaseClient["auth"]): Promise<void> {
+  // Within one second, Auth may issue the very same token.
+  await setTimeout(1100);
+  await act(() => auth.refreshSession());
 }

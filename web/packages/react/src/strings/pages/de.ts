@@ -53,6 +53,18 @@ export const de: PageStrings = {
   "setup.savedTitle": "Ihr Passwort ist festgelegt",
   "setup.signInNext": "Melden Sie sich mit Ihrem neuen Passwort an, um „{name}“ zu öffnen.",
   "setup.signedIn": "Sie sind angemeldet und können „{name}“ öffnen.",
+  "accept.signInTitle": "Zum Annehmen anmelden",
+  "accept.title": "Einladung annehmen",
+  "accept.intro": "Sie sind zu „{name}“ eingeladen.",
+  "accept.introBy": "{inviter} hat Sie zu „{name}“ eingeladen.",
+  "accept.account":
+    "Sie erhalten Zugang als Gast, mit Ihrem Konto {email}. Sonst ändert sich an diesem Konto nichts.",
+  "accept.submit": "Annehmen und weiter",
+  "accept.otherWay": "Anders anmelden und diesen Link dann erneut öffnen",
+  "accept.otherTitle": "Diese Einladung gilt für ein anderes Konto",
+  "accept.otherBody":
+    "Sie ging an {email}, angemeldet ist aber {signedInAs}. Melden Sie sich ab und dann mit dem eingeladenen Konto an.",
+  "accept.doneTitle": "Einladung angenommen",
   "link.goToSignIn": "Zur Anmeldung",
   "link.invalid.title": "Dieser Link ist ungültig",
   "link.invalid.body":
@@ -79,6 +91,8 @@ export const de: PageStrings = {
   "gate.membersOnly.body": "{email} ist ein Kundenkonto.",
   "gate.clientsOnly.title": "Dieser Bereich ist nur für Kunden",
   "gate.clientsOnly.body": "{email} ist ein Teamkonto.",
+  "gate.clientsOnly.secondFactor":
+    "Wenn Sie als Gast eingeladen wurden, bestätigen Sie zuerst Ihren zweiten Faktor.",
   "gate.secondFactor.title": "Ein zweiter Faktor ist nötig",
   "gate.secondFactor.body":
     "Sie sind angemeldet, aber das Passwort allein reicht hier nicht. Bestätigen Sie Ihren zweiten Faktor oder richten Sie einen ein, und versuchen Sie es erneut.",

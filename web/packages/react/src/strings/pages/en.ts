@@ -48,6 +48,18 @@ export const en = {
   "setup.savedTitle": "Your password is set",
   "setup.signInNext": "Sign in with your new password to open “{name}”.",
   "setup.signedIn": "You are signed in, and can open “{name}”.",
+  "accept.signInTitle": "Sign in to accept",
+  "accept.title": "Accept the invitation",
+  "accept.intro": "You’re invited to “{name}”.",
+  "accept.introBy": "{inviter} invited you to “{name}”.",
+  "accept.account":
+    "You’ll open it as a guest, with your account {email}. Nothing else in that account changes.",
+  "accept.submit": "Accept and continue",
+  "accept.otherWay": "Sign in another way, then open this link again",
+  "accept.otherTitle": "This invitation is for another account",
+  "accept.otherBody":
+    "It was sent to {email}, and you’re signed in as {signedInAs}. Sign out, then sign in with the invited account.",
+  "accept.doneTitle": "Invitation accepted",
   "link.goToSignIn": "Go to sign-in",
   "link.invalid.title": "This link isn’t valid",
   "link.invalid.body":
@@ -73,6 +85,7 @@ export const en = {
   "gate.membersOnly.body": "{email} is a client account.",
   "gate.clientsOnly.title": "This part is for clients only",
   "gate.clientsOnly.body": "{email} is a team account.",
+  "gate.clientsOnly.secondFactor": "If you were invited as a guest, verify your second factor first.",
   "gate.secondFactor.title": "A second factor is needed",
   "gate.secondFactor.body":
     "You’re signed in, but your password alone isn’t enough here. Verify your second factor, or set one up if you have none, then try again.",

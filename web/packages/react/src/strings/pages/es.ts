@@ -50,6 +50,17 @@ export const es: PageStrings = {
   "setup.savedTitle": "Tu contraseña está guardada",
   "setup.signInNext": "Inicia sesión con tu nueva contraseña para abrir «{name}».",
   "setup.signedIn": "Has iniciado sesión y ya puedes abrir «{name}».",
+  "accept.signInTitle": "Inicia sesión para aceptar",
+  "accept.title": "Acepta la invitación",
+  "accept.intro": "Te han invitado a «{name}».",
+  "accept.introBy": "{inviter} te ha invitado a «{name}».",
+  "accept.account": "Tendrás acceso de invitado, con tu cuenta {email}. Nada más cambia en esa cuenta.",
+  "accept.submit": "Aceptar y continuar",
+  "accept.otherWay": "Inicia sesión de otra forma y vuelve a abrir este enlace",
+  "accept.otherTitle": "Esta invitación es para otra cuenta",
+  "accept.otherBody":
+    "Se envió a {email}, y has iniciado sesión como {signedInAs}. Cierra la sesión e iníciala con la cuenta invitada.",
+  "accept.doneTitle": "Invitación aceptada",
   "link.goToSignIn": "Ir al inicio de sesión",
   "link.invalid.title": "Este enlace no es válido",
   "link.invalid.body":
@@ -74,6 +85,7 @@ export const es: PageStrings = {
   "gate.membersOnly.body": "{email} es una cuenta de cliente.",
   "gate.clientsOnly.title": "Esta sección es solo para clientes",
   "gate.clientsOnly.body": "{email} es una cuenta del equipo.",
+  "gate.clientsOnly.secondFactor": "Si has recibido una invitación, verifica primero tu segundo factor.",
   "gate.secondFactor.title": "Hace falta un segundo factor",
   "gate.secondFactor.body":
     "Has iniciado sesión, pero aquí no basta con la contraseña. Verifica tu segundo factor, o configura uno, y vuelve a intentarlo.",

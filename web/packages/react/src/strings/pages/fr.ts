@@ -50,6 +50,18 @@ export const fr: PageStrings = {
   "setup.savedTitle": "Votre mot de passe est enregistré",
   "setup.signInNext": "Connectez-vous avec votre nouveau mot de passe pour ouvrir « {name} ».",
   "setup.signedIn": "Votre session est ouverte : vous avez accès à « {name} ».",
+  "accept.signInTitle": "Connectez-vous pour accepter",
+  "accept.title": "Accepter l’invitation",
+  "accept.intro": "On vous invite à rejoindre « {name} ».",
+  "accept.introBy": "{inviter} vous invite à rejoindre « {name} ».",
+  "accept.account":
+    "Vous y aurez un accès invité, avec votre compte {email}. Rien d’autre ne change dans ce compte.",
+  "accept.submit": "Accepter et continuer",
+  "accept.otherWay": "Se connecter autrement, puis rouvrir ce lien",
+  "accept.otherTitle": "Cette invitation est destinée à un autre compte",
+  "accept.otherBody":
+    "Elle a été envoyée à {email}, et la session ouverte est celle de {signedInAs}. Déconnectez-vous, puis connectez-vous avec le compte invité.",
+  "accept.doneTitle": "Invitation acceptée",
   "link.goToSignIn": "Aller à la page de connexion",
   "link.invalid.title": "Ce lien n’est pas valide",
   "link.invalid.body":
@@ -76,6 +88,7 @@ export const fr: PageStrings = {
   "gate.membersOnly.body": "{email} est un compte client.",
   "gate.clientsOnly.title": "Cet espace est réservé aux clients",
   "gate.clientsOnly.body": "{email} est un compte de l’équipe.",
+  "gate.clientsOnly.secondFactor": "Si vous avez reçu une invitation, validez d’abord votre second facteur.",
   "gate.secondFactor.title": "Un second facteur est requis",
   "gate.secondFactor.body":
     "Votre session est ouverte, mais le mot de passe seul ne suffit pas ici. Validez votre second facteur, ou configurez-en un, puis réessayez.",

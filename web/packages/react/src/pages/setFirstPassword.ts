@@ -3,7 +3,7 @@ import { signIn } from "./authCalls.js";
 import { linkProblem } from "./linkProblem.js";
 
 /** Sets the password, then signs the client in. `passwordSet` means that only the first step worked. */
-export async function acceptInvite(
+export async function setFirstPassword(
   setup: Setup,
   { token, email, password }: { token: string; email: string; password: string },
 ): Promise<"signedIn" | "passwordSet"> {
