@@ -18,6 +18,7 @@ mod delivery;
 mod doctor;
 mod doubles;
 mod events;
+mod example;
 mod faults;
 mod guard;
 mod http;

@@ -2,7 +2,7 @@ import { expect, type Page } from "@playwright/test";
 
 import { env } from "./support/env";
 import { ADMIN, test } from "./support/fixtures";
-import { addSecondFactor, createMember, PASSWORD } from "./support/stack";
+import { addSecondFactor, createMember, PASSWORD, Scene } from "./support/stack";
 import { expectAccessible, expectHeading, openShareDialog, signIn, submitPassword } from "./support/steps";
 
 const SCREENS = [
@@ -55,6 +55,17 @@ for (const screen of SCREENS) {
       await page.unrouteAll();
       await page.getByRole("button", { name: "Try again" }).click();
       await check(page, "This link has expired");
+    });
+
+    test("so is each step of a member's invite", async ({ page, admin }) => {
+      const { email } = (await createMember()).user;
+      const scene = await Scene.create(admin, "Spring launch", email);
+      await check(page, "Sign in to accept", await scene.invite());
+      await signIn(page, ADMIN.email, ADMIN.password);
+      await check(page, "This invitation is for another account");
+      await page.getByRole("button", { name: "Sign out" }).click();
+      await submitPassword(page, PASSWORD);
+      await check(page, "Accept the invitation");
     });
 
     test("so is the call for a second factor", async ({ page }) => {

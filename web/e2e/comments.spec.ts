@@ -2,7 +2,7 @@ import { expect, type Page } from "@playwright/test";
 
 import { env } from "./support/env";
 import { ADMIN, test } from "./support/fixtures";
-import { PASSWORD } from "./support/stack";
+import { createMember, PASSWORD, type Session, sql } from "./support/stack";
 import { expectAccessible, signIn } from "./support/steps";
 
 async function openComments(page: Page, url: string, email: string, password: string): Promise<void> {
@@ -34,6 +34,35 @@ test("a commenter comments on a task, and the team reads it as text", async ({
 
   await openComments(page, `${env.main}/tablo/${tablo.id}`, ADMIN.email, ADMIN.password);
   await expect(page.getByText("Looks <b>good</b>")).toBeVisible();
+  await expect(page.getByText(/^Unnamed · /)).toBeVisible();
+});
+
+test("a client reads the name of a comment's author, and no more of any profile", async ({
+  page,
+  scene,
+  tablo,
+  email,
+}) => {
+  const [author] = await Promise.all([createMember("Zoë <i>Park</i>"), createMember("A stranger")]);
+  await sql`insert into comments (task_id, author_id, body)
+    select id, ${author.user.id}, 'Ready for review' from tasks where tablo_id = ${tablo.id} and title = 'Build'`;
+  const client = await scene.clientSession();
+
+  for (const [app, login] of [
+    [env.portal, { email, password: PASSWORD }],
+    [env.main, ADMIN],
+  ] as const) {
+    await openComments(page, `${app}/tablo/${tablo.id}`, login.email, login.password);
+    await expect(page.getByText(/^Zoë <i>Park<\/i> · /)).toBeVisible();
+  }
+
+  const read = (query: string, { access_token }: Session): Promise<Response> =>
+    fetch(`${env.supabase}/rest/v1/profiles?${query}`, {
+      headers: { apikey: env.publishableKey, authorization: `Bearer ${access_token}` },
+    });
+  const names: unknown = await (await read("select=name&order=name", client)).json();
+  expect(names).toEqual([{ name: "Zoë <i>Park</i>" }, { name: null }]);
+  for (const reader of [client, scene.owner]) expect((await read("select=email", reader)).status).toBe(403);
 });
 
 test("made a viewer, they are refused in an open page, and then get no form", async ({

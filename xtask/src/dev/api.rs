@@ -33,6 +33,7 @@ pub async fn start(binary: &Path, port: u16, web_ports: WebPorts, supabase: &Sup
         ("CLIENT_APP_URL", app_url(web_ports.portal)),
         ("CORS_ORIGINS", origins.join(",")),
         ("CLIENT_ROLES", "viewer,commenter".to_owned()),
+        ("INVITE_MEMBERS", "true".to_owned()),
         ("MAIL_FROM", "guestpass <invites@example.test>".to_owned()),
     ];
     command.envs(defaults.into_iter().filter(|(name, _)| setting(name).is_none()));

@@ -16,6 +16,7 @@ declare global {
 
 export const portal: AppDefinition = {
   name: "clients",
+  isForGuests: true,
   messages: { en: { portal: en }, fr: { portal: fr } },
   routes: [
     {

@@ -1,3 +1,4 @@
+import { createGuestClient } from "@guestpass/react";
 import { createClient, type SupabaseClient } from "@supabase/supabase-js";
 import { QueryClient } from "@tanstack/react-query";
 import type { i18n } from "i18next";
@@ -13,6 +14,8 @@ import type { Database } from "./tablos/database";
 export interface AppDefinition {
   /** Prefixes the app's storage keys, so that two apps on one origin share no session. */
   name: "clients" | "main";
+  /** Whether a member reads as a guest here, and so sees what was shared with them. */
+  isForGuests?: boolean;
   routes: RouteObject[];
   messages: AppMessages;
 }
@@ -37,7 +40,8 @@ export function useServices(): Services {
 
 export function createServices(app: AppDefinition, settings: Settings): Services {
   const storageKey = `${app.name}.session`;
-  const supabase = createClient<Database>(settings.supabaseUrl, settings.supabasePublishableKey, {
+  const { supabaseUrl: url, supabasePublishableKey: key } = settings;
+  const supabase = createClient<Database>(url, key, {
     // Tokens in a URL sign nobody in, except on the page that expects a recovery link.
     auth: { storageKey, detectSessionInUrl: false },
   });
@@ -49,7 +53,7 @@ export function createServices(app: AppDefinition, settings: Settings): Services
     },
   });
   return {
-    supabase,
+    supabase: app.isForGuests ? createGuestClient(supabase, url, key) : supabase,
     apiUrl: settings.apiUrl,
     queryClient,
     session: new SessionStore(supabase.auth, storageKey, () => queryClient.clear()),

@@ -61,10 +61,10 @@ function Thread({ tabloId, task }: TaskCommentsProps): ReactNode {
   );
 }
 
-/** Nobody may read another's profile, so only one's own comments have an author. */
 function CommentItem({ comment }: { comment: Comment }): ReactNode {
   const { t, i18n } = useTranslation("kit");
   const user = useUser();
+  const name = comment.author?.name ?? t("comments.unnamed");
   const time = new Date(comment.created_at).toLocaleString(i18n.language, {
     dateStyle: "medium",
     timeStyle: "short",
@@ -72,7 +72,8 @@ function CommentItem({ comment }: { comment: Comment }): ReactNode {
   return (
     <li>
       <p className="text-xs text-muted">
-        {comment.author_id === user.id && `${t("comments.you")} · `}
+        <bdi>{comment.author_id === user.id ? t("comments.you") : name}</bdi>
+        {" · "}
         <time dateTime={comment.created_at}>{time}</time>
       </p>
       <p className="whitespace-pre-wrap">{comment.body}</p>

@@ -9,7 +9,10 @@ import {
 import { useServices } from "../services";
 import type { Database } from "../tablos/database";
 
-export type Comment = Omit<Database["public"]["Tables"]["comments"]["Row"], "task_id">;
+export type Comment = Omit<Database["public"]["Tables"]["comments"]["Row"], "task_id"> & {
+  /** Null once the author is erased. */
+  author: { name: string | null } | null;
+};
 
 export function useComments(taskId: number): UseQueryResult<Comment[]> {
   const { supabase } = useServices();
@@ -18,7 +21,7 @@ export function useComments(taskId: number): UseQueryResult<Comment[]> {
     queryFn: async () => {
       const { data } = await supabase
         .from("comments")
-        .select("id, author_id, body, created_at")
+        .select("id, author_id, body, created_at, author:profiles(name)")
         .eq("task_id", taskId)
         .order("id")
         .throwOnError();

@@ -21,6 +21,7 @@ export const en = {
     titleFor: "Comments on {{task}}",
     empty: "No comments yet.",
     you: "You",
+    unnamed: "Unnamed",
     label: "Your comment",
     submit: "Post",
     readOnly: "Your role lets you read comments, not write them.",

@@ -24,6 +24,7 @@ export const fr: Translation<typeof en> = {
     titleFor: "Commentaires sur {{task}}",
     empty: "Aucun commentaire pour l’instant.",
     you: "Vous",
+    unnamed: "Sans nom",
     label: "Votre commentaire",
     submit: "Publier",
     readOnly: "Votre rôle permet de lire les commentaires, pas d’en écrire.",

@@ -15,8 +15,17 @@ export interface Database {
         Row: { id: number; task_id: number; author_id: string | null; body: string; created_at: string };
         Insert: { task_id: number; body: string };
         Update: never;
-        Relationships: [];
+        Relationships: [
+          {
+            foreignKeyName: "comments_author_id_fkey";
+            columns: ["author_id"];
+            isOneToOne: false;
+            referencedRelation: "profiles";
+            referencedColumns: ["id"];
+          },
+        ];
       };
+      profiles: { Row: { id: string; name: string | null }; Insert: never; Update: never; Relationships: [] };
       tablo_access: TabloChild<"tablo_access", { tablo_id: string; is_admin: boolean; is_active: boolean }>;
     };
     Views: Record<string, never>;
