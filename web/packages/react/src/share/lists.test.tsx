@@ -68,7 +68,8 @@ test("resending an expired invite reports success although its row is replaced",
 });
 
 test("of two pending invites, the one whose client has signed in says when", async () => {
-  const at = new Date("2020-05-11T12:00:00Z");
+  // After the invite, since an admin is not shown an earlier sign-in.
+  const at = new Date("2090-05-11T12:00:00Z");
   await scene.invite();
   await scene.api.invite(scene.tablo.id, { email: newAddress("silent") });
   await sql`update auth.users set last_sign_in_at = ${at} where email = ${scene.email}`;
