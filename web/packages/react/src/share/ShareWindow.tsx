@@ -1,5 +1,4 @@
 import { GuestpassProvider, useInviteOptions } from "@guestpass/client/react";
-import * as Tabs from "@radix-ui/react-tabs";
 import { QueryClientProvider, useIsMutating } from "@tanstack/react-query";
 import { X } from "lucide-react";
 import { type DragEvent, type ReactNode, useState } from "react";
@@ -15,6 +14,7 @@ import { Modal } from "./Modal.js";
 import { type Notice, Notices } from "./Notices.js";
 import { PendingInvites } from "./PendingInvites.js";
 import { readFiles } from "./readFiles.js";
+import { Tabs } from "./Tabs.js";
 
 export interface ShareWindowProps {
   tabloId: string;
@@ -80,20 +80,10 @@ function Sharing({ tabloId, opener, onClose, draft, onEdit }: ShareWindowProps &
     >
       <InviteForm {...part} draft={draft} onEdit={onEdit} onFiles={(files) => void addFiles(files)} />
       <Notices notices={notices} />
-      <Tabs.Root defaultValue="pending">
-        <Tabs.List aria-label={t("dialog.tabs")} className="gp-tabs">
-          {TABS.map(({ name }) => (
-            <Tabs.Trigger key={name} value={name} className="gp-tab">
-              {t(`${name}.tab`)}
-            </Tabs.Trigger>
-          ))}
-        </Tabs.List>
-        {TABS.map(({ name, Panel }) => (
-          <Tabs.Content key={name} value={name} className="gp-panel">
-            <Panel {...part} />
-          </Tabs.Content>
-        ))}
-      </Tabs.Root>
+      <Tabs
+        label={t("dialog.tabs")}
+        tabs={TABS.map(({ name, Panel }) => ({ title: t(`${name}.tab`), panel: <Panel {...part} /> }))}
+      />
       {/* Last, so that the first field gets the focus on opening. */}
       <button
         type="button"

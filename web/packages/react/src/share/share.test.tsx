@@ -162,6 +162,27 @@ test("an unclear file sends nothing, not even what was typed, until its column i
   expect(screen.queryByRole("checkbox")).toBeNull();
 });
 
+test("the arrow keys go round the tabs, and Home and End to either end", async () => {
+  const user = await openDialog();
+  const tabs = screen.getAllByRole("tab");
+  await user.click(screen.getByRole("tab", { name: "Clients" }));
+
+  const steps = [
+    ["ArrowRight", 2],
+    ["ArrowRight", 0],
+    ["ArrowLeft", 2],
+    ["Home", 0],
+    ["End", 2],
+  ] as const;
+  for (const [key, index] of steps) {
+    await user.keyboard(`{${key}}`);
+    expect(tabs[index]).toHaveFocus();
+    expect(screen.getByRole("tab", { selected: true })).toBe(tabs[index]);
+  }
+  await user.tab();
+  expect(screen.getByRole("tabpanel", { name: "History" })).toHaveFocus();
+});
+
 test("closing the dialog loses nothing that was typed", async () => {
   const user = await openDialog();
   await user.keyboard("ann@x.te{Escape}");
