@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::command::guestpass;
 use crate::harness::*;
 
 #[tokio::test]
