@@ -15,6 +15,7 @@ async fn a_healthy_project_passes_every_check_and_is_left_as_it_was() {
     let (world, admin, tablo) = scene().await;
     world.invitee(&admin, &tablo).await;
     world.api.terminate().await;
+    world.db.align_roles().await;
     let before = world.db.snapshot().await;
 
     let report = doctor(&world, &[]).await;

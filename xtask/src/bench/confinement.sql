@@ -32,7 +32,8 @@ alter table public.tasks add foreign key (tablo_id) references public.tablos;
 alter table public.comments add foreign key (task_id) references public.tasks, add foreign key (author_id) references public.profiles;
 create index on public.tasks (tablo_id, id);
 create index on public.comments (task_id);
-create index on public.comments (author_id);
+-- As share_referenced advises.
+create index on public.comments (author_id, task_id);
 analyze public.profiles, public.tablos, public.tasks, public.comments;
 
 -- A member's request is to cost the least that it can.
