@@ -30,8 +30,11 @@ export function createSession(email: string, password = PASSWORD): Promise<Sessi
   return postToAuth("token?grant_type=password", { email, password });
 }
 
-export function createMember(name?: string): Promise<Session> {
-  return postToAuth("signup", { email: newAddress("member"), password: PASSWORD, data: { name } });
+export async function createMember(name?: string): Promise<Session> {
+  const session: Session = await postToAuth("signup", { email: newAddress("member"), password: PASSWORD });
+  // On Supabase Lite the example's trigger gets no name from a sign-up's metadata.
+  if (name !== undefined) await sql`update public.profiles set name = ${name} where id = ${session.user.id}`;
+  return session;
 }
 
 export function createNestedAdminSession(): Promise<Session> {
