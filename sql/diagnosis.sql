@@ -78,6 +78,7 @@ begin
     'adapter', v_adapter,
     'reachable', array(select guestpass.missing_revokes()),
     'host', v_host,
+    'overdueEnds', (select count(*) from guestpass.grants where ends_at < now() - interval '10 minutes'),
     'unconfirmedClients', (
       select count(*) from guestpass.clients c join auth.users u on u.id = c.user_id
       where u.email_confirmed_at is null and u.deleted_at is null and guestpass_host.is_client(u.id)
