@@ -8,7 +8,6 @@ use tokio::time::Instant;
 use uuid::Uuid;
 
 use super::message::Message;
-use super::resend::Receipt;
 use super::send_error::{Cause, SendError};
 use super::sender::Sender;
 use super::throttle::Turn;
@@ -79,19 +78,15 @@ impl Sender {
         let day_old = mails.iter().filter(|mail| mail.is_day_old).count();
         let has_waited_a_day =
             attempt_of(mails) > 1 && day_old >= if may_have_been_sent { mails.len() } else { 1 };
-        let mut receipts = match sent {
+        let mut outcomes = match sent {
             // A daily quota has been renewed since, and the batch may be too large ever to fit it.
             Err(SendError { cause: Cause::Account(_), .. }) if has_waited_a_day => {
                 return Ok(vec![MailOutcome::LeftBatch; mails.len()]);
             }
             sent => sent?.into_iter(),
         };
-        let outcome = |mail| match can_be_written(mail).then(|| receipts.next()).flatten() {
-            Some(Receipt::Accepted(provider_id)) => MailOutcome::Sent { provider_id: Some(provider_id) },
-            // Resend's refusal of that mail alone will say more, and decide whether it is final.
-            Some(Receipt::Refused) => MailOutcome::LeftBatch,
-            None => MailOutcome::Obsolete,
-        };
+        let outcome =
+            |mail| can_be_written(mail).then(|| outcomes.next()).flatten().unwrap_or(MailOutcome::Obsolete);
         Ok(mails.iter().map(outcome).collect())
     }
 

@@ -1,8 +1,8 @@
-//! From a row of the outbox to a mail server. Start at [`Sender::step`], which claims, sends and reports.
+//! From a row of the outbox to a mail server. Start at `SendLoop::step`, which claims, sends and reports.
+//! `attempt` takes one mail to its transport, and `throttle` has the rule for slowing down.
 
 mod attempt;
 mod composer;
-mod leases;
 mod message;
 mod resend;
 mod send_error;

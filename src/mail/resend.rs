@@ -14,7 +14,7 @@ use uuid::Uuid;
 use super::message::Message;
 use super::send_error::{AFTER_REFUSED_LOGIN, Cause, SendError, within};
 use crate::config::Mailbox;
-use crate::supabase::describe;
+use crate::supabase::{MailOutcome, describe};
 
 /// The tag under which Resend's webhook hands our id back.
 pub const MAIL_ID_TAG: &str = "guestpass_mail";
@@ -29,14 +29,6 @@ pub struct Resend {
     pub timeout: Duration,
 }
 
-/// What Resend made of one mail of a batch.
-#[derive(Clone)]
-pub enum Receipt {
-    /// With its id there.
-    Accepted(String),
-    Refused,
-}
-
 impl Resend {
     pub async fn send(&self, message: Message) -> Result<String, SendError> {
         let key = format!("guestpass/{}", message.id);
@@ -44,7 +36,8 @@ impl Resend {
         self.in_time(self.client().emails.send(mail)).await?.map(|sent| sent.id.to_string()).map_err(classify)
     }
 
-    pub async fn send_batch(&self, id: Uuid, messages: Vec<Message>) -> Result<Vec<Receipt>, SendError> {
+    /// A mail that Resend refuses leaves the batch. Its refusal alone will say more, and decide whether it is final.
+    pub async fn send_batch(&self, id: Uuid, messages: Vec<Message>) -> Result<Vec<MailOutcome>, SendError> {
         let mails: Vec<_> = messages.into_iter().map(|message| self.mail(message)).collect();
         let (count, client) = (mails.len(), self.client());
         let mails = mails.with_idempotency_key(&format!("guestpass/batch/{id}"));
@@ -52,9 +45,11 @@ impl Resend {
             .in_time(client.batch.send_with_batch_validation(mails, BatchValidation::Permissive))
             .await?
         {
-            Ok(answer) => receipts(answer, count)
+            Ok(answer) => outcomes(answer, count)
                 .ok_or_else(|| Cause::Mail.because("Resend's answer does not fit the batch")),
-            Err(Error::Resend(answer)) if is_about_the_mail(&answer) => Ok(vec![Receipt::Refused; count]),
+            Err(Error::Resend(answer)) if is_about_the_mail(&answer) => {
+                Ok(vec![MailOutcome::LeftBatch; count])
+            }
             Err(error) => Err(classify(error)),
         }
     }
@@ -94,11 +89,12 @@ impl Resend {
 }
 
 /// The answer lists the ids of the accepted mails in order, and the places of the others.
-fn receipts(answer: SendEmailBatchPermissiveResponse, count: usize) -> Option<Vec<Receipt>> {
+fn outcomes(answer: SendEmailBatchPermissiveResponse, count: usize) -> Option<Vec<MailOutcome>> {
     let is_refused =
         |place: usize| answer.errors.iter().any(|error| usize::try_from(error.index) == Ok(place));
-    let mut ids = answer.data.iter().map(|sent| Receipt::Accepted(sent.id.to_string()));
-    let all = (0..count).map(|place| if is_refused(place) { Some(Receipt::Refused) } else { ids.next() });
+    let mut ids = answer.data.iter().map(|sent| MailOutcome::Sent { provider_id: Some(sent.id.to_string()) });
+    let all =
+        (0..count).map(|place| if is_refused(place) { Some(MailOutcome::LeftBatch) } else { ids.next() });
     all.collect::<Option<_>>().filter(|_| ids.next().is_none())
 }
 

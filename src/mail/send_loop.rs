@@ -1,99 +1,231 @@
-//! Repeats [`Sender::step`]: for as long as the server runs, or until the mail that is due has left.
-//! A step starts whenever mail is due and there is capacity, so one slow send holds up no other.
+//! Claims the mail that is due, sends it, and reports what became of it.
+//!
+//! Any number of senders may run. Each mail is leased to one at a time, and a sender that dies leaves its
+//! mail to the others once the lease is over. Every claim carries all the reports that are waiting, so a
+//! sender never claims a mail again that it has sent, even after a long outage of the database.
 
-use std::sync::Arc;
+use std::collections::{BTreeSet, HashMap};
+use std::pin::pin;
 use std::time::Duration;
 
 use futures_util::StreamExt;
+use futures_util::future::BoxFuture;
 use futures_util::stream::FuturesUnordered;
-use tokio::sync::Notify;
-use tokio::time::{Instant, sleep, sleep_until, timeout};
-use tokio_util::sync::CancellationToken;
+use tokio::time::{Instant, timeout};
+use uuid::Uuid;
 
-use super::leases::Leases;
-use super::sender::{SendCounts, Sender};
+use super::sender::Sender;
 use crate::error::Result;
+use crate::supabase::{MailOutcome, MailReport, QueuedMail};
 
-/// How often a busy loop checks whether another step can start. New mail also waits this long after the
-/// start of the last step, so that many invites share one claim.
-const TICK: Duration = Duration::from_millis(50);
-/// How long a stopping server waits for the sends in flight.
-const STOP_TIMEOUT: Duration = Duration::from_secs(8);
-/// A flush ends at a pause that is longer than this.
-const MAX_FLUSH_PAUSE: Duration = Duration::from_secs(3);
-/// A flush also ends when it has been paused again and again for this long, with no mail accepted.
-const MAX_FLUSH_STALL: Duration = Duration::from_secs(10);
+/// The longest that a step waits for its sends. Those that take longer go on in the next step.
+pub const TICK: Duration = Duration::from_millis(50);
+const PARALLEL_SENDS: usize = 16;
+/// A send that has taken this long no longer counts towards `PARALLEL_SENDS`.
+const SLOW: Duration = Duration::from_secs(5);
+/// Counting the slow sends.
+const MAX_SENDS: usize = 64;
+const AFTER_FAILED_CALL: Duration = Duration::from_secs(1);
+/// A retry that is due later than this is left to the poll.
+const MAX_AWAITED_SECONDS: u64 = 60;
 
-impl Sender {
-    pub async fn run(
-        self: Arc<Self>,
-        mail_queued: Arc<Notify>,
-        poll_interval: Duration,
-        stop: CancellationToken,
-    ) {
-        let leases = Leases::new(&self.supabase.database, self.lease, true);
-        let mut steps = FuturesUnordered::new();
-        let (mut last_step, mut poll_at) = (Instant::now(), Instant::now());
-        while !stop.is_cancelled() {
-            let now = Instant::now();
-            if poll_at <= now {
-                leases.expect_mail_at(poll_at);
-            }
-            if leases.take_due(self.capacity(&leases) > 0) {
-                steps.push(self.step(&leases));
-                (last_step, poll_at) = (now, now + poll_interval);
-            }
-            let due = leases.next_due().map_or(poll_at, |due| due.min(poll_at));
-            let wake_at = if steps.is_empty() && due > now { due } else { now + TICK };
-            tokio::select! {
-                Some(_) = steps.next() => {}
-                () = mail_queued.notified() => leases.expect_mail_at(last_step + TICK),
-                () = sleep_until(wake_at) => {}
-                () = stop.cancelled() => {}
-            }
+pub struct SendLoop<'a> {
+    sender: &'a Sender,
+    /// None in a flush, which neither polls nor waits for retries.
+    poll_interval: Option<Duration>,
+    /// One for each request in flight. A request is one mail, or a batch.
+    sends: FuturesUnordered<BoxFuture<'a, Vec<MailReport>>>,
+    /// The leases of those requests, by the id and attempt of their first mail.
+    leases: HashMap<(Uuid, u32), Lease>,
+    /// What became of the finished mail, until the database has recorded it.
+    reports: Vec<MailReport>,
+    /// The times at which mail is expected to be due.
+    due: BTreeSet<Instant>,
+    last_claim: Instant,
+    /// After a failed call, the database is left alone until then.
+    next_call: Instant,
+    pub last_sent: Instant,
+    pub counts: SendCounts,
+}
+
+struct Lease {
+    claimed_at: Instant,
+    renew_at: Instant,
+    renewals: Vec<MailReport>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct SendCounts {
+    pub sent: usize,
+    pub failed: usize,
+}
+
+impl<'a> SendLoop<'a> {
+    pub fn new(sender: &'a Sender, poll_interval: Option<Duration>) -> Self {
+        let now = Instant::now();
+        Self {
+            sender,
+            poll_interval,
+            sends: FuturesUnordered::new(),
+            leases: HashMap::new(),
+            reports: Vec::new(),
+            due: [now].into(),
+            last_claim: now,
+            next_call: now,
+            last_sent: now,
+            counts: SendCounts::default(),
         }
+    }
 
-        timeout(STOP_TIMEOUT, steps.count()).await.ok();
-        let mails = leases.abandon();
+    /// Reports the finished mail and claims as much as may leave now, in one call to the database. Then
+    /// sends, until all is sent or a tick is over. After an error the reports are kept for the next step.
+    pub async fn step(&mut self, may_claim: bool) -> Result<()> {
+        let now = Instant::now();
+        let is_due = may_claim && self.next_claim().is_some_and(|due| due <= now);
+        let limit = if is_due { self.capacity() } else { 0 };
+        let result = if self.next_call <= now { self.report_and_claim(limit).await } else { Ok(()) };
+        let send = async {
+            while let Some(reports) = self.sends.next().await {
+                self.keep(reports);
+            }
+        };
+        timeout(TICK, send).await.ok();
+        result
+    }
+
+    /// When there is work for another step. None once a flush has nothing left to do.
+    pub fn next_step(&self) -> Option<Instant> {
+        let now = Instant::now();
+        if !self.sends.is_empty() {
+            return Some(now);
+        }
+        if !self.reports.is_empty() {
+            return Some(self.next_call);
+        }
+        let earliest = if self.capacity() == 0 { now + TICK } else { now };
+        Some(self.next_claim()?.max(earliest).max(self.next_call))
+    }
+
+    /// New mail is claimed a tick after the last claim at the soonest, so that many invites share one claim.
+    pub fn expect_new_mail(&mut self) {
+        self.due.insert(self.last_claim + TICK);
+    }
+
+    /// Claims no more, waits for the sends in flight and reports.
+    pub async fn finish(&mut self) -> Result<()> {
+        while !self.sends.is_empty() {
+            self.step(false).await.ok();
+        }
+        self.report_and_claim(0).await
+    }
+
+    /// Gives up the sends in flight, and makes a last try at the reports that are left.
+    pub async fn close(mut self) {
+        self.sends.clear();
+        let mails = self.leases.drain().count();
         if mails > 0 {
             tracing::warn!(mails, "stopping before the mail server has answered; these may arrive twice");
         }
-        leases.report().await.ok();
-        self.transport.close().await;
+        self.report_and_claim(0).await.ok();
+        self.sender.transport.close().await;
     }
 
-    /// Sends what is due and returns, for hosts that do not keep a process running. Mail that has to wait
-    /// for a retry or a quota is left for the next time, as is what was not claimed within `budget`.
-    pub async fn flush(&self, budget: Option<Duration>) -> Result<SendCounts> {
-        let leases = Leases::new(&self.supabase.database, self.lease, false);
-        let mut steps = FuturesUnordered::new();
-        let (started, mut last_sent) = (Instant::now(), Instant::now());
-        let (mut total, mut failure, mut goes_on) = (SendCounts::default(), None, true);
-        loop {
-            let max_pause =
-                if last_sent.elapsed() < MAX_FLUSH_STALL { MAX_FLUSH_PAUSE } else { Duration::ZERO };
-            goes_on &= failure.is_none()
-                && self.throttle().pause_left() <= max_pause
-                && budget.is_none_or(|budget| started.elapsed() <= budget);
-            if goes_on && leases.take_due(self.capacity(&leases) > 0) {
-                steps.push(self.step(&leases));
-            }
-            if steps.is_empty() && !(goes_on && leases.next_due().is_some()) {
-                break;
-            }
+    /// Also renews the leases that need it. Makes no call if there is nothing to say or to claim.
+    async fn report_and_claim(&mut self, limit: usize) -> Result<()> {
+        let (sender, now, finished) = (self.sender, Instant::now(), self.reports.len());
+        let renewed = self.leases.values().filter(|lease| lease.renew_at <= now);
+        let reports: Vec<_> =
+            self.reports.iter().cloned().chain(renewed.flat_map(|lease| lease.renewals.clone())).collect();
+        if limit == 0 && reports.is_empty() {
+            return Ok(());
+        }
+        // While sends are being refused, one mail is enough to find out whether they still are.
+        let batch_size = sender.transport.batch_size();
+        let batch_size = if sender.throttle().is_slowed() { batch_size.min(1) } else { batch_size };
+        let database = &sender.supabase.database;
+        let mut call = pin!(database.exchange_mail(&reports, limit, batch_size, sender.lease.as_secs()));
+        let claimed = loop {
             tokio::select! {
-                Some(result) = steps.next() => match result {
-                    Ok(SendCounts { sent, failed }) => {
-                        total = SendCounts { sent: total.sent + sent, failed: total.failed + failed };
-                        last_sent = if sent > 0 { Instant::now() } else { last_sent };
-                    }
-                    Err(error) => failure = Some(error),
-                },
-                () = sleep(TICK) => {}
+                claimed = &mut call => break claimed,
+                Some(reports) = self.sends.next() => self.keep(reports),
+            }
+        };
+        let mut mails = claimed.inspect_err(|_| self.next_call = Instant::now() + AFTER_FAILED_CALL)?;
+
+        for lease in self.leases.values_mut().filter(|lease| lease.renew_at <= now) {
+            lease.renew_at = now + sender.lease / 3;
+        }
+        // Every attempt at a batch must have its mails in the same order.
+        mails.sort_by_key(|mail| mail.batch_id.map(|batch| (batch, mail.id)));
+        let requests: Vec<_> =
+            mails.chunk_by(|a, b| a.batch_id.is_some() && a.batch_id == b.batch_id).collect();
+        if limit > 0 {
+            self.last_claim = now;
+            let may_be_more = requests.len() >= limit || requests.len() < mails.len();
+            self.due.retain(|due| *due > now);
+            self.due.extend(may_be_more.then_some(now));
+        }
+        let awaits_retries = self.poll_interval.is_some();
+        let waits = self.reports.drain(..finished).filter_map(|it| wait_after(&it.outcome, awaits_retries));
+        self.due.extend(waits.map(|seconds| Instant::now() + Duration::from_secs(seconds)));
+        requests.into_iter().for_each(|mails| self.start(mails.to_vec(), now));
+        Ok(())
+    }
+
+    fn start(&mut self, mails: Vec<QueuedMail>, claimed_at: Instant) {
+        let sender = self.sender;
+        let sending = MailOutcome::Sending { retry_seconds: sender.lease.as_secs() };
+        let renewals = mails.iter().map(|mail| report(mail, sending.clone())).collect();
+        let lease = Lease { claimed_at, renew_at: claimed_at + sender.lease / 3, renewals };
+        self.leases.insert((mails[0].id, mails[0].attempt), lease);
+        self.sends.push(Box::pin(async move {
+            let outcomes = sender.attempt(&mails).await;
+            mails.iter().zip(outcomes).map(|(mail, outcome)| report(mail, outcome)).collect()
+        }));
+    }
+
+    /// Keeps a finished request's reports for the next call to the database.
+    fn keep(&mut self, reports: Vec<MailReport>) {
+        self.leases.remove(&(reports[0].id, reports[0].attempt));
+        for report in &reports {
+            match report.outcome {
+                MailOutcome::Sent { .. } => {
+                    self.counts.sent += 1;
+                    self.last_sent = Instant::now();
+                }
+                MailOutcome::Failed | MailOutcome::Obsolete => self.counts.failed += 1,
+                _ => {}
             }
         }
-        leases.report().await.ok();
-        self.transport.close().await;
-        failure.map_or(Ok(total), Err)
+        self.reports.extend(reports);
     }
+
+    fn next_claim(&self) -> Option<Instant> {
+        let poll = self.poll_interval.map(|interval| self.last_claim + interval);
+        self.due.first().copied().into_iter().chain(poll).min()
+    }
+
+    /// How many more requests may be claimed now. Two for each connection keep a server with few of them busy.
+    fn capacity(&self) -> usize {
+        let slow = self.leases.values().filter(|lease| lease.claimed_at.elapsed() >= SLOW).count();
+        let connections = self.sender.transport.max_connections().saturating_sub(slow);
+        let limit = connections.saturating_mul(2).min(PARALLEL_SENDS).min(MAX_SENDS.saturating_sub(slow));
+        limit.saturating_sub(self.leases.len() - slow).min(self.sender.throttle().free_turns())
+    }
+}
+
+/// In how many seconds to claim a mail again, if the loop is to wait for that.
+fn wait_after(outcome: &MailOutcome, awaits_retries: bool) -> Option<u64> {
+    match *outcome {
+        MailOutcome::LeftBatch | MailOutcome::BatchDissolved => Some(0),
+        MailOutcome::Throttled { retry_seconds } => Some(retry_seconds),
+        MailOutcome::Retry { retry_seconds } | MailOutcome::Unsent { retry_seconds } => {
+            Some(retry_seconds).filter(|seconds| awaits_retries && *seconds <= MAX_AWAITED_SECONDS)
+        }
+        _ => None,
+    }
+}
+
+fn report(mail: &QueuedMail, outcome: MailOutcome) -> MailReport {
+    MailReport { id: mail.id, user_id: mail.user_id, attempt: mail.attempt, outcome }
 }

@@ -1,27 +1,27 @@
-//! One step of sending: claim the mail that is due, send it, and report what became of it.
-//!
-//! Any number of senders may run. Each mail is leased to one at a time, and a sender that dies leaves its
-//! mail to the others once the lease is over.
+//! The two ways to send the outbox's mail: for as long as the server runs, or until what is due has left.
+//! Both repeat [`SendLoop::step`].
 
-use std::pin::pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use futures_util::future::join_all;
+use tokio::sync::Notify;
+use tokio::time::{Instant, sleep, sleep_until};
+use tokio_util::sync::CancellationToken;
 
 use super::composer::Composer;
-use super::leases::Leases;
+use super::send_loop::{SendCounts, SendLoop, TICK};
 use super::throttle::Throttle;
 use super::transport::Transport;
 use crate::domain::TokenKey;
 use crate::error::Result;
-use crate::supabase::{MailOutcome, Supabase};
+use crate::supabase::Supabase;
 
-const PARALLEL_SENDS: usize = 16;
-/// Counting the slow sends, which do not count towards `PARALLEL_SENDS`.
-const MAX_SENDS: usize = 64;
-/// While some of a step's sends go on, it reports the finished ones this often.
-const REPORT_INTERVAL: Duration = Duration::from_millis(250);
+/// How long a stopping server waits for the sends in flight.
+const STOP_TIMEOUT: Duration = Duration::from_secs(8);
+/// A flush ends at a pause that is longer than this.
+const MAX_FLUSH_PAUSE: Duration = Duration::from_secs(3);
+/// A flush also ends when it has been paused again and again for this long, with no mail accepted.
+const MAX_FLUSH_STALL: Duration = Duration::from_secs(10);
 
 pub struct Sender {
     pub composer: Composer,
@@ -30,12 +30,6 @@ pub struct Sender {
     pub(super) token_key: TokenKey,
     pub(super) lease: Duration,
     throttle: Mutex<Throttle>,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct SendCounts {
-    pub sent: usize,
-    pub failed: usize,
 }
 
 impl Sender {
@@ -52,45 +46,50 @@ impl Sender {
         Arc::new(Self { composer, transport, supabase, token_key, lease, throttle })
     }
 
-    /// Claims as much mail as may leave now, sends it and reports. It starts no task, and may run alone or
-    /// beside other steps. After an error, `leases` keeps the reports for the next step.
-    pub async fn step(&self, leases: &Leases<'_>) -> Result<SendCounts> {
-        // While sends are being refused, one mail is enough to find out whether they still are.
-        let batch_size = self.transport.batch_size();
-        let batch_size = if self.throttle().is_slowed() { batch_size.min(1) } else { batch_size };
-        let requests = leases.claim(|| self.capacity(leases), batch_size).await?;
-
-        let mut sends = pin!(join_all(requests.iter().map(|mails| async {
-            let outcomes = self.attempt(mails).await;
-            leases.finish(mails, &outcomes);
-            outcomes
-        })));
-        let outcomes = loop {
-            let interim_report = async {
-                tokio::time::sleep(REPORT_INTERVAL).await;
-                leases.report().await.ok();
-            };
-            tokio::select! {
-                biased;
-                outcomes = &mut sends => break outcomes.concat(),
-                () = interim_report => {}
+    pub async fn run(
+        self: Arc<Self>,
+        mail_queued: Arc<Notify>,
+        poll_interval: Duration,
+        stop: CancellationToken,
+    ) {
+        let mut send_loop = SendLoop::new(&self, Some(poll_interval));
+        let until_stopped = async {
+            while !stop.is_cancelled() {
+                send_loop.step(true).await.ok();
+                tokio::select! {
+                    biased;
+                    () = mail_queued.notified() => send_loop.expect_new_mail(),
+                    () = stop.cancelled() => {}
+                    () = sleep_until(send_loop.next_step().unwrap_or_else(Instant::now)) => {}
+                }
             }
+            send_loop.finish().await.ok();
         };
-
-        leases.report().await?;
-        let count = |is_counted: fn(&&MailOutcome) -> bool| outcomes.iter().filter(is_counted).count();
-        Ok(SendCounts {
-            sent: count(|outcome| matches!(outcome, MailOutcome::Sent { .. })),
-            failed: count(|outcome| matches!(outcome, MailOutcome::Failed | MailOutcome::Obsolete)),
-        })
+        tokio::select! {
+            () = until_stopped => {}
+            () = async { stop.cancelled().await; sleep(STOP_TIMEOUT).await } => {}
+        }
+        send_loop.close().await;
     }
 
-    /// How many more requests may be claimed now. Two for each connection keep a server with few of them busy.
-    pub(super) fn capacity(&self, leases: &Leases<'_>) -> usize {
-        let (recent, slow) = leases.in_flight();
-        let connections = self.transport.max_connections().saturating_sub(slow);
-        let limit = connections.saturating_mul(2).min(PARALLEL_SENDS).min(MAX_SENDS.saturating_sub(slow));
-        limit.saturating_sub(recent).min(self.throttle().free_turns())
+    /// Sends what is due and returns, for hosts that do not keep a process running. Mail that has to wait
+    /// for a retry or a quota is left for the next time, as is what was not claimed within `budget`.
+    pub async fn flush(&self, budget: Option<Duration>) -> Result<SendCounts> {
+        let (mut send_loop, started) = (SendLoop::new(self, None), Instant::now());
+        let mut result = Ok(());
+        while let Some(next_step) = send_loop.next_step() {
+            let is_stalled = send_loop.last_sent.elapsed() >= MAX_FLUSH_STALL;
+            let max_pause = if is_stalled { Duration::ZERO } else { MAX_FLUSH_PAUSE };
+            let is_over_budget = budget.is_some_and(|budget| started.elapsed() > budget);
+            if result.is_err() || is_over_budget || self.throttle().pause_left() > max_pause {
+                break;
+            }
+            sleep_until(next_step.min(Instant::now() + TICK)).await;
+            result = send_loop.step(true).await;
+        }
+        let result = result.and(send_loop.finish().await).map(|()| send_loop.counts);
+        send_loop.close().await;
+        result
     }
 
     pub(super) fn throttle(&self) -> MutexGuard<'_, Throttle> {

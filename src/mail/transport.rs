@@ -3,10 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::message::Message;
-use super::resend::{Receipt, Resend};
+use super::resend::Resend;
 use super::send_error::{Cause, SendError};
 use super::smtp::Smtp;
 use crate::config::{ConfigError, MailConfig, TransportConfig};
+use crate::supabase::MailOutcome;
 
 /// A little over a second, since requests that leave evenly do not arrive evenly.
 const PROVIDERS_SECOND: Duration = Duration::from_millis(1050);
@@ -43,12 +44,12 @@ impl Transport {
         }
     }
 
-    /// A receipt for each message, in order.
+    /// An outcome for each message, in order.
     pub async fn send_batch(
         &self,
         id: uuid::Uuid,
         messages: Vec<Message>,
-    ) -> Result<Vec<Receipt>, SendError> {
+    ) -> Result<Vec<MailOutcome>, SendError> {
         match self {
             Self::Resend(resend) => timed(resend.send_batch(id, messages)).await,
             Self::Smtp(_) => Err(Cause::Mail.because("SMTP has no batches")),
@@ -81,7 +82,7 @@ impl Transport {
 
     /// Whether a login has gone to the SMTP server without TLS.
     pub fn has_sent_password_in_clear(&self) -> bool {
-        matches!(self, Self::Smtp(smtp) if smtp.connector.has_sent_password_in_clear())
+        matches!(self, Self::Smtp(smtp) if smtp.has_sent_password_in_clear())
     }
 
     /// The least time between the starts of two sends.
@@ -97,14 +98,14 @@ impl Transport {
     pub fn max_connections(&self) -> usize {
         match self {
             Self::Resend(_) => usize::MAX,
-            Self::Smtp(smtp) => smtp.pool.max_connections(),
+            Self::Smtp(smtp) => smtp.max_connections(),
         }
     }
 
     /// Closes the idle connections.
     pub async fn close(&self) {
         if let Self::Smtp(smtp) = self {
-            smtp.pool.close().await;
+            smtp.close().await;
         }
     }
 }

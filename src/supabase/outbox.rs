@@ -13,7 +13,7 @@ use crate::error::Result;
 const BODY_VERSION: u32 = 2;
 
 /// A mail that this process holds the lease on.
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct QueuedMail {
     pub id: Uuid,

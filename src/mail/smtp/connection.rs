@@ -1,5 +1,6 @@
 //! Sends mail on a connection that is open and logged in.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::FutureExt;
@@ -28,6 +29,8 @@ pub struct Connection {
     pub is_reusable: bool,
     /// The last send failed because of this connection, and the server did not take the mail.
     pub is_expired: bool,
+    /// Makes the pool count this connection until it is dropped.
+    pub counted: Option<Arc<()>>,
 }
 
 pub struct Envelope {
@@ -38,13 +41,8 @@ pub struct Envelope {
 
 impl Connection {
     pub fn new(stream: Box<dyn Stream>, extensions: u32, timeout: Duration) -> Self {
-        Self {
-            client: SmtpClient { stream, timeout },
-            extensions,
-            timeout,
-            is_reusable: true,
-            is_expired: false,
-        }
+        let client = SmtpClient { stream, timeout };
+        Self { client, extensions, timeout, is_reusable: true, is_expired: false, counted: None }
     }
 
     pub async fn send(&mut self, envelope: &Envelope) -> Result<(), SendError> {

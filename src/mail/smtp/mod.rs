@@ -20,13 +20,10 @@ use super::message::Message;
 use super::send_error::{Cause, SendError, within};
 use crate::config::{ConfigError, Mailbox, SmtpConfig};
 
-/// A mail is tried on this many connections before it goes back to the outbox.
-const MAX_CONNECTION_TRIES: usize = 4;
-
 pub struct Smtp {
     pub mails_per_second: Option<f64>,
-    pub connector: Connector,
-    pub pool: Arc<Pool>,
+    connector: Connector,
+    pool: Arc<Pool>,
     from: Mailbox,
 }
 
@@ -37,42 +34,25 @@ impl Smtp {
     }
 
     pub async fn send(&self, message: Message) -> Result<(), SendError> {
-        let envelope = self.envelope(message)?;
-        for _ in 0..MAX_CONNECTION_TRIES {
-            let Some((mut permit, idle)) = self.pool.acquire().await else { break };
-            let is_reused = idle.is_some();
-            let connected = match idle {
-                Some(connection) => Ok(connection),
-                None => self.connector.connect().await.inspect(|_| permit.mark_open()),
-            };
-            let error = match connected {
-                Err(error) => error,
-                Ok(mut connection) => match connection.send(&envelope).await {
-                    // The server closed an idle connection, or limits the mails on one.
-                    Err(error) if is_reused && connection.is_expired => {
-                        tracing::debug!(%error, "trying another SMTP connection");
-                        continue;
-                    }
-                    Err(error) if error.cause == Cause::Connections => error,
-                    sent => {
-                        permit.release(connection);
-                        return sent;
-                    }
-                },
-            };
-            // A server that refuses a connection while it serves others of ours has reached its limit.
-            if matches!(error.cause, Cause::Account(_)) || !permit.lower_limit() {
-                permit.fail_waiters();
-                return Err(error);
-            }
-        }
-        Err(Cause::Busy.because("no connection to the server came free"))
+        self.pool.send(&self.connector, &self.envelope(message)?).await
     }
 
     pub async fn probe(&self) -> Result<(), SendError> {
         let connected = within(self.connector.connect_timeout, self.connector.connect()).await;
         connected.map_err(|error| Cause::Service.because(error))??.quit().await;
         Ok(())
+    }
+
+    pub fn has_sent_password_in_clear(&self) -> bool {
+        self.connector.has_sent_password_in_clear()
+    }
+
+    pub fn max_connections(&self) -> usize {
+        self.pool.max_connections()
+    }
+
+    pub async fn close(&self) {
+        self.pool.close_idle(Duration::ZERO).await;
     }
 
     fn envelope(&self, message: Message) -> Result<Envelope, SendError> {

@@ -1,23 +1,25 @@
 //! Shares connections among sends, and finds out how many the server takes.
 //!
-//! No more are opened at a time than are open already. So a wrong password is tried once, and not by
-//! every mail of a bulk, and few connections are refused on the way to a server's limit.
+//! One connection is opened at a time. So a wrong password is tried once, and not by every mail of a bulk,
+//! and only one connection is refused at a server's limit.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use futures_util::future::join_all;
 use tokio::sync::Notify;
-use tokio::time::{Instant, timeout_at};
+use tokio::time::{Instant, sleep, timeout_at};
 
-use super::connection::Connection;
+use super::connection::{Connection, Envelope};
+use super::connector::Connector;
+use crate::mail::send_error::{Cause, SendError};
 
+/// A mail is tried on this many connections before it goes back to the outbox.
+const MAX_TRIES: usize = 4;
 /// A mail that gets no connection in this time goes back to the outbox.
 const MAX_WAIT: Duration = Duration::from_secs(3);
-/// After this, a connection that is still being opened no longer keeps others from trying.
-const STUCK_AFTER: Duration = Duration::from_secs(5);
-/// How long after a refused connection the next one is tried.
-const LIMIT_HOLDS_FOR: Duration = Duration::from_secs(5);
+/// Another connection is tried this long after one that was refused, or that is still being opened.
+const TRY_ANOTHER_AFTER: Duration = Duration::from_secs(5);
 /// Short, as an idle connection counts against the limit of every replica.
 const MAX_IDLE: Duration = Duration::from_secs(5);
 
@@ -25,76 +27,120 @@ const MAX_IDLE: Duration = Duration::from_secs(5);
 pub struct Pool {
     state: Mutex<State>,
     changed: Notify,
+    /// Every open connection holds a clone, so the count stays right even when a send is cancelled.
+    counter: Arc<()>,
 }
 
 #[derive(Default)]
 struct State {
     /// Each with the time at which it became idle, oldest first.
     idle: Vec<(Connection, Instant)>,
-    in_use: usize,
-    opening: usize,
-    last_opening: Option<Instant>,
-    /// How many the server took when it last refused one, and when that was.
+    opening_since: Option<Instant>,
+    /// How many connections the server took when it last refused one, and when that was.
     limit: Option<(usize, Instant)>,
     /// How often the server has refused our only connection. Sends that wait give up when this grows.
     failures: u64,
-    is_closing_idle: bool,
-}
-
-/// The right to one connection, until dropped.
-pub struct Permit<'a> {
-    pool: &'a Arc<Pool>,
-    is_open: bool,
 }
 
 impl Pool {
-    /// A permit with an idle connection, or a permit to open one. None if the mail should go back to the outbox.
-    pub async fn acquire(self: &Arc<Self>) -> Option<(Permit<'_>, Option<Connection>)> {
-        let (deadline, failures) = (Instant::now() + MAX_WAIT, self.state().failures);
-        loop {
-            let changed = self.changed.notified();
-            {
-                let mut state = self.state();
-                if state.failures != failures {
-                    return None;
-                }
-                if let Some(connection) = state.take_idle() {
-                    state.in_use += 1;
-                    return Some((Permit { pool: self, is_open: true }, Some(connection)));
-                }
-                if state.may_open() {
-                    state.opening += 1;
-                    state.last_opening = Some(Instant::now());
-                    return Some((Permit { pool: self, is_open: false }, None));
-                }
+    pub async fn send(self: &Arc<Self>, connector: &Connector, envelope: &Envelope) -> Result<(), SendError> {
+        for _ in 0..MAX_TRIES {
+            let idle = self.wait_for_turn().await?;
+            let is_reused = idle.is_some();
+            let connected = match idle {
+                Some(connection) => Ok(connection),
+                None => self.open(connector).await,
+            };
+            let error = match connected {
+                Err(error) => error,
+                Ok(mut connection) => match connection.send(envelope).await {
+                    // The server closed an idle connection, or limits the mails on one.
+                    Err(error) if is_reused && connection.is_expired => {
+                        tracing::debug!(%error, "trying another SMTP connection");
+                        continue;
+                    }
+                    Err(error) if error.cause == Cause::Connections => error,
+                    sent => {
+                        self.release(connection);
+                        return sent;
+                    }
+                },
+            };
+            if self.open_count() == 0 || matches!(error.cause, Cause::Account(_)) {
+                self.state().failures += 1;
+                self.changed.notify_waiters();
+                return Err(error);
             }
-            timeout_at(deadline, changed).await.ok()?;
+            // A server that refuses a connection while it serves others of ours has reached its limit.
+            self.state().limit = Some((self.open_count(), Instant::now()));
         }
+        Err(busy())
     }
 
     pub fn max_connections(&self) -> usize {
-        self.state().max()
+        let limit = self.state().limit;
+        limit.map_or(usize::MAX, |(limit, since)| limit + usize::from(since.elapsed() >= TRY_ANOTHER_AFTER))
     }
 
-    pub async fn close(&self) {
-        let idle = std::mem::take(&mut self.state().idle);
+    /// Closes the connections that have been idle for at least this long.
+    pub async fn close_idle(&self, idle_for: Duration) {
+        let idle: Vec<_> =
+            self.state().idle.extract_if(.., |(_, since)| since.elapsed() >= idle_for).collect();
         join_all(idle.into_iter().map(|(connection, _)| connection.quit())).await;
     }
 
-    /// Closes connections as they have been idle for too long, until there are none.
-    async fn close_idle(self: Arc<Self>) {
+    /// Gives an idle connection, or none if it is the caller's turn to open one.
+    async fn wait_for_turn(&self) -> Result<Option<Connection>, SendError> {
+        let (deadline, failures) = (Instant::now() + MAX_WAIT, self.state().failures);
         loop {
-            tokio::time::sleep(MAX_IDLE / 5).await;
-            let stale: Vec<_> = {
+            let (changed, max) = (self.changed.notified(), self.max_connections());
+            {
                 let mut state = self.state();
-                if state.idle.is_empty() {
-                    state.is_closing_idle = false;
-                    return;
+                if state.failures != failures {
+                    return Err(busy());
                 }
-                state.idle.extract_if(.., |(_, since)| since.elapsed() >= MAX_IDLE).collect()
-            };
-            join_all(stale.into_iter().map(|(connection, _)| connection.quit())).await;
+                while let Some((mut connection, _)) = state.idle.pop() {
+                    if connection.is_alive() {
+                        return Ok(Some(connection));
+                    }
+                }
+                let is_opening = state.opening_since.is_some_and(|since| since.elapsed() < TRY_ANOTHER_AFTER);
+                if !is_opening && self.open_count() < max {
+                    state.opening_since = Some(Instant::now());
+                    return Ok(None);
+                }
+            }
+            timeout_at(deadline, changed).await.map_err(|_| busy())?;
         }
+    }
+
+    async fn open(&self, connector: &Connector) -> Result<Connection, SendError> {
+        let connected = connector.connect().await;
+        self.state().opening_since = None;
+        let mut connection = connected?;
+        connection.counted = Some(Arc::clone(&self.counter));
+        if let Some((limit, _)) = &mut self.state().limit {
+            *limit = self.open_count().max(*limit);
+        }
+        self.changed.notify_waiters();
+        Ok(connection)
+    }
+
+    /// Keeps the connection for the next mail, if it can be reused.
+    fn release(self: &Arc<Self>, connection: Connection) {
+        if let Some(connection) = Some(connection).filter(|connection| connection.is_reusable) {
+            self.state().idle.push((connection, Instant::now()));
+            let pool = Arc::clone(self);
+            tokio::spawn(async move {
+                sleep(MAX_IDLE).await;
+                pool.close_idle(MAX_IDLE).await;
+            });
+        }
+        self.changed.notify_waiters();
+    }
+
+    fn open_count(&self) -> usize {
+        Arc::strong_count(&self.counter) - 1
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -102,65 +148,6 @@ impl Pool {
     }
 }
 
-impl State {
-    fn take_idle(&mut self) -> Option<Connection> {
-        let mut newest_first = std::iter::from_fn(|| self.idle.pop());
-        newest_first.find_map(|(mut connection, _)| connection.is_alive().then_some(connection))
-    }
-
-    fn may_open(&self) -> bool {
-        let is_stuck = self.last_opening.is_some_and(|since| since.elapsed() >= STUCK_AFTER);
-        self.in_use + self.opening < self.max() && (self.opening < self.in_use.max(1) || is_stuck)
-    }
-
-    fn max(&self) -> usize {
-        self.limit
-            .map_or(usize::MAX, |(limit, since)| limit + usize::from(since.elapsed() >= LIMIT_HOLDS_FOR))
-    }
-}
-
-impl Permit<'_> {
-    pub fn mark_open(&mut self) {
-        let mut state = self.pool.state();
-        (state.opening, state.in_use, self.is_open) = (state.opening - 1, state.in_use + 1, true);
-        self.pool.changed.notify_waiters();
-    }
-
-    /// Keeps the connection for the next mail, if it can be reused.
-    pub fn release(self, connection: Connection) {
-        if !connection.is_reusable {
-            return;
-        }
-        let mut state = self.pool.state();
-        let open = state.in_use + state.idle.len();
-        state.limit = state.limit.map(|(limit, since)| (limit.max(open), since));
-        state.idle.push((connection, Instant::now()));
-        if !std::mem::replace(&mut state.is_closing_idle, true) {
-            tokio::spawn(Arc::clone(self.pool).close_idle());
-        }
-    }
-
-    /// Takes the other open connections to be all that the server allows. False if there are none.
-    pub fn lower_limit(&self) -> bool {
-        let mut state = self.pool.state();
-        let others = state.in_use + state.idle.len() - usize::from(self.is_open);
-        if others > 0 {
-            let opening = state.opening - usize::from(!self.is_open);
-            state.limit = Some((others + opening, Instant::now()));
-        }
-        others > 0
-    }
-
-    /// Makes the sends that wait for a connection give up, since the server accepts none.
-    pub fn fail_waiters(self) {
-        self.pool.state().failures += 1;
-    }
-}
-
-impl Drop for Permit<'_> {
-    fn drop(&mut self) {
-        let mut state = self.pool.state();
-        *(if self.is_open { &mut state.in_use } else { &mut state.opening }) -= 1;
-        self.pool.changed.notify_waiters();
-    }
+fn busy() -> SendError {
+    Cause::Busy.because("no connection to the server came free")
 }
