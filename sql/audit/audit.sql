@@ -29,7 +29,7 @@ begin
   v_findings := array(select guestpass.findings());
   return json_build_object(
     'confined', true,
-    'reach', array(select guestpass.reach()),
+    'reach', array(select to_jsonb(r) || jsonb_build_object('rule', array_to_string(r.clauses, '; ')) from guestpass.reach() r),
     'findings', v_findings || array(
       select f from guestpass.trial_findings(p_outcomes) f where f.object not in (select known.object from unnest(v_findings) known)
     ),

@@ -1,15 +1,15 @@
--- Each rule in plain words.
+-- Each rule in plain words. A list of clauses has null for one that does not apply.
 
-create function guestpass.describe_reads(p_relation regclass) returns text
+create function guestpass.describe_reads(p_relation regclass) returns text[]
 language plpgsql stable set search_path = '' as $$
 declare
   v_shared constant guestpass.shared_relations := (select s from guestpass.shared_relations s where s.relation = p_relation);
   v_pointers constant text := guestpass.describe_pointers(array(select k from guestpass.pointers_to(p_relation) k where v_shared.kind = 'referenced'));
 begin
   if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
-    return 'objects of shared buckets';
+    return array['objects of shared buckets'];
   end if;
-  return nullif(concat(
+  return array[nullif(concat(
     case
       when v_shared.kind is null then null
       when v_shared.kind = 'empty' then 'no rows, and no refusal'
@@ -22,9 +22,8 @@ begin
       when guestpass.is_view(p_relation) then 'what its shared tables show'
       else guestpass.describe_tablo_keys(p_relation)
     end,
-    ', only when ' || btrim(v_shared.only_when),
-    case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then '; later columns too' end
-  ), '');
+    ', only when ' || btrim(v_shared.only_when)
+  ), ''), case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then 'later columns too' end];
 end $$;
 
 -- The first four, and how many more there are. Null for none.
@@ -61,18 +60,17 @@ begin
   );
 end $$;
 
-create function guestpass.describe_bucket(p_bucket guestpass.shared_buckets) returns text
+create function guestpass.describe_bucket(p_bucket guestpass.shared_buckets) returns text[]
 language plpgsql stable set search_path = '' as $$
 begin
-  return concat(
+  return array[
     coalesce(
       'objects whose name is in ' || p_bucket.listed_in || '.' || quote_ident(p_bucket.path_column) || ' of a visible row',
       format('objects whose %s is one of their tablos', coalesce(btrim(p_bucket.tablo_id), 'first folder'))
-    ),
-    ', only when ' || btrim(p_bucket.only_when),
+    ) || concat(', only when ' || btrim(p_bucket.only_when)),
     case when p_bucket.allows_uploads then concat(
-      '; they may upload', case when p_bucket.listed_in is not null then ' into the folder named by their id' end,
+      'they may upload', case when p_bucket.listed_in is not null then ' into the folder named by their id' end,
       ' where they have the role ' || array_to_string(p_bucket.upload_roles, ' or '), ', and replace or delete their own files'
     ) end
-  );
+  ];
 end $$;

@@ -8,7 +8,8 @@ create type guestpass.reachable as (
   -- Those that can be read.
   columns text[],
   shared boolean,
-  rule text
+  -- The rule, in plain words.
+  clauses text[]
 );
 
 -- Each privilege on a relation that holds for the role, and whether the host meant it to: a read of shared
@@ -66,10 +67,10 @@ begin
       array(
         select name from unnest(guestpass.column_names(c.oid)) name where has_column_privilege('guestpass_client', c.oid, name, 'select')
       ),
-      g.is_shared, concat_ws('; ',
-        guestpass.describe_reads(c.oid), guestpass.describe_writes(guestpass.write_rule(c.oid)),
+      g.is_shared, array_remove(guestpass.describe_reads(c.oid) || array[
+        guestpass.describe_writes(guestpass.write_rule(c.oid)),
         'writes granted by name: ' || array_to_string(by_hand.commands, ', '), 'NOT SHARED: granted to ' || g.strays
-      )
+      ], null)
     from (
       select relation, array_agg(distinct privilege) as privileges, bool_and(is_meant) as is_shared,
         string_agg(distinct guestpass.grantee_name(grantee), ', ') filter (where not is_meant) as strays
@@ -81,9 +82,9 @@ begin
 
   return query
     select 'function', p.oid::regprocedure::text, '{execute}'::text[], '{}'::text[], is_shared, case
-      when not is_shared then 'NOT SHARED'
-      when p.prosecdef then 'shared; it runs with its owner''s rights, so it must check tablo_ids() itself'
-      else 'shared; it runs with the client''s rights'
+      when not is_shared then array['NOT SHARED']
+      when p.prosecdef then array['shared', 'it runs with its owner''s rights, so it must check tablo_ids() itself']
+      else array['shared', 'it runs with the client''s rights']
     end
     from pg_proc p, guestpass.is_shared_function(p.oid) is_shared
     where p.oid in (
@@ -97,7 +98,8 @@ begin
 
   return query
     select 'bucket', b.name, '{select}' || case when b.allows_uploads then '{insert, update, delete}' else coalesce(by_hand.commands, '{}') end,
-      '{}'::text[], true, concat_ws('; ', guestpass.describe_bucket(b), 'writes granted by name: ' || array_to_string(by_hand.commands, ', '))
+      '{}'::text[], true,
+      array_remove(guestpass.describe_bucket(b) || array['writes granted by name: ' || array_to_string(by_hand.commands, ', ')], null)
     from guestpass.shared_buckets b left join guestpass.writes_by_hand() by_hand on by_hand.relation = to_regclass('storage.objects')
     order by 2;
 end $$;

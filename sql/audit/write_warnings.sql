@@ -67,7 +67,7 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
   v_writable constant text[] := array_remove(p_rule.columns, p_rule.author);
-  v_only_when constant text := (select guestpass.printed_expression(relation, only_when) from guestpass.shared_relations where relation = v_table);
+  v_only_when constant text := guestpass.printed_expression(v_table, guestpass.only_when_source(v_table));
   v_authored guestpass.allowed_writes := p_rule;
 begin
   v_authored.author := guestpass.likely_author(v_table);

@@ -130,10 +130,17 @@ begin
   return v_sql;
 end $$;
 
+-- The table's only_when as the host wrote it, or null for none.
+create function guestpass.only_when_source(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select only_when from guestpass.shared_relations where relation = p_table);
+end $$;
+
 create function guestpass.only_when(p_table regclass, p_place text) returns text
 language plpgsql set search_path = '' as $$
 begin
-  return guestpass.host_sql(p_table, (select only_when from guestpass.shared_relations where relation = p_table), p_place);
+  return guestpass.host_sql(p_table, guestpass.only_when_source(p_table), p_place);
 end $$;
 
 -- The columns that printed SQL reads from the row of that alias.

@@ -19,10 +19,10 @@ language plpgsql stable security definer set search_path = '' as $$
 declare
   v_user_id constant uuid := guestpass_policy.as_key(p_user_id, null::uuid);
 begin
-  return not guestpass.is_past_end(p_tablo_id, v_user_id) and (
-    exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = v_user_id)
-    or (guestpass_host.is_client(v_user_id) and guestpass_host.tablo_role(p_tablo_id, v_user_id) is not null)
-  );
+  if exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = v_user_id) then
+    return not guestpass.is_past_end(p_tablo_id, v_user_id);
+  end if;
+  return guestpass_host.is_client(v_user_id) and guestpass.has_access(p_tablo_id, v_user_id);
 end $$;
 
 -- The text as a value of p_key's type, or null if it is none.

@@ -33,7 +33,7 @@ create function guestpass.is_pointed_to(p_table regclass) returns text
 language plpgsql set search_path = '' as $$
 declare
   v_alias constant text := guestpass.alias(p_table);
-  v_only_when constant text := (select only_when from guestpass.shared_relations where relation = p_table);
+  v_only_when constant text := guestpass.only_when_source(p_table);
   v_test text;
 begin
   perform guestpass.require_parsed(p_table, v_only_when);
@@ -54,7 +54,7 @@ language plpgsql set search_path = '' as $$
 declare
   v_table constant regclass := guestpass.tablo_table();
 begin
-  if exists (select from guestpass.shared_relations where relation = v_table and only_when is not null) then
+  if guestpass.only_when_source(v_table) is not null then
     return format('select guestpass_tablo from %s', guestpass.visible_rows(v_table, '{}'));
   end if;
   return format('select ids::%s from guestpass_policy.tablo_ids() ids', (guestpass.primary_key(v_table)).type);
@@ -64,7 +64,7 @@ end $$;
 create function guestpass.guests_tablo_ids() returns text
 language plpgsql set search_path = '' as $$
 begin
-  if exists (select from guestpass.shared_relations where relation = guestpass.tablo_table() and only_when is not null) then
+  if guestpass.only_when_source(guestpass.tablo_table()) is not null then
     return format('select guestpass_tablo::text from %s', guestpass.visible_rows(guestpass.tablo_table(), '{}'));
   end if;
   return 'select guestpass_policy.tablo_ids()';

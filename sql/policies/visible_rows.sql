@@ -98,7 +98,7 @@ declare
   v_key guestpass.key;
   v_pointers text;
 begin
-  if guestpass.names_tablo(p_table, (select only_when from guestpass.shared_relations where relation = p_table)) then
+  if guestpass.names_tablo(p_table, guestpass.only_when_source(p_table)) then
     v_tablo_join := format(' join %s tablo on tablo.%I = visible_row.guestpass_tablo', guestpass.tablo_table(), (guestpass.primary_key(guestpass.tablo_table())).name);
     v_test := guestpass.any_of(
       v_test, 'guestpass_policy.is_guest_of(visible_row.guestpass_tablo::text, ' || v_alias || '.' || quote_ident(guestpass.user_column(p_table)) || '::text)'

@@ -7,21 +7,31 @@ create type guestpass.policy as (
   definition text
 );
 
--- In the order of the purposes in guestpass.policy_name.
+create function guestpass.policy_names_by_purpose() returns jsonb
+language plpgsql immutable set search_path = '' as $$
+begin
+  return '{
+    "permit": "guestpass: shared with clients",
+    "rows": "guestpass: clients keep to their tablos",
+    "hint": "guestpass: index hint, which hides no row",
+    "insert": "guestpass: what clients may insert",
+    "update": "guestpass: what clients may update",
+    "delete": "guestpass: what clients may delete",
+    "guard": "guestpass: shut if a policy is missing",
+    "members": "guestpass: members read files as guests"
+  }';
+end $$;
+
 create function guestpass.policy_names() returns name[]
 language plpgsql immutable set search_path = '' as $$
 begin
-  return array[
-    'guestpass: shared with clients', 'guestpass: clients keep to their tablos', 'guestpass: index hint, which hides no row',
-    'guestpass: what clients may insert', 'guestpass: what clients may update', 'guestpass: what clients may delete',
-    'guestpass: shut if a policy is missing', 'guestpass: members read files as guests'
-  ];
+  return array(select value::name from jsonb_each_text(guestpass.policy_names_by_purpose()));
 end $$;
 
 create function guestpass.policy_name(p_purpose text) returns name
 language plpgsql immutable set search_path = '' as $$
 begin
-  return (guestpass.policy_names())[array_position('{permit, rows, hint, insert, update, delete, guard, members}', p_purpose)];
+  return guestpass.policy_names_by_purpose() ->> p_purpose;
 end $$;
 
 create function guestpass.our_policies(p_table regclass) returns setof pg_policy
@@ -37,19 +47,22 @@ end $$;
 create function guestpass.write_sharing(p_subject regclass) returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_required constant regclass[] := p_subject || array(
-    select relation from guestpass.written_policies
-    where p_subject is not null and problem is null and checksums && guestpass.checksums(relation)
-  );
+  v_required regclass[];
+  v_has_changed boolean;
   v_table regclass;
 begin
+  select p_subject || array_agg(w.relation) filter (where p_subject is not null and w.problem is null and w.checksums && today),
+    bool_or(w.checksums[1] <> today[1])
+  into v_required, v_has_changed
+  from guestpass.written_policies w, guestpass.checksums(w.relation) today;
+
   perform guestpass.follow_tablo_key_type();
   perform guestpass.add_later_links();
   perform guestpass.grant_helpers();
   perform guestpass.end_storage_grants();
 
   -- A view is reused by its name. After a rename or a change by hand it may no longer be what its name says.
-  if exists (select from guestpass.written_policies where checksums[1] <> (guestpass.checksums(relation))[1]) then
+  if v_has_changed then
     perform guestpass.drop_policies(relation) from unnest(array(select w.relation from guestpass.written_policies w)) relation;
     perform guestpass.drop_unused_objects();
   end if;

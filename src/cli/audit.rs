@@ -38,14 +38,22 @@ pub async fn run(mut settings: Settings, options: Options) -> Outcome {
     let config = config.expect("a missing setting is reported above");
     let Supabase { auth, database, http, .. } = Supabase::new(config.clone())?;
 
-    if options.suggest {
-        return suggest(&database.sharing_suggestions().await?, options.json);
-    }
-    let mut audit = match database.audit().await {
-        Err(_) if is_gate_missing(&http, &config).await => {
+    let explain = async |error| -> Outcome {
+        if is_gate_missing(&http, &config).await {
             return Err(format!("{}.\n{}", missing_gate::PROBLEM, missing_gate::advice()).into());
         }
-        result => result?,
+        Err(error)
+    };
+
+    if options.suggest {
+        return match database.sharing_suggestions().await {
+            Ok(suggestions) => suggest(&suggestions, options.json),
+            Err(error) => explain(error.into()).await,
+        };
+    }
+    let mut audit = match database.audit().await {
+        Ok(audit) => audit,
+        Err(error) => return explain(error.into()).await,
     };
     audit.warnings.extend(open_sign_ups(&auth).await);
     let rows = match &options.client {
@@ -122,9 +130,10 @@ impl Report {
             None => String::new(),
         };
         let mut lines = Vec::new();
-        for Reachable { kind, name, columns, rule, .. } in &self.audit.reach {
-            let mut clauses = rule.split("; ").map(printable);
-            lines.push([kind.clone(), printable(name), rows(name), clauses.next().unwrap_or_default()]);
+        for Reachable { kind, name, columns, rule, clauses, .. } in &self.audit.reach {
+            let mut clauses = clauses.iter().map(|clause| printable(clause));
+            let first = clauses.next().unwrap_or_else(|| printable(rule));
+            lines.push([kind.clone(), printable(name), rows(name), first]);
             let columns =
                 (!columns.is_empty()).then(|| printable(&format!("columns: {}", columns.join(", "))));
             let below = |text| [String::new(), String::new(), String::new(), text];

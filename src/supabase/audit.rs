@@ -28,7 +28,11 @@ pub struct Reachable {
     pub privileges: Vec<String>,
     pub columns: Vec<String>,
     pub shared: bool,
+    /// The clauses as one sentence.
     pub rule: String,
+    /// Empty on a schema that is yet to be upgraded.
+    #[serde(default)]
+    pub clauses: Vec<String>,
 }
 
 #[derive(Deserialize, Serialize)]

@@ -10,7 +10,7 @@ begin
   return query
     select format(
       'select guestpass.share(%L, columns => %L%s);', v_table, guestpass.suggested_columns(v_table),
-      (select ', only_when => ' || quote_literal(only_when) from guestpass.shared_relations where relation = v_table)
+      ', only_when => ' || quote_literal(guestpass.only_when_source(v_table))
     ), guestpass.note_on_columns(v_table)
     where cardinality(v_shared) <= 2 and not guestpass.suggested_columns(v_table) <@ v_shared and not exists (select from guestpass.openings_of(v_table));
 end $$;

@@ -164,6 +164,23 @@ async fn it_lists_the_reach_and_one_clients_rows_and_warns_without_failing() {
 }
 
 #[tokio::test]
+async fn each_clause_of_a_rule_has_a_line_whatever_the_hosts_condition_holds() {
+    let lines =
+        "select guestpass.share('public.projects', columns => '{*}', only_when => $$title <> 'a; b'$$);";
+    let app = App::adopt(careless_project().await, lines).await;
+    let clauses = ["their tablos, only when title <> 'a; b'", "later columns too"];
+
+    let text = audit(&app.world, &[]).await.stdout;
+    let projects = &audit_json(&app.world, &[]).await["reach"][0];
+
+    for clause in clauses {
+        assert!(text.lines().any(|line| line.ends_with(&format!("  {clause}"))), "{text}");
+    }
+    assert_eq!(projects["clauses"], json!(clauses));
+    assert_eq!(projects["rule"], clauses.join("; "));
+}
+
+#[tokio::test]
 async fn an_audit_that_cannot_ask_fails() {
     use xtask::stack::{Fault, Rule};
     let supabase = Supabase::lease().await;

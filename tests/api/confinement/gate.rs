@@ -147,7 +147,9 @@ async fn doctor_and_audit_print_the_sql_that_ends_a_setting_without_its_function
         assert!(manual.contains(failure.body["message"].as_str().unwrap()), "{failure:?}");
 
         let printed = sql_in(&doctor().await.exits(1).says("FAIL  gate").stdout);
-        assert_eq!(sql_in(&audit(&world, &[]).await.exits(1).stderr), printed);
+        for flags in [&[][..], &["--suggest"]] {
+            assert_eq!(sql_in(&audit(&world, flags).await.exits(1).stderr), printed);
+        }
         assert_eq!(sql_in(&manual), printed);
         world.db.script(&printed).await;
 

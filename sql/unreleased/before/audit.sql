@@ -1,0 +1,1 @@
+alter type guestpass.reachable drop attribute rule, add attribute clauses text[];
