@@ -1,5 +1,7 @@
 -- Written from guestpass's sql/ by `cargo xtask migration`.
 
+alter type guestpass.reachable drop attribute rule, add attribute clauses text[];
+
 -- ends_offset is the offset that the admin wrote the end date in, in minutes east of UTC.
 -- granted_at is null where the host gave the access by itself.
 alter table guestpass.grants
@@ -168,6 +170,7 @@ drop function guestpass.invite_obstacle;
 drop function guestpass.invite_json;
 drop function guestpass.plan_requests;
 drop function guestpass.claim_batches;
+drop function guestpass.mail_json;
 drop function guestpass.claim_singly;
 drop function public.guestpass_mail_exchange;
 
@@ -231,10 +234,10 @@ create type guestpass.key as (
 create or replace function guestpass.lock_clients(p_user_ids uuid[]) returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_new guestpass.account;
+  v_new record;
 begin
   for v_new in
-    select a.*
+    select a.user_id, a.email, (select u.role from auth.users u where u.id = a.user_id)
     from (
       select id from unnest(p_user_ids) id
       where id is not null and (select true from guestpass.clients c where c.user_id = id) is null
@@ -254,7 +257,9 @@ begin
       end if;
     end if;
     -- An older API creates accounts without the role.
-    perform guestpass.give_client_role(array[v_new.user_id]);
+    if v_new.role is distinct from 'guestpass_client' then
+      perform guestpass.give_client_role(array[v_new.user_id]);
+    end if;
     -- An account that the host made and flagged by itself already has what the host gives one.
     if to_regproc('guestpass_host.on_client_created') is not null then
       perform guestpass_host.on_client_created(u.id, u.email::text) from auth.users u
@@ -360,7 +365,7 @@ begin
   v_findings := array(select guestpass.findings());
   return json_build_object(
     'confined', true,
-    'reach', array(select guestpass.reach()),
+    'reach', array(select to_jsonb(r) || jsonb_build_object('rule', array_to_string(r.clauses, '; ')) from guestpass.reach() r),
     'findings', v_findings || array(
       select f from guestpass.trial_findings(p_outcomes) f where f.object not in (select known.object from unnest(v_findings) known)
     ),
@@ -420,16 +425,16 @@ end $$;
 revoke all on function public.guestpass_audit_rows from public, anon, authenticated;
 grant execute on function public.guestpass_audit_rows to service_role;
 
-create or replace function guestpass.describe_reads(p_relation regclass) returns text
+create or replace function guestpass.describe_reads(p_relation regclass) returns text[]
 language plpgsql stable set search_path = '' as $$
 declare
   v_shared constant guestpass.shared_relations := (select s from guestpass.shared_relations s where s.relation = p_relation);
   v_pointers constant text := guestpass.describe_pointers(array(select k from guestpass.pointers_to(p_relation) k where v_shared.kind = 'referenced'));
 begin
   if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
-    return 'objects of shared buckets';
+    return array['objects of shared buckets'];
   end if;
-  return nullif(concat(
+  return array[nullif(concat(
     case
       when v_shared.kind is null then null
       when v_shared.kind = 'empty' then 'no rows, and no refusal'
@@ -442,9 +447,8 @@ begin
       when guestpass.is_view(p_relation) then 'what its shared tables show'
       else guestpass.describe_tablo_keys(p_relation)
     end,
-    ', only when ' || btrim(v_shared.only_when),
-    case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then '; later columns too' end
-  ), '');
+    ', only when ' || btrim(v_shared.only_when)
+  ), ''), case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then 'later columns too' end];
 end $$;
 revoke all on function guestpass.describe_reads from public, anon, authenticated;
 
@@ -485,20 +489,19 @@ begin
 end $$;
 revoke all on function guestpass.describe_writes from public, anon, authenticated;
 
-create or replace function guestpass.describe_bucket(p_bucket guestpass.shared_buckets) returns text
+create or replace function guestpass.describe_bucket(p_bucket guestpass.shared_buckets) returns text[]
 language plpgsql stable set search_path = '' as $$
 begin
-  return concat(
+  return array[
     coalesce(
       'objects whose name is in ' || p_bucket.listed_in || '.' || quote_ident(p_bucket.path_column) || ' of a visible row',
       format('objects whose %s is one of their tablos', coalesce(btrim(p_bucket.tablo_id), 'first folder'))
-    ),
-    ', only when ' || btrim(p_bucket.only_when),
+    ) || concat(', only when ' || btrim(p_bucket.only_when)),
     case when p_bucket.allows_uploads then concat(
-      '; they may upload', case when p_bucket.listed_in is not null then ' into the folder named by their id' end,
+      'they may upload', case when p_bucket.listed_in is not null then ' into the folder named by their id' end,
       ' where they have the role ' || array_to_string(p_bucket.upload_roles, ' or '), ', and replace or delete their own files'
     ) end
-  );
+  ];
 end $$;
 revoke all on function guestpass.describe_bucket from public, anon, authenticated;
 
@@ -717,10 +720,10 @@ begin
       array(
         select name from unnest(guestpass.column_names(c.oid)) name where has_column_privilege('guestpass_client', c.oid, name, 'select')
       ),
-      g.is_shared, concat_ws('; ',
-        guestpass.describe_reads(c.oid), guestpass.describe_writes(guestpass.write_rule(c.oid)),
+      g.is_shared, array_remove(guestpass.describe_reads(c.oid) || array[
+        guestpass.describe_writes(guestpass.write_rule(c.oid)),
         'writes granted by name: ' || array_to_string(by_hand.commands, ', '), 'NOT SHARED: granted to ' || g.strays
-      )
+      ], null)
     from (
       select relation, array_agg(distinct privilege) as privileges, bool_and(is_meant) as is_shared,
         string_agg(distinct guestpass.grantee_name(grantee), ', ') filter (where not is_meant) as strays
@@ -732,9 +735,9 @@ begin
 
   return query
     select 'function', p.oid::regprocedure::text, '{execute}'::text[], '{}'::text[], is_shared, case
-      when not is_shared then 'NOT SHARED'
-      when p.prosecdef then 'shared; it runs with its owner''s rights, so it must check tablo_ids() itself'
-      else 'shared; it runs with the client''s rights'
+      when not is_shared then array['NOT SHARED']
+      when p.prosecdef then array['shared', 'it runs with its owner''s rights, so it must check tablo_ids() itself']
+      else array['shared', 'it runs with the client''s rights']
     end
     from pg_proc p, guestpass.is_shared_function(p.oid) is_shared
     where p.oid in (
@@ -748,7 +751,8 @@ begin
 
   return query
     select 'bucket', b.name, '{select}' || case when b.allows_uploads then '{insert, update, delete}' else coalesce(by_hand.commands, '{}') end,
-      '{}'::text[], true, concat_ws('; ', guestpass.describe_bucket(b), 'writes granted by name: ' || array_to_string(by_hand.commands, ', '))
+      '{}'::text[], true,
+      array_remove(guestpass.describe_bucket(b) || array['writes granted by name: ' || array_to_string(by_hand.commands, ', ')], null)
     from guestpass.shared_buckets b left join guestpass.writes_by_hand() by_hand on by_hand.relation = to_regclass('storage.objects')
     order by 2;
 end $$;
@@ -890,7 +894,7 @@ begin
   return query
     select format(
       'select guestpass.share(%L, columns => %L%s);', v_table, guestpass.suggested_columns(v_table),
-      (select ', only_when => ' || quote_literal(only_when) from guestpass.shared_relations where relation = v_table)
+      ', only_when => ' || quote_literal(guestpass.only_when_source(v_table))
     ), guestpass.note_on_columns(v_table)
     where cardinality(v_shared) <= 2 and not guestpass.suggested_columns(v_table) <@ v_shared and not exists (select from guestpass.openings_of(v_table));
 end $$;
@@ -1448,7 +1452,7 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
   v_writable constant text[] := array_remove(p_rule.columns, p_rule.author);
-  v_only_when constant text := (select guestpass.printed_expression(relation, only_when) from guestpass.shared_relations where relation = v_table);
+  v_only_when constant text := guestpass.printed_expression(v_table, guestpass.only_when_source(v_table));
   v_authored guestpass.allowed_writes := p_rule;
 begin
   v_authored.author := guestpass.likely_author(v_table);
@@ -2447,6 +2451,8 @@ declare
   v_onboarded uuid[] := '{}';
   v_needs_links boolean := false;
   v_invitee guestpass.invitee;
+  v_invite_id bigint;
+  v_invite json;
   v_results json[] := '{}';
 begin
   if not guestpass.is_tablo_shown(p_terms.tablo_id, null) then
@@ -2468,8 +2474,8 @@ begin
     end if;
     perform guestpass.lock_clients(v_user_ids);
     -- Housekeeping may not have come by yet, and a link must not outlive its end date.
-    perform guestpass.end_access(p_terms.tablo_id, id) from unnest(v_user_ids) id
-    where guestpass.is_past_end(p_terms.tablo_id, id);
+    perform guestpass.end_access(tablo_id, user_id) from guestpass.grants
+    where tablo_id = p_terms.tablo_id and user_id = any (v_user_ids) and ends_at <= now();
     for n in 1 .. cardinality(p_invitees) loop
       v_invitee := guestpass.assess(p_terms, p_invitees[n]);
       p_invitees[n] := v_invitee;
@@ -2500,6 +2506,11 @@ begin
     perform guestpass.queue_invite_mail(p_terms, v_accepted);
   end if;
 
+  -- Bulk's answer has no invites.
+  if cardinality(p_invitees) = 1 and p_invitees[1].outcome = 'setup' then
+    v_invite_id := (guestpass.pending_invite(p_terms.tablo_id, p_invitees[1].user_id)).id;
+    v_invite := guestpass.pending_invites(p_terms.tablo_id, v_invite_id - 1, v_invite_id + 1, 1, false) -> 0;
+  end if;
   foreach v_invitee in array p_invitees loop
     v_results := v_results || json_build_object(
       'email', v_invitee.email,
@@ -2507,11 +2518,7 @@ begin
       'userId', v_invitee.user_id,
       'retryAfter', v_invitee.retry_after,
       'authRole', case when v_invitee.outcome = 'needs_account' then guestpass.role_of_new_clients() end,
-      -- Bulk's answer has no invites.
-      'invite', case when v_invitee.outcome = 'setup' and cardinality(p_invitees) = 1 then (
-        select guestpass.pending_invites(p_terms.tablo_id, id - 1, id + 1, 1, false) -> 0
-        from guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id)
-      ) end
+      'invite', v_invite
     );
   end loop;
   return json_build_object('results', v_results);
@@ -3968,7 +3975,7 @@ end $$;
 revoke all on function guestpass.is_mail_current from public, anon, authenticated;
 
 -- A claimed mail as the sender needs it.
-create or replace function guestpass.mail_json(p_mail guestpass.outbox) returns json
+create or replace function guestpass.mail_json(p_mail guestpass.outbox, p_body_version integer) returns json
 language plpgsql stable set search_path = '' as $$
 declare
   v_invite constant public.client_invites := guestpass.invite_of(p_mail);
@@ -3980,6 +3987,8 @@ begin
     'id', p_mail.id,
     'kind', p_mail.kind,
     'attempt', p_mail.attempts,
+    'mayHaveBeenSent', p_mail.attempts > p_mail.unsent_attempts + 1,
+    'bodyVersion', p_body_version,
     'batchId', p_mail.batch_id,
     'isDayOld', p_mail.created_at < now() - interval '25 hours',
     'obsolete', p_mail.state <> 'queued' or not guestpass.is_mail_current(p_mail, v_invite),
@@ -4191,10 +4200,7 @@ begin
     v_claimed := guestpass.claim_singly(p_limit, p_lease_seconds, p_kinds, p_batch_size is not null);
   end if;
   return json_build_object('rows', array(
-    select guestpass.mail_json(m)::jsonb || jsonb_build_object(
-      'mayHaveBeenSent', m.attempts > m.unsent_attempts + 1,
-      'bodyVersion', case when p_batch_size > 0 then m.body_version else p_body_version end
-    )
+    select guestpass.mail_json(m, case when p_batch_size > 0 then m.body_version else p_body_version end)
     from unnest(v_claimed) m order by m.created_at, m.id
   ));
 end $$;
@@ -4634,10 +4640,18 @@ begin
 end $$;
 revoke all on function guestpass.host_sql from public, anon, authenticated;
 
+-- The table's only_when as the host wrote it, or null for none.
+create or replace function guestpass.only_when_source(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select only_when from guestpass.shared_relations where relation = p_table);
+end $$;
+revoke all on function guestpass.only_when_source from public, anon, authenticated;
+
 create or replace function guestpass.only_when(p_table regclass, p_place text) returns text
 language plpgsql set search_path = '' as $$
 begin
-  return guestpass.host_sql(p_table, (select only_when from guestpass.shared_relations where relation = p_table), p_place);
+  return guestpass.host_sql(p_table, guestpass.only_when_source(p_table), p_place);
 end $$;
 revoke all on function guestpass.only_when from public, anon, authenticated;
 
@@ -4826,10 +4840,10 @@ language plpgsql stable security definer set search_path = '' as $$
 declare
   v_user_id constant uuid := guestpass_policy.as_key(p_user_id, null::uuid);
 begin
-  return not guestpass.is_past_end(p_tablo_id, v_user_id) and (
-    exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = v_user_id)
-    or (guestpass_host.is_client(v_user_id) and guestpass_host.tablo_role(p_tablo_id, v_user_id) is not null)
-  );
+  if exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = v_user_id) then
+    return not guestpass.is_past_end(p_tablo_id, v_user_id);
+  end if;
+  return guestpass_host.is_client(v_user_id) and guestpass.has_access(p_tablo_id, v_user_id);
 end $$;
 revoke all on function guestpass_policy.is_guest_of from public, anon, authenticated;
 
@@ -5093,7 +5107,7 @@ create or replace function guestpass.is_pointed_to(p_table regclass) returns tex
 language plpgsql set search_path = '' as $$
 declare
   v_alias constant text := guestpass.alias(p_table);
-  v_only_when constant text := (select only_when from guestpass.shared_relations where relation = p_table);
+  v_only_when constant text := guestpass.only_when_source(p_table);
   v_test text;
 begin
   perform guestpass.require_parsed(p_table, v_only_when);
@@ -5115,7 +5129,7 @@ language plpgsql set search_path = '' as $$
 declare
   v_table constant regclass := guestpass.tablo_table();
 begin
-  if exists (select from guestpass.shared_relations where relation = v_table and only_when is not null) then
+  if guestpass.only_when_source(v_table) is not null then
     return format('select guestpass_tablo from %s', guestpass.visible_rows(v_table, '{}'));
   end if;
   return format('select ids::%s from guestpass_policy.tablo_ids() ids', (guestpass.primary_key(v_table)).type);
@@ -5126,7 +5140,7 @@ revoke all on function guestpass.guests_tablos from public, anon, authenticated;
 create or replace function guestpass.guests_tablo_ids() returns text
 language plpgsql set search_path = '' as $$
 begin
-  if exists (select from guestpass.shared_relations where relation = guestpass.tablo_table() and only_when is not null) then
+  if guestpass.only_when_source(guestpass.tablo_table()) is not null then
     return format('select guestpass_tablo::text from %s', guestpass.visible_rows(guestpass.tablo_table(), '{}'));
   end if;
   return 'select guestpass_policy.tablo_ids()';
@@ -5719,7 +5733,7 @@ declare
   v_key guestpass.key;
   v_pointers text;
 begin
-  if guestpass.names_tablo(p_table, (select only_when from guestpass.shared_relations where relation = p_table)) then
+  if guestpass.names_tablo(p_table, guestpass.only_when_source(p_table)) then
     v_tablo_join := format(' join %s tablo on tablo.%I = visible_row.guestpass_tablo', guestpass.tablo_table(), (guestpass.primary_key(guestpass.tablo_table())).name);
     v_test := guestpass.any_of(
       v_test, 'guestpass_policy.is_guest_of(visible_row.guestpass_tablo::text, ' || v_alias || '.' || quote_ident(guestpass.user_column(p_table)) || '::text)'
@@ -5788,22 +5802,33 @@ begin
 end $$;
 revoke all on function guestpass.points_to_visible_row from public, anon, authenticated;
 
--- In the order of the purposes in guestpass.policy_name.
+create or replace function guestpass.policy_names_by_purpose() returns jsonb
+language plpgsql immutable set search_path = '' as $$
+begin
+  return '{
+    "permit": "guestpass: shared with clients",
+    "rows": "guestpass: clients keep to their tablos",
+    "hint": "guestpass: index hint, which hides no row",
+    "insert": "guestpass: what clients may insert",
+    "update": "guestpass: what clients may update",
+    "delete": "guestpass: what clients may delete",
+    "guard": "guestpass: shut if a policy is missing",
+    "members": "guestpass: members read files as guests"
+  }';
+end $$;
+revoke all on function guestpass.policy_names_by_purpose from public, anon, authenticated;
+
 create or replace function guestpass.policy_names() returns name[]
 language plpgsql immutable set search_path = '' as $$
 begin
-  return array[
-    'guestpass: shared with clients', 'guestpass: clients keep to their tablos', 'guestpass: index hint, which hides no row',
-    'guestpass: what clients may insert', 'guestpass: what clients may update', 'guestpass: what clients may delete',
-    'guestpass: shut if a policy is missing', 'guestpass: members read files as guests'
-  ];
+  return array(select value::name from jsonb_each_text(guestpass.policy_names_by_purpose()));
 end $$;
 revoke all on function guestpass.policy_names from public, anon, authenticated;
 
 create or replace function guestpass.policy_name(p_purpose text) returns name
 language plpgsql immutable set search_path = '' as $$
 begin
-  return (guestpass.policy_names())[array_position('{permit, rows, hint, insert, update, delete, guard, members}', p_purpose)];
+  return guestpass.policy_names_by_purpose() ->> p_purpose;
 end $$;
 revoke all on function guestpass.policy_name from public, anon, authenticated;
 
@@ -5821,19 +5846,22 @@ revoke all on function guestpass.our_policies from public, anon, authenticated;
 create or replace function guestpass.write_sharing(p_subject regclass) returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_required constant regclass[] := p_subject || array(
-    select relation from guestpass.written_policies
-    where p_subject is not null and problem is null and checksums && guestpass.checksums(relation)
-  );
+  v_required regclass[];
+  v_has_changed boolean;
   v_table regclass;
 begin
+  select p_subject || array_agg(w.relation) filter (where p_subject is not null and w.problem is null and w.checksums && today),
+    bool_or(w.checksums[1] <> today[1])
+  into v_required, v_has_changed
+  from guestpass.written_policies w, guestpass.checksums(w.relation) today;
+
   perform guestpass.follow_tablo_key_type();
   perform guestpass.add_later_links();
   perform guestpass.grant_helpers();
   perform guestpass.end_storage_grants();
 
   -- A view is reused by its name. After a rename or a change by hand it may no longer be what its name says.
-  if exists (select from guestpass.written_policies where checksums[1] <> (guestpass.checksums(relation))[1]) then
+  if v_has_changed then
     perform guestpass.drop_policies(relation) from unnest(array(select w.relation from guestpass.written_policies w)) relation;
     perform guestpass.drop_unused_objects();
   end if;

@@ -56,10 +56,10 @@ end $$;
 create function guestpass.lock_clients(p_user_ids uuid[]) returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_new guestpass.account;
+  v_new record;
 begin
   for v_new in
-    select a.*
+    select a.user_id, a.email, (select u.role from auth.users u where u.id = a.user_id)
     from (
       select id from unnest(p_user_ids) id
       where id is not null and (select true from guestpass.clients c where c.user_id = id) is null
@@ -79,7 +79,9 @@ begin
       end if;
     end if;
     -- An older API creates accounts without the role.
-    perform guestpass.give_client_role(array[v_new.user_id]);
+    if v_new.role is distinct from 'guestpass_client' then
+      perform guestpass.give_client_role(array[v_new.user_id]);
+    end if;
     -- An account that the host made and flagged by itself already has what the host gives one.
     if to_regproc('guestpass_host.on_client_created') is not null then
       perform guestpass_host.on_client_created(u.id, u.email::text) from auth.users u

@@ -9,6 +9,8 @@ declare
   v_onboarded uuid[] := '{}';
   v_needs_links boolean := false;
   v_invitee guestpass.invitee;
+  v_invite_id bigint;
+  v_invite json;
   v_results json[] := '{}';
 begin
   if not guestpass.is_tablo_shown(p_terms.tablo_id, null) then
@@ -30,8 +32,8 @@ begin
     end if;
     perform guestpass.lock_clients(v_user_ids);
     -- Housekeeping may not have come by yet, and a link must not outlive its end date.
-    perform guestpass.end_access(p_terms.tablo_id, id) from unnest(v_user_ids) id
-    where guestpass.is_past_end(p_terms.tablo_id, id);
+    perform guestpass.end_access(tablo_id, user_id) from guestpass.grants
+    where tablo_id = p_terms.tablo_id and user_id = any (v_user_ids) and ends_at <= now();
     for n in 1 .. cardinality(p_invitees) loop
       v_invitee := guestpass.assess(p_terms, p_invitees[n]);
       p_invitees[n] := v_invitee;
@@ -62,6 +64,11 @@ begin
     perform guestpass.queue_invite_mail(p_terms, v_accepted);
   end if;
 
+  -- Bulk's answer has no invites.
+  if cardinality(p_invitees) = 1 and p_invitees[1].outcome = 'setup' then
+    v_invite_id := (guestpass.pending_invite(p_terms.tablo_id, p_invitees[1].user_id)).id;
+    v_invite := guestpass.pending_invites(p_terms.tablo_id, v_invite_id - 1, v_invite_id + 1, 1, false) -> 0;
+  end if;
   foreach v_invitee in array p_invitees loop
     v_results := v_results || json_build_object(
       'email', v_invitee.email,
@@ -69,11 +76,7 @@ begin
       'userId', v_invitee.user_id,
       'retryAfter', v_invitee.retry_after,
       'authRole', case when v_invitee.outcome = 'needs_account' then guestpass.role_of_new_clients() end,
-      -- Bulk's answer has no invites.
-      'invite', case when v_invitee.outcome = 'setup' and cardinality(p_invitees) = 1 then (
-        select guestpass.pending_invites(p_terms.tablo_id, id - 1, id + 1, 1, false) -> 0
-        from guestpass.pending_invite(p_terms.tablo_id, v_invitee.user_id)
-      ) end
+      'invite', v_invite
     );
   end loop;
   return json_build_object('results', v_results);

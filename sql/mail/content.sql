@@ -51,7 +51,7 @@ begin
 end $$;
 
 -- A claimed mail as the sender needs it.
-create function guestpass.mail_json(p_mail guestpass.outbox) returns json
+create function guestpass.mail_json(p_mail guestpass.outbox, p_body_version integer) returns json
 language plpgsql stable set search_path = '' as $$
 declare
   v_invite constant public.client_invites := guestpass.invite_of(p_mail);
@@ -63,6 +63,8 @@ begin
     'id', p_mail.id,
     'kind', p_mail.kind,
     'attempt', p_mail.attempts,
+    'mayHaveBeenSent', p_mail.attempts > p_mail.unsent_attempts + 1,
+    'bodyVersion', p_body_version,
     'batchId', p_mail.batch_id,
     'isDayOld', p_mail.created_at < now() - interval '25 hours',
     'obsolete', p_mail.state <> 'queued' or not guestpass.is_mail_current(p_mail, v_invite),

@@ -193,10 +193,7 @@ begin
     v_claimed := guestpass.claim_singly(p_limit, p_lease_seconds, p_kinds, p_batch_size is not null);
   end if;
   return json_build_object('rows', array(
-    select guestpass.mail_json(m)::jsonb || jsonb_build_object(
-      'mayHaveBeenSent', m.attempts > m.unsent_attempts + 1,
-      'bodyVersion', case when p_batch_size > 0 then m.body_version else p_body_version end
-    )
+    select guestpass.mail_json(m, case when p_batch_size > 0 then m.body_version else p_body_version end)
     from unnest(v_claimed) m order by m.created_at, m.id
   ));
 end $$;

@@ -127,7 +127,7 @@ async fn a_sender_is_given_the_day_and_the_offset_that_the_admin_wrote() {
     let (world, admin, tablo) = scene_with(&[NO_COOLDOWN]).await;
     let ann = world.invitee(&admin, &tablo).await;
     let newest_mail = async || {
-        let sql = "select guestpass.mail_json(m) from guestpass.outbox m order by created_at desc limit 1";
+        let sql = "select guestpass.mail_json(m, 2) from guestpass.outbox m order by created_at desc limit 1";
         world.db.value::<serde_json::Value>(sql, &[]).await
     };
 
