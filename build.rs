@@ -1,5 +1,11 @@
 //! Both folders are compiled in, and Cargo would not notice a file that is added to them.
 
+#![allow(
+    clippy::disallowed_macros,
+    clippy::disallowed_methods,
+    reason = "this runs natively for every target"
+)]
+
 use std::{env, fs, io, path::Path};
 
 fn main() -> io::Result<()> {

@@ -1,24 +1,24 @@
 // The invite flow as it is usually built: Hono, supabase-js, one query per step, and mail sent
 // inline. It is ours, written for the benchmark alone, and keeps few of guestpass's promises.
+// server.js and function.js serve it.
 //
 // To be fair to it, tokens are verified locally, connections are pooled, every query has an index,
 // and it writes no events, no log and no counts for rate limits.
 
 import { createHash, randomBytes } from "node:crypto";
+import { env } from "node:process";
 
-import { serve } from "@hono/node-server";
 import { createClient } from "@supabase/supabase-js";
 import { Hono } from "hono";
 import { html } from "hono/html";
 import { HTTPException } from "hono/http-exception";
-import nodemailer from "nodemailer";
 import WebSocket from "ws";
 
 /** @typedef {{ id: string, name: string | null, is_client: boolean }} Profile */
 /** @typedef {{ id: string, name: string, owner_id: string }} Tablo */
+/** @typedef {{ from?: string, to: string, subject: string, text: string, html: string }} Mail */
 /** @typedef {import("hono").Context} Context */
 
-const { env } = process;
 const WEEK_MS = 7 * 24 * 3600 * 1000;
 /** guestpass's trick, to show how much of its lead comes from that alone. */
 const NEW_ACCOUNT = env.PLACEHOLDER_HASH ? { password_hash: `$2a$10$${".".repeat(53)}` } : {};
@@ -27,9 +27,8 @@ const supabase = createClient(String(env.SUPABASE_URL), String(env.SUPABASE_SECR
   auth: { persistSession: false, autoRefreshToken: false },
   realtime: { transport: WebSocket },
 });
-const mailer = nodemailer.createTransport({
-  url: `${env.SMTP_URL}?pool=true&maxConnections=16&maxMessages=1000000`,
-});
+/** @type {(mail: Mail) => Promise<unknown>} */
+let send;
 
 /**
  * @template T
@@ -97,42 +96,10 @@ async function sendMail(to, subject, link) {
     html`<h1>${subject}</h1>
       <p><a href="${link}">Open</a></p>`,
   );
-  await mailer.sendMail({ from: env.MAIL_FROM, to, subject, text: `${subject}\n\n${link}`, html: page });
+  await send({ from: env.MAIL_FROM, to, subject, text: `${subject}\n\n${link}`, html: page });
 }
 
 const invites = new Hono();
-
-invites.get("/setup/:token", async (c) => {
-  const invite = await run(
-    supabase
-      .from("client_invites")
-      .select("invited_email, tablo_id, is_pending, expires_at")
-      .eq("invite_token", hash(c.req.param("token")))
-      .maybeSingle(),
-  );
-  if (!invite) throw new HTTPException(404);
-  if (!invite.is_pending || new Date(invite.expires_at) <= new Date()) throw new HTTPException(410);
-  const tablo = await run(supabase.from("tablos").select("name").eq("id", invite.tablo_id).single());
-  return c.json({
-    email: invite.invited_email,
-    tabloId: invite.tablo_id,
-    tabloName: tablo.name,
-    expiresAt: invite.expires_at,
-  });
-});
-
-invites.get("/:tabloId/pending", async (c) => {
-  const { tablo } = await requireAdmin(c);
-  const rows = await run(
-    supabase
-      .from("client_invites")
-      .select("id, invited_email, created_at, expires_at, invited_by")
-      .match({ tablo_id: tablo.id, is_pending: true })
-      .order("id", { ascending: false })
-      .limit(50),
-  );
-  return c.json({ invites: rows });
-});
 
 invites.post("/:tabloId", async (c) => {
   const { admin, tablo } = await requireAdmin(c);
@@ -183,7 +150,11 @@ invites.post("/:tabloId", async (c) => {
   return c.json({ success: true, inviteMode: "setup" });
 });
 
-const app = new Hono()
-  .get("/healthz", (c) => c.json({ status: "ok" }))
-  .route("/api/v1/client-invites", invites);
-serve({ fetch: app.fetch, hostname: "127.0.0.1", port: Number(env.PORT) });
+/** @param {string} basePath @param {typeof send} transport @returns {Hono} */
+export function createApp(basePath, transport) {
+  send = transport;
+  return new Hono()
+    .basePath(basePath)
+    .get("/healthz", (c) => c.json({ status: "ok" }))
+    .route("/api/v1/client-invites", invites);
+}

@@ -19,6 +19,10 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+// First, since on WebAssembly it replaces `println!` for the modules below.
+#[macro_use]
+mod platform;
+
 mod caller;
 mod cli;
 mod config;
@@ -30,6 +34,7 @@ mod mail;
 mod supabase;
 
 pub use caller::RequireMfa;
+#[cfg(not(target_family = "wasm"))]
 pub use cli::run_cli;
 pub use config::{ConfigError, SupabaseConfig};
 pub use http::{ApiError, Guard, Member};

@@ -224,6 +224,8 @@ importers:
         specifier: 'catalog:'
         version: 19.3.1
 
+  packages/guestpass: {}
+
   packages/react:
     dependencies:
       '@tanstack/react-query':

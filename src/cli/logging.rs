@@ -1,23 +1,23 @@
 //! Logs go to standard error.
 
-use std::io::{IsTerminal, stderr};
-
 use tracing::Level;
 use tracing_subscriber::filter::filter_fn;
+use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::{EnvFilter, fmt};
 
 use crate::config::Config;
+use crate::platform;
 
 pub fn start(config: &Config) {
     // At debug and trace, HTTP and TLS libraries write out what passes through them.
     let nothing_secret =
         filter_fn(|event| event.target().starts_with("guestpass") || *event.level() <= Level::INFO);
-    let lines = fmt::layer().with_writer(stderr);
+    let lines = fmt::layer().with_writer(platform::log_writer).with_timer(now as fn(&mut Writer) -> _);
     let lines = if config.log.json {
         lines.json().flatten_event(true).with_span_list(false).boxed()
     } else {
-        lines.with_ansi(stderr().is_terminal()).boxed()
+        lines.with_ansi(platform::log_has_colours()).boxed()
     };
     tracing_subscriber::registry()
         .with(EnvFilter::new(&config.log.filter))
@@ -27,4 +27,9 @@ pub fn start(config: &Config) {
     for warning in &config.warnings {
         tracing::warn!("{warning}");
     }
+}
+
+/// The logger's own format, from a clock that WebAssembly has too.
+fn now(line: &mut Writer) -> std::fmt::Result {
+    write!(line, "{:.6}", jiff::Timestamp::now())
 }

@@ -3,14 +3,15 @@
 //! The Supabase CLI refuses a migration that is older than one it has applied, so ours get new
 //! numbers. They are recognised later by the rest of their names.
 
-use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
+
+use crate::platform::{fs, write_whole};
 
 static MIGRATIONS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/migrations");
 
@@ -43,14 +44,12 @@ impl Folder {
     pub fn open(dir: &Path) -> Result<Self, String> {
         for (sign, folder) in [("supabase/config.toml", "supabase/migrations"), ("config.toml", "migrations")]
         {
-            if dir.join(sign).exists() {
+            if fs::exists(&dir.join(sign)) {
                 return Err(format!("name the migrations folder itself: {}", dir.join(folder).display()));
             }
         }
-        let entries =
-            fs::create_dir_all(dir).and_then(|()| fs::read_dir(dir)?.collect::<io::Result<Vec<_>>>());
-        let names =
-            entries.map_err(|error| cannot_write(dir, error))?.into_iter().map(|entry| entry.file_name());
+        let names = fs::create_dir_all(dir).and_then(|()| fs::names_in(dir));
+        let names = names.map_err(|error| cannot_write(dir, error))?.into_iter();
         let owned = |(version, name): (&str, &str)| (version.to_owned(), name.to_owned());
         let present = names.filter_map(|name| split(name.to_str()?).map(owned)).collect();
         Ok(Self { dir: dir.to_owned(), present })
@@ -59,7 +58,8 @@ impl Folder {
     /// The path of a migration that is there with another text.
     pub fn differing(&self, (name, sql): Migration) -> Option<PathBuf> {
         let path = self.dir.join(format!("{}_{name}", self.version_of(name)?));
-        (!fs::read_to_string(&path).is_ok_and(|text| text.lines().eq(sql.lines()))).then_some(path)
+        let is_same = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).lines().eq(sql.lines());
+        (!fs::read(&path).is_ok_and(is_same)).then_some(path)
     }
 
     pub fn warn_of_edits(&self, migrations: &[Migration]) {
@@ -86,7 +86,7 @@ impl Folder {
         );
         for (version, (name, sql)) in versions.iter().zip(&missing) {
             let path = self.dir.join(format!("{version}_{name}"));
-            write_whole(&path, sql).map_err(|error| cannot_write(&self.dir, error))?;
+            write_whole(&path, sql.as_bytes()).map_err(|error| cannot_write(&self.dir, error))?;
             println!("wrote {}", path.display());
         }
         if missing.is_empty() {
@@ -143,13 +143,6 @@ fn next_versions(newest: Option<&str>, now: Timestamp, count: usize) -> Option<V
         Some(last.clone())
     };
     (0..count).map(|_| next()).collect()
-}
-
-/// Half a file would pass for a migration that is already there.
-fn write_whole(path: &Path, sql: &str) -> io::Result<()> {
-    let partial = path.with_extension("partial");
-    fs::File::create(&partial)?.write_all(sql.as_bytes())?;
-    fs::rename(partial, path)
 }
 
 #[cfg(test)]

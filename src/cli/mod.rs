@@ -8,15 +8,18 @@ mod mail_flush;
 mod migration_files;
 mod migrations;
 mod missing_gate;
+#[cfg(target_family = "wasm")]
+mod npm;
+#[cfg(not(target_family = "wasm"))]
 mod serve;
 mod services;
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use url::Url;
 
-use crate::config::Settings;
+use crate::config::{Settings, values};
 use crate::domain::EmailAddress;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
@@ -44,11 +47,19 @@ enum Command {
         /// Usually supabase/migrations.
         dir: PathBuf,
     },
+    /// Write the API as a Supabase Edge Function. Run again, it upgrades. Only in the npm package.
+    Function {
+        /// Usually supabase/functions.
+        dir: PathBuf,
+    },
     /// Check the settings, Supabase and the mail transport. Exits with 1 if a check fails.
     Doctor {
         /// Also send a test mail.
         #[arg(long, value_name = "ADDRESS", value_parser = |text: &str| EmailAddress::parse(text))]
         send_to: Option<EmailAddress>,
+        /// Also check a deployed guestpass, such as an Edge Function.
+        #[arg(long, value_parser = values::base_url)]
+        url: Option<Url>,
     },
     /// List what a client can reach. Exits with 1 if any of it was not shared.
     Audit(audit::Options),
@@ -65,30 +76,39 @@ enum MailCommand {
 
 /// All that the `guestpass` binary does.
 #[doc(hidden)]
-pub fn run_cli() -> ExitCode {
-    match run(Arguments::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("guestpass: {error}");
-            ExitCode::FAILURE
+#[cfg(not(target_family = "wasm"))]
+pub fn run_cli() -> std::process::ExitCode {
+    let arguments = Arguments::parse();
+    // A request is mostly waiting, and one thread serves it more cheaply than several that wake
+    // each other. More capacity is another replica.
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    let outcome = runtime.map_err(Into::into).and_then(|runtime| {
+        let outcome = runtime.block_on(run(arguments));
+        // A name lookup that hangs must not hold up the exit.
+        runtime.shutdown_background();
+        outcome
+    });
+    exit_code(outcome).into()
+}
+
+async fn run(arguments: Arguments) -> Outcome {
+    let settings = || Settings::load(arguments.env_file.as_deref());
+    match arguments.command {
+        #[cfg(not(target_family = "wasm"))]
+        Command::Serve => serve::run(settings()?).await,
+        #[cfg(target_family = "wasm")]
+        Command::Serve => Err(format!("`serve` {}", crate::platform::NEEDS_BINARY).into()),
+        Command::Function { .. } => {
+            Err("`function` needs the npm package: run `npx guestpass function`".into())
         }
+        Command::Init(options) => init::run(&options),
+        Command::Audit(options) => audit::run(settings()?, options).await,
+        Command::Migrations { dir } => migrations::run(&dir),
+        Command::Doctor { send_to, url } => doctor::run(settings(), send_to, url).await,
+        Command::Mail(MailCommand::Flush) => mail_flush::run(settings()?).await,
     }
 }
 
-fn run(arguments: Arguments) -> Outcome {
-    let settings = || Settings::load(arguments.env_file.as_deref());
-    // A request is mostly waiting, and one thread serves it more cheaply than several that wake
-    // each other. More capacity is another replica.
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let outcome = match arguments.command {
-        Command::Serve => runtime.block_on(serve::run(settings()?)),
-        Command::Init(options) => init::run(&options),
-        Command::Audit(options) => runtime.block_on(audit::run(settings()?, options)),
-        Command::Migrations { dir } => migrations::run(&dir),
-        Command::Doctor { send_to } => runtime.block_on(doctor::run(settings(), send_to)),
-        Command::Mail(MailCommand::Flush) => runtime.block_on(mail_flush::run(settings()?)),
-    };
-    // A name lookup that hangs must not hold up the exit.
-    runtime.shutdown_background();
-    outcome
+fn exit_code(outcome: Outcome) -> u8 {
+    outcome.inspect_err(|error| eprintln!("guestpass: {error}")).is_err().into()
 }

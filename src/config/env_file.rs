@@ -13,7 +13,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::values::Parsed;
 
 /// In these, `Team #1` may be the whole value. In all others a space ends it.
-const MAY_HOLD_SPACES: [&str; 4] = ["APP_NAME", "MAIL_FROM", "MAIL_TEMPLATES_DIR", "SUPABASE_JWT_SECRET"];
+const MAY_HOLD_SPACES: [&str; 5] =
+    ["APP_NAME", "MAIL_FROM", "MAIL_TEMPLATES_DIR", "SUPABASE_JWT_SECRET", "GUESTPASS_JWT_SECRET"];
 
 pub struct EnvFile(HashMap<String, Entry>);
 

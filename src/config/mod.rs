@@ -19,9 +19,11 @@ pub use self::lifecycle::{DomainRules, LifecycleConfig};
 pub use self::mail::{MailConfig, ReplyTo, TABLO_ID, TOKEN, TransportConfig};
 pub use self::mailbox::Mailbox;
 pub use self::settings::{ConfigError, Settings};
+#[cfg_attr(target_family = "wasm", expect(unused_imports))]
 pub use self::smtp::{SmtpConfig, SmtpLogin, SmtpServer, SmtpTls};
 pub use self::supabase::SupabaseConfig;
 use crate::domain::{Password, PasswordPolicy, TTL_HOURS};
+use crate::platform::{IS_WASM, NEEDS_BINARY};
 
 #[derive(Debug)]
 pub struct Config {
@@ -72,6 +74,9 @@ impl Config {
         let mut http = HttpConfig::read(&mut settings);
         let invites = InviteConfig::read(&mut settings);
         let log = LogConfig::read(&mut settings);
+        if IS_WASM && http.metrics_enabled {
+            settings.report(format!("METRICS_ENABLED {NEEDS_BINARY}"));
+        }
         let warnings = settings.finish()?;
 
         let (supabase, mail) = supabase.zip(mail).expect("a missing setting is reported above");

@@ -10,6 +10,7 @@ use std::str::FromStr;
 
 use super::env_file::EnvFile;
 use super::values::Parsed;
+use crate::platform::{self, fs};
 
 /// Names every setting that is wrong, and shows no value, since any of them may be a misplaced secret.
 #[derive(Debug, thiserror::Error)]
@@ -42,17 +43,17 @@ impl Settings {
     /// Without a path, `.env` in the working directory is read if it is there.
     pub fn load(env_file: Option<&Path>) -> Result<Self, ConfigError> {
         let path = env_file.unwrap_or(Path::new(".env"));
-        let bytes = match std::fs::read(path) {
+        let bytes = match fs::read(path) {
             Ok(bytes) => bytes,
             // A Python virtual environment is often a folder of that name.
-            Err(error) if env_file.is_none() && (error.kind() == ErrorKind::NotFound || path.is_dir()) => {
+            Err(error) if env_file.is_none() && (error.kind() == ErrorKind::NotFound || fs::is_dir(path)) => {
                 Vec::new()
             }
             Err(error) => {
                 return Err(ConfigError::one(format!("{} cannot be read: {error}", path.display())));
             }
         };
-        Ok(Self::new(std::env::vars_os().collect(), path, &bytes))
+        Ok(Self::new(platform::environment(), path, &bytes))
     }
 
     pub fn new(environment: HashMap<OsString, OsString>, path: &Path, env_file: &[u8]) -> Self {

@@ -1,5 +1,6 @@
 //! Where the Supabase project is, and how its tokens are checked.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use secrecy::{ExposeSecret, SecretString};
@@ -9,7 +10,13 @@ use super::settings::{ConfigError, Settings};
 use super::values::{self, Parsed};
 use crate::caller::RequireMfa;
 
-const KEY_NAMES: [&str; 2] = ["SUPABASE_SECRET_KEY", "SUPABASE_SERVICE_ROLE_KEY"];
+/// In each of these lists the first name that is set counts. An Edge Function's secrets may not begin
+/// with `SUPABASE_`, so the other prefix is how a function overrides what Supabase sets for it.
+const KEY_NAMES: [&str; 3] = ["GUESTPASS_SECRET_KEY", "SUPABASE_SECRET_KEY", "SUPABASE_SERVICE_ROLE_KEY"];
+const JWT_SECRET_NAMES: [&str; 2] = ["GUESTPASS_JWT_SECRET", "SUPABASE_JWT_SECRET"];
+const JWT_ISSUER_NAMES: [&str; 2] = ["GUESTPASS_JWT_ISSUER", "SUPABASE_JWT_ISSUER"];
+/// Supabase sets this for an Edge Function: a JSON object of keys by their names.
+const KEY_SET_NAME: &str = "SUPABASE_SECRET_KEYS";
 const DEFAULT_TIMEOUT_MS: u64 = 5000;
 
 /// How to reach a Supabase project.
@@ -81,14 +88,17 @@ impl SupabaseConfig {
 
     pub(crate) fn read(settings: &mut Settings) -> Option<Self> {
         let url = settings.required("SUPABASE_URL", project_url);
-        let key_name = KEY_NAMES.into_iter().find(|name| settings.in_environment(name));
-        let key_name = key_name.or_else(|| KEY_NAMES.into_iter().find(|name| settings.is_set(name)));
-        if key_name.is_none() {
+        let key_name = first_set(settings, &KEY_NAMES);
+        if key_name.is_none() && !settings.is_set(KEY_SET_NAME) {
             settings.report("SUPABASE_SECRET_KEY (or SUPABASE_SERVICE_ROLE_KEY) is required");
         }
-        let secret_key = key_name.and_then(|name| settings.optional(name, parse_secret_key));
-        let jwt_secret = settings.optional("SUPABASE_JWT_SECRET", values::text).map(SecretString::from);
-        let jwt_issuer = settings.optional("SUPABASE_JWT_ISSUER", values::text);
+        let secret_key = match key_name {
+            Some(name) => settings.optional(name, parse_secret_key),
+            None => settings.optional(KEY_SET_NAME, key_from_set),
+        };
+        let mut text = |names| settings.optional(first_set(settings, names)?, values::text);
+        let jwt_secret = text(&JWT_SECRET_NAMES).map(SecretString::from);
+        let jwt_issuer = text(&JWT_ISSUER_NAMES);
         let require_mfa = settings.optional("REQUIRE_MFA", mfa_rule).unwrap_or_default();
         let allow_oauth_app_tokens =
             settings.optional("ALLOW_OAUTH_APP_TOKENS", values::flag).unwrap_or(false);
@@ -113,6 +123,18 @@ impl SupabaseConfig {
     pub(crate) fn bearer(&self) -> Option<&str> {
         Some(self.secret_key.expose_secret()).filter(|key| !key.starts_with("sb_"))
     }
+}
+
+/// Any of the names in the environment wins over any in the file.
+fn first_set(settings: &Settings, names: &[&'static str]) -> Option<&'static str> {
+    let in_environment = names.iter().find(|name| settings.in_environment(name));
+    in_environment.or_else(|| names.iter().find(|name| settings.is_set(name))).copied()
+}
+
+fn key_from_set(text: &str) -> Parsed<SecretString> {
+    let keys: BTreeMap<String, String> = serde_json::from_str(text).unwrap_or_default();
+    let key = keys.get("default").or(keys.values().next());
+    parse_secret_key(key.ok_or("must be a JSON object that holds a secret key")?)
 }
 
 fn project_url(text: &str) -> Parsed<Url> {

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use axum::extract::FromRef;
-use metrics_exporter_prometheus::PrometheusHandle;
 
 use super::guard::Guard;
+use super::routes::metrics::Render;
 use crate::config::HttpConfig;
 use crate::domain::Roles;
 use crate::invites::Invites;
@@ -17,7 +17,7 @@ pub struct App {
     pub config: Arc<HttpConfig>,
     pub invites: Arc<Invites>,
     pub sender: Arc<Sender>,
-    pub metrics: Option<PrometheusHandle>,
+    pub metrics: Option<Render>,
 }
 
 impl App {

@@ -4,6 +4,7 @@
 use std::time::Duration;
 
 use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
+use axum::http::header::CONTENT_LENGTH;
 use axum::http::request::Parts;
 use futures_util::StreamExt;
 use serde::de::DeserializeOwned;
@@ -14,6 +15,7 @@ use super::error::{ApiError, ApiResult};
 use super::middleware::shedding::Place;
 use crate::domain::{SetupToken, TabloId};
 use crate::error::{Code, Result};
+use crate::platform;
 
 pub const SMALL_BODY: usize = 16 * 1024;
 pub const LARGE_BODY: usize = 256 * 1024;
@@ -36,10 +38,12 @@ impl<T: DeserializeOwned, S: Sync, const LIMIT: usize> FromRequest<S> for JsonBo
 }
 
 pub async fn read_body(request: Request, limit: usize) -> Result<Vec<u8>> {
+    let length =
+        request.headers().get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
     let (place, body) = (request.extensions().get::<Place>().cloned(), request.into_body());
     let too_large =
         || Code::PayloadTooLarge.because(format!("The request body is larger than {} KiB.", limit / 1024));
-    if axum::body::HttpBody::size_hint(&body).lower() > limit as u64 {
+    if length.is_some_and(|length| length > limit as u64) {
         return Err(too_large());
     }
     let read = async {
@@ -59,7 +63,7 @@ pub async fn read_body(request: Request, limit: usize) -> Result<Vec<u8>> {
             None => read.await,
         }
     };
-    let read = tokio::time::timeout(BODY_DEADLINE, read).await;
+    let read = platform::timeout(BODY_DEADLINE, read).await;
     read.unwrap_or_else(|_| Err(Code::InvalidRequest.because("The request body took too long to arrive.")))
 }
 

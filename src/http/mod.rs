@@ -1,6 +1,7 @@
 //! The HTTP surface: routes, extractors and the one mapping of errors. It holds no rules.
 
 mod app;
+#[cfg(not(target_family = "wasm"))]
 mod connection_timeouts;
 mod error;
 mod extract;
@@ -9,26 +10,30 @@ mod middleware;
 mod openapi;
 mod paging;
 mod routes;
+#[cfg(not(target_family = "wasm"))]
 mod server;
 mod spelling;
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use axum::Router;
 use axum::body::Bytes;
 use axum::http::header;
 use axum::middleware::{from_fn, from_fn_with_state};
 use axum::routing::get;
-use metrics_exporter_prometheus::PrometheusHandle;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use self::app::App;
 pub use self::error::ApiError;
 pub use self::guard::{Guard, Member};
+#[cfg(target_family = "wasm")]
+pub use self::middleware::tablo_named_setup::spell_out_tablo_named_setup;
 use self::middleware::{auth, cors::cors, guesses, observe::observe, shedding};
+#[cfg(not(target_family = "wasm"))]
 pub use self::routes::metrics::start_recording;
 use self::routes::{all_clients, bulk, clients, health, invites, mail, me, metrics, options, setup, webhook};
+#[cfg(not(target_family = "wasm"))]
 pub use self::server::{listen, serve};
 use crate::config::HttpConfig;
 use crate::error::Code;
@@ -39,7 +44,7 @@ pub fn router(
     config: &HttpConfig,
     invites: Arc<Invites>,
     sender: Arc<Sender>,
-    metrics: Option<PrometheusHandle>,
+    metrics: Option<metrics::Render>,
 ) -> Router {
     invites.supabase.user_tokens.watch_secret();
     let app = App { config: Arc::new(config.clone()), invites, sender, metrics };
@@ -85,10 +90,13 @@ pub fn router(
         .routes(routes!(metrics::metrics))
         .split_for_parts();
 
-    let document =
-        Bytes::from(openapi::complete(document).to_pretty_json().expect("the document is JSON") + "\n");
+    // Written when it is first asked for, which spares every cold start of a function.
+    let document = Arc::new(LazyLock::new(|| {
+        Bytes::from(openapi::complete(document).to_pretty_json().expect("the document is JSON") + "\n")
+    }));
+    let document = async move || ([(header::CONTENT_TYPE, "application/json")], Bytes::clone(&document));
     router
-        .route("/openapi.json", get(([(header::CONTENT_TYPE, "application/json")], document)))
+        .route("/openapi.json", get(document))
         .fallback(async || ApiError::from(Code::NotFound))
         .method_not_allowed_fallback(async || ApiError::from(Code::MethodNotAllowed))
         .layer(cors(&config.cors_origins))

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::ConnectInfo;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
@@ -56,7 +55,7 @@ pub async fn serve(listener: TcpListener, router: Router, idle: Duration, stop: 
                 (router.clone(), timeouts.clone(), timeouts.wrap(stream));
             let service = service_fn(move |request| {
                 let mut request = spell_out_tablo_named_setup(request);
-                request.extensions_mut().insert(ConnectInfo(peer));
+                request.extensions_mut().insert(peer);
                 request_timeouts.clone().while_serving(router.clone().oneshot(request))
             });
             let connection = connections.watch(http.serve_connection(TokioIo::new(stream), service));

@@ -3,7 +3,7 @@
 use std::future::ready;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
 use tracing::Instrument;
@@ -12,6 +12,7 @@ use super::{Invited, Invites};
 use crate::caller::Caller;
 use crate::domain::{EmailAddress, TabloId};
 use crate::error::{Code, Error, Result};
+use crate::platform::{self, Instant};
 use crate::supabase::{Assessment, Creation, Outcome, Terms};
 
 /// Auth has ten database connections unless told otherwise, and sign-ins need some too.
@@ -67,7 +68,9 @@ impl Invites {
     async fn refund(&self, caller: Caller, count: usize, age: Duration) {
         let supabase = Arc::clone(&self.supabase);
         let refund = async move { supabase.database.refund_invites(caller.id, count, age).await };
-        tokio::time::timeout(REFUND_WAIT, self.background.spawn(refund.in_current_span())).await.ok();
+        platform::timeout(REFUND_WAIT, platform::spawn_tracked(&self.background, refund.in_current_span()))
+            .await
+            .ok();
     }
 }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 use uuid::Uuid;
 
 use super::Invites;
+use crate::platform;
 
 const PATIENCE: Duration = Duration::from_secs(3);
 const ASK_EVERY: Duration = Duration::from_millis(80);
@@ -19,9 +20,9 @@ impl Invites {
         let tried = async {
             while self.supabase.database.hurry_mail(client_ids).await.is_ok_and(|untried| untried > 0) {
                 self.mail_queued.notify_one();
-                tokio::time::sleep(ASK_EVERY).await;
+                platform::sleep(ASK_EVERY).await;
             }
         };
-        tokio::time::timeout(PATIENCE, tried).await.ok();
+        platform::timeout(PATIENCE, tried).await.ok();
     }
 }

@@ -2,34 +2,39 @@
 //!
 //! It runs apart from the mail sender, so that access ends even while no mail can leave.
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::Invites;
 use crate::error::Result;
+use crate::platform::Instant;
 use crate::supabase::Schedule;
 
-const EVERY: Duration = Duration::from_secs(60);
-const AFTER_FAILURE: Duration = Duration::from_secs(2);
+pub const EVERY: Duration = Duration::from_secs(60);
 /// What is still due after this is left for the next time.
 const BUDGET: Duration = Duration::from_secs(10);
 
 impl Invites {
     /// Never ends, and is safe to drop at any point.
-    pub async fn keep_house(self: Arc<Self>) {
+    #[cfg(not(target_family = "wasm"))]
+    pub async fn keep_house(self: std::sync::Arc<Self>) {
+        const AFTER_FAILURE: Duration = Duration::from_secs(2);
+        let mut after_failure = AFTER_FAILURE;
+        loop {
+            let is_done = self.keep_house_as_server().await.is_ok();
+            crate::platform::sleep(if is_done { EVERY } else { after_failure }).await;
+            after_failure = if is_done { AFTER_FAILURE } else { EVERY.min(after_failure * 2) };
+        }
+    }
+
+    /// Once, and wakes the mail sender if there may be mail.
+    pub async fn keep_house_as_server(&self) -> Result<()> {
         // Only a server speaks for the default role: a scheduled flush may have been given fewer settings.
         let schedule =
             Schedule { default_role: Some(self.config.lifecycle.roles.default_role()), ..self.schedule() };
-        let mut after_failure = AFTER_FAILURE;
-        loop {
-            let outcome = self.run_batches(&schedule).await;
-            if matches!(outcome, Ok(true)) {
-                self.mail_queued.notify_one();
-            }
-            let is_done = outcome.is_ok();
-            tokio::time::sleep(if is_done { EVERY } else { after_failure }).await;
-            after_failure = if is_done { AFTER_FAILURE } else { EVERY.min(after_failure * 2) };
+        if self.run_batches(&schedule).await? {
+            self.mail_queued.notify_one();
         }
+        Ok(())
     }
 
     /// For a flush, which goes on to send the mail itself.

@@ -15,6 +15,8 @@ use tokio::sync::Notify;
 use tokio_util::task::TaskTracker;
 use uuid::Uuid;
 
+#[cfg(target_family = "wasm")]
+pub use self::housekeeping::EVERY as HOUSEKEEPING_EVERY;
 pub use self::invite::InviteOptions;
 use crate::config::InviteConfig;
 use crate::domain::{Invite, InviteMode, TokenKey};

@@ -9,6 +9,7 @@ use uuid::Uuid;
 use super::Invites;
 use crate::domain::{Password, SetupToken, TokenHash};
 use crate::error::{Code, Error, Result};
+use crate::platform;
 use crate::supabase::{Claim, PasswordUpdate};
 
 /// Auth gives up on a request after ten seconds. The rest is margin.
@@ -20,8 +21,10 @@ impl Invites {
     pub async fn set_password(self: &Arc<Self>, token: SetupToken, password: Password) -> Result<Claim> {
         // A closed tab must not leave the account claimed.
         let this = Arc::clone(self);
-        let attempt =
-            self.background.spawn(async move { this.attempt(&token, &password).await }.in_current_span());
+        let attempt = platform::spawn_tracked(
+            &self.background,
+            async move { this.attempt(&token, &password).await }.in_current_span(),
+        );
         let claim = attempt.await.map_err(|_| Code::UpstreamUnavailable)??;
         self.await_mail(&[claim.user_id]).await;
         Ok(claim)
@@ -66,7 +69,7 @@ impl Invites {
         let tries = async move {
             for pause in [0, 200, 1500].map(Duration::from_millis) {
                 if !pause.is_zero() {
-                    tokio::time::sleep(pause).await;
+                    platform::sleep(pause).await;
                 }
                 if let Ok(onboarded) =
                     this.supabase.database.settle_setup(&hash, attempt, may_still_land).await
@@ -79,7 +82,11 @@ impl Invites {
             }
             false
         };
-        let settled = tokio::time::timeout(SETTLE_WAIT, self.background.spawn(tries.in_current_span())).await;
+        let settled = platform::timeout(
+            SETTLE_WAIT,
+            platform::spawn_tracked(&self.background, tries.in_current_span()),
+        )
+        .await;
         matches!(settled, Ok(Ok(true)))
     }
 }

@@ -4,7 +4,6 @@
 use std::panic::AssertUnwindSafe;
 
 use futures_util::FutureExt;
-use tokio::time::Instant;
 use uuid::Uuid;
 
 use super::message::Message;
@@ -12,6 +11,7 @@ use super::send_error::{Cause, SendError};
 use super::sender::Sender;
 use super::throttle::Turn;
 use crate::domain::SetupToken;
+use crate::platform::{self, Instant};
 use crate::supabase::{MailOutcome, QueuedMail};
 
 /// Seconds after the first, second, … failure. The last repeats for as long as the mail is of use.
@@ -28,7 +28,7 @@ impl Sender {
         }
         let turn = self.throttle().take_turn();
         if turn.at > Instant::now() && self.throttle().is_valid(turn) {
-            tokio::time::sleep_until(turn.at).await;
+            platform::sleep_until(turn.at).await;
         }
         if !self.throttle().is_valid(turn) {
             return vec![self.throttled(); mails.len()];
@@ -95,7 +95,7 @@ impl Sender {
         for mail in mails.iter().filter(|mail| can_be_written(mail)) {
             messages.push(self.write(mail).await?);
             // A hundred mails would hold up the requests on this thread.
-            tokio::task::yield_now().await;
+            platform::yield_now().await;
         }
         if messages.is_empty() {
             Err(Cause::Mail.because("no mail of the batch has its link"))

@@ -8,6 +8,7 @@ mod resend;
 mod send_error;
 mod send_loop;
 mod sender;
+#[cfg_attr(target_family = "wasm", path = "no_smtp.rs")]
 mod smtp;
 mod template_files;
 mod templates;
@@ -18,6 +19,8 @@ mod webhook;
 
 pub use composer::Composer;
 pub use sender::Sender;
+#[cfg(target_family = "wasm")]
+pub use template_files::in_folder as templates_in;
 pub use templates::Templates;
 pub use transport::Transport;
 pub use webhook::{DeliveryNews, Signature};

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use futures_util::TryFutureExt;
 use resend_rs::idempotent::IdempotentTrait;
 use resend_rs::types::{
     BatchValidation, CreateEmailBaseOptions, ErrorResponse, SendEmailBatchPermissiveResponse, Tag,
@@ -14,6 +15,7 @@ use uuid::Uuid;
 use super::message::Message;
 use super::send_error::{AFTER_REFUSED_LOGIN, Cause, SendError, within};
 use crate::config::Mailbox;
+use crate::platform;
 use crate::supabase::{MailOutcome, describe};
 
 /// The tag under which Resend's webhook hands our id back.
@@ -83,8 +85,8 @@ impl Resend {
         resend_rs::Resend::with_config(config.build())
     }
 
-    async fn in_time<T>(&self, answer: impl Future<Output = T>) -> Result<T, SendError> {
-        within(self.timeout, answer).await.map_err(|error| Cause::Mail.because(error))
+    fn in_time<T>(&self, answer: impl Future<Output = T>) -> impl Future<Output = Result<T, SendError>> {
+        platform::sendable(within(self.timeout, answer)).map_err(|error| Cause::Mail.because(error))
     }
 }
 
@@ -103,7 +105,7 @@ fn classify(error: Error) -> SendError {
         Error::RateLimit { .. } => true,
         Error::Resend(answer) if answer.status_code == 409 => cause_of(answer) == Cause::KeyConflict,
         Error::Resend(answer) => (400..500).contains(&answer.status_code) && answer.status_code != 408,
-        Error::Http(error) => error.is_connect(),
+        Error::Http(error) => platform::is_connect_error(error),
         _ => false,
     };
     SendError { is_unsent, ..explain(error) }
@@ -127,7 +129,7 @@ fn explain(error: Error) -> SendError {
             "Resend answered {} {:.60}: {:.300}",
             answer.status_code, answer.name, answer.message
         )),
-        Error::Http(error) if error.is_connect() => Cause::Service.because(describe(&error)),
+        Error::Http(error) if platform::is_connect_error(&error) => Cause::Service.because(describe(&error)),
         Error::Http(error) => Cause::Mail.because(describe(&error)),
         _ => Cause::Mail.because("Resend's answer could not be read"),
     }

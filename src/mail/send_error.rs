@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::platform;
+
 /// The first pause after a wrong password or key. Providers lock an account that keeps trying.
 pub const AFTER_REFUSED_LOGIN: Duration = Duration::from_secs(4);
 
@@ -48,6 +50,6 @@ impl Cause {
 }
 
 pub async fn within<T>(deadline: Duration, work: impl Future<Output = T>) -> Result<T, String> {
-    let answer = tokio::time::timeout(deadline, work).await;
+    let answer = platform::timeout(deadline, work).await;
     answer.map_err(|_| format!("no answer within {} ms", deadline.as_millis()))
 }

@@ -11,11 +11,11 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::future::BoxFuture;
 use futures_util::stream::FuturesUnordered;
-use tokio::time::{Instant, timeout};
 use uuid::Uuid;
 
 use super::sender::Sender;
 use crate::error::Result;
+use crate::platform::{Instant, timeout};
 use crate::supabase::{MailOutcome, MailReport, QueuedMail};
 
 /// The longest that a step waits for its sends. Those that take longer go on in the next step.

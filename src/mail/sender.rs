@@ -5,7 +5,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tokio::sync::Notify;
-use tokio::time::{Instant, sleep, sleep_until};
 use tokio_util::sync::CancellationToken;
 
 use super::composer::Composer;
@@ -14,6 +13,7 @@ use super::throttle::Throttle;
 use super::transport::Transport;
 use crate::domain::TokenKey;
 use crate::error::Result;
+use crate::platform::{Instant, sleep, sleep_until};
 use crate::supabase::Supabase;
 
 /// How long a stopping server waits for the sends in flight.

@@ -1,6 +1,5 @@
 //! Where templates come from: the binary, and then the adopter's folder.
 
-use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +7,7 @@ use encoding_rs::UTF_8;
 use include_dir::{Dir, include_dir};
 
 use crate::domain::locale_tag;
+use crate::platform::fs;
 
 static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/templates");
 
@@ -41,9 +41,8 @@ pub fn built_in() -> Vec<(String, &'static str)> {
 pub fn in_folder(root: &Path) -> io::Result<Vec<Result<TemplateFile, String>>> {
     let (mut files, mut folders) = (Vec::new(), vec![(root.to_owned(), Vec::new())]);
     while let Some((folder, parents)) = folders.pop() {
-        for entry in fs::read_dir(folder)? {
-            let path = entry?.path();
-            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        for name in fs::names_in(&folder)? {
+            let (path, name) = (folder.join(&name), name.to_string_lossy().into_owned());
             if name.starts_with('.')
                 || name.ends_with('~')
                 || matches!(name.as_str(), "Thumbs.db" | "desktop.ini" | "README.md")
@@ -51,7 +50,7 @@ pub fn in_folder(root: &Path) -> io::Result<Vec<Result<TemplateFile, String>>> {
                 continue;
             }
             let parts = [parents.as_slice(), &[name]].concat();
-            if path.is_dir() && parts.len() <= 2 {
+            if fs::is_dir(&path) && parts.len() <= 2 {
                 folders.push((path, parts));
             } else {
                 files.push(read(&path, &parts).map_err(|problem| format!("{}: {problem}", path.display())));

@@ -4,9 +4,8 @@
 use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
 
-use tokio::time::Instant;
-
 use super::send_error::Cause;
+use crate::platform::Instant;
 
 const SECOND: Duration = Duration::from_secs(1);
 /// Mail is claimed no earlier than this before its turn, since a cancel cannot stop claimed mail.

@@ -1,12 +1,13 @@
 //! Resend and SMTP, behind one `send`.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::message::Message;
 use super::resend::Resend;
 use super::send_error::{Cause, SendError};
 use super::smtp::Smtp;
 use crate::config::{ConfigError, MailConfig, TransportConfig};
+use crate::platform::Instant;
 use crate::supabase::MailOutcome;
 
 /// A little over a second, since requests that leave evenly do not arrive evenly.

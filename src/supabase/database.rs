@@ -90,6 +90,8 @@ pub struct Diagnosis {
     pub reachable: Vec<String>,
     pub host: Vec<String>,
     pub unconfirmed_clients: u64,
+    /// Access that housekeeping should have ended some time ago.
+    pub overdue_ends: u64,
 }
 
 #[derive(Deserialize)]

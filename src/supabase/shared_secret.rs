@@ -6,9 +6,9 @@ use std::time::Duration;
 use jsonwebtoken::DecodingKey;
 use secrecy::{ExposeSecret, SecretString};
 use tokio::sync::Mutex;
-use tokio::time::Instant;
 
 use super::auth::Auth;
+use crate::platform::{self, Instant};
 
 const ASK_EVERY: Duration = Duration::from_secs(120);
 /// The gap after a question that Auth left unanswered.
@@ -42,9 +42,16 @@ impl SharedSecret {
         Some(Arc::new(Self { auth, secret, key, standing, asking, timer }))
     }
 
-    /// From the first call on, Auth is asked in the background for as long as `self` lives.
+    /// From the first call on, Auth is asked in the background for as long as `self` lives. A handler
+    /// has no background, and calls [`Self::ask_if_due`] after requests.
     pub fn watch(self: &Arc<Self>) {
-        self.timer.call_once(|| drop(tokio::spawn(Self::keep_asking(Arc::downgrade(self)))));
+        if !platform::IS_WASM {
+            self.timer.call_once(|| drop(platform::spawn(Self::keep_asking(Arc::downgrade(self)))));
+        }
+    }
+
+    pub async fn ask_if_due(&self) {
+        self.ask_unless_asked_within(self.standing().gap()).await;
     }
 
     /// `None` while Auth refuses the secret.
@@ -56,10 +63,10 @@ impl SharedSecret {
 
     async fn keep_asking(secret: Weak<Self>) {
         while let Some(secret) = secret.upgrade() {
-            secret.ask_unless_asked_within(secret.standing().gap()).await;
+            secret.ask_if_due().await;
             let standing = secret.standing();
             drop(secret);
-            tokio::time::sleep(standing.gap()).await;
+            platform::sleep(standing.gap()).await;
         }
     }
 

@@ -7,10 +7,10 @@ use std::time::Duration;
 use jsonwebtoken::jwk::{AlgorithmParameters, EllipticCurve, Jwk};
 use jsonwebtoken::{Algorithm, DecodingKey};
 use tokio::sync::Mutex;
-use tokio::time::Instant;
 
 use super::auth::Auth;
 use crate::error::{Code, Result};
+use crate::platform::{self, Instant};
 
 /// How long a revoked key is still trusted here.
 const FRESH_FOR: Duration = Duration::from_secs(300);
@@ -67,7 +67,7 @@ impl SigningKeys {
             && fetches.for_unknown_id.is_some_and(|at| at.elapsed() < UNKNOWN_ID_GAP);
         if !was_answered_meanwhile && !is_held_back {
             if let Some(ended) = fetches.ended.filter(|_| fetches.failed) {
-                tokio::time::sleep_until(ended + FAILURE_GAP).await;
+                platform::sleep_until(ended + FAILURE_GAP).await;
             }
             // Noted before the fetch, so that hanging up on the request is no way round the gaps.
             *fetches = Fetches {

@@ -1,11 +1,12 @@
 //! What every call to Supabase shares: the client, a deadline, one retry of a refused key, and how it fails.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
 use crate::config::ConfigError;
 use crate::error::{Code, Error};
+use crate::platform::{self, Instant};
 
 /// Supabase refuses a secret key that comes with a browser's `User-Agent`, and Resend one with none.
 const USER_AGENT: &str = concat!("guestpass/", env!("CARGO_PKG_VERSION"));
@@ -31,19 +32,21 @@ pub struct NoReply {
     pub was_sent: bool,
 }
 
-/// It follows no redirect, which would carry the `apikey` header and the body to another host.
 pub fn client() -> Result<reqwest::Client, ConfigError> {
-    let builder =
-        reqwest::Client::builder().user_agent(USER_AGENT).redirect(reqwest::redirect::Policy::none());
+    let builder = platform::http_client().user_agent(USER_AGENT);
     builder.build().map_err(|error| ConfigError::one(format!("TLS cannot be set up: {}", describe(&error))))
 }
 
-pub async fn exchange(request: reqwest::RequestBuilder) -> Result<Reply, NoReply> {
-    let no_reply =
-        |error: reqwest::Error| NoReply { detail: describe(&error), was_sent: !error.is_connect() };
-    let response = request.send().await.map_err(no_reply)?;
-    let status = response.status().as_u16();
-    Ok(Reply { status, body: response.bytes().await.map_err(no_reply)?.into() })
+pub fn exchange(request: reqwest::RequestBuilder) -> impl Future<Output = Result<Reply, NoReply>> + Send {
+    let no_reply = |error: reqwest::Error| NoReply {
+        detail: describe(&error),
+        was_sent: !platform::is_connect_error(&error),
+    };
+    platform::sendable(async move {
+        let response = request.send().await.map_err(no_reply)?;
+        let status = response.status().as_u16();
+        Ok(Reply { status, body: response.bytes().await.map_err(no_reply)?.into() })
+    })
 }
 
 /// Sends within the deadline. Supabase is known to refuse a valid key now and then, and a refused
@@ -64,7 +67,7 @@ where
             result => result,
         }
     };
-    let result = tokio::time::timeout(timeout, attempts).await.unwrap_or_else(|_| {
+    let result = platform::timeout(timeout, attempts).await.unwrap_or_else(|_| {
         Err(NoReply { detail: format!("no answer within {} ms", timeout.as_millis()), was_sent: true })
     });
     let status = result.as_ref().map_or("none".into(), |reply| reply.status.to_string());

@@ -70,6 +70,13 @@ impl UserTokens {
         }
     }
 
+    #[cfg(target_family = "wasm")]
+    pub async fn check_secret_if_due(&self) {
+        if let Some(secret) = &self.shared_secret {
+            secret.ask_if_due().await;
+        }
+    }
+
     /// The claims are checked before the signature, in one place for all three ways of verifying it.
     /// A token that could not pass thus costs no call to Auth.
     pub async fn verify_any(&self, token: &str) -> Result<SignedIn> {

@@ -75,7 +75,7 @@ async fn an_address_that_auth_would_refuse_leaves_nothing_behind() {
     }
 
     world.db.assert_unchanged(&before).await;
-    assert_eq!(world.smtp.attempts(), 0);
+    assert_eq!(world.send_attempts(), 0);
 }
 
 /// Promise 1.
@@ -107,7 +107,7 @@ async fn inviting_a_member_changes_nothing() {
     }
 
     world.db.assert_unchanged(&before).await;
-    assert_eq!(world.smtp.attempts(), 0);
+    assert_eq!(world.send_attempts(), 0);
     member.guard().await.ok();
 }
 

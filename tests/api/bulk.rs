@@ -193,7 +193,7 @@ async fn overlapping_bulks_in_opposite_orders_neither_deadlock_nor_duplicate() {
     }
 
     world.db.mail_settled().await;
-    assert_eq!(world.smtp.accepted(), 60);
+    assert_eq!(world.recipients().len(), 60);
     for tablo in [&first, &second] {
         assert_eq!(owner.pending(tablo).await.len(), 30);
         assert_eq!(owner.history(tablo).await, ["invited"; 30]);
@@ -262,7 +262,7 @@ async fn an_account_that_auth_fails_to_make_holds_up_no_other() {
 
 async fn assert_one_mail_each(world: &World, emails: &[String]) {
     world.db.mail_settled().await;
-    let recipients: Vec<_> = world.smtp.mails().into_iter().flat_map(|mail| mail.to).collect();
+    let recipients = world.recipients();
     assert_eq!(recipients.len(), emails.len());
     assert_eq!(BTreeSet::from_iter(&recipients), BTreeSet::from_iter(emails));
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
-use crate::harness::Settings;
+use crate::harness::{Settings, package};
 
 const DEADLINE: Duration = Duration::from_secs(60);
 
@@ -17,12 +17,12 @@ pub struct Finished {
     pub stderr: String,
 }
 
-/// Runs the binary in an empty folder, with nothing but `settings` in its environment.
+/// Runs the binary, or `npx guestpass`, in an empty folder, with nothing but `settings` in its environment.
 pub async fn guestpass(arguments: &[impl AsRef<OsStr>], settings: Settings<'_>) -> Finished {
     let dir = TempDir::new().unwrap();
     let mut env: BTreeMap<_, _> = settings.iter().copied().collect();
     env.retain(|_, value| !value.is_empty());
-    let mut command = Command::new(env!("CARGO_BIN_EXE_guestpass"));
+    let mut command = package::guestpass().await;
     command.args(arguments).env_clear().envs(env).current_dir(&dir);
     finish(command).await
 }

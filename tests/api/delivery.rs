@@ -22,7 +22,7 @@ async fn an_invite_is_mailed_at_once_rather_than_at_the_next_poll() {
 
 /// Promise 18.
 #[tokio::test]
-async fn inviting_does_not_wait_for_the_mail_server_and_mail_leaves_when_it_is_back() {
+async fn inviting_does_not_wait_for_the_smtp_server_and_mail_leaves_when_it_is_back() {
     let (world, admin, tablo) = scene().await;
     let email = address();
     world.smtp.stop().await;
@@ -63,12 +63,12 @@ async fn smtp_trouble_that_may_pass_is_retried_with_the_same_link() {
 async fn a_mail_refused_for_good_shows_as_failed_and_can_be_sent_again_at_once() {
     let (world, admin, tablo) = scene().await;
     let email = address();
-    world.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
+    world.refuse_next_recipient();
 
     admin.invite(&tablo, &email).await.ok();
     assert!(world.mails(&email).await.is_empty());
     assert_eq!(admin.only_pending(&tablo).await["delivery"], "failed");
-    assert_eq!(world.smtp.attempts(), 1);
+    assert_eq!(world.send_attempts(), 1);
 
     world.invite(&admin, &tablo, &email).await.link.read().await.ok();
     assert_eq!(admin.only_pending(&tablo).await["delivery"], "sent");
@@ -78,7 +78,7 @@ async fn a_mail_refused_for_good_shows_as_failed_and_can_be_sent_again_at_once()
 #[tokio::test]
 async fn a_mail_is_retried_while_its_link_lives_and_then_shows_as_failed() {
     let (world, admin, tablo) = scene().await;
-    world.smtp.always(Some(smtp_sink::Fault::RefuseRecipient(451)));
+    world.defer_every_mail();
     let invite = admin.invite(&tablo, &address()).await.ok();
 
     world.db.age_mail("6 days").await;
@@ -152,7 +152,7 @@ async fn three_senders_share_the_outbox_and_send_each_mail_once() {
     }
 
     world.db.mail_settled().await;
-    let recipients: Vec<_> = world.smtp.mails().into_iter().flat_map(|mail| mail.to).collect();
+    let recipients = world.recipients();
     assert_eq!(recipients.len(), emails.len());
     assert_eq!(BTreeSet::from_iter(recipients), BTreeSet::from_iter(emails));
 }
@@ -329,7 +329,7 @@ async fn a_refused_or_missing_smtp_login_keeps_mail_queued_until_it_is_mended() 
 }
 
 #[tokio::test]
-async fn where_tls_is_required_a_server_without_it_gets_neither_login_nor_mail() {
+async fn where_tls_is_required_an_smtp_server_without_it_gets_neither_login_nor_mail() {
     let (world, admin, tablo) = scene().await;
     world.api.kill().await;
     world.smtp.require_login("ann", "hunter2");
@@ -348,14 +348,15 @@ async fn where_tls_is_required_a_server_without_it_gets_neither_login_nor_mail()
 async fn finished_mail_is_pruned_after_30_days_and_leaves_its_state_and_events_behind() {
     let (world, admin, tablo) = scene().await;
     let old = world.invitee(&admin, &tablo).await;
-    world.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
+    world.refuse_next_recipient();
     admin.invite(&tablo, &address()).await.ok();
     world.db.mail_settled().await;
     world.db.age_mail("2 days").await;
     world.invitee(&admin, &tablo).await;
     world.smtp.always(Some(smtp_sink::Fault::Hang));
+    world.resend.always(Some(resend::Fault::Hang));
     admin.invite(&tablo, &address()).await.ok();
-    until("the send to begin", async || world.smtp.attempts() == 4).await;
+    until("the send to begin", async || world.send_attempts() == 4).await;
     let (invites, history) = (admin.pending(&tablo).await, admin.history(&tablo).await);
     world.api.kill().await;
     world.db.age_mail("29 days").await;

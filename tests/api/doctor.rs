@@ -37,7 +37,7 @@ async fn a_healthy_project_passes_every_check_and_is_left_as_it_was() {
         report.assert_line("ok", check, &[]);
     }
     world.db.assert_unchanged(&before).await;
-    assert_eq!(world.smtp.attempts(), 1);
+    assert_eq!(world.smtp.attempts() + world.resend.accepted(), 1);
 }
 
 #[tokio::test]
@@ -162,7 +162,10 @@ async fn doctor_and_serve_both_say_that_the_database_is_not_migrated_or_behind()
             &[finding, "guestpass migrations"],
         );
         let api = world.replica(&[]).await;
-        until("the log to say so", async || api.log().contains("is not migrated")).await;
+        // A function has no start at which to say so.
+        if !package::is_under_test() {
+            until("the log to say so", async || api.log().contains("is not migrated")).await;
+        }
         let ready = api.http.get("/readyz").reply().await;
         assert!(ready.unavailable().text.contains("guestpass migrations"), "{ready:?}");
         api.http.get("/healthz").reply().await.ok();
@@ -279,7 +282,7 @@ async fn an_editable_client_flag_and_a_table_without_row_security_fail() {
 #[tokio::test]
 async fn unconfirmed_clients_and_stuck_mail_are_warnings() {
     let (world, admin, tablo) = private_world().await.scene().await;
-    world.smtp.always(Some(smtp_sink::Fault::RefuseData(451)));
+    world.defer_every_mail();
     admin.invite(&tablo, &address()).await.ok();
     world.db.age_mail("30 minutes").await;
     world.db.script("update auth.users set email_confirmed_at = null").await;
@@ -289,6 +292,37 @@ async fn unconfirmed_clients_and_stuck_mail_are_warnings() {
     report.assert_fails_only(&[]);
     report.assert_line("warn", "clients", &["1 unconfirmed", "-> Invite them again"]);
     report.assert_line("warn", "outbox", &["1 queued, the oldest for 30 minutes", "guestpass serve"]);
+}
+
+#[tokio::test]
+async fn access_that_nothing_has_come_to_end_is_a_warning() {
+    let (world, admin, tablo) = private_world().await.scene().await;
+    let invitee = world.invite_with(&admin, &tablo, serde_json::json!({ "accessEndsAt": in_hours(1) })).await;
+    world.api.kill().await;
+
+    world.db.age_end_dates(invitee.id, "62 minutes").await;
+    assert!(!doctor(&world, &[]).await.0.stdout.contains("housekeeping"));
+
+    world.db.age_end_dates(invitee.id, "10 minutes").await;
+    let report = doctor(&world, &[]).await;
+    report.assert_fails_only(&[]).assert_line("warn", "housekeeping", &["1 past the end date", "scheduled"]);
+}
+
+#[tokio::test]
+async fn a_deployed_guestpass_is_checked_by_its_url() {
+    let world = World::start(Supabase::lease().await, &[]).await;
+    let at = async |url: &str| run(&world, &["doctor", "--url", url], &[]).await;
+    let unready = world.replica(&[("SUPABASE_SECRET_KEY", "sb_secret_wrong")]).await;
+
+    at(&world.api.http.url).await.assert_line("ok", "deployed", &["is ready"]);
+    for (url, words) in [
+        (unready.http.url.clone(), "The database cannot be reached"),
+        (format!("{}/elsewhere", world.api.http.url), "answered 404"),
+        // The gateway wants a key here, as it wants a token for a function with `verify_jwt`.
+        (format!("{}/rest/v1", world.gateway.url()), "verify_jwt = false"),
+    ] {
+        at(&url).await.assert_line("FAIL", "deployed", &[words]);
+    }
 }
 
 #[tokio::test]

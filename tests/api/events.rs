@@ -2,7 +2,6 @@
 
 use jiff::{SignedDuration, Timestamp};
 use serde_json::{Value, json};
-use xtask::doubles::smtp_sink;
 
 use crate::harness::*;
 
@@ -23,7 +22,7 @@ async fn each_change_is_told_with_its_address_actor_and_time_newest_first() {
     deputy.remove(&tablo, ann.id).await.ok();
     owner.invite(&tablo, &ann.email).await.ok();
     world.db.mail_settled().await;
-    world.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
+    world.refuse_next_recipient();
     owner.bulk(&tablo, &[&bob]).await.ok();
     world.db.mail_settled().await;
     deputy.cancel(&tablo, &owner.only_pending(&tablo).await["id"]).await.ok();

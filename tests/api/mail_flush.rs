@@ -34,7 +34,7 @@ async fn flushes_that_overlap_share_the_mail() {
 
     let sent =
         runs.iter().map(|run| run.exits(0).stdout.split(' ').next().unwrap().parse::<usize>().unwrap());
-    assert_eq!((sent.sum::<usize>(), world.smtp.accepted()), (40, 40));
+    assert_eq!((sent.sum::<usize>(), world.recipients().len()), (40, 40));
 }
 
 #[tokio::test]
@@ -62,7 +62,7 @@ async fn a_flush_finds_an_smtp_servers_rate_and_gives_up_on_one_that_takes_nothi
 }
 
 #[tokio::test]
-async fn a_flush_tries_a_wrong_password_once() {
+async fn a_flush_tries_a_wrong_smtp_password_once() {
     let (world, _) = frozen_with_mail(scene().await, 40).await;
     world.smtp.require_login("ann", "right");
     let url = format!("smtp://ann:hunter2@127.0.0.1:{}", world.smtp.port());
@@ -116,13 +116,13 @@ async fn mail_outlasts_an_outage_of_either_transport() {
 #[tokio::test]
 async fn a_refused_mail_is_counted_as_failed_and_is_no_error_of_the_flush() {
     let (world, _) = frozen_with_mail(scene().await, 3).await;
-    world.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
+    world.refuse_next_recipient();
 
     assert_flushes(&world, "2 sent, 1 failed, 0 still queued").await;
 }
 
 #[tokio::test]
-async fn a_flush_does_not_poll_the_database_while_a_slow_mail_is_on_its_way() {
+async fn a_flush_does_not_poll_the_database_while_a_slow_smtp_mail_is_on_its_way() {
     let (world, _) = frozen_with_mail(scene().await, 1).await;
     world.smtp.set_delay(std::time::Duration::from_secs(1));
     world.gateway.clear_calls();
@@ -140,7 +140,7 @@ async fn without_the_database_or_the_settings_a_flush_fails_and_says_why() {
     flush(&world).await.exits(1).says("answered 503");
     guestpass(&["mail", "flush"], &[]).await.exits(1).says("SUPABASE_URL is required");
 
-    assert_eq!((world.db.outbox().await, world.smtp.attempts()), (vec!["queued".to_owned()], 0));
+    assert_eq!((world.db.outbox().await, world.send_attempts()), (vec!["queued".to_owned()], 0));
 }
 
 /// Invites while the server's sender cannot claim, then stops the server. Gives the addresses.

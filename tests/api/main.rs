@@ -20,6 +20,7 @@ mod doubles;
 mod events;
 mod example;
 mod faults;
+mod function;
 mod guard;
 mod http;
 mod idle_connections;

@@ -112,6 +112,34 @@ async fn guestpass_starts_before_supabase_and_becomes_ready_with_it() {
 }
 
 #[tokio::test]
+async fn the_names_that_an_edge_function_has_for_its_settings_are_read() {
+    let (world, admin, _) = scene().await;
+    let keys = format!(r#"{{"a": "sb_secret_wrong", "default": "{}"}}"#, world.keys().secret);
+
+    let api = world.replica(&[("SUPABASE_SECRET_KEY", ""), ("SUPABASE_SECRET_KEYS", &keys)]).await;
+    admin.via(&api).guard().await.ok();
+    let api = world.replica(&[("SUPABASE_SECRET_KEYS", r#"{"default": "sb_secret_wrong"}"#)]).await;
+    admin.via(&api).guard().await.ok();
+    let own_key = ("GUESTPASS_SECRET_KEY", world.keys().secret.as_str());
+    let api = world.replica(&[("SUPABASE_SECRET_KEY", "sb_secret_wrong"), own_key]).await;
+    admin.via(&api).guard().await.ok();
+    let api = world.replica(&[("GUESTPASS_JWT_ISSUER", "https://other.test")]).await;
+    admin.via(&api).guard().await.refused(401, "unauthenticated");
+
+    let wrong = [
+        ("SUPABASE_SECRET_KEY", ""),
+        ("SUPABASE_SECRET_KEYS", "sb_secret_bare"),
+        ("GUESTPASS_JWT_SECRET", "a\nb"),
+    ];
+    let log = Api::failed_start(&world.settings_with(&wrong)).await;
+    assert!(
+        log.contains("SUPABASE_SECRET_KEYS must be a JSON object") && !log.contains("sb_secret_bare"),
+        "{log}"
+    );
+    assert!(log.contains("GUESTPASS_JWT_SECRET must be one line"), "{log}");
+}
+
+#[tokio::test]
 async fn sigterm_refuses_new_connections_and_lets_a_request_finish() {
     let (world, admin, tablo) = scene().await;
     let invitee = world.invitee(&admin, &tablo).await;

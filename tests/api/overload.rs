@@ -71,7 +71,8 @@ impl Upload {
     async fn begin(world: &World, token: &str) -> Self {
         let body = json!({ "password": PASSWORD }).to_string();
         let head = format!(
-            "POST {INVITES}/setup/{token} HTTP/1.1\r\nhost: api\r\nexpect: 100-continue\r\ncontent-length: {}\r\n\r\n",
+            "POST {}{INVITES}/setup/{token} HTTP/1.1\r\nhost: api\r\nexpect: 100-continue\r\ncontent-length: {}\r\n\r\n",
+            url::Url::parse(&world.api.http.url).unwrap().path().trim_end_matches('/'),
             body.len()
         );
         let mut stream = connect(world).await;
@@ -91,5 +92,5 @@ impl Upload {
 }
 
 async fn connect(world: &World) -> TcpStream {
-    TcpStream::connect(world.api.http.url.trim_start_matches("http://")).await.unwrap()
+    TcpStream::connect(world.api.http.url.split('/').nth(2).unwrap()).await.unwrap()
 }

@@ -20,7 +20,7 @@ async fn a_new_link_goes_to_the_invited_address_only_and_the_old_one_stays_dead(
 
     assert_eq!(reply.is(202).body, json!({ "success": true }));
     let mails = world.mails(&email).await;
-    assert_eq!((mails.len(), world.smtp.accepted()), (2, 2));
+    assert_eq!((mails.len(), world.recipients().len()), (2, 2));
     assert_eq!(mails[1].subject, mails[0].subject);
     let invite = admin.only_pending(&tablo).await;
     assert_eq!(json!([invite["status"], invite["invitedBy"]]), json!(["pending", admin.id]));

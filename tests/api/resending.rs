@@ -3,7 +3,6 @@
 use futures_util::future::join_all;
 use jiff::Timestamp;
 use serde_json::json;
-use xtask::doubles::smtp_sink;
 
 use crate::harness::*;
 
@@ -66,7 +65,7 @@ async fn parallel_resends_send_one_mail() {
 async fn a_failed_mail_can_be_resent_within_the_cooldown() {
     let (world, admin, tablo) = scene_with(&[("MAIL_POLL_SECONDS", "60")]).await;
     let email = address();
-    world.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
+    world.refuse_next_recipient();
     let invite = admin.invite(&tablo, &email).await.ok();
     world.db.mail_settled().await;
 

@@ -7,6 +7,7 @@ pub mod dist_check;
 pub mod doubles;
 pub mod faults;
 pub mod figures;
+pub mod package;
 pub mod server;
 pub mod sql;
 pub mod stack;

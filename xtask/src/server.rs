@@ -39,13 +39,22 @@ impl Server {
 
     /// Runs `command` in an empty folder, with `settings` and a free `PORT` as its whole environment.
     pub async fn start(command: &mut Command, settings: &[(&str, String)]) -> Result<Self> {
+        Self::start_under("", command, settings).await
+    }
+
+    /// The same, for a server whose routes are under `base_path`.
+    pub async fn start_under(
+        base_path: &str,
+        command: &mut Command,
+        settings: &[(&str, String)],
+    ) -> Result<Self> {
         let (dir, port) = (WorkDir::temporary()?, net::free_port()?);
         command
             .env_clear()
             .envs(settings.iter().cloned())
             .env("PORT", port.to_string())
             .current_dir(dir.path());
-        let url = format!("http://127.0.0.1:{port}");
+        let url = format!("http://127.0.0.1:{port}{base_path}");
 
         let spawned = Instant::now();
         let process = Process::spawn(command, Some(&dir.path().join("log")))?;

@@ -86,6 +86,12 @@ impl Web {
         Ok(web)
     }
 
+    /// Runs the TypeScript compiler on a project.
+    pub async fn compile(&self, project: &Path, out_dir: &Path) -> Result<()> {
+        let mut tsc = self.pnpm(["exec", "tsc", "--project"])?;
+        run(tsc.arg(project).arg("--outDir").arg(out_dir)).await.context("TypeScript found errors")
+    }
+
     /// Serves the app's source, with hot reloading.
     pub async fn serve(&self, app: WebApp, port: u16, settings: &AppSettings<'_>) -> Result<Process> {
         listen(app, self.vite(app, "dev", settings), port).await

@@ -1,9 +1,11 @@
 //! `guestpass doctor`: tries what `serve` relies on, and says what to do about each failure.
 
+mod deployed;
 mod guests;
 mod report;
 
 use secrecy::ExposeSecret;
+use url::Url;
 
 use self::report::Report;
 use super::migration_files::PUSH;
@@ -15,10 +17,15 @@ use crate::mail::Sender;
 use crate::supabase::{Auth, Database, SCHEMA_VERSION, Supabase, is_gate_missing, usable_key};
 
 const CHECK_KEY: &str = "Set SUPABASE_SECRET_KEY to a secret key of the project at SUPABASE_URL.";
+const CHECK_SCHEDULE: &str = "Check that `guestpass serve` is running, or that the flush is scheduled.";
 /// Mail that is older than this has failed several times, or has no sender.
 const STALE_MAIL_SECONDS: f64 = 600.0;
 
-pub async fn run(settings: Result<Settings, ConfigError>, send_to: Option<EmailAddress>) -> Outcome {
+pub async fn run(
+    settings: Result<Settings, ConfigError>,
+    send_to: Option<EmailAddress>,
+    url: Option<Url>,
+) -> Outcome {
     let mut report = Report::default();
     match settings.and_then(Services::new) {
         Ok(Services { config, invites, sender }) => {
@@ -27,6 +34,10 @@ pub async fn run(settings: Result<Settings, ConfigError>, send_to: Option<EmailA
             check_database(&mut report, &invites.supabase, &config.supabase).await;
             guests::check_guests(&mut report, &invites.supabase, &invites.config.lifecycle).await;
             check_mail(&mut report, &sender, &config.mail.transport, send_to).await;
+            // Last, as a request makes a function do the overdue work that the checks above look for.
+            if let Some(url) = url {
+                deployed::check_deployed(&mut report, &invites.supabase.http, &url).await;
+            }
         }
         Err(error) => report.fail("settings", error, "Set them in the environment or in .env."),
     }
@@ -199,13 +210,20 @@ async fn check_database(report: &mut Report, supabase: &Supabase, config: &Supab
             "Invite them again, which confirms them, or turn on Auth's email confirmation.",
         );
     }
+    if found.overdue_ends > 0 {
+        report.warn(
+            "housekeeping",
+            format!("{} past the end date for over 10 minutes, and not yet ended", found.overdue_ends),
+            CHECK_SCHEDULE,
+        );
+    }
     if let Ok(backlog) = database.mail_backlog().await
         && backlog.oldest_seconds > STALE_MAIL_SECONDS
     {
         report.warn(
             "outbox",
             format!("{} queued, the oldest for {:.0} minutes", backlog.queued, backlog.oldest_seconds / 60.0),
-            "Check that `guestpass serve` is running, and look for \"mail not sent\" in its log.",
+            format!("{CHECK_SCHEDULE} Look for \"mail not sent\" in the log."),
         );
     }
 }

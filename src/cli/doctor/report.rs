@@ -3,7 +3,9 @@
 use std::fmt::Display;
 
 const CHECK_CERTIFICATE: &str = "Use the host name that is on the certificate. If your own authority signed it, \
-    add that authority to the system's certificates.";
+    add that authority to the system's certificates, or under Node name its file in NODE_EXTRA_CA_CERTS.";
+/// rustls's words, whichever client carried them here, and parts of Node's error codes.
+const CERTIFICATE_ERRORS: [&str; 4] = ["invalid peer certificate", "CERT_", "_CERT", "_LEAF_SIGNATURE"];
 
 #[derive(Default)]
 pub struct Report {
@@ -21,8 +23,7 @@ impl Report {
 
     pub fn fail(&mut self, check: &str, finding: impl Display, advice: impl Display) {
         self.failures += 1;
-        // rustls's words, whichever client carried them here.
-        let is_about_tls = finding.to_string().contains("invalid peer certificate");
+        let is_about_tls = CERTIFICATE_ERRORS.iter().any(|words| finding.to_string().contains(words));
         let advice: &dyn Display = if is_about_tls { &CHECK_CERTIFICATE } else { &advice };
         print("FAIL", check, &format!("{finding}\n-> {advice}"));
     }

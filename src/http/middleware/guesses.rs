@@ -7,9 +7,9 @@
 use std::collections::HashMap;
 use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use axum::extract::{ConnectInfo, Request, State};
+use axum::extract::{Request, State};
 use axum::http::HeaderMap;
 use axum::middleware::Next;
 use axum::response::Response;
@@ -18,6 +18,7 @@ use tokio::sync::Semaphore;
 use crate::config::HttpConfig;
 use crate::error::Code;
 use crate::http::error::ApiResult;
+use crate::platform::Instant;
 
 const WINDOW: Duration = Duration::from_secs(60);
 /// Under a megabyte. Addresses that find the table full count as over the limit.
@@ -36,13 +37,10 @@ struct Counts {
     by_address: HashMap<IpAddr, u32>,
 }
 
-pub async fn limit(
-    State(guesses): State<Arc<Guesses>>,
-    ConnectInfo(peer): ConnectInfo<SocketAddr>,
-    request: Request,
-    next: Next,
-) -> ApiResult<Response> {
-    let address = network(forwarded_for(request.headers(), guesses.trusted_proxies).unwrap_or(peer.ip()));
+pub async fn limit(State(guesses): State<Arc<Guesses>>, request: Request, next: Next) -> ApiResult<Response> {
+    // A function is not told its peer, so its callers share one address unless `TRUSTED_PROXIES` is set.
+    let peer = request.extensions().get().map_or(Ipv6Addr::UNSPECIFIED.into(), SocketAddr::ip);
+    let address = network(forwarded_for(request.headers(), guesses.trusted_proxies).unwrap_or(peer));
     let refusal = |wait: u32| {
         Code::RateLimited
             .because("Too many unknown links were tried from this address.")

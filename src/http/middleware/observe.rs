@@ -1,7 +1,5 @@
 //! What happens around every request.
 
-use std::time::Instant;
-
 use axum::extract::{MatchedPath, Request};
 use axum::http::{HeaderName, HeaderValue, Method, header};
 use axum::middleware::Next;
@@ -9,6 +7,7 @@ use axum::response::Response;
 use tracing::Instrument;
 
 use crate::error::Code;
+use crate::platform::Instant;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 

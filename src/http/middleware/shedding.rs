@@ -11,6 +11,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::error::{Code, Error, Result};
 use crate::http::error::ApiResult;
+use crate::platform;
 
 /// A body that takes longer than this to follow its head counts as slow.
 const PROMPT: Duration = Duration::from_millis(50);
@@ -55,7 +56,7 @@ impl Place {
     /// idle connections, which need no token, would hold every place and shut everyone else out.
     pub async fn await_body<T>(&self, limit: usize, read: impl Future<Output = Result<T>>) -> Result<T> {
         let mut read = pin!(read);
-        if let Ok(body) = tokio::time::timeout(PROMPT, &mut read).await {
+        if let Ok(body) = platform::timeout(PROMPT, &mut read).await {
             return body;
         }
         let _room = self.capacity.slow_body_bytes.try_acquire_many(limit as u32).map_err(|_| busy())?;

@@ -13,8 +13,10 @@ use crate::http::app::App;
 use crate::http::error::ApiResult;
 use crate::http::extract::LARGE_BODY;
 use crate::http::spelling::SpeltBody;
+use crate::platform::IS_WASM;
 
-const MAX_ADDRESSES: usize = 500;
+/// An Edge Function may use only a second or two of CPU in its whole life.
+const MAX_ADDRESSES: usize = if IS_WASM { 100 } else { 500 };
 
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

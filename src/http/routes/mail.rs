@@ -12,6 +12,7 @@ use utoipa::ToSchema;
 use crate::error::{Code, Result};
 use crate::http::app::App;
 use crate::http::error::ApiResult;
+use crate::platform;
 
 /// No more mail is taken on after this, so that the answer comes before a scheduler gives up.
 const BUDGET: Duration = Duration::from_secs(15);
@@ -31,7 +32,7 @@ pub struct FlushResult {
     responses((status = OK, description = "What became of the mail", body = FlushResult)))]
 pub async fn flush_mail(State(app): State<App>) -> ApiResult<Json<FlushResult>> {
     // A caller who hangs up must not leave mail sent and unreported.
-    let flushed = Arc::clone(&app.invites).background.spawn(flush(app).in_current_span());
+    let flushed = platform::spawn_tracked(&Arc::clone(&app.invites).background, flush(app).in_current_span());
     Ok(Json(flushed.await.map_err(|_| Code::UpstreamUnavailable)??))
 }
 

@@ -1,12 +1,12 @@
-//! The real binary, as a child process.
+//! The real binary, or the Edge Function under Deno, as a child process.
 
 use std::collections::BTreeMap;
-use std::process::{Command, ExitStatus};
+use std::process::ExitStatus;
 
 use tempfile::TempDir;
 use xtask::stack::Process;
 
-use super::{Endpoint, PATIENCE, eventually};
+use super::{Endpoint, Fetch, PATIENCE, eventually, package};
 
 pub const INVITES: &str = "/api/v1/client-invites";
 pub const CLIENT_APP_URL: &str = "https://clients.example.test";
@@ -24,19 +24,25 @@ pub struct Api {
 impl Api {
     /// Starts with nothing but `settings` in its environment, and waits until it listens.
     pub async fn start(settings: Settings<'_>) -> Self {
-        let (process, dir) = spawn(settings, None);
+        let (process, dir) = spawn(settings, None).await;
         Self::listening(process, dir).await
     }
 
     /// Starts with an empty environment, beside a `.env` of these bytes.
     pub async fn start_with_dotenv(dotenv: &[u8]) -> Self {
-        let (process, dir) = spawn(&[], Some(dotenv));
+        let (process, dir) = spawn(&[], Some(dotenv)).await;
         Self::listening(process, dir).await
     }
 
     /// The output of a start that must fail.
     pub async fn failed_start(settings: Settings<'_>) -> String {
-        let (process, _dir) = spawn(settings, None);
+        if package::is_under_test() {
+            // A function has no start of its own to fail.
+            let api = Self::start(settings).await;
+            api.http.get("/healthz").reply().await.unavailable();
+            return api.log();
+        }
+        let (process, _dir) = spawn(settings, None).await;
         let status = tokio::time::timeout(PATIENCE, process.wait()).await;
         let status = status.expect("it stops by itself").unwrap();
         assert!(!status.success(), "{}", process.log());
@@ -70,7 +76,8 @@ impl Api {
             digits.parse().ok()
         })
         .await;
-        Self { http: Endpoint::new(format!("http://127.0.0.1:{port}")), process, _dir: dir }
+        let base_path = if package::is_under_test() { "/guestpass" } else { "" };
+        Self { http: Endpoint::new(format!("http://127.0.0.1:{port}{base_path}")), process, _dir: dir }
     }
 }
 
@@ -85,7 +92,7 @@ impl Drop for Api {
     }
 }
 
-fn spawn(settings: Settings<'_>, dotenv: Option<&[u8]>) -> (Process, TempDir) {
+async fn spawn(settings: Settings<'_>, dotenv: Option<&[u8]>) -> (Process, TempDir) {
     let dir = TempDir::new().unwrap();
     if let Some(dotenv) = dotenv {
         std::fs::write(dir.path().join(".env"), dotenv).unwrap();
@@ -93,8 +100,7 @@ fn spawn(settings: Settings<'_>, dotenv: Option<&[u8]>) -> (Process, TempDir) {
     let mut env: BTreeMap<_, _> = settings.iter().copied().collect();
     env.retain(|_, value| !value.is_empty());
 
-    let mut command = Command::new(env!("CARGO_BIN_EXE_guestpass"));
-    command.arg("serve").env_clear().envs(env).current_dir(&dir);
-    let process = Process::spawn(&mut command, Some(&dir.path().join("log"))).unwrap();
+    let mut command = package::serve(env, dir.path()).await;
+    let process = Process::spawn(command.current_dir(&dir), Some(&dir.path().join("log"))).unwrap();
     (process, dir)
 }

@@ -10,6 +10,7 @@ mod http;
 mod jwt;
 mod mail;
 mod operator;
+pub mod package;
 mod supabase;
 mod tls;
 mod world;

@@ -43,9 +43,10 @@ impl Authority {
         Self { issuer, file }
     }
 
-    /// The setting that makes a process trust this authority alone.
-    pub fn trust(&self) -> (&str, &str) {
-        ("SSL_CERT_FILE", self.file.path().to_str().unwrap())
+    /// The settings that make the binary, Deno and Node trust this authority.
+    pub fn trust(&self) -> [(&str, &str); 3] {
+        ["SSL_CERT_FILE", "DENO_CERT", "NODE_EXTRA_CA_CERTS"]
+            .map(|name| (name, self.file.path().to_str().unwrap()))
     }
 
     /// Shows a certificate for `name`, and passes what it decrypts on to the server at `url`.

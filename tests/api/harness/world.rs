@@ -5,11 +5,11 @@ use std::time::SystemTime;
 
 use serde_json::{Value, json};
 use xtask::doubles::resend::{self, Resend};
-use xtask::doubles::smtp_sink::SmtpSink;
+use xtask::doubles::smtp_sink::{self, SmtpSink};
 
 use super::{
     Actor, Api, CLIENT_APP_URL, Fetch, Invitee, Link, Mail, Operator, PASSWORD, Reply, Settings, Supabase,
-    Tablo, address, unique, until,
+    Tablo, address, package, unique, until,
 };
 
 /// Dereferences to its [`Supabase`], so that tests say `world.db` and `world.auth`.
@@ -22,7 +22,7 @@ pub struct World {
     supabase: Supabase,
 }
 
-/// How most tests begin: guestpass mailing by SMTP, and a member who owns a tablo.
+/// How most tests begin: guestpass mailing by SMTP (the function by Resend), and a member who owns a tablo.
 pub async fn scene() -> (World, Actor, Tablo) {
     scene_with(&[]).await
 }
@@ -53,11 +53,13 @@ impl World {
             ("MAIL_POLL_SECONDS", "1"),
             ("PORT", "0"),
         ];
-        let settings = [defaults, overrides].concat();
+        let by_resend: Settings = &[("SMTP_URL", ""), ("RESEND_API_KEY", resend::API_KEY)];
+        let settings = [defaults, if package::is_under_test() { by_resend } else { &[] }, overrides].concat();
         let api = Api::start(&settings).await;
         // So that the question of the start is neither counted as a request's nor meets a test's fault.
         let setting = |name: &str| settings.iter().rfind(|(key, _)| *key == name).map(|(_, value)| *value);
         if setting("SUPABASE_JWT_SECRET") != Some("")
+            && setting(package::QUIET.0).is_none()
             && setting("SUPABASE_URL") == Some(&supabase.gateway.url())
         {
             until("Auth to be asked about the secret", async || !supabase.secret_probes().is_empty()).await;
@@ -175,6 +177,29 @@ impl World {
         let by_smtp = self.smtp.mails().into_iter().map(Mail::from);
         let mails = by_smtp.chain(self.resend.mails().into_iter().map(Mail::from));
         mails.filter(|mail| mail.to.iter().any(|to| to == email)).collect()
+    }
+
+    /// Of every mail that either transport has accepted so far, without waiting.
+    pub fn recipients(&self) -> Vec<String> {
+        let by_smtp = self.smtp.mails().into_iter().flat_map(|mail| mail.to);
+        by_smtp.chain(self.resend.mails().into_iter().flat_map(|mail| mail.to)).collect()
+    }
+
+    /// The sends that have reached either transport, accepted or not.
+    pub fn send_attempts(&self) -> usize {
+        self.smtp.attempts() + self.resend.requests().len()
+    }
+
+    /// Has whichever transport is in use answer every mail with an error that may pass.
+    pub fn defer_every_mail(&self) {
+        self.smtp.always(Some(smtp_sink::Fault::RefuseData(451)));
+        self.resend.always(Some(resend::Fault::Error(500, "application_error")));
+    }
+
+    /// Has whichever transport is in use refuse the next mail's recipient for good.
+    pub fn refuse_next_recipient(&self) {
+        self.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
+        self.resend.script([resend::Fault::Explained(422, "validation_error", "Invalid `to` field.")]);
     }
 
     /// The link of each setup mail to the address.

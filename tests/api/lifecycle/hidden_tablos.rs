@@ -21,7 +21,7 @@ async fn links_invites_and_mail_stop_without_a_failure_and_come_back() {
     world.gateway.inject(Rule::new(Fault::Refuse).path("guestpass_mail_exchange")).reached().await;
     let queued = address();
     admin.invite(&tablo, &queued).await.ok();
-    let (sent, history) = (world.smtp.accepted(), admin.history(&tablo).await);
+    let (sent, history) = (world.recipients().len(), admin.history(&tablo).await);
 
     world.db.script("update public.tablos set is_binned = true").await;
     world.gateway.clear_faults();
@@ -34,7 +34,7 @@ async fn links_invites_and_mail_stop_without_a_failure_and_come_back() {
     }
     admin.invite(&tablo, &address()).await.refused(404, "tablo_not_found");
     admin.resend(&tablo, waiting.invite_id).await.refused(404, "tablo_not_found");
-    assert_eq!((world.smtp.accepted(), admin.history(&tablo).await), (sent, history));
+    assert_eq!((world.recipients().len(), admin.history(&tablo).await), (sent, history));
     assert_eq!(admin.pending(&tablo).await[0]["delivery"], "queued");
 
     world.db.script("update public.tablos set is_binned = false").await;

@@ -1,7 +1,5 @@
 //! `NOTIFY_INVITER`.
 
-use xtask::doubles::smtp_sink::Fault::RefuseRecipient;
-
 use crate::harness::*;
 
 const NOTIFY: (&str, &str) = ("NOTIFY_INVITER", "true");
@@ -32,10 +30,11 @@ async fn the_inviter_hears_of_a_refused_mail_and_a_refused_notice_starts_no_loop
     let (world, admin, tablo) = scene_with(&[NOTIFY]).await;
     let (ann, bob) = (address(), address());
 
-    world.smtp.script([RefuseRecipient(550)]);
+    world.refuse_next_recipient();
     admin.invite(&tablo, &ann).await.ok();
     world.db.mail_settled().await;
-    world.smtp.script([RefuseRecipient(550), RefuseRecipient(550)]);
+    world.refuse_next_recipient();
+    world.refuse_next_recipient();
     admin.invite(&tablo, &bob).await.ok();
 
     let [mail] = &world.mails(&admin.email).await[..] else { panic!("not one mail") };
@@ -61,7 +60,7 @@ async fn a_bounce_that_is_reported_twice_is_told_once() {
 async fn without_the_setting_the_inviter_gets_no_mail() {
     let (world, admin, tablo) = scene().await;
     world.client(&admin, &tablo).await;
-    world.smtp.script([RefuseRecipient(550)]);
+    world.refuse_next_recipient();
 
     admin.invite(&tablo, &address()).await.ok();
 

@@ -1,7 +1,6 @@
 //! Mailing an unanswered invite again.
 
 use serde_json::json;
-use xtask::doubles::smtp_sink;
 use xtask::stack::{Fault, Rule};
 
 use crate::command::guestpass;
@@ -104,7 +103,7 @@ async fn turning_reminders_on_owes_old_invites_nothing_for_the_days_behind_them(
 async fn a_reminder_does_not_follow_hard_on_a_resend_or_on_a_mail_that_failed() {
     let (world, admin, tablo) = scene_with(&[OPERATOR, DAYS]).await;
     let (resent, refused) = (world.invitee(&admin, &tablo).await, address());
-    world.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
+    world.refuse_next_recipient();
     let refused_id = admin.invite(&tablo, &refused).await.ok()["invite"]["id"].as_i64().unwrap();
     world.db.mail_settled().await;
     world.db.age_invite(resent.invite_id, "47 hours").await;

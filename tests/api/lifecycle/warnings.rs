@@ -64,7 +64,7 @@ async fn replicas_warn_and_end_each_client_once_beyond_one_batch() {
     world.db.execute(age, &[&tablo.id]).await;
     both_flush().await;
 
-    assert_eq!(world.smtp.accepted(), 3 * 210);
+    assert_eq!(world.recipients().len(), 3 * 210);
     let ended = "select count(*) from guestpass.events where tablo_id = $1 and type = 'access_ended'";
     assert_eq!(world.db.value::<i64>(ended, &[&tablo.id]).await, 210);
 }

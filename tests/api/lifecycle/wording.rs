@@ -5,7 +5,6 @@ use std::fs;
 
 use serde_json::json;
 use tempfile::TempDir;
-use xtask::doubles::smtp_sink;
 use xtask::stack::repo_root;
 
 use crate::harness::*;
@@ -82,7 +81,7 @@ async fn every_mail(settings: Settings<'_>) -> Vec<Mail> {
     world.db.mail_settled().await;
     world.db.age_mail("7 hours").await;
     world.keep_house().await;
-    world.smtp.script([smtp_sink::Fault::RefuseRecipient(550)]);
+    world.refuse_next_recipient();
     admin.invite(&tablo, &address()).await.ok();
 
     let mails = [world.mails(&email).await, world.mails(&admin.email).await].concat();

@@ -36,7 +36,7 @@ async fn a_confined_project_keeps_its_lists_links_and_queued_mail() {
     let (world, admin) = upgraded(&CONFINED, &settings, [11, 14, 36]).await;
     world.keep_house().await;
 
-    let mut recipients: Vec<_> = world.smtp.mails().into_iter().flat_map(|mail| mail.to).collect();
+    let mut recipients = world.recipients();
     recipients.sort();
     let clients = ["batched.too", "batched", "commenter", "ending", "queued", "reminded", "renewed"];
     assert_eq!(recipients, [&[admin.email.clone()][..], &clients.map(address_of)].concat(), "each gets one");

@@ -10,10 +10,8 @@ use super::jobs::Subject::*;
 use super::parts::{Bench, MANY};
 use super::report::Target::{self, AtLeast, AtMost};
 use super::report::figures_table;
-use crate::doubles::resend;
 use crate::figures::median;
 use crate::server::Server;
-use crate::waiting::until;
 
 impl Bench<'_> {
     pub async fn invites(&mut self) -> Result<()> {
@@ -63,20 +61,15 @@ impl Bench<'_> {
 
     /// From the request that queues them until the double, limited as Resend is, has the last.
     pub async fn resend(&mut self, binary: &Path) -> Result<()> {
-        let (site, double) = (self.site, resend::Resend::start().await?);
-        double.limit_rate(Some(10));
-        let own = [
-            ("SMTP_URL", String::new()),
-            ("RESEND_API_KEY", resend::API_KEY.into()),
-            ("RESEND_BASE_URL", double.url()),
-        ];
-        let server = Server::guestpass(binary, &[&site.settings[..], &own].concat()).await?;
+        let site = self.site;
+        site.resend.limit_rate(Some(10));
+        let server = Server::guestpass(binary, &site.resend_settings()).await?;
         let mut seconds = Vec::new();
-        for round in 1..=self.rounds {
+        for _ in 0..self.rounds {
             let call = site.api_call(&server.url, BulkOnboarded(500), &site.guests(500, "onboarded").await?);
-            let started = Instant::now();
+            let (before, started) = (site.mails_accepted(), Instant::now());
             site.callers.send(&call).await?;
-            until("the mail", async || Ok(double.accepted() >= round * 500)).await?;
+            site.wait_for_mail(before + 500).await?;
             seconds.push(started.elapsed().as_secs_f64());
             site.wait_for_outbox().await?;
         }

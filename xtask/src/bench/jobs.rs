@@ -182,7 +182,7 @@ impl Site {
 }
 
 /// An address that has no account.
-fn stranger() -> Guest {
+pub fn stranger() -> Guest {
     let email = format!("{}@example.test", Uuid::new_v4().simple());
     Guest { email, user_id: String::new(), invite_id: None, token: String::new() }
 }

@@ -83,7 +83,7 @@ impl Run<'_> {
         let mails = if subject.sends_mail() { requests * route.invitees() } else { 0 };
         let own_cpu = || site.server(subject).map(|server| server.cpu_time()).transpose();
 
-        let (mails_before, own_before, machine_before) = (site.smtp.accepted(), own_cpu()?, machine_cpu()?);
+        let (mails_before, own_before, machine_before) = (site.mails_accepted(), own_cpu()?, machine_cpu()?);
         let started = Instant::now();
         let times = site.callers.run(jobs, callers).await?;
         site.wait_for_mail(mails_before + mails).await?;

@@ -2,6 +2,7 @@
 
 mod app;
 mod confinement;
+mod function;
 mod inviting;
 mod jobs;
 mod load;
@@ -21,6 +22,7 @@ use self::parts::Bench;
 use self::report::Verdicts;
 use self::site::Site;
 use crate::cargo;
+use crate::package::{self, Function};
 use crate::server::{self, Server};
 use crate::stack::{AuthKind, Postgres, PostgresOptions, Process, Tools, repo_root};
 
@@ -48,6 +50,7 @@ enum Part {
     Sharing,
     Gate,
     Footprint,
+    Function,
 }
 
 impl Part {
@@ -100,6 +103,12 @@ pub async fn run(options: Options) -> Result<()> {
             if matches!(part, Part::Alternatives | Part::Mail | Part::Footprint) {
                 site.baselines = start_baselines(&tools, &site).await?;
             }
+            if *part == Part::Function {
+                let function = Function::write(&package::build().await?).await?;
+                function::serve_functions(&mut site, &function).await?;
+                Bench { site: &site, rounds, verdicts: &mut verdicts }.function(&function).await?;
+                continue;
+            }
             let mut bench = Bench { site: &site, rounds, verdicts: &mut verdicts };
             match part {
                 Part::Lists => bench.lists().await?,
@@ -116,7 +125,7 @@ pub async fn run(options: Options) -> Result<()> {
                     bench.scale(&Site::start(&postgres, &binary, adapter, 100_000, 1_000_000).await?).await?;
                 }
                 Part::Footprint => bench.footprint(&binary).await?,
-                Part::Sharing | Part::Gate => unreachable!("they have no adapters"),
+                Part::Sharing | Part::Gate | Part::Function => unreachable!("they have run above"),
             }
         }
     }
@@ -124,7 +133,8 @@ pub async fn run(options: Options) -> Result<()> {
     Ok(())
 }
 
-async fn start_baselines(tools: &Tools, site: &Site) -> Result<Vec<Server>> {
+/// Gives its folder.
+async fn install_baseline() -> Result<PathBuf> {
     let dir = repo_root().join("bench");
     let mut install = Command::new("npm");
     install.args(["ci", "--ignore-scripts", "--no-audit", "--no-fund", "--silent"]).current_dir(&dir);
@@ -132,13 +142,15 @@ async fn start_baselines(tools: &Tools, site: &Site) -> Result<Vec<Server>> {
         Process::spawn(&mut install, None)?.wait().await?.success(),
         "npm could not install the baseline"
     );
+    Ok(dir)
+}
 
-    let mut servers = Vec::new();
+async fn start_baselines(tools: &Tools, site: &Site) -> Result<Vec<Server>> {
+    let (dir, mut servers) = (install_baseline().await?, Vec::new());
     for placeholder in ["", "yes"] {
         let own = [("NODE_ENV", "production".to_owned()), ("PLACEHOLDER_HASH", placeholder.to_owned())];
         let settings = [&site.settings[..], &own].concat();
-        servers
-            .push(Server::start(Command::new(tools.node()).arg(dir.join("baseline.js")), &settings).await?);
+        servers.push(Server::start(Command::new(tools.node()).arg(dir.join("server.js")), &settings).await?);
     }
     Ok(servers)
 }

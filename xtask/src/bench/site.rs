@@ -7,7 +7,7 @@ use tokio_postgres::Client;
 
 use super::app::{self, Adapter};
 use super::load::Callers;
-use crate::doubles::resend::WEBHOOK_SECRET;
+use crate::doubles::resend::{self, Resend, WEBHOOK_SECRET};
 use crate::doubles::smtp_sink::SmtpSink;
 use crate::server::{self, Server};
 use crate::stack::{Gateway, Postgres, Project, ProjectOptions};
@@ -25,6 +25,7 @@ pub struct Site {
     pub admin_token: String,
     pub callers: Callers,
     pub smtp: SmtpSink,
+    pub resend: Resend,
     pub gateway: Gateway,
     pub project: Project,
     db: Client,
@@ -75,6 +76,7 @@ impl Site {
             settings,
             callers: Callers::new(),
             smtp,
+            resend: Resend::start().await?,
             gateway,
             project,
             db,
@@ -94,8 +96,22 @@ impl Site {
         Ok(rows.into_iter().map(guest).collect())
     }
 
+    /// With Resend in place of SMTP.
+    pub fn resend_settings(&self) -> Vec<(&'static str, String)> {
+        let own = [
+            ("SMTP_URL", String::new()),
+            ("RESEND_API_KEY", resend::API_KEY.into()),
+            ("RESEND_BASE_URL", self.resend.url()),
+        ];
+        [&self.settings[..], &own].concat()
+    }
+
+    pub fn mails_accepted(&self) -> usize {
+        self.smtp.accepted() + self.resend.accepted()
+    }
+
     pub async fn wait_for_mail(&self, total: usize) -> Result<()> {
-        until("the mail", async || Ok(self.smtp.accepted() >= total)).await
+        until("the mail", async || Ok(self.mails_accepted() >= total)).await
     }
 
     /// Waits for guestpass's sender, so that one run's work does not fall into the next.

@@ -52,11 +52,12 @@ impl Framework {
 pub struct HostApp {
     framework: Framework,
     dir: PathBuf,
+    has_handler: bool,
 }
 
 impl HostApp {
     pub async fn create(framework: Framework, parent: &Path, packages: &Packages) -> Result<Self> {
-        let app = Self { framework, dir: parent.join(framework.folder()) };
+        let app = Self { framework, dir: parent.join(framework.folder()), has_handler: false };
         let mut install = app.npm(&["install", "--no-audit", "--no-fund"]);
         install.args(FOR_BOTH).arg(&packages.react);
         let snippets = match framework {
@@ -77,9 +78,16 @@ impl HostApp {
         let own = repo_root().join("xtask/src/dist_check");
         copy_folder(&own.join(framework.folder()), &app.dir)?;
         copy_folder(&own.join("checks"), &app.dir.join("checks"))?;
-        app.write_snippets(snippets)?;
+        app.write_snippets("docs/web.md", snippets)?;
         succeed(&mut install).await?;
         Ok(app)
+    }
+
+    /// Makes the Next.js app its own API.
+    pub async fn add_handler(&mut self, tarball: &Path) -> Result<()> {
+        self.has_handler = true;
+        self.write_snippets("docs/adopting.md", "app/")?;
+        succeed(self.npm(&["install", "--no-audit", "--no-fund"]).arg(tarball)).await
     }
 
     pub async fn check(&self, adopter: &Adopter, inbox: &Inbox, port: u16) -> Result<()> {
@@ -87,11 +95,15 @@ impl HostApp {
             Framework::Vite => ("VITE", &["vite", "preview", "--host=127.0.0.1", "--strictPort"]),
             Framework::Next => ("NEXT_PUBLIC", &["next", "start", "--hostname=127.0.0.1"]),
         };
-        let settings = [
-            format!("{prefix}_API_URL={}", adopter.api_url),
+        let api_url = if self.has_handler { "/api/guestpass" } else { &adopter.api_url };
+        let mut settings = vec![
+            format!("{prefix}_API_URL={api_url}"),
             format!("{prefix}_SUPABASE_URL={}", adopter.project.url()),
             format!("{prefix}_SUPABASE_PUBLISHABLE_KEY={}", adopter.project.keys().publishable),
         ];
+        if self.has_handler {
+            settings.extend(adopter.settings.iter().map(|(name, value)| format!("{name}={value}")));
+        }
         fs::write(self.dir.join(".env.local"), settings.join("\n"))?;
         // Both builds check types, which tries the packages' declarations.
         succeed(&mut self.npm(&["run", "build"])).await?;
@@ -111,8 +123,8 @@ impl HostApp {
     }
 
     /// Those blocks of the page whose first line names a file in `folder`.
-    fn write_snippets(&self, folder: &str) -> Result<()> {
-        let page = fs::read_to_string(repo_root().join("docs/web.md"))?;
+    fn write_snippets(&self, page: &str, folder: &str) -> Result<()> {
+        let page = fs::read_to_string(repo_root().join(page))?;
         for block in page.split("```").skip(1).step_by(2) {
             let (_, code) = block.split_once('\n').context("an empty block")?;
             let path = code.lines().next().and_then(|line| line.strip_prefix("// "));

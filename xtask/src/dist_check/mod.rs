@@ -4,6 +4,7 @@
 mod adopter;
 mod binaries;
 mod host_app;
+mod npm_package;
 
 use std::path::Path;
 use std::process::Command;
@@ -13,8 +14,9 @@ use clap::ValueEnum;
 
 use self::adopter::Adopter;
 use self::host_app::{Framework, HostApp};
+use self::npm_package::NpmPackage;
 use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, Process, Tools, WorkDir, net};
-use crate::{cargo, web};
+use crate::{cargo, package, web};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -28,6 +30,7 @@ enum Part {
     Package,
     Vite,
     Next,
+    Function,
 }
 
 pub async fn run(options: Options) -> Result<()> {
@@ -68,6 +71,27 @@ pub async fn run(options: Options) -> Result<()> {
             let app = HostApp::create(framework, dir.path(), &packages).await?;
             app.check(&adopter, &inbox, app_port).await?;
         }
+    }
+
+    if parts.contains(&Part::Function) {
+        step("The npm package with no Rust on PATH, then its function on to a client who signs in");
+        let parent = dir.path().join("function");
+        let tarball = package::pack(&parent).await?;
+        let installed = NpmPackage::install(&tools, &tarball, &inbox).await?;
+        let adopter = Adopter::set_up_function(&installed, &postgres, &inbox, app_port).await?;
+        adopter.onboard("function@example.test", &inbox).await?;
+
+        let packages = web::pack(&parent).await?;
+        for tarball in [&tarball, &packages.client, &packages.auth_ui, &packages.react] {
+            succeed(Command::new("npm").args(["publish", "--dry-run", "--loglevel=warn"]).arg(tarball))
+                .await?;
+        }
+        step("The Vite app, against the function");
+        HostApp::create(Framework::Vite, &parent, &packages).await?.check(&adopter, &inbox, app_port).await?;
+        step("The Next.js app, against the handler in its own route");
+        let mut app = HostApp::create(Framework::Next, &parent, &packages).await?;
+        app.add_handler(&tarball).await?;
+        app.check(&adopter, &inbox, app_port).await?;
     }
 
     step("Every part that ran works");

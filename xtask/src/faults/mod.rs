@@ -19,7 +19,8 @@ use anyhow::{Result, ensure};
 
 pub use self::options::Options;
 use self::options::Part;
-use self::site::Site;
+use self::site::{Program, Site};
+use crate::package::{self, Function};
 use crate::stack::{AuthKind, Postgres, PostgresOptions, Tools, WorkDir};
 use crate::{cargo, server};
 
@@ -38,7 +39,7 @@ pub async fn run(options: Options) -> Result<()> {
     let binary = dir.path().join("guestpass");
     std::fs::copy(built, &binary)?;
     let postgres = Postgres::start(&Tools::ensure().await?, PostgresOptions::default()).await?;
-    let site = Site::start(&postgres, &binary).await?;
+    let site = Site::start(&postgres, &Program::Binary(binary)).await?;
     let build = if is_release { "release" } else { "debug" };
     println!(
         "Seed {}, {build} build, on {}, with {}.",
@@ -53,6 +54,10 @@ pub async fn run(options: Options) -> Result<()> {
         let started = Instant::now();
         let found = match part {
             Part::Matrix => matrix::run(&postgres, &site, &options).await?,
+            Part::Function => {
+                let function = Program::Function(Function::write(&package::build().await?).await?.into());
+                matrix::run(&postgres, &Site::start(&postgres, &function).await?, &options).await?
+            }
             Part::Chaos => chaos::run(&site, &options).await?,
             Part::Overload => overload::run(&site, &options).await?,
             Part::Checker => planted::plant_violations(&site).await?,

@@ -21,6 +21,8 @@ pub struct Options {
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(super) enum Part {
     Matrix,
+    /// The matrix again, on the Edge Function under Deno
+    Function,
     Chaos,
     Overload,
     // Last, as the deadlock that it plants stays on the database's record.

@@ -1,7 +1,8 @@
 //! A project with witnesses in its database, its mail servers, and a way to start replicas on it.
 
 use std::cell::Cell;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::rc::Rc;
 
 use anyhow::Result;
 use jsonwebtoken::{EncodingKey, Header};
@@ -10,6 +11,7 @@ use serde_json::json;
 use tokio_postgres::Client;
 
 use super::mailbox::{Mailbox, Transport};
+use crate::package::Function;
 use crate::server::{self, Server};
 use crate::stack::{Gateway, Postgres, Project, ProjectOptions, net};
 use crate::waiting::eventually;
@@ -20,8 +22,15 @@ pub const TABLOS: [&str; 3] = ["website", "brand", "launch"];
 pub const ROLES: [&str; 2] = ["viewer", "commenter"];
 pub const OPERATOR_TOKEN: &str = "the-operator-token-of-the-fault-runs";
 
+/// What the replicas run.
+#[derive(Clone)]
+pub enum Program {
+    Binary(PathBuf),
+    Function(Rc<Function>),
+}
+
 pub struct Site {
-    pub binary: PathBuf,
+    pub program: Program,
     pub db: Client,
     pub mailbox: Mailbox,
     pub project: Project,
@@ -30,7 +39,7 @@ pub struct Site {
 }
 
 impl Site {
-    pub async fn start(postgres: &Postgres, binary: &Path) -> Result<Self> {
+    pub async fn start(postgres: &Postgres, program: &Program) -> Result<Self> {
         let mailbox = Mailbox::start().await?;
         let options = ProjectOptions { smtp_port: Some(mailbox.from_auth.port()), ..Default::default() };
         let project = Project::start(postgres, options).await?;
@@ -45,8 +54,8 @@ impl Site {
         // The planner has no statistics on the evidence, and would compile these small queries.
         db.batch_execute("set jit = off").await?;
 
-        let (binary, addresses) = (binary.to_owned(), Cell::default());
-        Ok(Self { admin_token: project.sign_in_admin().await?, binary, db, mailbox, project, addresses })
+        let (program, addresses) = (program.clone(), Cell::default());
+        Ok(Self { admin_token: project.sign_in_admin().await?, program, db, mailbox, project, addresses })
     }
 
     pub fn new_address(&self) -> String {
@@ -93,7 +102,10 @@ impl Site {
             ("CLIENT_SIGN_UP", "true".into()),
         ]);
         all.extend_from_slice(settings);
-        Server::guestpass(&self.binary, &all).await
+        match &self.program {
+            Program::Binary(binary) => Server::guestpass(binary, &all).await,
+            Program::Function(function) => function.serve(&["--visitors"], &all).await,
+        }
     }
 
     /// A browser's request to Supabase, which goes round every injected fault.

@@ -79,7 +79,7 @@ impl Drop for WorkDir {
     }
 }
 
-pub(super) fn cache_home() -> Result<PathBuf> {
+pub(crate) fn cache_home() -> Result<PathBuf> {
     match setting("GUESTPASS_CACHE_DIR") {
         Some(dir) => Ok(dir.into()),
         None => home("/var/cache", "XDG_CACHE_HOME", ".cache")

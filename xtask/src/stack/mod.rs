@@ -5,6 +5,7 @@
 //! dropped or when this process ends, however it ends. A [`Gateway`] lives on its caller's runtime.
 
 mod auth;
+mod deno;
 mod dirs;
 mod gateway;
 mod inbox;
@@ -20,8 +21,9 @@ mod supabase_cli;
 mod tools;
 
 pub use auth::AuthKind;
+pub use deno::Deno;
 pub use dirs::{WorkDir, repo_root};
-pub(crate) use dirs::{data_home, own_dir, try_lock};
+pub(crate) use dirs::{cache_home, data_home, own_dir, try_lock};
 pub use gateway::{Call, Fault, Gateway, Injected, Rule};
 pub use inbox::{Inbox, InboxOptions, Mail};
 pub use keys::Keys;
@@ -30,7 +32,7 @@ pub use process::Process;
 pub use project::{Project, ProjectOptions};
 pub use supabase_cli::SupabaseCli;
 pub use tools::Tools;
-pub(crate) use tools::on_path;
+pub(crate) use tools::{lock as lock_cache, on_path, run as run_installer};
 
 /// Reads an environment variable. As in guestpass itself, an empty value counts as unset.
 pub(crate) fn setting(name: &str) -> Option<String> {

@@ -122,7 +122,7 @@ pub(crate) fn on_path(program: &str) -> Option<PathBuf> {
     std::path::absolute(found).ok()
 }
 
-pub(super) async fn lock(cache: &Path) -> Result<fs::File> {
+pub(crate) async fn lock(cache: &Path) -> Result<fs::File> {
     let mut tries = 0;
     loop {
         if let Some(lock) = try_lock(cache)? {
@@ -178,7 +178,7 @@ async fn install(dir: &Path, node: &Path, postgres_package: &Path) -> Result<()>
     Ok(())
 }
 
-pub(super) async fn run(command: &mut Command, log: &Path) -> Result<()> {
+pub(crate) async fn run(command: &mut Command, log: &Path) -> Result<()> {
     let process = Process::spawn(command, Some(log))?;
     let started = Instant::now();
     loop {

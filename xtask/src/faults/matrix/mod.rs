@@ -14,7 +14,7 @@ use self::calls::{Call, Fault};
 use self::scenarios::Scenario;
 use self::trial::{Recording, Trial};
 use super::options::Options;
-use super::site::Site;
+use super::site::{Program, Site};
 use crate::figures::table;
 use crate::stack::Postgres;
 
@@ -36,13 +36,14 @@ pub async fn run(postgres: &Postgres, site: &Site, options: &Options) -> Result<
     let mut rng = Rng::with_seed(options.seed);
     let mut chosen = Scenario::ALL.to_vec();
     chosen.retain(|scenario| scenario.name().contains(options.only.as_deref().unwrap_or_default()));
+    chosen.retain(|scenario| matches!(site.program, Program::Binary(_)) || *scenario != Scenario::SendBySmtp);
     ensure!(!chosen.is_empty(), "no scenario has such a name");
     if options.quick {
         rng.shuffle(&mut chosen);
         chosen.truncate(QUICK_SCENARIOS);
     }
     let lanes = if options.quick { 1 } else { LANES.min(chosen.len()) };
-    let more_sites = try_join_all((1..lanes).map(|_| Site::start(postgres, &site.binary))).await?;
+    let more_sites = try_join_all((1..lanes).map(|_| Site::start(postgres, &site.program))).await?;
 
     // What a replica calls unasked is the sender's scenarios' to cover, and no part of a route.
     let background = Trial::record(site, Scenario::SendByResend, &[]).await?.calls;

@@ -1,0 +1,119 @@
+//! The Edge Function under Deno, with no request but the test's own.
+
+use serde_json::json;
+use xtask::doubles::resend;
+
+use crate::harness::package::{NO_WAIT_UNTIL, QUIET};
+use crate::harness::*;
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn a_client_goes_from_invite_to_second_tablo_on_the_settings_that_supabase_gives() {
+    let supabase = Supabase::lease().await;
+    let keys = json!({ "another": "sb_secret_wrong", "default": supabase.keys().secret }).to_string();
+    let settings =
+        [QUIET, ("SUPABASE_SECRET_KEY", ""), ("SUPABASE_JWT_SECRET", ""), ("SUPABASE_SECRET_KEYS", &keys)];
+    let (world, admin, tablo) = World::start(supabase, &settings).await.scene().await;
+    let second = world.host.tablo(&admin).await;
+
+    let client = world.client(&admin, &tablo).await;
+    assert_eq!(admin.invite(&second, &client.email).await.ok()["inviteMode"], "notification");
+
+    assert_eq!(world.notifications(&client.email, &second).await.len(), 1);
+    world.host.assert_reads(&client, &[&tablo, &second]).await;
+    client.guard().await.refused(401, "client_not_allowed");
+}
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn with_wait_until_the_answer_does_not_wait_for_the_mail() {
+    let (world, admin, tablo) = scene_with(&[QUIET]).await;
+    world.resend.always(Some(resend::Fault::Hold));
+
+    admin.invite(&tablo, &address()).await.ok();
+
+    until("the mail to reach Resend", async || !world.resend.requests().is_empty()).await;
+    assert_eq!(world.resend.accepted(), 0);
+    world.resend.release();
+    until("the mail", async || world.resend.accepted() == 1).await;
+}
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn without_wait_until_each_requests_mail_has_left_when_it_is_answered() {
+    let (world, admin, tablo) = scene_with(&[QUIET, NO_WAIT_UNTIL, ("MAIL_POLL_SECONDS", "3600")]).await;
+    let has_mail = |email: &str| world.resend.mails().iter().any(|mail| mail.to == [email]);
+
+    let invites = addresses(6).into_iter().map(async |email| {
+        admin.invite(&tablo, &email).await.ok();
+        assert!(has_mail(&email));
+    });
+    futures_util::future::join_all(invites).await;
+
+    let emails = addresses(3);
+    admin.bulk(&tablo, &emails).await.ok();
+    assert!(emails.iter().all(|email| has_mail(email)));
+}
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn requests_do_the_housekeeping_once_a_minute_at_most() {
+    let (world, ..) = scene_with(&[QUIET, NO_WAIT_UNTIL]).await;
+    let runs =
+        || world.gateway.calls().iter().filter(|call| call.path.ends_with("guestpass_mail_tidy")).count();
+    assert_eq!(runs(), 0);
+
+    for _ in 0..5 {
+        world.api.http.get("/api/v1/password-policy").reply().await.ok();
+        assert_eq!(runs(), 1);
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn the_mail_of_an_isolate_that_is_killed_leaves_once_from_another() {
+    let (world, admin, tablo) = scene_with(&[QUIET, ("UPSTREAM_TIMEOUT_MS", "2000")]).await;
+    let email = address();
+    world.resend.script([resend::Fault::Hold]);
+    admin.invite(&tablo, &email).await.ok();
+    until("the mail to reach Resend", async || !world.resend.requests().is_empty()).await;
+
+    world.api.kill().await;
+    world.resend.release();
+    let other = world.replica(&[(QUIET.0, "")]).await;
+
+    world.only_link(&email).await.via(&other).set_password(PASSWORD).await.ok();
+}
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn a_bulk_of_more_than_100_is_refused_with_that_maximum() {
+    let (world, admin, tablo) = scene_with(&[QUIET]).await;
+    let emails = world.db.add_client_accounts(101).await;
+
+    let refusal = admin.bulk(&tablo, &emails).await;
+    assert!(refusal.refused(400, "invalid_request").text.contains("from 1 to 100 addresses"));
+    assert!(admin.pending(&tablo).await.is_empty());
+
+    assert_eq!(admin.bulk(&tablo, &emails[..100]).await.outcomes().len(), 100);
+    world.db.mail_settled().await;
+    assert_eq!(world.resend.accepted(), 100);
+}
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn what_only_the_binary_can_do_is_refused_with_its_name() {
+    let (world, ..) = scene_with(&[QUIET]).await;
+    let smtp = world.smtp.url();
+
+    let metrics = world.api.http.get("/metrics").reply().await;
+    assert!(metrics.refused(404, "not_found").text.contains("native guestpass binary"));
+    for setting in [("SMTP_URL", &*smtp), ("METRICS_ENABLED", "true")] {
+        let log = Api::failed_start(&world.settings_with(&[("RESEND_API_KEY", ""), setting])).await;
+        assert!(log.contains(&format!("{} needs the native guestpass binary", setting.0)), "{log}");
+    }
+    crate::command::guestpass(&["serve"], &[])
+        .await
+        .exits(1)
+        .says("`serve` needs the native guestpass binary");
+}

@@ -1,0 +1,111 @@
+// The API as a function from a Request to a Response. Every rule is in the WebAssembly module.
+
+import type { Files, Host } from "./bindings.js";
+import { compile, Instance } from "./instance.js";
+
+export interface HandlerOptions {
+  /** The path under which the handler is mounted, such as `/api/guestpass`. */
+  basePath?: string | undefined;
+  /** Keeps the host running after the response. Without it, mail is sent before the response. */
+  waitUntil?: ((work: Promise<unknown>) => void) | undefined;
+  /** Your own mail templates, by their paths in the templates' folder, such as `en/setup/body.html`. */
+  templates?: Readonly<Record<string, string>> | undefined;
+}
+
+export type Settings = Readonly<Record<string, string | undefined>>;
+
+const TEMPLATES_FOLDER = "templates";
+const MOST_CHUNK_BYTES = 64 * 1024;
+
+/** The settings are checked at the first request. While one is wrong, the answer is 503 and the log names it. */
+export function createHandler(
+  settings: Settings,
+  { basePath = "", waitUntil, templates = {} }: HandlerOptions = {},
+): (request: Request) => Promise<Response> {
+  const host = createHost(settings, templates);
+  let instance: Instance | undefined;
+
+  return async (request) => {
+    const module = await compile();
+    if (!instance || instance.hasCrashed) instance = new Instance(module, host);
+
+    let respond: (response: Response) => void;
+    const response = new Promise<Response>((resolve) => (respond = resolve));
+    const head = { method: request.method, url: request.url, basePath, headers: [...request.headers].flat() };
+    const work = instance
+      .run((exports) =>
+        exports.answer(head, chunkReader(request), (status, headers, body) =>
+          respond(new Response(body.length > 0 ? body : null, { status, headers: pairs(headers) })),
+        ),
+      )
+      .catch(() => respond(crashed()));
+    if (waitUntil) waitUntil(work);
+    else await work;
+    return response;
+  };
+}
+
+function createHost(settings: Settings, templates: Readonly<Record<string, string>>): Host {
+  const folder = Object.keys(templates).length > 0 ? { MAIL_TEMPLATES_DIR: TEMPLATES_FOLDER } : {};
+  return {
+    files: inMemory(templates),
+    environment: () =>
+      Object.entries({ ...settings, ...folder }).flatMap(([name, value]: [string, unknown]) =>
+        ["string", "number", "boolean"].includes(typeof value) ? [name, String(value)] : [],
+      ),
+    print: (line) => console.log(line),
+    printError: (line) => console.error(line),
+  };
+}
+
+function inMemory(templates: Readonly<Record<string, string>>): Files {
+  const files = new Map(
+    Object.entries(templates).map(([name, text]) => [`${TEMPLATES_FOLDER}/${name}`, text]),
+  );
+  const below = (path: string) =>
+    [...files.keys()]
+      .filter((name) => name.startsWith(`${path}/`))
+      .map((name) => name.slice(path.length + 1));
+  const isFolder = (path: string) => below(path).length > 0;
+  const refuse = () => {
+    throw new Error(
+      "a handler has no files. Set this for `guestpass function`, or give createHandler `templates`",
+    );
+  };
+  return {
+    read: (path) => new TextEncoder().encode(files.get(path) ?? refuse()),
+    list: (path) =>
+      isFolder(path) ? [...new Set(below(path).map((name) => name.replace(/\/.*/, "")))] : refuse(),
+    exists: (path) => files.has(path) || isFolder(path),
+    isFolder,
+    write: refuse,
+    rename: refuse,
+    createFolder: refuse,
+  };
+}
+
+/** Nothing is read until the module asks, and it gets small pieces, so that its limits apply first. */
+function chunkReader(request: Request): () => Promise<Uint8Array | undefined> {
+  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  let rest: Uint8Array | undefined;
+  return async () => {
+    reader ??= request.body?.getReader();
+    if (!rest?.length) rest = (await reader?.read())?.value;
+    const chunk = rest?.subarray(0, MOST_CHUNK_BYTES);
+    rest = rest?.subarray(MOST_CHUNK_BYTES);
+    return chunk;
+  };
+}
+
+function pairs(list: string[]): [string, string][] {
+  return list.flatMap((name, index): [string, string][] =>
+    index % 2 ? [] : [[name, list[index + 1] ?? ""]],
+  );
+}
+
+function crashed(): Response {
+  return Response.json(
+    { error: "guestpass failed while answering. Try again shortly.", code: "upstream_unavailable" },
+    { status: 503, headers: { "retry-after": "1", "cache-control": "no-store" } },
+  );
+}

@@ -1,0 +1,85 @@
+// Starts the WebAssembly module, and contains its crashes.
+
+import { bind, type Exports, type Host } from "./bindings.js";
+import { packedModule } from "./module.js";
+
+const CONNECT_FAILURE = /\(Connect\)|ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT/;
+
+let compiled: Promise<WebAssembly.Module> | undefined;
+
+export function compile(): Promise<WebAssembly.Module> {
+  return (compiled ??= unpack().then((bytes) => WebAssembly.compile(bytes)));
+}
+
+export class Instance {
+  /** After a panic or any other trap its memory cannot be trusted, so it is never entered again. */
+  hasCrashed = false;
+  readonly #exports: Exports;
+  readonly #host: Host;
+  readonly #onCrash = new Set<(error: unknown) => void>();
+  #depth = 0;
+
+  constructor(module: WebAssembly.Module, host: Host) {
+    this.#host = host;
+    this.#exports = bind(module, host, fetchWithoutRedirects, (exports) => this.#guardAll(exports));
+  }
+
+  /** Rejects if the instance crashes before the work has ended. */
+  run<T>(work: (exports: Exports) => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.#onCrash.add(reject);
+      void work(this.#exports)
+        .then(resolve, reject)
+        .finally(() => this.#onCrash.delete(reject));
+    });
+  }
+
+  #guardAll(exports: WebAssembly.Exports): WebAssembly.Exports {
+    const guarded = Object.entries(exports).map(([name, value]) => [
+      name,
+      typeof value === "function"
+        ? (...args: unknown[]) => this.#enter(() => Reflect.apply(value, null, args))
+        : value,
+    ]);
+    return Object.fromEntries(guarded) as WebAssembly.Exports;
+  }
+
+  /** Timers and promises call in too, where an exception would end the whole process. */
+  #enter(call: () => unknown): unknown {
+    if (this.#depth > 0) return call();
+    try {
+      this.#depth++;
+      if (!this.hasCrashed) return call();
+    } catch (error) {
+      this.hasCrashed = true;
+      this.#host.printError(`guestpass crashed: ${String(error)}`);
+      for (const reject of this.#onCrash) reject(error);
+    } finally {
+      this.#depth--;
+    }
+    // The bindings look for an error in the list of results, and find none in this one.
+    return [];
+  }
+}
+
+async function unpack(): Promise<ArrayBuffer> {
+  const text = atob(packedModule);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
+}
+
+/** A redirect would carry the secret key and the body to another host. */
+async function fetchWithoutRedirects(request: Request): Promise<Response> {
+  try {
+    return await fetch(request, { redirect: "manual" });
+  } catch (error) {
+    const cause = error instanceof Error && error.cause instanceof Error ? error.cause : undefined;
+    const text = [error, cause, cause && "code" in cause && cause.code]
+      .filter(Boolean)
+      .map(String)
+      .join(": ");
+    // eslint-disable-next-line @typescript-eslint/only-throw-error -- an Error's stack would go into every log line
+    throw CONNECT_FAILURE.test(text) ? `cannot connect: ${text}` : text;
+  }
+}

@@ -1,0 +1,101 @@
+//! Builds the npm package `guestpass`: the crate as WebAssembly, and `web/packages/guestpass` around it.
+
+mod function;
+mod toolchain;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+pub use self::function::Function;
+use self::toolchain::{TARGET, Toolchain};
+use crate::stack::{Process, Tools, repo_root, setting};
+use crate::web::{self, Web};
+
+/// Names the folder of a built package. With it set, the API's tests run on that in place of the binary.
+pub const UNDER_TEST: &str = "GUESTPASS_TEST_PACKAGE";
+
+/// Gives the folder that holds its `package.json`.
+pub async fn build() -> Result<PathBuf> {
+    let mut rustc = Toolchain::ensure().await?.cargo()?;
+    rustc.args(["rustc", "--package", "guestpass", "--lib", "--crate-type", "cdylib", "--target", TARGET]);
+    rustc.args(["--profile", "wasm", "--target-dir"]).arg(target_dir());
+    // Templates are rendered by recursion, and the default stack is only 1 MiB.
+    succeed(rustc.args(["--", "-C", "link-arg=-zstack-size=4194304"])).await?;
+
+    let built = target_dir().join(TARGET).join("wasm");
+    let (bound, package) = (built.join("bound"), built.join("package"));
+    let mut bindgen = crate::cargo::command();
+    bindgen.args(["run", "--package", "bindgen-step", "--features", "run", "--profile", "bindgen"]);
+    succeed(bindgen.arg("--target-dir").arg(target_dir()).arg(built.join("guestpass.wasm")).arg(&bound))
+        .await?;
+
+    if package.exists() {
+        fs::remove_dir_all(&package)?;
+    }
+    let (source, dist) = (repo_root().join("web/packages/guestpass"), package.join("dist"));
+    Web::install().await?.compile(&source.join("tsconfig.build.json"), &dist).await?;
+    let mut inline = Command::new(Tools::ensure().await?.node());
+    succeed(inline.arg(repo_root().join("xtask/tools/inline-module.js")).arg(bound).arg(dist)).await?;
+    for (folder, name) in [(&*source, "package.json"), (&source, "README.md"), (repo_root(), "LICENSE")] {
+        fs::copy(folder.join(name), package.join(name))?;
+    }
+    Ok(package)
+}
+
+/// `cargo xtask pack`.
+pub async fn pack_all(dir: &Path) -> Result<()> {
+    web::pack(dir).await?;
+    pack(dir).await.map(drop)
+}
+
+/// Gives the tarball, `guestpass-<version>.tgz`.
+pub async fn pack(dir: &Path) -> Result<PathBuf> {
+    let package = build().await?;
+    fs::create_dir_all(dir)?;
+    let dir = std::path::absolute(dir)?;
+    let mut npm = Command::new("npm");
+    succeed(npm.args(["pack", "--loglevel=warn", "--pack-destination"]).arg(&dir).current_dir(&package))
+        .await?;
+    let manifest: serde_json::Value = serde_json::from_slice(&fs::read(package.join("package.json"))?)?;
+    Ok(dir.join(format!("guestpass-{}.tgz", manifest["version"].as_str().context("it has no version")?)))
+}
+
+/// `cargo xtask clippy-wasm`.
+pub async fn clippy() -> Result<()> {
+    let mut clippy = Toolchain::ensure().await?.clippy()?;
+    clippy.args(["clippy", "--package", "guestpass", "--lib", "--target", TARGET]);
+    clippy.arg("--target-dir").arg(target_dir()).args(["--", "--deny", "warnings"]);
+    succeed(clippy.env("CLIPPY_CONF_DIR", repo_root().join(".ci/wasm"))).await
+}
+
+/// `npx guestpass`, from a built package.
+pub fn command(tools: &Tools, package: &Path) -> Command {
+    let mut command = Command::new(tools.node());
+    command.arg(package.join("dist/bin.js"));
+    command
+}
+
+/// Apart from the native build, which may be by another version of Rust.
+fn target_dir() -> PathBuf {
+    repo_root().join(setting("CARGO_TARGET_DIR").unwrap_or("target".into())).join("wasm")
+}
+
+async fn succeed(command: &mut Command) -> Result<()> {
+    let status = Process::spawn(command, None)?.wait().await?;
+    ensure!(status.success(), "{} ended with {status}; its output is above", command.get_program().display());
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_package_has_the_version_of_the_crate() {
+        let manifest: serde_json::Value =
+            serde_json::from_str(include_str!("../../../web/packages/guestpass/package.json")).unwrap();
+        let line = format!("\nname = \"guestpass\"\nversion = {}\n", manifest["version"]);
+        assert!(include_str!("../../../Cargo.toml").contains(&line));
+    }
+}
