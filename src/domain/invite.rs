@@ -25,7 +25,7 @@ pub struct Invite {
     #[schema(required)]
     pub invited_by: Option<Uuid>,
     pub delivery: Delivery,
-    /// When the client last signed in, by any route: a magic link or OAuth needs no password.
+    /// When the client last signed in, by any route. Null until they have since being invited to this tablo.
     #[schema(required, value_type = Option<String>, format = DateTime)]
     pub last_sign_in_at: Option<Timestamp>,
 }

@@ -623,7 +623,7 @@ export interface components {
             invitedBy: string | null;
             /**
              * Format: date-time
-             * @description When the client last signed in, by any route: a magic link or OAuth needs no password.
+             * @description When the client last signed in, by any route. Null until they have since being invited to this tablo.
              */
             lastSignInAt: string | null;
             status: components["schemas"]["InviteStatus"];
