@@ -1,6 +1,6 @@
 // The baseline as an Edge Function, which mails through Resend.
 
-/* global Deno, fetch, URL */
+/* global Deno, fetch */
 
 import { env } from "node:process";
 

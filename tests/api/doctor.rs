@@ -282,7 +282,7 @@ async fn an_editable_client_flag_and_a_table_without_row_security_fail() {
 #[tokio::test]
 async fn unconfirmed_clients_and_stuck_mail_are_warnings() {
     let (world, admin, tablo) = private_world().await.scene().await;
-    world.defer_every_mail();
+    world.gateway.inject(Rule::new(Fault::Refuse).path("guestpass_mail_exchange")).reached().await;
     admin.invite(&tablo, &address()).await.ok();
     world.db.age_mail("30 minutes").await;
     world.db.script("update auth.users set email_confirmed_at = null").await;

@@ -116,7 +116,7 @@ async fn mail_outlasts_an_outage_of_either_transport() {
 #[tokio::test]
 async fn a_refused_mail_is_counted_as_failed_and_is_no_error_of_the_flush() {
     let (world, _) = frozen_with_mail(scene().await, 3).await;
-    world.refuse_next_recipient();
+    world.refuse_one_recipient_of_a_batch();
 
     assert_flushes(&world, "2 sent, 1 failed, 0 still queued").await;
 }

@@ -202,6 +202,12 @@ impl World {
         self.resend.script([resend::Fault::Explained(422, "validation_error", "Invalid `to` field.")]);
     }
 
+    /// The same for one of several mails that are claimed together. Resend first refuses their batch.
+    pub fn refuse_one_recipient_of_a_batch(&self) {
+        self.resend.script([resend::Fault::Explained(422, "validation_error", "Invalid `to` field.")]);
+        self.refuse_next_recipient();
+    }
+
     /// The link of each setup mail to the address.
     pub async fn links(&self, email: &str) -> Vec<Link> {
         let mails = self.mails(email).await;

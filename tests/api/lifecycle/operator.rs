@@ -110,7 +110,7 @@ async fn the_flush_route_sends_what_a_frozen_server_left_and_counts_it() {
     admin.via(&frozen).bulk(&tablo, &addresses(3)).await.ok();
     frozen.kill().await;
     world.gateway.clear_faults();
-    world.refuse_next_recipient();
+    world.refuse_one_recipient_of_a_batch();
 
     assert_eq!(world.operator().flush().await.ok(), json!({ "sent": 2, "failed": 1, "queued": 0 }));
     assert_eq!(world.operator().flush().await.ok(), json!({ "sent": 0, "failed": 0, "queued": 0 }));

@@ -41,7 +41,9 @@ async fn client_and_inviter_are_warned_once_for_each_date() {
 async fn replicas_warn_and_end_each_client_once_beyond_one_batch() {
     let (world, admin, tablo) = scene_with(&[OPERATOR, ("ACCESS_WARNING_DAYS", "7,3")]).await;
     let emails = world.db.add_client_accounts(210).await;
-    admin.bulk_with(&tablo, json!({ "emails": emails, "accessEndsAt": in_hours(1) })).await.ok();
+    for part in emails.chunks(100) {
+        admin.bulk_with(&tablo, json!({ "emails": part, "accessEndsAt": in_hours(1) })).await.ok();
+    }
     world.db.mail_settled().await;
     world.db.age_mail("7 hours").await;
     world
