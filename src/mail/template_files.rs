@@ -37,6 +37,10 @@ pub fn built_in() -> Vec<(String, &'static str)> {
     files
 }
 
+pub fn built_in_locales<'a>() -> impl Iterator<Item = &'a str> {
+    BUILT_IN.dirs().filter_map(|folder| folder.path().to_str())
+}
+
 /// Every file below the folder, or what is wrong with it. Hidden ones are left out.
 pub fn in_folder(root: &Path) -> io::Result<Vec<Result<TemplateFile, String>>> {
     let (mut files, mut folders) = (Vec::new(), vec![(root.to_owned(), Vec::new())]);
@@ -86,4 +90,16 @@ fn read(path: &Path, parts: &[String]) -> Result<TemplateFile, String> {
         return Err(format!("line {line} is not UTF-8; save the file as UTF-8"));
     }
     Ok(TemplateFile { name, path: path.to_owned(), source: source.replace("\r\n", "\n") })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_built_in_template_parses() {
+        let templates = super::built_in();
+        assert!(!templates.is_empty());
+        for (name, source) in templates {
+            minijinja::Environment::new().add_template(&name, source).unwrap();
+        }
+    }
 }

@@ -57,9 +57,9 @@ impl Templates {
         templates.environment.set_undefined_behavior(UndefinedBehavior::Strict);
         // With this on, an error would carry the variables, and so the link.
         templates.environment.set_debug(false);
-        for (name, source) in template_files::built_in() {
-            templates.environment.add_template_owned(name, source).expect("built-in templates parse");
-        }
+        // Each is parsed when it is first used, which spares every cold start of a function.
+        let built_in: HashMap<_, _> = template_files::built_in().into_iter().collect();
+        templates.environment.set_loader(move |name| Ok(built_in.get(name).map(|&source| source.to_owned())));
 
         if let Some(folder) = settings.optional("MAIL_TEMPLATES_DIR", values::text) {
             for problem in templates.add_overrides(Path::new(&folder)) {
@@ -191,7 +191,8 @@ impl Templates {
     }
 
     fn locales(&self) -> BTreeSet<&str> {
-        self.environment.templates().filter_map(|(name, _)| Some(name.split_once('/')?.0)).collect()
+        let added = self.environment.templates().filter_map(|(name, _)| Some(name.split_once('/')?.0));
+        added.chain(template_files::built_in_locales()).collect()
     }
 }
 
