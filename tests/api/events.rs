@@ -140,7 +140,9 @@ async fn a_change_whose_event_cannot_be_written_does_not_happen() {
 #[tokio::test]
 async fn pages_neither_skip_nor_repeat_while_events_are_added() {
     let (world, admin, tablo) = scene().await;
-    admin.bulk(&tablo, &world.db.add_client_accounts(53).await).await.ok();
+    for part in world.db.add_client_accounts(53).await.chunks(50) {
+        admin.bulk(&tablo, part).await.ok();
+    }
     let all = ids_of(&admin.events(&tablo, "?limit=200").await.ok());
 
     let first = admin.events(&tablo, "").await.ok();

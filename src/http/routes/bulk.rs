@@ -16,7 +16,7 @@ use crate::http::spelling::SpeltBody;
 use crate::platform::IS_WASM;
 
 /// An Edge Function may use only a second or two of CPU in its whole life.
-const MAX_ADDRESSES: usize = if IS_WASM { 100 } else { 500 };
+const MAX_ADDRESSES: usize = if IS_WASM { 50 } else { 500 };
 
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

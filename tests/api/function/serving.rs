@@ -87,17 +87,17 @@ async fn the_mail_of_an_isolate_that_is_killed_leaves_once_from_another() {
 
 #[tokio::test]
 #[ignore = "needs the npm package"]
-async fn a_bulk_of_more_than_100_is_refused_with_that_maximum() {
+async fn a_bulk_of_more_than_50_is_refused_with_that_maximum() {
     let (world, admin, tablo) = scene_with(&[QUIET]).await;
-    let emails = world.db.add_client_accounts(101).await;
+    let emails = world.db.add_client_accounts(51).await;
 
     let refusal = admin.bulk(&tablo, &emails).await;
-    assert!(refusal.refused(400, "invalid_request").text.contains("from 1 to 100 addresses"));
+    assert!(refusal.refused(400, "invalid_request").text.contains("from 1 to 50 addresses"));
     assert!(admin.pending(&tablo).await.is_empty());
 
-    assert_eq!(admin.bulk(&tablo, &emails[..100]).await.outcomes().len(), 100);
+    assert_eq!(admin.bulk(&tablo, &emails[..50]).await.outcomes().len(), 50);
     world.db.mail_settled().await;
-    assert_eq!(world.resend.accepted(), 100);
+    assert_eq!(world.resend.accepted(), 50);
 }
 
 #[tokio::test]

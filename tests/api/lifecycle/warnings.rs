@@ -41,7 +41,7 @@ async fn client_and_inviter_are_warned_once_for_each_date() {
 async fn replicas_warn_and_end_each_client_once_beyond_one_batch() {
     let (world, admin, tablo) = scene_with(&[OPERATOR, ("ACCESS_WARNING_DAYS", "7,3")]).await;
     let emails = world.db.add_client_accounts(210).await;
-    for part in emails.chunks(100) {
+    for part in emails.chunks(50) {
         admin.bulk_with(&tablo, json!({ "emails": part, "accessEndsAt": in_hours(1) })).await.ok();
     }
     world.db.mail_settled().await;

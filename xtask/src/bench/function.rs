@@ -17,7 +17,7 @@ use crate::package::Function;
 use crate::server::Server;
 use crate::stack::{Deno, WorkDir};
 
-const LARGEST_BULK: usize = 100;
+const LARGEST_BULK: usize = 50;
 /// For the work that follows an answer.
 const SETTLE: Duration = Duration::from_millis(500);
 
@@ -61,7 +61,7 @@ impl Bench<'_> {
         let start = "CPU from a cold start to the first answer, beyond an empty Deno's, ms";
         self.verdicts.add(start, median(starts), AtMost(150.0));
         self.verdicts.add(
-            "CPU for a first bulk of 100 new clients, with its mail, ms",
+            "CPU for a first bulk of 50 new clients, with its mail, ms",
             median(bulks),
             AtMost(400.0),
         );

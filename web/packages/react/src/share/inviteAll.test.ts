@@ -11,7 +11,7 @@ const entries = (length: number): string[] => Array.from({ length }, (_, n) => `
 
 test.each([
   [500, [500]],
-  [501, [501, 100, 100, 100, 100, 100, 1]],
+  [501, [501, ...Array<number>(10).fill(50), 1]],
 ])("%i addresses are each answered, by requests of %j", async (length, sizes) => {
   const calls = record("POST", route);
 

@@ -1,7 +1,7 @@
 import { type BulkResult, type BulkResults, GuestpassError } from "@guestpass/client";
 
 /** The most that the API takes in one request when it runs as an Edge Function. */
-const PART_SIZE = 100;
+const PART_SIZE = 50;
 
 interface Progress {
   results: BulkResult[];
