@@ -117,3 +117,19 @@ async fn what_only_the_binary_can_do_is_refused_with_its_name() {
         .exits(1)
         .says("`serve` needs the native guestpass binary");
 }
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn an_answer_that_leaves_a_body_unread_says_that_the_connection_closes() {
+    let (world, admin, tablo) = scene_with(&[QUIET]).await;
+    let (path, large) = (format!("/{}", tablo.id), " ".repeat(64 * 1024));
+
+    let too_large = admin.request(reqwest::Method::POST, &path).body(large.clone()).reply().await;
+    let anonymous = world.api.http.post(&format!("/api/v1/client-invites{path}")).body(large).reply().await;
+
+    assert_eq!(too_large.refused(413, "payload_too_large").headers["connection"], "close");
+    assert_eq!(anonymous.refused(401, "unauthenticated").headers["connection"], "close");
+    for reply in [admin.invite(&tablo, &address()).await, admin.list(&tablo, "").await] {
+        assert_eq!((reply.status, reply.headers.get("connection")), (200, None));
+    }
+}

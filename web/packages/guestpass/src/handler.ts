@@ -32,12 +32,14 @@ export function createHandler(
     let respond: (response: Response) => void;
     const response = new Promise<Response>((resolve) => (respond = resolve));
     const head = { method: request.method, url: request.url, basePath, headers: [...request.headers].flat() };
+    const reader = new BodyReader(request);
+    const send = (status: number, headers: string[], body: Uint8Array<ArrayBuffer>) => {
+      // Deno drops a connection whose request was not read to its end, and a caller must know not to reuse it.
+      if (reader.hasUnread) headers.push("connection", "close");
+      respond(new Response(body.length > 0 ? body : null, { status, headers: pairs(headers) }));
+    };
     const work = instance
-      .run((exports) =>
-        exports.answer(head, chunkReader(request), (status, headers, body) =>
-          respond(new Response(body.length > 0 ? body : null, { status, headers: pairs(headers) })),
-        ),
-      )
+      .run((exports) => exports.answer(head, () => reader.next(), send))
       .catch(() => respond(crashed()));
     if (waitUntil) waitUntil(work);
     else await work;
@@ -85,16 +87,26 @@ function inMemory(templates: Readonly<Record<string, string>>): Files {
 }
 
 /** Nothing is read until the module asks, and it gets small pieces, so that its limits apply first. */
-function chunkReader(request: Request): () => Promise<Uint8Array | undefined> {
-  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
-  let rest: Uint8Array | undefined;
-  return async () => {
-    reader ??= request.body?.getReader();
-    if (!rest?.length) rest = (await reader?.read())?.value;
-    const chunk = rest?.subarray(0, MOST_CHUNK_BYTES);
-    rest = rest?.subarray(MOST_CHUNK_BYTES);
+class BodyReader {
+  hasUnread: boolean;
+  readonly #request: Request;
+  #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  #rest: Uint8Array | undefined;
+
+  constructor(request: Request) {
+    const { headers } = request;
+    this.hasUnread = Number(headers.get("content-length")) > 0 || headers.has("transfer-encoding");
+    this.#request = request;
+  }
+
+  async next(): Promise<Uint8Array | undefined> {
+    this.#reader ??= this.#request.body?.getReader();
+    if (!this.#rest?.length) this.#rest = (await this.#reader?.read())?.value;
+    const chunk = this.#rest?.subarray(0, MOST_CHUNK_BYTES);
+    this.#rest = this.#rest?.subarray(MOST_CHUNK_BYTES);
+    if (!chunk) this.hasUnread = false;
     return chunk;
-  };
+  }
 }
 
 function pairs(list: string[]): [string, string][] {
