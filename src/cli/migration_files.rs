@@ -42,12 +42,7 @@ pub fn shipped() -> Vec<Migration<'static>> {
 
 impl Folder {
     pub fn open(dir: &Path) -> Result<Self, String> {
-        for (sign, folder) in [("supabase/config.toml", "supabase/migrations"), ("config.toml", "migrations")]
-        {
-            if fs::exists(&dir.join(sign)) {
-                return Err(format!("name the migrations folder itself: {}", dir.join(folder).display()));
-            }
-        }
+        super::require_own_folder(dir, "migrations")?;
         let names = fs::create_dir_all(dir).and_then(|()| fs::names_in(dir));
         let names = names.map_err(|error| cannot_write(dir, error))?.into_iter();
         let owned = |(version, name): (&str, &str)| (version.to_owned(), name.to_owned());

@@ -14,13 +14,14 @@ mod npm;
 mod serve;
 mod services;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Parser, Subcommand};
 use url::Url;
 
 use crate::config::{Settings, values};
 use crate::domain::EmailAddress;
+use crate::platform::fs;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
@@ -107,6 +108,17 @@ async fn run(arguments: Arguments) -> Outcome {
         Command::Doctor { send_to, url } => doctor::run(settings(), send_to, url).await,
         Command::Mail(MailCommand::Flush) => mail_flush::run(settings()?).await,
     }
+}
+
+/// Refuses a project's root or its `supabase/`, where `supabase/<name>` is wanted.
+fn require_own_folder(dir: &Path, name: &str) -> Result<(), String> {
+    for parent in ["supabase/", ""] {
+        if fs::exists(&dir.join(format!("{parent}config.toml"))) {
+            let folder = dir.join(format!("{parent}{name}"));
+            return Err(format!("name the {name} folder itself: {}", folder.display()));
+        }
+    }
+    Ok(())
 }
 
 fn exit_code(outcome: Outcome) -> u8 {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::cli::Outcome;
+use crate::cli::{Outcome, require_own_folder};
 use crate::config::{ConfigError, Settings, values};
 use crate::mail::{Templates, templates_in};
 use crate::platform::fs;
@@ -13,11 +13,7 @@ const FROM_PACKAGE: [&str; 4] = ["handler.js", "instance.js", "bindings.js", "mo
 const TEMPLATES: &str = "templates.js";
 
 pub fn run(settings: Result<Settings, ConfigError>, package: &Path, dir: &Path) -> Outcome {
-    for (sign, folder) in [("supabase/config.toml", "supabase/functions"), ("config.toml", "functions")] {
-        if fs::exists(&dir.join(sign)) {
-            return Err(format!("name the functions folder itself: {}", dir.join(folder).display()).into());
-        }
-    }
+    require_own_folder(dir, "functions")?;
     let folder = dir.join("guestpass");
     let index = folder.join("index.ts");
     let first_line = INDEX.lines().next().unwrap_or_default();
