@@ -9,9 +9,9 @@ use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use crate::stack::{Process, Tools, net, repo_root};
+use crate::stack::{Process, Tools, net, repo_root, succeed};
 
 /// The tarballs that an adopter installs.
 pub struct Packages {
@@ -29,7 +29,7 @@ pub async fn pack(dir: &Path) -> Result<Packages> {
         let tarball = dir.join(format!("guestpass-{name}.tgz"));
         let mut pack = web.pnpm(["pack", "--out"])?;
         pack.arg(&tarball).current_dir(root().join("packages").join(name));
-        run(&mut pack).await.with_context(|| format!("cannot pack @guestpass/{name}"))?;
+        succeed(&mut pack).await.with_context(|| format!("cannot pack @guestpass/{name}"))?;
         anyhow::Ok(tarball)
     };
     Ok(Packages {
@@ -80,7 +80,7 @@ impl Web {
         let mut install = web.pnpm(["install", "--frozen-lockfile", "--loglevel=error"])?;
         // There is no terminal on which to confirm replacing another pnpm's `node_modules`.
         install.arg("--config.confirm-modules-purge=false").env_remove("NODE_ENV");
-        run(&mut install).await.context(
+        succeed(&mut install).await.context(
             "pnpm could not install web/. It needs its registry, Node.js 20.19 or later, and a lockfile that matches",
         )?;
         Ok(web)
@@ -89,7 +89,7 @@ impl Web {
     /// Runs the TypeScript compiler on a project.
     pub async fn compile(&self, project: &Path, out_dir: &Path) -> Result<()> {
         let mut tsc = self.pnpm(["exec", "tsc", "--project"])?;
-        run(tsc.arg(project).arg("--outDir").arg(out_dir)).await.context("TypeScript found errors")
+        succeed(tsc.arg(project).arg("--outDir").arg(out_dir)).await.context("TypeScript found errors")
     }
 
     /// Serves the app's source, with hot reloading.
@@ -111,7 +111,7 @@ impl Web {
         let mut build = self.vite(app, "build", settings);
         build.args(["--base", base, "--emptyOutDir", "--outDir"]).arg(site.join("dist"));
         build.env("VITE_ROUTER", if let Routing::Hash = routing { "hash" } else { "" });
-        run(&mut build).await.with_context(|| format!("the {} did not build", app.name()))?;
+        succeed(&mut build).await.with_context(|| format!("the {} did not build", app.name()))?;
 
         // From its own folder, as a deployed site is: one app may be built in several ways.
         let mut preview = self.vite_in(&site, "preview");
@@ -178,12 +178,6 @@ async fn listen(app: WebApp, mut vite: Command, port: u16) -> Result<Process> {
     let process = Process::spawn(vite.args(["--port", &port.to_string()]), None)?;
     process.wait_until(app.name(), || net::is_listening(port)).await?;
     Ok(process)
-}
-
-async fn run(command: &mut Command) -> Result<()> {
-    let status = Process::spawn(command, None)?.wait().await?;
-    ensure!(status.success(), "it ended with {status}; its output is above");
-    Ok(())
 }
 
 #[cfg(test)]

@@ -9,13 +9,13 @@ mod npm_package;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::ValueEnum;
 
 use self::adopter::Adopter;
 use self::host_app::{Framework, HostApp};
 use self::npm_package::NpmPackage;
-use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, Process, Tools, WorkDir, net};
+use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, Tools, WorkDir, net, succeed};
 use crate::{cargo, package, web};
 
 #[derive(clap::Args)]
@@ -100,12 +100,4 @@ pub async fn run(options: Options) -> Result<()> {
 
 fn step(title: &str) {
     eprintln!("\n== {title}");
-}
-
-/// Runs it to its end, with its output shown.
-async fn succeed(command: &mut Command) -> Result<()> {
-    let status = Process::spawn(command, None)?.wait().await?;
-    let arguments: Vec<_> = command.get_args().map(|argument| argument.to_string_lossy()).collect();
-    ensure!(status.success(), "`{} {}` failed", command.get_program().display(), arguments.join(" "));
-    Ok(())
 }

@@ -7,11 +7,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 pub use self::function::Function;
 use self::toolchain::{TARGET, Toolchain};
-use crate::stack::{Process, Tools, repo_root, setting};
+use crate::stack::{Tools, repo_root, setting, succeed};
 use crate::web::{self, Web};
 
 /// Names the folder of a built package. With it set, the API's tests run on that in place of the binary.
@@ -81,12 +81,6 @@ pub fn command(tools: &Tools, package: &Path) -> Command {
 /// Apart from the native build, which may be by another version of Rust.
 fn target_dir() -> PathBuf {
     repo_root().join(setting("CARGO_TARGET_DIR").unwrap_or("target".into())).join("wasm")
-}
-
-async fn succeed(command: &mut Command) -> Result<()> {
-    let status = Process::spawn(command, None)?.wait().await?;
-    ensure!(status.success(), "{} ended with {status}; its output is above", command.get_program().display());
-    Ok(())
 }
 
 #[cfg(test)]

@@ -29,6 +29,7 @@ pub use inbox::{Inbox, InboxOptions, Mail};
 pub use keys::Keys;
 pub use postgres::{Postgres, PostgresOptions, connect};
 pub use process::Process;
+pub(crate) use process::succeed;
 pub use project::{Project, ProjectOptions};
 pub use supabase_cli::SupabaseCli;
 pub use tools::Tools;

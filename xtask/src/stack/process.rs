@@ -13,7 +13,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
 use super::WorkDir;
@@ -48,6 +48,15 @@ impl Parting {
     pub const KILL: Self = Self(Signal::KILL, "KILL");
     pub const INTERRUPT: Self = Self(Signal::INT, "INT");
     pub const QUIT: Self = Self(Signal::QUIT, "QUIT");
+}
+
+/// Runs it to its end, with its output shown.
+pub(crate) async fn succeed(command: &mut Command) -> Result<()> {
+    let status = Process::spawn(command, None)?.wait().await?;
+    let arguments: Vec<_> = command.get_args().map(|argument| argument.to_string_lossy()).collect();
+    let line = format!("{} {}", command.get_program().display(), arguments.join(" "));
+    ensure!(status.success(), "`{line}` ended with {status}; its output is above");
+    Ok(())
 }
 
 impl Process {

@@ -6,8 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use rustix::process::geteuid;
 
-use super::run;
-use crate::stack::{on_path, setting};
+use crate::stack::{on_path, setting, succeed};
 
 const SETTING: &str = "GUESTPASS_CHROMIUM";
 const NAMES: [&str; 5] = [
@@ -46,7 +45,7 @@ async fn install() -> Result<()> {
         apt.args(["-qq", "-o", "DPkg::Lock::Timeout=120"])
             .args(args)
             .env("DEBIAN_FRONTEND", "noninteractive");
-        run(&mut apt).await.context("apt-get failed")?;
+        succeed(&mut apt).await.context("apt-get failed")?;
     }
     Ok(())
 }

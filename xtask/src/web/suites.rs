@@ -5,9 +5,9 @@ use std::ffi::OsString;
 use anyhow::{Context, Result};
 
 use super::backend::Backend;
-use super::{Routing, Web, WebApp, app_url, chromium, run};
+use super::{Routing, Web, WebApp, app_url, chromium};
 use crate::cargo;
-use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, WorkDir, net};
+use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, WorkDir, net, succeed};
 
 const OPERATOR_TOKEN: &str = "the-operator-token-of-the-web-tests";
 const BASE: &str = "/portal/";
@@ -57,7 +57,7 @@ impl Web {
         ];
         if playwright_args.is_empty() {
             let mut vitest = self.pnpm(["run", "test"])?;
-            run(vitest.envs(stack.clone())).await.context("the Vitest suite failed")?;
+            succeed(vitest.envs(stack.clone())).await.context("the Vitest suite failed")?;
         }
 
         let (usual, under_base) = (backend.app_settings(&portal_url), nested.app_settings(&nested_url));
@@ -72,6 +72,6 @@ impl Web {
 
         let mut playwright = self.pnpm(["run", "test:browser"])?;
         playwright.args(playwright_args).envs(stack).env("E2E_CHROMIUM", chromium);
-        run(&mut playwright).await.context("the Playwright suite failed")
+        succeed(&mut playwright).await.context("the Playwright suite failed")
     }
 }
