@@ -192,7 +192,7 @@ impl World {
 
     /// Has whichever transport is in use answer every mail with an error that may pass.
     pub fn defer_every_mail(&self) {
-        self.smtp.always(Some(smtp_sink::Fault::RefuseData(451)));
+        self.smtp.always(Some(smtp_sink::Fault::RefuseRecipient(451)));
         self.resend.always(Some(resend::Fault::Error(500, "application_error")));
     }
 
