@@ -1,1 +1,0 @@
-alter type guestpass.reachable drop attribute rule, add attribute clauses text[];
