@@ -5,6 +5,7 @@
 mod actors;
 mod api;
 mod auth;
+mod cluster;
 mod db;
 mod http;
 mod jwt;
@@ -22,12 +23,13 @@ use uuid::Uuid;
 pub use actors::{Actor, Invitee, Link};
 pub use api::{Api, CLIENT_APP_URL, INVITES, Settings};
 pub use auth::PLACEHOLDER_HASH;
+pub use cluster::inbox;
 pub use db::Db;
 pub use http::{Endpoint, Fetch, Reply};
 pub use jwt::{SigningKey, claims_of, with};
 pub use mail::Mail;
 pub use operator::{OPERATOR, Operator};
-pub use supabase::{Rest, Supabase, inbox};
+pub use supabase::{Rest, Supabase};
 pub use tls::{Authority, Handshake};
 pub use world::{World, scene, scene_with, scene_with_resend};
 

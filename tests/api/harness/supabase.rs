@@ -1,16 +1,15 @@
-//! One Postgres and one inbox for the whole run, and projects that tests lease one at a time.
+//! Projects that tests lease one at a time, or have to themselves.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use reqwest::Method;
 use serde_json::Value;
-use tokio::sync::{OnceCell, Semaphore, SemaphorePermit};
-use xtask::stack::{
-    Call, Gateway, Inbox, InboxOptions, Keys, Postgres, PostgresOptions, Project, ProjectOptions, Tools,
-};
+use tokio::sync::{Semaphore, SemaphorePermit};
+use xtask::stack::{Call, Gateway, Keys, Postgres, Project, ProjectOptions};
 
 use super::auth::Auth;
+use super::cluster::start_project;
 use super::db::Db;
 use super::jwt::claims_in;
 use super::{Endpoint, Fetch, Host, Reply};
@@ -46,11 +45,7 @@ impl Supabase {
         let idle = IDLE_PROJECTS.lock().unwrap().pop();
         let project = match idle {
             Some(project) => project,
-            None => {
-                let project = start_project(false).await;
-                project.migrate(&Host::migrations()).await.unwrap();
-                project
-            }
+            None => start_project(false, &Host::migrations()).await,
         };
         let supabase = Self::around(project, slot, true).await;
         supabase.db.clear_unfinished_work().await;
@@ -60,9 +55,7 @@ impl Supabase {
     /// A project with just these migrations, for a test that changes the schema or stops a service.
     pub async fn private(automatic_grants: bool, migrations: &[PathBuf]) -> Self {
         let slot = PROJECT_SLOTS.acquire().await.unwrap();
-        let project = start_project(automatic_grants).await;
-        project.migrate(migrations).await.unwrap();
-        Self::around(project, slot, false).await
+        Self::around(start_project(automatic_grants, migrations).await, slot, false).await
     }
 
     /// A project in a cluster of the test's own, for what depends on a database's name or on its neighbours.
@@ -136,33 +129,4 @@ impl Rest {
         }
         request.reply().await
     }
-}
-
-/// Where Auth's own mail goes.
-pub async fn inbox() -> &'static Inbox {
-    &shared().await.1
-}
-
-async fn shared() -> &'static (Postgres, Inbox) {
-    // A failure is kept too, or every test would try to install and start the stack again.
-    static SHARED: OnceCell<Result<(Postgres, Inbox), String>> = OnceCell::const_new();
-    let start = async || {
-        let tools = Tools::ensure().await?;
-        tokio::try_join!(
-            Postgres::start(&tools, PostgresOptions::default()),
-            Inbox::start(&tools, InboxOptions::default()),
-        )
-    };
-    let shared = SHARED.get_or_init(async || start().await.map_err(|error| format!("{error:#}")));
-    match shared.await {
-        Ok(shared) => shared,
-        Err(error) => panic!("the local stack did not start: {error}"),
-    }
-}
-
-async fn start_project(automatic_grants: bool) -> Arc<Project> {
-    let (postgres, inbox) = shared().await;
-    let options =
-        ProjectOptions { automatic_grants, smtp_port: Some(inbox.smtp_port()), ..ProjectOptions::default() };
-    Arc::new(Project::start(postgres, options).await.unwrap())
 }

@@ -18,6 +18,7 @@ mod process;
 mod project;
 mod service;
 mod supabase_cli;
+mod template;
 mod tools;
 
 pub use auth::AuthKind;
@@ -32,6 +33,7 @@ pub use process::Process;
 pub(crate) use process::succeed;
 pub use project::{Project, ProjectOptions};
 pub use supabase_cli::SupabaseCli;
+pub use template::Template;
 pub use tools::Tools;
 pub(crate) use tools::{lock as lock_cache, on_path, run as run_installer};
 

@@ -135,6 +135,18 @@ impl Postgres {
         Ok(transaction.commit().await?)
     }
 
+    /// Gives the name of the copy. Postgres waits five seconds for connections to `source` to end.
+    pub(super) async fn copy_database(&self, source: &str) -> Result<String> {
+        let (cluster, copy) = (connect(&self.superuser_url("postgres")).await?, fresh_database_name());
+        cluster
+            .batch_execute(&format!("create database {copy} template \"{source}\" owner postgres"))
+            .await?;
+        for row in cluster.query(include_str!("sql/copy_settings.sql"), &[&source, &copy]).await? {
+            cluster.batch_execute(row.get(0)).await?;
+        }
+        Ok(copy)
+    }
+
     fn url_with_password(&self, role: &str, password: &str, database: &str) -> String {
         format!("postgresql://{role}:{password}@127.0.0.1:{}/{database}?sslmode=disable", self.0.port)
     }
@@ -145,6 +157,10 @@ pub async fn connect(url: &str) -> Result<Client> {
     let (client, connection) = tokio_postgres::connect(url, NoTls).await?;
     tokio::spawn(connection);
     Ok(client)
+}
+
+pub(super) fn fresh_database_name() -> String {
+    format!("project_{}", Uuid::new_v4().simple())
 }
 
 /// Builds the cluster under another name, so that an interrupted run is never taken for a whole one.

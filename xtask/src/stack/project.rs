@@ -6,10 +6,10 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 use tokio_postgres::Client;
-use uuid::Uuid;
 
 use super::auth::{self, AuthKind};
 use super::gateway::{Gateway, Upstreams};
+use super::postgres::fresh_database_name;
 use super::service::Service;
 use super::{Keys, Postgres, WorkDir, connect, migrations, net, postgrest};
 
@@ -60,8 +60,7 @@ impl Project {
 
     /// Starts a project that has Auth's tables and none of ours.
     pub async fn start(postgres: &Postgres, options: ProjectOptions) -> Result<Self> {
-        let fresh_name = || format!("project_{}", Uuid::new_v4().simple());
-        let database = options.database.clone().unwrap_or_else(fresh_name);
+        let database = options.database.clone().unwrap_or_else(fresh_database_name);
         postgres.ensure_database(&database, options.automatic_grants).await?;
 
         let upstreams = Upstreams {
@@ -180,6 +179,10 @@ impl Project {
         self.postgres.check_running()?;
         self.auth.check_running().await?;
         self.postgrest.check_running().await
+    }
+
+    pub(super) fn database(&self) -> &str {
+        &self.database
     }
 
     pub(super) fn upstreams(&self) -> Upstreams {
