@@ -3,6 +3,6 @@ create function public.guestpass_schema_version() returns json
 language plpgsql stable security definer set search_path = '' as $$
 begin
   perform guestpass.require_service_role();
-  return json_build_object('version', 20261224062305);
+  return json_build_object('version', 20261224215843);
 end $$;
 grant execute on function public.guestpass_schema_version to service_role;

@@ -1,0 +1,1 @@
+../../migrations/20261224215843_guestpass_tenant.sql
