@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{Outcome, missing_gate};
-use crate::config::{Settings, SupabaseConfig};
+use super::inspection::Inspection;
+use super::{Outcome, printable, suggest};
+use crate::config::Settings;
 use crate::domain::EmailAddress;
-use crate::supabase::{Audit, Auth, Finding, Reachable, Suggestion, Supabase, is_gate_missing};
+use crate::supabase::{Audit, Auth, Finding, Reachable};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -17,9 +18,8 @@ pub struct Options {
     /// Also count the rows that this guest can read. It changes nothing.
     #[arg(long = "as", value_name = "ADDRESS", value_parser = |text: &str| EmailAddress::parse(text))]
     client: Option<EmailAddress>,
-    /// Instead, print a line of SQL, commented out, for each table that could be shared and is not.
-    #[arg(long, conflicts_with = "client")]
-    suggest: bool,
+    #[command(flatten)]
+    suggest: suggest::Suggest,
 }
 
 #[derive(Serialize)]
@@ -31,31 +31,14 @@ struct Report {
     rows: Option<BTreeMap<String, Option<u64>>>,
 }
 
-/// Of the settings it needs only Supabase's, so that CI need not have the mail's.
-pub async fn run(mut settings: Settings, options: Options) -> Outcome {
-    let config = SupabaseConfig::read(&mut settings);
-    settings.finish()?;
-    let config = config.expect("a missing setting is reported above");
-    let Supabase { auth, database, http, .. } = Supabase::new(config.clone())?;
-
-    let explain = async |error| -> Outcome {
-        if is_gate_missing(&http, &config).await {
-            return Err(format!("{}.\n{}", missing_gate::PROBLEM, missing_gate::advice()).into());
-        }
-        Err(error)
-    };
-
-    if options.suggest {
-        return match database.sharing_suggestions().await {
-            Ok(suggestions) => suggest(&suggestions, options.json),
-            Err(error) => explain(error.into()).await,
-        };
+pub async fn run(settings: Settings, options: Options) -> Outcome {
+    let inspection = Inspection::open(settings)?;
+    if options.suggest.is_asked {
+        return suggest::run(&inspection, options.json).await;
     }
-    let mut audit = match database.audit().await {
-        Ok(audit) => audit,
-        Err(error) => return explain(error.into()).await,
-    };
-    audit.warnings.extend(open_sign_ups(&auth).await);
+    let (auth, database) = (&inspection.supabase.auth, &inspection.supabase.database);
+    let mut audit = inspection.explained(database.audit().await).await?;
+    audit.warnings.extend(open_sign_ups(auth).await);
     let rows = match &options.client {
         Some(email) => Some(database.rows_read_by(email).await?.ok_or_else(|| {
             format!("{} is no client's address, nor that of a member who is a guest", email.as_str())
@@ -70,27 +53,6 @@ pub async fn run(mut settings: Settings, options: Options) -> Outcome {
         1 => Err("the audit failed, with 1 finding".into()),
         count => Err(format!("the audit failed, with {count} findings").into()),
     }
-}
-
-/// Standard output holds the calls alone, so that it can be appended to a migration.
-fn suggest(suggestions: &[Suggestion], as_json: bool) -> Outcome {
-    if as_json {
-        println!("{}", serde_json::to_string_pretty(&serde_json::json!({ "suggestions": suggestions }))?);
-        return Ok(());
-    }
-    for Suggestion { call, note } in suggestions {
-        match (call.as_deref().map(printable), note.as_deref().map(printable)) {
-            (Some(call), Some(note)) => println!("-- {call} -- {note}"),
-            (Some(call), None) => println!("-- {call}"),
-            (None, note) => eprintln!("Note: {}", note.unwrap_or_default()),
-        }
-    }
-    if suggestions.iter().any(|suggestion| suggestion.call.is_some()) {
-        eprintln!("Read each line, take out what clients must not see, and uncomment it in a new migration.");
-    } else {
-        eprintln!("There is no table left to suggest.");
-    }
-    Ok(())
 }
 
 pub fn describe(Finding { object, problem, fix, .. }: &Finding) -> String {
@@ -176,9 +138,4 @@ fn notes(verdict: &str, findings: &[Finding]) -> String {
     };
     let groups = findings.chunk_by(|one, next| one.group.is_some() && one.group == next.group);
     groups.map(note).collect::<Vec<_>>().join("\n")
-}
-
-/// A name from the database must not move the cursor or start a line.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }

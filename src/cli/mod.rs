@@ -3,6 +3,7 @@
 mod audit;
 mod doctor;
 mod init;
+mod inspection;
 mod logging;
 mod mail_flush;
 mod migration_files;
@@ -13,6 +14,7 @@ mod npm;
 #[cfg(not(target_family = "wasm"))]
 mod serve;
 mod services;
+mod suggest;
 
 use std::path::{Path, PathBuf};
 
@@ -123,4 +125,9 @@ fn require_own_folder(dir: &Path, name: &str) -> Result<(), String> {
 
 fn exit_code(outcome: Outcome) -> u8 {
     outcome.inspect_err(|error| eprintln!("guestpass: {error}")).is_err().into()
+}
+
+/// A name from the database must not move the cursor or start a line.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }

@@ -11,7 +11,7 @@ use super::rpc::RpcError;
 use crate::domain::EmailAddress;
 
 /// It asks about every account and may count many rows, so it gets all that Supabase allows a request.
-const DEADLINE: Duration = Duration::from_secs(60);
+pub(super) const DEADLINE: Duration = Duration::from_secs(60);
 
 #[derive(Deserialize, Serialize)]
 pub struct Audit {
@@ -46,25 +46,9 @@ pub struct Finding {
     pub group: Option<String>,
 }
 
-#[derive(Deserialize, Serialize)]
-pub struct Suggestion {
-    /// None for a note that stands alone, such as why a table cannot be shared as it is.
-    pub call: Option<String>,
-    pub note: Option<String>,
-}
-
 impl Database {
     pub async fn audit(&self) -> Result<Audit, RpcError> {
         self.rpc.call_within(DEADLINE, "guestpass_audit", json!({})).await
-    }
-
-    pub async fn sharing_suggestions(&self) -> Result<Vec<Suggestion>, RpcError> {
-        #[derive(Deserialize)]
-        struct Reply {
-            suggestions: Vec<Suggestion>,
-        }
-        let reply = self.rpc.call_within(DEADLINE, "guestpass_audit_suggestions", json!({}));
-        reply.await.map(|Reply { suggestions }| suggestions)
     }
 
     /// How many rows a guest reads in each relation, or `None` where the read fails. Nothing for an
