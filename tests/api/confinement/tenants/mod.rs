@@ -7,6 +7,7 @@ mod indirect_pointers;
 mod members;
 mod reads;
 mod requests;
+mod snapshot;
 mod writes;
 
 use requests::Caller;
