@@ -11,10 +11,10 @@ end $$;
 
 -- That the row p_alias points to the row p_parent_alias. Across types it is said both ways, so that an index
 -- on either side can serve.
-create function guestpass.key_matches(p_key guestpass.key, p_alias text, p_parent_alias text) returns text
+create function guestpass.sql_key_matches(p_key guestpass.key, p_alias text, p_parent_alias text) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return guestpass.all_of(variadic array(
+  return guestpass.sql_all_of(variadic array(
     select format(
       case
         when guestpass.are_comparable(p_key, place) is not false then '%1$s.%2$I = %3$s.%4$I'
@@ -28,13 +28,13 @@ begin
 end $$;
 
 -- As for a foreign key, one null column is enough.
-create function guestpass.is_unset(p_table regclass, p_columns text[]) returns text
+create function guestpass.sql_is_unset(p_table regclass, p_columns text[]) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return guestpass.any_of(variadic array(select format('%s.%I is null', guestpass.alias(p_table), name) from unnest(p_columns) name));
+  return guestpass.sql_any_of(variadic array(select format('%s.%I is null', guestpass.alias(p_table), name) from unnest(p_columns) name));
 end $$;
 
-create function guestpass.holds_callers_id(p_table regclass, p_column text) returns text
+create function guestpass.sql_holds_callers_id(p_table regclass, p_column text) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return format(

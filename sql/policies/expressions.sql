@@ -93,39 +93,48 @@ begin
   );
 end $$;
 
-create function guestpass.require_parsed(p_table regclass, p_source text, p_argument text default 'only_when') returns void
+-- Parses again those whose view the host's `drop … cascade` took. One that no longer parses is left for its table's policy to report.
+create function guestpass.parse_lost_expressions() returns void
 language plpgsql set search_path = '' as $$
+declare
+  v_lost record;
 begin
-  if guestpass.printed_expression(p_table, p_source) is null then
-    perform guestpass.parse_expression(p_table, p_source, p_argument, guestpass.sharing_kind(p_table) is not distinct from 'referenced');
-  end if;
+  for v_lost in
+    select h.*, exists (select from guestpass.shared_buckets b where h.relation = to_regclass('storage.objects') and b.tablo_id = h.source) as is_tablo_id
+    from guestpass.host_expressions() h
+    where h.source is not null and not exists (
+      select from guestpass.expressions e join pg_class c on c.oid = e.holder where (e.relation, e.source) = (h.relation, h.source)
+    )
+  loop
+    begin
+      perform guestpass.parse_expression(
+        v_lost.relation, v_lost.source, case when v_lost.is_tablo_id then 'tablo_id' else 'only_when' end,
+        guestpass.sharing_kind(v_lost.relation) is not distinct from 'referenced'
+      );
+    exception when raise_exception then null;
+    end;
+  end loop;
 end $$;
 
--- The expression for a 'policy' or a 'view', or null for none. A client cannot read what a subquery reads, so
+-- The expression for a 'policy' or a 'view'. No condition is 'true'. A client cannot read what a subquery reads, so
 -- in a policy one runs with the owner's rights. A view gives those to its subqueries and not to its functions.
-create function guestpass.host_sql(p_table regclass, p_source text, p_place text, p_argument text default 'only_when') returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_of_host(p_table regclass, p_source text, p_place text, p_argument text default 'only_when') returns text
+language plpgsql stable set search_path = '' as $$
 declare
   v_type constant text := case p_argument when 'tablo_id' then 'text' else 'boolean' end;
   v_sql text;
 begin
   if p_source is null then
-    return null;
+    return 'true';
   end if;
-  begin
-    perform guestpass.require_parsed(p_table, p_source, p_argument);
-  exception when others then
-    -- The table's own policy reports it. To the tables that look it up, it has no visible rows.
-    if p_place = 'view' then
-      return 'false';
-    end if;
-    raise;
-  end;
   v_sql := guestpass.printed_expression(p_table, p_source) || case when v_type = 'text' then '::text' else '' end;
-  if v_sql is null then
-    raise '% => % cannot be read back from its view. Write it as one expression.', p_argument, quote_literal(p_source);
+  -- The table's own policy reports it. To the tables that look it up, it has no visible rows.
+  if v_sql is null and p_place = 'view' then
+    return 'false';
+  elsif v_sql is null then
+    raise '% => % is not one expression on a row of %, as that table is now.', p_argument, quote_literal(p_source), p_table;
   elsif (case p_place when 'policy' then guestpass.has_subquery(p_table, p_source) else guestpass.calls_hosts_function(p_table, p_source) end) then
-    return guestpass.with_owners_rights(p_argument, p_table, v_sql, v_type, guestpass.names_tablo(p_table, p_source));
+    return guestpass.sql_with_owners_rights(p_argument, p_table, v_sql, v_type, guestpass.names_tablo(p_table, p_source));
   end if;
   return v_sql;
 end $$;
@@ -137,10 +146,10 @@ begin
   return (select only_when from guestpass.shared_relations where relation = p_table);
 end $$;
 
-create function guestpass.only_when(p_table regclass, p_place text) returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_only_when(p_table regclass, p_place text) returns text
+language plpgsql stable set search_path = '' as $$
 begin
-  return guestpass.host_sql(p_table, guestpass.only_when_source(p_table), p_place);
+  return guestpass.sql_of_host(p_table, guestpass.only_when_source(p_table), p_place);
 end $$;
 
 -- The columns that printed SQL reads from the row of that alias.
@@ -158,17 +167,4 @@ create function guestpass.as_pattern(p_text text) returns text
 language plpgsql immutable set search_path = '' as $$
 begin
   return regexp_replace(p_text, '[][\\^$.|?*+(){}]', '\\\&', 'g');
-end $$;
-
--- These two leave out null conditions, and give null when none remains.
-create function guestpass.all_of(variadic p_conditions text[]) returns text
-language plpgsql immutable set search_path = '' as $$
-begin
-  return '(' || nullif(array_to_string(p_conditions, ' and '), '') || ')';
-end $$;
-
-create function guestpass.any_of(variadic p_conditions text[]) returns text
-language plpgsql immutable set search_path = '' as $$
-begin
-  return '(' || nullif(array_to_string(p_conditions, ' or '), '') || ')';
 end $$;

@@ -4,9 +4,9 @@
 -- scan the table. While the guest has few parents, the hint lists their keys. Listing many would slow every
 -- small read, so then it gives the range of all keys instead, which is cheap to ask and hides nothing.
 
--- Null where the policy needs none, or none can be written.
-create function guestpass.index_hint(p_table regclass) returns text
-language plpgsql set search_path = '' as $$
+-- 'true' where the policy needs none, or none can be written.
+create function guestpass.sql_index_hint(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
 declare
   c_few constant integer := 2000;
   v_keys constant guestpass.key[] := array(select k from guestpass.tablo_keys(p_table) k);
@@ -14,12 +14,12 @@ begin
   if (cardinality(v_keys) = 1 and guestpass.has_few_parents(v_keys[1])) or exists (
     select from unnest(v_keys) k where not guestpass.sorts_like_parent(k)
   ) then
-    return null;
+    return 'true';
   end if;
-  return guestpass.any_of(variadic array(
+  return guestpass.sql_any_of(variadic array(
     select case
-      when k.parent = guestpass.tablo_table() or guestpass.has_few_parents(k) then guestpass.is_among_parents(k, cardinality(k.columns))
-      else guestpass.any_of(guestpass.is_in_key_range(k, c_few), guestpass.is_among_parents(k, cardinality(k.columns), c_few))
+      when k.parent = guestpass.tablo_table() or guestpass.has_few_parents(k) then guestpass.sql_is_among_parents(k, cardinality(k.columns))
+      else guestpass.sql_any_of(guestpass.sql_is_in_key_range(k, c_few), guestpass.sql_is_among_parents(k, cardinality(k.columns), c_few))
     end
     from unnest(v_keys) k
   ));
@@ -42,19 +42,16 @@ begin
   ));
 end $$;
 
--- Null for each row while the guest has at most p_few parents, and else true.
-create function guestpass.is_in_key_range(p_key guestpass.key, p_few integer) returns text
-language plpgsql set search_path = '' as $$
+-- Its value is null for each row while the guest has at most p_few parents, and else true.
+create function guestpass.sql_is_in_key_range(p_key guestpass.key, p_few integer) returns text
+language plpgsql stable set search_path = '' as $$
 declare
   v_last constant integer := cardinality(p_key.columns);
-  v_parents constant text := guestpass.visible_parents(p_key);
+  v_parents constant text := guestpass.sql_visible_parents(p_key);
 begin
-  if v_parents is null then
-    return null;
-  end if;
   return format(
     '%s.%I between (select lowest from %s) and (select highest from %3$s)', guestpass.alias(p_key.relation), p_key.columns[v_last],
-    guestpass.policy_view('key_range', p_key.parent, format(
+    guestpass.sql_policy_view('key_range', p_key.parent, format(
       'select (select %1$I from %2$s where exists (select from %3$s offset %4$s) order by 1 limit 1) as lowest,
          (select %1$I from %2$s where %1$I is not null order by 1 desc limit 1) as highest',
       p_key.parent_columns[v_last], p_key.parent, v_parents, p_few

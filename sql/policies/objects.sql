@@ -7,7 +7,7 @@ language plpgsql stable set search_path = '' as $$
 begin
   return format(
     'guestpass_policy.%s_%s_%s', p_purpose,
-    (select left(regexp_replace(lower(relname), '[^a-z0-9]+', '_', 'g'), 30) from pg_class where oid = p_table), left(md5(p_definition), 10)
+    (select left(regexp_replace(lower(relname), '[^a-z0-9]+', '_', 'g'), 30) from pg_class where oid = p_table), left(md5(regexp_replace(p_definition, '/\*guestpass \w+\*/', '', 'g')), 10)
   );
 end $$;
 
@@ -29,34 +29,45 @@ begin
   );
 end $$;
 
--- Gives the view's name.
-create function guestpass.policy_view(p_purpose text, p_table regclass, p_query text) returns text
+-- The object's name, and in a comment what create_named_objects needs to make it.
+create function guestpass.sql_object(p_kind text, p_name text, p_definition text, p_caller name default 'guestpass_client') returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return format('%s/*guestpass %s*/', p_name, encode(convert_to(array[p_kind, p_name, p_definition, p_caller]::text, 'UTF8'), 'hex'));
+end $$;
+
+create function guestpass.create_named_objects(p_sql text) returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_name constant text := guestpass.object_name(p_purpose, p_table, p_query);
+  v_object text[];
 begin
-  if not guestpass.is_generated('pg_class', to_regclass(v_name)) then
-    perform guestpass.create_object('view', v_name, 'as ' || p_query);
-  end if;
-  if not has_table_privilege('guestpass_client', v_name, 'select') then
-    execute format('grant select on %s to guestpass_client', v_name);
-  end if;
-  return v_name;
+  for v_object in select distinct convert_from(decode(each[1], 'hex'), 'UTF8')::text[] from regexp_matches(p_sql, '/\*guestpass (\w+)\*/', 'g') each loop
+    perform guestpass.create_named_objects(v_object[3]);
+    if not (guestpass.is_generated('pg_class', to_regclass(v_object[2])) or guestpass.is_generated('pg_proc', to_regproc(v_object[2]))) then
+      perform guestpass.create_object(v_object[1], v_object[2], v_object[3]);
+    end if;
+    execute format('grant %s %s to %I', case v_object[1] when 'view' then 'select on' else 'execute on function' end, v_object[2], v_object[4]);
+  end loop;
+end $$;
+
+create function guestpass.sql_policy_view(p_purpose text, p_table regclass, p_query text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_object('view', guestpass.object_name(p_purpose, p_table, p_query), 'as ' || p_query);
 end $$;
 
 -- Gives SQL that works out p_sql, an expression on a row of the table, with the owner's rights.
-create function guestpass.with_owners_rights(
+create function guestpass.sql_with_owners_rights(
   p_purpose text, p_table regclass, p_sql text, p_type text default 'boolean', p_names_tablo boolean default false,
   p_caller name default 'guestpass_client'
 ) returns text
-language plpgsql set search_path = '' as $$
+language plpgsql stable set search_path = '' as $$
 declare
   v_tables constant regclass[] := array_remove(array[p_table, case when p_names_tablo then guestpass.tablo_table() end], null);
   v_aliases constant text[] := (array[guestpass.alias(p_table), 'tablo'])[:cardinality(v_tables)];
   v_sql text := p_sql;
   v_rows text[];
   v_definition text;
-  v_name text;
 begin
   for v_place in 1..cardinality(v_tables) loop
     v_sql := regexp_replace(
@@ -70,14 +81,10 @@ begin
     '(%s) returns %s language sql stable security definer set search_path = '''' return (select %s from %s)',
     array_to_string(v_tables, ', '), p_type, v_sql, array_to_string(v_rows, ', ')
   );
-  v_name := guestpass.object_name(p_purpose, p_table, v_definition);
-  if not guestpass.is_generated('pg_proc', to_regproc(v_name)) then
-    perform guestpass.create_object('function', v_name, v_definition);
-  end if;
-  if not has_function_privilege(p_caller, to_regproc(v_name), 'execute') then
-    execute format('grant execute on function %s to %I', v_name, p_caller);
-  end if;
-  return format('%s(%s.*)', v_name, array_to_string(v_aliases, '.*, '));
+  return format(
+    '%s(%s.*)', guestpass.sql_object('function', guestpass.object_name(p_purpose, p_table, v_definition), v_definition, p_caller),
+    array_to_string(v_aliases, '.*, ')
+  );
 end $$;
 
 create function guestpass.drop_unused_objects() returns void

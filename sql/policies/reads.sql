@@ -1,82 +1,80 @@
 -- The policies that say which rows of a shared table a guest can see.
 
 create function guestpass.read_policies(p_table regclass) returns guestpass.policy[]
-language plpgsql set search_path = '' as $$
+language plpgsql stable set search_path = '' as $$
 declare
   v_kind constant text := guestpass.sharing_kind(p_table);
-  v_test text;
-  v_hint text;
+  v_test text := 'false';
+  v_hint text := 'true';
 begin
   if p_table = to_regclass('storage.objects') then
     return guestpass.file_read_policies();
   elsif p_table = guestpass.tablo_table() then
-    v_test := guestpass.all_of(guestpass.is_guests_tablo(), guestpass.only_when(p_table, 'policy'));
+    v_test := guestpass.sql_all_of(guestpass.sql_is_guests_tablo(), guestpass.sql_only_when(p_table, 'policy'));
   elsif v_kind = 'rows' then
     if not guestpass.has_usable_keys(p_table) then
       raise 'The key by which % was shared is gone. Share that table again, or run: select guestpass.unshare(%);', p_table, quote_literal(p_table);
     end if;
-    v_test := guestpass.all_of(guestpass.belongs_to_guests_tablo(p_table), guestpass.only_when(p_table, 'policy'));
-    v_hint := guestpass.index_hint(p_table);
+    v_test := guestpass.sql_all_of(guestpass.sql_belongs_to_guests_tablo(p_table), guestpass.sql_only_when(p_table, 'policy'));
+    v_hint := guestpass.sql_index_hint(p_table);
   elsif v_kind = 'referenced' then
-    v_test := guestpass.any_of(
-      case when guestpass.user_column(p_table) is not null then guestpass.holds_callers_id(p_table, guestpass.user_column(p_table)) end,
-      guestpass.is_pointed_to(p_table)
+    v_test := guestpass.sql_any_of(
+      case when guestpass.user_column(p_table) is not null then guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)) else 'false' end,
+      guestpass.sql_is_pointed_to(p_table)
     );
   elsif v_kind = 'lookup' then
-    v_test := guestpass.all_of(guestpass.has_any_tablo(), guestpass.only_when(p_table, 'policy'));
+    v_test := guestpass.sql_all_of(guestpass.sql_has_any_tablo(), guestpass.sql_only_when(p_table, 'policy'));
   end if;
-  return array[guestpass.restriction('rows', v_test)] || case when v_hint is not null then array[guestpass.restriction('hint', v_hint)] end;
+  return array[guestpass.restriction('rows', v_test)] || case when v_hint <> 'true' then array[guestpass.restriction('hint', v_hint)] end;
 end $$;
 
 -- That a visible row points to this one. A condition on the row `tablo` needs the owner's rights, and so the table's own view.
-create function guestpass.is_pointed_to(p_table regclass) returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_is_pointed_to(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
 declare
   v_alias constant text := guestpass.alias(p_table);
   v_only_when constant text := guestpass.only_when_source(p_table);
-  v_test text;
+  v_condition constant text := guestpass.sql_only_when(p_table, 'policy');
 begin
-  perform guestpass.require_parsed(p_table, v_only_when);
   if guestpass.names_tablo(p_table, v_only_when) then
-    return guestpass.exists_in(
-      guestpass.visible_rows(p_table, guestpass.primary_key_columns(p_table)), guestpass.key_matches(guestpass.identity_key(p_table), v_alias, 'visible_row')
+    return guestpass.sql_exists_in(
+      guestpass.sql_visible_rows(p_table, guestpass.primary_key_columns(p_table)), guestpass.sql_key_matches(guestpass.identity_key(p_table), v_alias, 'visible_row')
     );
   end if;
-  v_test := guestpass.any_of(variadic array(
-    select guestpass.exists_in(guestpass.pointing_rows(k, 'all', '{}'), guestpass.key_matches(k, 'visible_row', v_alias)) from guestpass.pointers_to(p_table) k
-  ));
-  return case when v_test is not null then guestpass.all_of(guestpass.only_when(p_table, 'policy'), v_test) end;
+  return guestpass.sql_all_of(v_condition, guestpass.sql_any_of(variadic array(
+    select guestpass.sql_exists_in(guestpass.sql_pointing_rows(k, 'all', '{}'), guestpass.sql_key_matches(k, 'visible_row', v_alias)) from guestpass.pointers_to(p_table) k
+  )));
 end $$;
 
 -- A query for the keys of the guest's tablos, less those that the host's only_when hides.
-create function guestpass.guests_tablos() returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_guests_tablos() returns text
+language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := guestpass.tablo_table();
 begin
   if guestpass.only_when_source(v_table) is not null then
-    return format('select guestpass_tablo from %s', guestpass.visible_rows(v_table, '{}'));
+    return format('select guestpass_tablo from %s', guestpass.sql_visible_rows(v_table, '{}'));
   end if;
   return format('select ids::%s from guestpass_policy.tablo_ids() ids', (guestpass.primary_key(v_table)).type);
 end $$;
 
 -- The same as text. It does not name the key's type, so the host can change that while buckets and look-ups stay shared.
-create function guestpass.guests_tablo_ids() returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_guests_tablo_ids() returns text
+language plpgsql stable set search_path = '' as $$
 begin
   if guestpass.only_when_source(guestpass.tablo_table()) is not null then
-    return format('select guestpass_tablo::text from %s', guestpass.visible_rows(guestpass.tablo_table(), '{}'));
+    return format('select guestpass_tablo::text from %s', guestpass.sql_visible_rows(guestpass.tablo_table(), '{}'));
   end if;
   return 'select guestpass_policy.tablo_ids()';
 end $$;
 
-create function guestpass.has_any_tablo() returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_has_any_tablo() returns text
+language plpgsql stable set search_path = '' as $$
 begin
-  return format('exists (%s)', guestpass.guests_tablo_ids());
+  return format('exists (%s)', guestpass.sql_guests_tablo_ids());
 end $$;
 
-create function guestpass.is_guests_tablo() returns text
+create function guestpass.sql_is_guests_tablo() returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := guestpass.tablo_table();
@@ -88,49 +86,50 @@ begin
 end $$;
 
 -- At least one of the table's keys is set, and each that is set leads to a visible row.
-create function guestpass.belongs_to_guests_tablo(p_table regclass) returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_belongs_to_guests_tablo(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
 begin
   if 1 = (select count(distinct columns) from guestpass.tablo_keys(p_table)) then
-    return guestpass.columns_lead_to_visible_row(p_table, (select columns from guestpass.tablo_keys(p_table) limit 1), 'policy');
+    return guestpass.sql_columns_lead_to_visible_row(p_table, (select columns from guestpass.tablo_keys(p_table) limit 1), 'policy');
   end if;
-  return guestpass.all_of(
-    'not ' || guestpass.all_of(variadic array(select distinct guestpass.is_unset(p_table, columns) from guestpass.tablo_keys(p_table))),
-    guestpass.set_keys_lead_to_visible_rows(p_table, 'policy')
+  return guestpass.sql_all_of(
+    'not ' || guestpass.sql_all_of(variadic array(select distinct guestpass.sql_is_unset(p_table, columns) from guestpass.tablo_keys(p_table))),
+    guestpass.sql_set_keys_lead_to_visible_rows(p_table, 'policy')
   );
 end $$;
 
-create function guestpass.set_keys_lead_to_visible_rows(p_table regclass, p_place text, p_except text[] default '{}') returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_set_keys_lead_to_visible_rows(p_table regclass, p_place text, p_except text[] default '{}') returns text
+language plpgsql stable set search_path = '' as $$
 begin
-  return guestpass.all_of(variadic array(
-    select guestpass.any_of(guestpass.is_unset(p_table, columns), guestpass.columns_lead_to_visible_row(p_table, columns, p_place))
+  return guestpass.sql_all_of(variadic array(
+    select guestpass.sql_any_of(guestpass.sql_is_unset(p_table, columns), guestpass.sql_columns_lead_to_visible_row(p_table, columns, p_place))
     from (select distinct columns from guestpass.tablo_keys(p_table) where columns <> p_except order by 1) each
   ));
 end $$;
 
 -- A polymorphic column has several links, of which the row must meet one.
-create function guestpass.columns_lead_to_visible_row(p_table regclass, p_columns text[], p_place text) returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_columns_lead_to_visible_row(p_table regclass, p_columns text[], p_place text) returns text
+language plpgsql stable set search_path = '' as $$
 begin
-  return guestpass.any_of(variadic array(
-    select guestpass.all_of(guestpass.host_sql(p_table, k.only_when, p_place), guestpass.leads_to_visible_row(k))
+  return guestpass.sql_any_of(variadic array(
+    select guestpass.sql_all_of(guestpass.sql_of_host(p_table, k.only_when, p_place), guestpass.sql_leads_to_visible_row(k))
     from guestpass.tablo_keys(p_table) k where k.columns = p_columns
   ));
 end $$;
 
 -- A guest has few tablos and tenants, so their keys are gathered once, and an index finds the rows. Any other
 -- parent is looked up for each row, so that a small read does not cost as much as the whole tablo.
-create function guestpass.leads_to_visible_row(p_key guestpass.key) returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_leads_to_visible_row(p_key guestpass.key) returns text
+language plpgsql stable set search_path = '' as $$
 declare
   v_alias constant text := guestpass.alias(p_key.relation);
 begin
-  return coalesce(case
-    when guestpass.is_key_of_tablo(p_key) then format('%s.%I = any (array(%s))', v_alias, p_key.columns[1], guestpass.guests_tablos())
-    when guestpass.has_few_parents(p_key) then guestpass.is_among_parents(p_key, 1)
-    else guestpass.exists_in(guestpass.visible_parents(p_key), guestpass.key_matches(p_key, v_alias, 'visible_row'))
-  end, 'false');
+  return case
+    when not guestpass.may_show_rows(p_key.parent, 'all') then 'false'
+    when guestpass.is_key_of_tablo(p_key) then format('%s.%I = any (array(%s))', v_alias, p_key.columns[1], guestpass.sql_guests_tablos())
+    when guestpass.has_few_parents(p_key) then guestpass.sql_is_among_parents(p_key, 1)
+    else guestpass.sql_exists_in(guestpass.sql_visible_parents(p_key), guestpass.sql_key_matches(p_key, v_alias, 'visible_row'))
+  end;
 end $$;
 
 create function guestpass.is_key_of_tablo(p_key guestpass.key) returns boolean
@@ -147,9 +146,9 @@ begin
     and cardinality(p_key.columns) = 1 and guestpass.are_comparable(p_key, 1);
 end $$;
 
-create function guestpass.is_among_parents(p_key guestpass.key, p_place integer, p_limit integer default null) returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_is_among_parents(p_key guestpass.key, p_place integer, p_limit integer default null) returns text
+language plpgsql stable set search_path = '' as $$
 begin
   return format('%s.%I = any (array(select %I from ', guestpass.alias(p_key.relation), p_key.columns[p_place], p_key.parent_columns[p_place])
-    || guestpass.visible_parents(p_key) || coalesce(' limit ' || p_limit, '') || '))';
+    || guestpass.sql_visible_parents(p_key) || coalesce(' limit ' || p_limit, '') || '))';
 end $$;

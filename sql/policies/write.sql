@@ -58,6 +58,7 @@ begin
 
   perform guestpass.follow_tablo_key_type();
   perform guestpass.add_later_links();
+  perform guestpass.parse_lost_expressions();
   perform guestpass.grant_helpers();
   perform guestpass.end_storage_grants();
 
@@ -130,10 +131,11 @@ declare
     select string_agg(format('create policy %I on %s %s', guestpass.policy_name(p.purpose), p_table, p.definition), E';\n')
     from unnest(p_policies || array[
       ('permit', format('to guestpass_client using (true or %s)', v_is_whole))::guestpass.policy,
-      guestpass.restriction('guard', format('(select %s)', v_is_whole), guestpass.all_of(format('(select %s)', v_is_whole), guestpass.may_write(p_table)))
+      guestpass.restriction('guard', format('(select %s)', v_is_whole), concat_ws(' and ', format('(select %s)', v_is_whole), nullif(guestpass.sql_may_write(p_table), 'true')))
     ]) p
   );
 begin
+  perform guestpass.create_named_objects(v_script);
   if not exists (select from guestpass.written_policies where relation = p_table and source_digest = md5(v_script)) then
     perform guestpass.drop_policies(p_table);
     perform guestpass.execute_as_written(v_script);
@@ -147,7 +149,7 @@ language plpgsql immutable set search_path = '' as $$
 begin
   return (p_purpose, concat(
     'as restrictive for ', case when p_purpose in ('insert', 'update', 'delete') then p_purpose when p_purpose = 'hint' then 'select' else 'all' end,
-    ' to guestpass_client ', case when p_purpose = 'insert' then 'with check (' else 'using (' end, coalesce(p_test, 'false'), ')',
+    ' to guestpass_client ', case when p_purpose = 'insert' then 'with check (' else 'using (' end, p_test, ')',
     ' with check (' || p_new_row_test || ')'
   ));
 end $$;

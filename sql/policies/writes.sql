@@ -2,7 +2,7 @@
 -- policy calls its_tablo, so a guest of two tablos cannot carry a role or a row from one to the other.
 
 create function guestpass.write_rule_policies(p_table regclass) returns guestpass.policy[]
-language plpgsql set search_path = '' as $$
+language plpgsql stable set search_path = '' as $$
 declare
   v_rule constant guestpass.allowed_writes := guestpass.write_rule(p_table);
   v_is_allowed text;
@@ -14,22 +14,22 @@ begin
     return v_policies;
   end if;
   perform guestpass.require_safe_rule(v_rule);
-  v_is_allowed := guestpass.all_of(guestpass.has_role_in('its_tablo.id', v_rule.roles), guestpass.is_by_guest(v_rule));
+  v_is_allowed := guestpass.sql_all_of(guestpass.sql_has_role_in('its_tablo.id', v_rule.roles), guestpass.sql_is_by_guest(v_rule));
 
   if 'insert' = any (v_rule.commands) then
-    v_policies := v_policies || guestpass.restriction('insert', guestpass.in_its_tablo(p_table, guestpass.all_of(
-      v_is_allowed, guestpass.all_of(variadic array(select c.test from guestpass.value_checks(v_rule) c))
+    v_policies := v_policies || guestpass.restriction('insert', guestpass.sql_in_its_tablo(p_table, guestpass.sql_all_of(
+      v_is_allowed, guestpass.sql_all_of(variadic array(select c.test from guestpass.value_checks(v_rule) c))
     )));
   end if;
   if 'update' = any (v_rule.commands) then
     v_policies := v_policies || guestpass.restriction(
-      'update', guestpass.in_its_tablo(p_table, v_is_allowed),
-      guestpass.in_its_tablo(p_table, guestpass.all_of(guestpass.is_by_guest(v_rule), guestpass.changes_are_allowed(v_rule)))
+      'update', guestpass.sql_in_its_tablo(p_table, v_is_allowed),
+      guestpass.sql_in_its_tablo(p_table, guestpass.sql_all_of(guestpass.sql_is_by_guest(v_rule), guestpass.sql_changes_are_allowed(v_rule)))
     );
   end if;
   if 'delete' = any (v_rule.commands) then
     v_policies := v_policies || guestpass.restriction(
-      'delete', guestpass.all_of(guestpass.may_write(p_table), guestpass.in_its_tablo(p_table, v_is_allowed))
+      'delete', guestpass.sql_all_of(guestpass.sql_may_write(p_table), guestpass.sql_in_its_tablo(p_table, v_is_allowed))
     );
   end if;
   return v_policies;
@@ -37,18 +37,19 @@ end $$;
 
 -- What holds for a write that was granted by hand as well. A member could change their row later with a
 -- member's rights, past these checks, so they write only where the host has said so.
-create function guestpass.may_write(p_table regclass) returns text
+create function guestpass.sql_may_write(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return case
     when guestpass.sharing_kind(p_table) <> 'rows' then 'false'
     when (guestpass.write_rule(p_table)).members is not true then 'not (select guestpass_policy.is_member_guest())'
+    else 'true'
   end;
 end $$;
 
 -- That the row belongs to exactly one of the guest's tablos, and passes the test there.
-create function guestpass.in_its_tablo(p_table regclass, p_test text) returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_in_its_tablo(p_table regclass, p_test text) returns text
+language plpgsql stable set search_path = '' as $$
 declare
   v_alias constant text := guestpass.alias(p_table);
   v_tablos text;
@@ -57,30 +58,34 @@ begin
     v_tablos := format('select %s.%I', v_alias, (guestpass.primary_key(p_table)).name);
   else
     select string_agg(
-      'select distinct visible_row.guestpass_tablo from ' || guestpass.visible_parents(k, 'own') || ' visible_row where '
-        || guestpass.all_of(guestpass.key_matches(k, v_alias, 'visible_row'), guestpass.host_sql(p_table, k.only_when, 'policy')),
+      'select distinct visible_row.guestpass_tablo from ' || guestpass.sql_visible_parents(k, 'own') || ' visible_row where '
+        || guestpass.sql_all_of(guestpass.sql_key_matches(k, v_alias, 'visible_row'), guestpass.sql_of_host(p_table, k.only_when, 'policy')),
       ' union '
     ) into v_tablos
     from guestpass.tablo_keys(p_table) k where guestpass.has_own_rows(k.parent);
   end if;
-  return coalesce(
-    '(select count(*) = 1 and every(' || guestpass.all_of('its_tablo.id is not null', p_test) || ' is true) from (' || v_tablos || ') its_tablo (id))', 'false'
-  );
+  if v_tablos is null then
+    return 'false';
+  end if;
+  return format('(select count(*) = 1 and every(%s is true) from (%s) its_tablo (id))', guestpass.sql_all_of('its_tablo.id is not null', p_test), v_tablos);
 end $$;
 
--- Null for null roles, which stand for every role.
-create function guestpass.has_role_in(p_tablo text, p_roles text[]) returns text
+-- Null roles stand for every role.
+create function guestpass.sql_has_role_in(p_tablo text, p_roles text[]) returns text
 language plpgsql immutable set search_path = '' as $$
 begin
+  if p_roles is null then
+    return 'true';
+  end if;
   return (
     select p_tablo || '::text = any (array(' || string_agg(format('select guestpass_policy.tablo_ids(%L)', name), ' union all ') || '))'
     from unnest(p_roles) name
   );
 end $$;
 
--- The author is the guest's id, or the key of their own row in a table of people. Null without an author.
-create function guestpass.is_by_guest(p_rule guestpass.allowed_writes) returns text
-language plpgsql set search_path = '' as $$
+-- The author is the guest's id, or the key of their own row in a table of people.
+create function guestpass.sql_is_by_guest(p_rule guestpass.allowed_writes) returns text
+language plpgsql stable set search_path = '' as $$
 declare
   v_key constant guestpass.key := (
     select k from guestpass.keys_of(p_rule.relation) k
@@ -89,15 +94,15 @@ declare
   );
 begin
   if p_rule.author is null then
-    return null;
+    return 'true';
   end if;
   perform guestpass.require_columns(p_rule.relation, array[p_rule.author]);
   if guestpass.user_column(v_key.parent) is not null and guestpass.leads_to_user_id(v_key) is not true then
-    return guestpass.exists_in(
-      guestpass.visible_rows(v_key.parent, v_key.parent_columns, 'self'), guestpass.key_matches(v_key, guestpass.alias(p_rule.relation), 'visible_row')
+    return guestpass.sql_exists_in(
+      guestpass.sql_visible_rows(v_key.parent, v_key.parent_columns, 'self'), guestpass.sql_key_matches(v_key, guestpass.alias(p_rule.relation), 'visible_row')
     );
   elsif guestpass.can_hold_user_id(p_rule.relation, p_rule.author) then
-    return guestpass.holds_callers_id(p_rule.relation, p_rule.author);
+    return guestpass.sql_holds_callers_id(p_rule.relation, p_rule.author);
   end if;
   raise '%.% holds neither a user''s id nor the key of a shared table of people. Name another author, or run first: select guestpass.share_referenced(%, columns => %, user_column => ''<column>'');',
     p_rule.relation, p_rule.author, quote_literal(coalesce(v_key.parent::text, '<table>')), quote_literal(coalesce(v_key.parent_columns, '{id}'));
@@ -105,19 +110,19 @@ end $$;
 
 -- The view shows the row as it was when the statement began. An update that changes the primary key finds no
 -- such row, and is refused.
-create function guestpass.changes_are_allowed(p_rule guestpass.allowed_writes) returns text
-language plpgsql set search_path = '' as $$
+create function guestpass.sql_changes_are_allowed(p_rule guestpass.allowed_writes) returns text
+language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
   v_alias constant text := guestpass.alias(v_table);
   v_identity constant guestpass.key := guestpass.identity_key(v_table);
   v_checks constant guestpass.value_check[] := array(select c from guestpass.value_checks(p_rule) c);
 begin
-  return coalesce(guestpass.exists_in(
-    guestpass.visible_rows(v_table, v_identity.columns || array(select unnest(c.columns) from unnest(v_checks) c), 'own'),
-    guestpass.all_of(variadic array[guestpass.key_matches(v_identity, v_alias, 'old_row'), 'old_row.guestpass_tablo = its_tablo.id'] || array(
-      select guestpass.any_of(
-        guestpass.all_of(variadic array(
+  return guestpass.sql_exists_in(
+    guestpass.sql_visible_rows(v_table, v_identity.columns || array(select unnest(c.columns) from unnest(v_checks) c), 'own'),
+    guestpass.sql_all_of(variadic array[guestpass.sql_key_matches(v_identity, v_alias, 'old_row'), 'old_row.guestpass_tablo = its_tablo.id'] || array(
+      select guestpass.sql_any_of(
+        guestpass.sql_all_of(variadic array(
           select format('old_row.%I::text is not distinct from %s.%1$I::text', name, v_alias) from unnest(c.columns) name
         )),
         c.test
@@ -125,5 +130,5 @@ begin
       from unnest(v_checks) c
     )),
     'old_row'
-  ), 'false');
+  );
 end $$;

@@ -64,7 +64,7 @@ begin
   update guestpass.shared_buckets set allows_uploads = true, upload_roles = guestpass.comma_list('role', role) where name = bucket;
   if not found then
     raise 'The bucket % is not shared. Run first: select guestpass.share_bucket(%);', quote_nullable(bucket), quote_nullable(bucket);
-  elsif guestpass.is_own_object() is null then
+  elsif guestpass.sql_is_own_object() = 'false' then
     raise 'storage.objects has no column owner_id or owner, so a client''s files cannot be told from others''. Upgrade Storage.';
   end if;
   perform guestpass.write_sharing('storage.objects');
