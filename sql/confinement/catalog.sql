@@ -106,3 +106,13 @@ begin
   end loop;
   return v_type;
 end $$;
+
+create function guestpass.is_unique(p_table regclass, p_columns text[]) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+    select from pg_index i
+    where i.indrelid = p_table and i.indisunique and i.indpred is null and i.indexprs is null
+      and guestpass.column_names(p_table, i.indkey::smallint[]) <@ p_columns
+  );
+end $$;

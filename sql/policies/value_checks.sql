@@ -93,10 +93,7 @@ declare
 begin
   v_key.parent := p_people;
   v_key.parent_columns := array[guestpass.user_column(p_people)];
-  if exists (
-    select from pg_index i
-    where i.indrelid = p_people and i.indisunique and i.indpred is null and guestpass.column_names(p_people, i.indkey::smallint[]) = v_key.parent_columns
-  ) then
+  if guestpass.is_unique(p_people, v_key.parent_columns) then
     return guestpass.sql_points_to_visible_row(v_key, 'its_tablo.id');
   end if;
   return (

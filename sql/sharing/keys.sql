@@ -119,3 +119,21 @@ begin
       select from guestpass.keys_of(p_key.parent) k where k.columns = p_key.parent_columns and k.parent = 'auth.users'::regclass
     );
 end $$;
+
+-- The table's primary key, if that is a key to auth.users.
+create function guestpass.user_primary_key(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select k.columns[1] from guestpass.keys_of(p_table) k
+    where k.parent = 'auth.users'::regclass and k.only_when is null and k.columns = guestpass.primary_key_columns(p_table)
+    limit 1
+  );
+end $$;
+
+create function guestpass.is_required_key(p_key guestpass.key) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_key.only_when is null
+    and coalesce((select bool_and(attnotnull) from pg_attribute where attrelid = p_key.relation and attname = any (p_key.columns::name[])), false);
+end $$;

@@ -25,11 +25,7 @@ create function guestpass.user_column(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return (
-    select coalesce(guestpass.current_name(p_table, s.user_column), s.user_column, (
-      select k.columns[1] from guestpass.keys_of(p_table) k
-      where k.parent = 'auth.users'::regclass and k.only_when is null and k.columns = guestpass.primary_key_columns(p_table)
-      limit 1
-    ))
+    select coalesce(guestpass.current_name(p_table, s.user_column), s.user_column, guestpass.user_primary_key(p_table))
     from guestpass.shared_relations s where s.relation = p_table and s.kind = 'referenced'
   );
 end $$;
