@@ -39,6 +39,13 @@ impl Db {
         rows.iter().map(|row| row.get(0)).collect()
     }
 
+    /// The same, or else the SQLSTATE.
+    pub async fn try_column<T: FromSqlOwned>(&self, sql: &str) -> Result<Vec<T>, String> {
+        let rows =
+            self.0.query(sql, &[]).await.map_err(|error| error.code().expect(sql).code().to_owned())?;
+        Ok(rows.iter().map(|row| row.get(0)).collect())
+    }
+
     pub async fn value<T: FromSqlOwned>(&self, sql: &str, params: Params<'_>) -> T {
         self.0.query_one(sql, params).await.expect(sql).get(0)
     }

@@ -1,6 +1,8 @@
 //! What was stored by, or written against, a release in `fixtures/releases` keeps working.
 
+mod answers;
 mod document;
+mod every_kind;
 mod release;
 mod rows;
 mod sharing;
@@ -19,7 +21,7 @@ use crate::harness::*;
 /// Adopters have applied these, and would never get an edit.
 #[test]
 fn a_released_migration_never_changes() {
-    assert_eq!(RELEASES.map(|release| release.digests().len()), [10, 14]);
+    assert_eq!(RELEASES.map(|release| release.digests().len()), [10, 14, 15]);
     for (name, digest) in RELEASES.iter().flat_map(|release| release.digests()) {
         let sql = fs::read_to_string(repo_root().join("migrations").join(&name)).unwrap();
         assert_eq!(hex::encode(Sha256::digest(sql.replace("\r\n", "\n"))), digest, "{name}");
@@ -43,8 +45,13 @@ pub async fn add_released_rows(supabase: &Supabase) {
 }
 
 pub async fn upgrade(supabase: &Supabase, folder: &Path) {
-    guestpass(&[Path::new("migrations"), folder], &[]).await.exits(0).says("wrote");
+    guestpass(&[Path::new("migrations"), folder], &[]).await.exits(0);
     supabase.project.migrate(&files_in(folder)).await.unwrap();
+
+    let version: String =
+        supabase.db.value("select public.guestpass_schema_version() ->> 'version'", &[]).await;
+    let newest = files_in(&repo_root().join("migrations")).pop().unwrap();
+    assert!(newest.file_name().unwrap().to_str().unwrap().starts_with(&version), "{version}");
 }
 
 pub fn files_in(folder: &Path) -> Vec<PathBuf> {

@@ -11,7 +11,7 @@ use super::files_in;
 use crate::harness::*;
 
 pub const ADMIN: (&str, &str) = ("admin@example.test", "guestpass-demo");
-/// Of each client in `rows.sql` who has set one.
+/// Of everybody in `rows.sql` who has set one.
 pub const RELEASE_PASSWORD: &str = "release password";
 
 pub struct Release {
@@ -20,6 +20,7 @@ pub struct Release {
     is_confined: bool,
     /// The accounts that `rows.sql` needs, by what comes before `@release.test`.
     clients: &'static str,
+    members: &'static str,
     /// The tablo that has rows in every state.
     pub tablo: &'static str,
     /// The arguments with which its binary lists events, beside those of every list.
@@ -30,6 +31,7 @@ pub const UNCONFINED: Release = Release {
     commit: "c6f01a2",
     is_confined: false,
     clients: "live expired renewed cancelled removed used bounced failed queued",
+    members: "",
     tablo: "website",
     event_arguments: "",
 };
@@ -39,12 +41,22 @@ pub const CONFINED: Release = Release {
     is_confined: true,
     clients: "live expired renewed cancelled removed used commenter promoted erased ending ended lapsed binned \
               reminded delivered bounced complained failed queued batched batched.too",
+    members: "",
     tablo: "1",
     event_arguments: ", p_types => '{invited, notified, resent, renewed, cancelled, completed, removed, \
                       mail_failed, mail_bounced, changed, reminded, access_ended, promoted}'",
 };
 
-pub const RELEASES: [Release; 2] = [UNCONFINED, CONFINED];
+pub const WITH_GUESTS: Release = Release {
+    commit: "c238c6d",
+    clients: "live expired renewed cancelled unused removed used commenter promoted signed.up erased erasing ending \
+              ended lapsed deferred binned held orphaned interrupted reminded delivered bounced complained failed \
+              queued unsent batched batched.too",
+    members: "member.viewer member.commenter member.invited member.reminded member.removed member.queued",
+    ..CONFINED
+};
+
+pub const RELEASES: [Release; 3] = [UNCONFINED, CONFINED, WITH_GUESTS];
 
 /// The name of each list's route, and the field of its rows.
 pub const LISTS: [(&str, &str); 3] = [("pending", "invites"), ("clients", "clients"), ("events", "events")];
@@ -86,6 +98,12 @@ impl Release {
                 account["role"] = json!("guestpass_client");
             }
             supabase.auth.create_user(account).await.ok();
+        }
+        for name in self.members.split_whitespace() {
+            supabase
+                .auth
+                .user_with_hash(&address_of(name), &supabase.db.cheap_hash(RELEASE_PASSWORD).await)
+                .await;
         }
         supabase.db.script(&(self.file("../links.sql") + &self.file("rows.sql"))).await;
     }

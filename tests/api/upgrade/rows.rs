@@ -5,10 +5,20 @@ use reqwest::Method;
 use serde_json::{Value, json};
 use xtask::stack::{Fault, Rule};
 
-use super::release::{ADMIN, CONFINED, LISTS, RELEASE_PASSWORD, RELEASES, Release, UNCONFINED, address_of};
+use super::release::{
+    ADMIN, CONFINED, LISTS, RELEASE_PASSWORD, RELEASES, Release, UNCONFINED, WITH_GUESTS, address_of,
+};
 use super::upgrade;
 use crate::command::guestpass;
 use crate::harness::*;
+
+const LIFECYCLE: Settings = &[
+    OPERATOR,
+    ("CLIENT_ROLES", "viewer,commenter"),
+    ("REMINDER_DAYS", "2"),
+    ("ACCESS_WARNING_DAYS", "7"),
+    ("NOTIFY_INVITER", "true"),
+];
 
 #[tokio::test]
 async fn an_unconfined_project_keeps_its_lists_links_and_queued_mail() {
@@ -26,14 +36,7 @@ async fn an_unconfined_project_keeps_its_lists_links_and_queued_mail() {
 
 #[tokio::test]
 async fn a_confined_project_keeps_its_lists_links_and_queued_mail() {
-    let settings = [
-        OPERATOR,
-        ("CLIENT_ROLES", "viewer,commenter"),
-        ("REMINDER_DAYS", "2"),
-        ("ACCESS_WARNING_DAYS", "7"),
-        ("NOTIFY_INVITER", "true"),
-    ];
-    let (world, admin) = upgraded(&CONFINED, &settings, [11, 14, 36]).await;
+    let (world, admin) = upgraded(&CONFINED, LIFECYCLE, [11, 14, 36]).await;
     world.keep_house().await;
 
     let mut recipients = world.recipients();
@@ -50,6 +53,37 @@ async fn a_confined_project_keeps_its_lists_links_and_queued_mail() {
     assert_eq!(ends.count(), 2, "the end date that had just passed is tidied up");
     let live = admin.client(&job, world.db.account("live@release.test").await).await;
     assert_holds(&live, &json!({ "role": "commenter", "accessEndsAt": "2099-04-01T06:59:59Z" }));
+    guestpass(&["doctor"], &world.settings_with(&[])).await.exits(0);
+}
+
+#[tokio::test]
+async fn a_project_with_members_as_guests_keeps_its_lists_links_and_unfinished_work() {
+    let settings = [LIFECYCLE, &[("INVITE_MEMBERS", "true")]].concat();
+    let (world, admin) = upgraded(&WITH_GUESTS, &settings, [17, 23, 57]).await;
+    world.keep_house().await;
+
+    let mut recipients = world.recipients();
+    recipients.sort();
+    let guests = "batched.too batched commenter deferred delivered ending member.queued member.reminded queued \
+                  reminded renewed unsent";
+    let guests = guests.split_whitespace().map(address_of);
+    assert_eq!(recipients, Vec::from_iter([admin.email.clone()].into_iter().chain(guests)), "each gets one");
+    assert_links_work(&world).await;
+    link_of(&world, "unused").await.assert_dead(410, "invite_cancelled").await;
+    link_of(&world, "interrupted").await.set_password(PASSWORD).await.ok();
+
+    let project = Tablo { id: WITH_GUESTS.tablo.into(), name: String::new() };
+    let member = world.sign_in("member.invited@release.test", RELEASE_PASSWORD).await;
+    member.accept(&link_of(&world, "member.invited").await).await.ok();
+    assert_eq!(admin.client(&project, member.id).await["email"], member.email);
+
+    let erasing = world.db.account("erasing@release.test").await;
+    world.operator().erase(erasing).await.ok();
+    world.db.assert_erased(erasing, &["erasing@release.test"]).await;
+
+    world.db.script("update public.projects set deleted_at = null where id = 3").await;
+    world.keep_house().await;
+    world.only_link("held@release.test").await.read().await.ok();
     guestpass(&["doctor"], &world.settings_with(&[])).await.exits(0);
 }
 

@@ -1,13 +1,11 @@
 //! What a release shared stays shared after an upgrade, and no more, with no sharing line called again.
 
-use std::collections::BTreeMap;
-
 use reqwest::Method;
 use serde_json::{Value, json};
 
+use super::answers::{Answers, ask_storage, assert_audit_passes, outcome, privileges};
 use super::release::{ADMIN, CONFINED, RELEASE_PASSWORD, address_of};
 use super::upgrade;
-use crate::command::guestpass;
 use crate::harness::*;
 
 const CLIENTS: [&str; 7] = ["used", "commenter", "ending", "ended", "lapsed", "removed", "binned"];
@@ -36,9 +34,6 @@ const READS: [&str; 21] = [
     "/rpc/invoice_memos",
 ];
 
-/// What each request gave, by who made it and what it was.
-type Answers = BTreeMap<String, Value>;
-
 #[tokio::test]
 async fn everybody_reads_and_writes_what_they_did_and_the_audit_passes() {
     let (supabase, folder) = CONFINED.project(&[]).await;
@@ -57,9 +52,7 @@ async fn everybody_reads_and_writes_what_they_did_and_the_audit_passes() {
         assert_eq!(answer, before[&request], "{request}");
     }
     assert_eq!(privileges(&supabase).await, privileges_before);
-    let settings =
-        [("SUPABASE_URL", &*supabase.gateway.url()), ("SUPABASE_SECRET_KEY", &supabase.keys().secret)];
-    guestpass(&["audit"], &settings).await.exits(0);
+    assert_audit_passes(&supabase).await;
 }
 
 #[tokio::test]
@@ -114,9 +107,7 @@ async fn what_the_host_changed_since_sharing_is_shared_as_it_was() {
     supabase.db.script("select guestpass.rewrite_policies(relation) from unnest('{phases, notes, pages}'::regclass[]) relation").await;
 
     assert_eq!(state().await, before);
-    let settings =
-        [("SUPABASE_URL", &*supabase.gateway.url()), ("SUPABASE_SECRET_KEY", &supabase.keys().secret)];
-    guestpass(&["audit"], &settings).await.exits(0);
+    assert_audit_passes(&supabase).await;
 }
 
 /// So that the comparison is not one of refusals alone.
@@ -163,7 +154,8 @@ async fn answers(supabase: &Supabase, sessions: &[(&str, Value)]) -> Answers {
         }
         let reply = supabase.rest.call(Some(token), Method::GET, READS[0], None).await;
         note("pre-request", json!(reply.header("x-studio")));
-        note("files", json!(files(&supabase.db, &session["user"]).await));
+        let list = "select name from storage.objects order by bucket_id, name";
+        note("files", ask_storage(&supabase.db, &session["user"], &json!({}), list).await);
         for (request, answer) in writes(supabase, token).await {
             note(request, answer);
         }
@@ -200,32 +192,4 @@ async fn writes(supabase: &Supabase, token: &str) -> [(&'static str, Value); 3] 
             undo("update public.tasks set is_approved = false where is_approved returning id").await,
         ),
     ]
-}
-
-fn outcome(reply: &Reply) -> Value {
-    json!(if reply.status < 300 { "accepted".into() } else { format!("refused with {}", reply.status) })
-}
-
-/// Asks under the user's role and claims, as Storage does.
-async fn files(db: &Db, user: &Value) -> Vec<String> {
-    let claims = json!({ "sub": user["id"], "role": user["role"] });
-    let role = claims["role"].as_str().unwrap();
-    db.script(&format!("begin; set local role {role}; set local request.jwt.claims = '{claims}'")).await;
-    let names = db.column("select name from storage.objects order by bucket_id, name", &[]).await;
-    db.script("rollback").await;
-    names
-}
-
-/// What clients may do with each column of the app's and Storage's tables, whether or not a request above tries it.
-async fn privileges(supabase: &Supabase) -> Vec<String> {
-    let sql = "select concat_ws(' ', privilege, c.oid::regclass, a.attname)
-               from pg_class c join pg_attribute a on a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped,
-                 unnest('{select, insert, update, delete}'::text[]) privilege
-               where c.relnamespace in ('public'::regnamespace, 'storage'::regnamespace) and c.relkind in ('r', 'v')
-                 and case privilege
-                   when 'delete' then has_table_privilege('guestpass_client', c.oid, privilege)
-                   else has_column_privilege('guestpass_client', c.oid, a.attnum, privilege)
-                 end
-               order by 1";
-    supabase.db.column(sql, &[]).await
 }
