@@ -65,6 +65,9 @@ declare
   v_problem text;
 begin
   perform guestpass.require_service_role();
+  if not guestpass.try_take_turn() then
+    return json_build_object('more', false, 'passedOver', true);
+  end if;
   -- A deferred foreign key must fail one delete, and not the commit of all.
   set constraints all immediate;
   for v_user_id in
@@ -88,6 +91,6 @@ begin
     end;
     exit when v_deleted = c_batch;
   end loop;
-  return json_build_object('more', v_deleted = c_batch, 'problem', v_problem);
+  return json_build_object('more', v_deleted = c_batch, 'passedOver', guestpass.has_passed_over(), 'problem', v_problem);
 end $$;
 grant execute on function public.guestpass_delete_unused_accounts to service_role;

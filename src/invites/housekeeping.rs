@@ -6,12 +6,14 @@ use std::time::Duration;
 
 use super::Invites;
 use crate::error::Result;
-use crate::platform::Instant;
-use crate::supabase::Schedule;
+use crate::platform::{self, Instant};
+use crate::supabase::{Leftover, Schedule};
 
 pub const EVERY: Duration = Duration::from_secs(60);
 /// What is still due after this is left for the next time.
 const BUDGET: Duration = Duration::from_secs(10);
+/// A client's lock is held for one transaction, which mostly takes less than this.
+const LOCK_PAUSE: Duration = Duration::from_millis(50);
 
 impl Invites {
     /// Never ends, and is safe to drop at any point.
@@ -21,7 +23,7 @@ impl Invites {
         let mut after_failure = AFTER_FAILURE;
         loop {
             let is_done = self.keep_house_as_server().await.is_ok();
-            crate::platform::sleep(if is_done { EVERY } else { after_failure }).await;
+            platform::sleep(if is_done { EVERY } else { after_failure }).await;
             after_failure = if is_done { AFTER_FAILURE } else { EVERY.min(after_failure * 2) };
         }
     }
@@ -57,7 +59,7 @@ impl Invites {
                 tracing::error!(problem, "the gate is not confining clients");
             }
             may_have_mail |= batch.may_have_mail;
-            if !batch.more || started.elapsed() > BUDGET {
+            if !wait_for_next_batch(&batch.leftover, started).await {
                 break;
             }
         }
@@ -73,7 +75,7 @@ impl Invites {
             if let Some(problem) = batch.problem {
                 tracing::error!(problem, "an unused account could not be deleted");
             }
-            if !batch.more || started.elapsed() > BUDGET {
+            if !wait_for_next_batch(&batch.leftover, started).await {
                 return Ok(());
             }
         }
@@ -90,4 +92,19 @@ impl Invites {
             retention_days: config.retention_days,
         }
     }
+}
+
+/// Gives false if there is to be none.
+async fn wait_for_next_batch(leftover: &Leftover, started: Instant) -> bool {
+    if !leftover.more && !leftover.passed_over {
+        return false;
+    }
+    if started.elapsed() > BUDGET {
+        tracing::warn!("housekeeping ran out of time, and leaves due work for its next round");
+        return false;
+    }
+    if !leftover.more {
+        platform::sleep(LOCK_PAUSE + started.elapsed() / 4).await;
+    }
+    true
 }

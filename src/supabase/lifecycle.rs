@@ -29,11 +29,23 @@ pub struct Schedule {
     pub retention_days: Option<u32>,
 }
 
+/// The due work that a batch has left.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Leftover {
+    /// The batch was full.
+    pub more: bool,
+    /// A request, the mail sender or another batch held a lock that it needed.
+    #[serde(default)]
+    pub passed_over: bool,
+}
+
 /// One batch of housekeeping.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct HousekeepingBatch {
-    pub more: bool,
+    #[serde(flatten)]
+    pub leftover: Leftover,
     pub may_have_mail: bool,
     /// Why the adapter could not end somebody's access.
     pub problem: Option<String>,
@@ -44,7 +56,8 @@ pub struct HousekeepingBatch {
 /// One batch of deleting unused accounts.
 #[derive(Deserialize)]
 pub struct DeletionBatch {
-    pub more: bool,
+    #[serde(flatten)]
+    pub leftover: Leftover,
     /// Why an account could not be deleted, where it is not that a row of the host's needs it.
     pub problem: Option<String>,
 }

@@ -18,7 +18,7 @@ pub use audit::{Audit, Finding, Reachable};
 pub use auth::{Auth, Creation, PasswordUpdate};
 pub use database::{Assessment, Database, MemberRow, Outcome, SCHEMA_VERSION, Terms};
 pub use gate::is_gate_missing;
-pub use lifecycle::{ClientChange, GuestSupport, Schedule};
+pub use lifecycle::{ClientChange, GuestSupport, Leftover, Schedule};
 pub use links::{Claim, LinkDetails};
 pub use outbox::{MailKind, MailOutcome, MailReport, QueuedMail};
 pub use sharing::Suggestion;

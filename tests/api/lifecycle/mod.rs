@@ -7,6 +7,7 @@ mod end_dates;
 mod erasure;
 mod hidden_tablos;
 mod hooks;
+mod housekeeping;
 mod input;
 mod inviter_mail;
 mod messages;

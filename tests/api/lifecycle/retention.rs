@@ -26,7 +26,7 @@ async fn old_events_and_ended_invites_go_and_what_is_in_use_stays() {
 
     Operator::of(&world.replica(&[("RETENTION_DAYS", "90")]).await).flush().await.ok();
 
-    until("the old events to go", async || admin.history(&tablo).await == ["invited", "cancelled"]).await;
+    assert_eq!(admin.history(&tablo).await, ["invited", "cancelled"]);
     let left: Vec<i64> = world.db.column("select id from public.client_invites order by id", &[]).await;
     assert_eq!(left, [live.invite_id, expired.invite_id, recent.invite_id]);
     world.host.assert_reads(&world.sign_in(&used.email, PASSWORD).await, &[&tablo]).await;

@@ -56,9 +56,7 @@ async fn replicas_warn_and_end_each_client_once_beyond_one_batch() {
         for reply in <[_; 2]>::from(tokio::join!(one.flush(), other.flush())) {
             reply.ok();
         }
-        // Whoever a sender had locked was passed over.
         world.db.mail_settled().await;
-        world.keep_house().await;
     };
 
     both_flush().await;
@@ -113,7 +111,7 @@ async fn an_address_that_must_not_be_mailed_gets_none_and_the_inviter_still_does
     let api = world.replica(&[OPERATOR, WEEK, ("BLOCKED_DOMAINS", "blocked.test")]).await;
     Operator::of(&api).flush().await.ok();
 
-    until("the inviter's warnings", async || warnings(&world, &admin.email).await == 4).await;
+    assert_eq!(warnings(&world, &admin.email).await, 4);
     for (client, expected) in clients.iter().zip([0, 0, 0, 1]) {
         assert_eq!(warnings(&world, &client.email).await, expected);
     }

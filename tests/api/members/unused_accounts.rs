@@ -39,7 +39,7 @@ async fn the_address_of_a_mistaken_invite_is_freed_and_its_link_and_history_stay
     Operator::of(&api).flush().await.ok();
 
     for email in [&ann.email, &withdrawn.email, &ended.email, orphan] {
-        until("the account to go", async || !has_account(&world, email).await).await;
+        assert!(!has_account(&world, email).await, "{email}");
     }
     assert!(has_account(&world, just_made).await);
     world.auth.sign_up(json!({ "email": ann.email, "password": PASSWORD })).await.ok();
