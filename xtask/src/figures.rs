@@ -1,6 +1,6 @@
 //! Percentiles, and Markdown tables that can be pasted into the docs.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub fn ms(duration: Duration) -> f64 {
     duration.as_secs_f64() * 1000.0
@@ -18,6 +18,14 @@ pub fn percentile(mut values: Vec<f64>, share: f64) -> f64 {
 
 pub fn table(columns: &[&str]) {
     println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+/// Prints how long a step took, as `.ci/run` does for its own.
+pub async fn timed<T>(step: &str, work: impl Future<Output = T>) -> T {
+    let started = Instant::now();
+    let outcome = work.await;
+    eprintln!("==> {:>4} s    {step}", started.elapsed().as_secs());
+    outcome
 }
 
 #[cfg(test)]

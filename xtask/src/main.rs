@@ -30,8 +30,11 @@ enum Task {
     },
     /// Write the tarballs of the npm packages
     Pack { dir: PathBuf },
-    /// Install the local stack if need be, then run every test
+    /// Install the local stack if need be, then run the tests
     Test {
+        /// Run on the function every test that can, and build it as it is published
+        #[arg(long)]
+        long: bool,
         /// Only the web tests. With arguments, only Playwright, which gets them
         #[arg(long)]
         web: bool,

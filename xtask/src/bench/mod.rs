@@ -104,7 +104,7 @@ pub async fn run(options: Options) -> Result<()> {
                 site.baselines = start_baselines(&tools, &site).await?;
             }
             if *part == Part::Function {
-                let function = Function::write(&package::build().await?).await?;
+                let function = Function::write(&package::build(package::Build::Published).await?).await?;
                 function::serve_functions(&mut site, &function).await?;
                 Bench { site: &site, rounds, verdicts: &mut verdicts }.function(&function).await?;
                 continue;

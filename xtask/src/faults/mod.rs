@@ -20,7 +20,7 @@ use anyhow::{Result, ensure};
 pub use self::options::Options;
 use self::options::Part;
 use self::site::{Program, Site};
-use crate::package::{self, Function};
+use crate::package::{self, Build, Function};
 use crate::stack::{AuthKind, Postgres, PostgresOptions, Tools, WorkDir};
 use crate::{cargo, server};
 
@@ -55,7 +55,9 @@ pub async fn run(options: Options) -> Result<()> {
         let found = match part {
             Part::Matrix => matrix::run(&postgres, &site, &options).await?,
             Part::Function => {
-                let function = Program::Function(Function::write(&package::build().await?).await?.into());
+                let package =
+                    package::build(if is_release { Build::Published } else { Build::Quick }).await?;
+                let function = Program::Function(Function::write(&package).await?.into());
                 matrix::run(&postgres, &Site::start(&postgres, &function).await?, &options).await?
             }
             Part::Chaos => chaos::run(&site, &options).await?,

@@ -17,18 +17,43 @@ use crate::web::{self, Web};
 /// Names the folder of a built package. With it set, the API's tests run on that in place of the binary.
 pub const UNDER_TEST: &str = "GUESTPASS_TEST_PACKAGE";
 
+#[derive(Clone, Copy)]
+pub enum Build {
+    /// As small as it can be made.
+    Published,
+    /// The same code, compiled in a fraction of the time.
+    Quick,
+}
+
+impl Build {
+    fn profile(self) -> &'static str {
+        match self {
+            Self::Published => "wasm",
+            Self::Quick => "wasm-quick",
+        }
+    }
+}
+
 /// Gives the folder that holds its `package.json`.
-pub async fn build() -> Result<PathBuf> {
+pub async fn build(build: Build) -> Result<PathBuf> {
     let mut rustc = Toolchain::ensure().await?.cargo()?;
     rustc.args(["rustc", "--package", "guestpass", "--lib", "--crate-type", "cdylib", "--target", TARGET]);
-    rustc.args(["--profile", "wasm", "--target-dir"]).arg(target_dir());
+    rustc.args(["--profile", build.profile(), "--target-dir"]).arg(target_dir());
     // Templates are rendered by recursion, and the default stack is only 1 MiB.
     succeed(rustc.args(["--", "-C", "link-arg=-zstack-size=4194304"])).await?;
 
-    let built = target_dir().join(TARGET).join("wasm");
+    let built = target_dir().join(TARGET).join(build.profile());
     let (bound, package) = (built.join("bound"), built.join("package"));
     let mut bindgen = crate::cargo::command();
-    bindgen.args(["run", "--package", "bindgen-step", "--features", "run", "--profile", "bindgen"]);
+    bindgen.args([
+        "run",
+        "--package",
+        "bindgen-step",
+        "--features",
+        "run",
+        "--profile",
+        Build::Quick.profile(),
+    ]);
     succeed(bindgen.arg("--target-dir").arg(target_dir()).arg(built.join("guestpass.wasm")).arg(&bound))
         .await?;
 
@@ -53,7 +78,7 @@ pub async fn pack_all(dir: &Path) -> Result<()> {
 
 /// Gives the tarball, `guestpass-<version>.tgz`.
 pub async fn pack(dir: &Path) -> Result<PathBuf> {
-    let package = build().await?;
+    let package = build(Build::Published).await?;
     fs::create_dir_all(dir)?;
     let dir = std::path::absolute(dir)?;
     let mut npm = Command::new("npm");
@@ -67,6 +92,8 @@ pub async fn pack(dir: &Path) -> Result<PathBuf> {
 pub async fn clippy() -> Result<()> {
     let mut clippy = Toolchain::ensure().await?.clippy()?;
     clippy.args(["clippy", "--package", "guestpass", "--lib", "--target", TARGET]);
+    // So that it shares macros and build scripts with the tests' build.
+    clippy.args(["--profile", Build::Quick.profile()]);
     clippy.arg("--target-dir").arg(target_dir()).args(["--", "--deny", "warnings"]);
     succeed(clippy.env("CLIPPY_CONF_DIR", repo_root().join(".ci/wasm"))).await
 }

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use super::backend::Backend;
 use super::{Routing, Web, WebApp, app_url, chromium};
 use crate::cargo;
+use crate::figures::timed;
 use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, WorkDir, net, succeed};
 
 const OPERATOR_TOKEN: &str = "the-operator-token-of-the-web-tests";
@@ -15,7 +16,7 @@ const BASE: &str = "/portal/";
 impl Web {
     /// With `playwright_args`, only Playwright runs.
     pub async fn run_tests(&self, playwright_args: &[OsString]) -> Result<()> {
-        let chromium = chromium::ensure().await?;
+        let chromium = timed("finding or installing Chromium", chromium::ensure()).await?;
         let binary = cargo::build_guestpass(&[]).await?;
         let dir = WorkDir::temporary()?;
         let ports = [net::free_port()?, net::free_port()?, net::free_port()?, net::free_port()?];
@@ -57,21 +58,24 @@ impl Web {
         ];
         if playwright_args.is_empty() {
             let mut vitest = self.pnpm(["run", "test"])?;
-            succeed(vitest.envs(stack.clone())).await.context("the Vitest suite failed")?;
+            timed("Vitest", succeed(vitest.envs(stack.clone()))).await.context("the Vitest suite failed")?;
         }
 
         let (usual, under_base) = (backend.app_settings(&portal_url), nested.app_settings(&nested_url));
         // In turn, since Vite builds a project once at a time.
-        let _apps = [
-            self.serve_build(WebApp::Main, Routing::Root, main_port, &usual, dir.path()).await?,
-            self.serve_build(WebApp::Portal, Routing::Root, portal_port, &usual, dir.path()).await?,
-            self.serve_build(WebApp::Portal, Routing::Hash, hash_port, &usual, dir.path()).await?,
-            self.serve_build(WebApp::Portal, Routing::Under(BASE), nested_port, &under_base, dir.path())
-                .await?,
-        ];
+        let serve_apps = async {
+            anyhow::Ok([
+                self.serve_build(WebApp::Main, Routing::Root, main_port, &usual, dir.path()).await?,
+                self.serve_build(WebApp::Portal, Routing::Root, portal_port, &usual, dir.path()).await?,
+                self.serve_build(WebApp::Portal, Routing::Hash, hash_port, &usual, dir.path()).await?,
+                self.serve_build(WebApp::Portal, Routing::Under(BASE), nested_port, &under_base, dir.path())
+                    .await?,
+            ])
+        };
+        let _apps = timed("building the web apps", serve_apps).await?;
 
         let mut playwright = self.pnpm(["run", "test:browser"])?;
         playwright.args(playwright_args).envs(stack).env("E2E_CHROMIUM", chromium);
-        succeed(&mut playwright).await.context("the Playwright suite failed")
+        timed("Playwright", succeed(&mut playwright)).await.context("the Playwright suite failed")
     }
 }
