@@ -11,6 +11,30 @@ alter table guestpass.declared_tenant enable row level security;
 alter table guestpass.shared_relations add column any_tenant boolean not null default false;
 alter table guestpass.shared_buckets add column path text, add column upload_members boolean not null default false;
 
+-- The views and functions that policies read, as guestpass last wrote them.
+create table guestpass.written_objects (
+  name text primary key,
+  relation regclass not null,
+  -- A guestpass.policy_object as text, from which the definition can be worked out again.
+  request text not null,
+  source_digest text not null,
+  source_shape integer not null,
+  checksums text[] not null,
+  -- True within a sharing call, until the definition has been worked out again.
+  is_due boolean not null default false
+);
+alter table guestpass.written_objects enable row level security;
+
+alter table guestpass.written_policies add column source_shape integer, add column is_readable boolean not null default true;
+alter table guestpass.column_snapshots
+  -- By number, what tells a column from its neighbours after a restore.
+  add column marks text[],
+  -- guestpass.table_state, by which a call notices the host's migrations.
+  add column state text;
+create index on guestpass.shared_keys (relation);
+create index on guestpass.shared_keys (parent);
+
+drop function guestpass_policy.has_member_access;
 drop function guestpass.key_matches;
 drop function guestpass.is_unset;
 drop function guestpass.holds_callers_id;
@@ -23,6 +47,7 @@ drop function guestpass.index_hint;
 drop function guestpass.is_in_key_range;
 drop function guestpass.policy_view;
 drop function guestpass.with_owners_rights;
+drop function guestpass.checksums;
 drop function guestpass.is_pointed_to;
 drop function guestpass.guests_tablos;
 drop function guestpass.guests_tablo_ids;
@@ -39,19 +64,28 @@ drop function guestpass.may_upload_file;
 drop function guestpass.tablo_of_file;
 drop function guestpass.is_own_object;
 drop function guestpass.is_in_own_folder;
+drop function guestpass.value_checks;
 drop function guestpass.allowed_targets;
 drop function guestpass.person_is_visible;
 drop function guestpass.equals_ancestors_key;
+drop function guestpass.tenant_column_checks;
 drop function guestpass.visible_rows;
 drop function guestpass.pointing_rows;
 drop function guestpass.visible_parents;
 drop function guestpass.exists_in;
 drop function guestpass.points_to_visible_row;
+drop function guestpass.write_sharing;
 drop function guestpass.may_write;
 drop function guestpass.in_its_tablo;
 drop function guestpass.has_role_in;
 drop function guestpass.is_by_guest;
 drop function guestpass.changes_are_allowed;
+drop function guestpass.share_bucket;
+drop function guestpass.allow_uploads;
+drop function guestpass.take_column_snapshots;
+drop function guestpass.share_referenced;
+drop function guestpass.record_sharing;
+drop function guestpass.add_later_links;
 
 create type guestpass.object_use as (
   catalog regclass,
@@ -62,6 +96,26 @@ create type guestpass.object_use as (
   is_by_name boolean,
   -- No condition decides whether it is reached.
   is_certain boolean
+);
+
+create type guestpass.row_request as (
+  columns text[],
+  scope text,
+  condition text,
+  -- Keeps a cycle of referenced tables from being followed twice.
+  visited regclass[]
+);
+
+create type guestpass.policy_object as (
+  name text,
+  -- 'view' or 'function'.
+  kind text,
+  relation regclass,
+  -- The role that may use it.
+  caller name,
+  -- What follows `create <kind> <name>`. Null for a view of visible rows.
+  definition text,
+  visible_rows guestpass.row_request
 );
 
 create type guestpass.tenancy as (
@@ -87,6 +141,192 @@ create type guestpass.route as (
   -- False where a key on the way may be null.
   is_required boolean
 );
+
+create or replace function guestpass.describe_reads(p_relation regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_shared constant guestpass.shared_relations := (select s from guestpass.shared_relations s where s.relation = p_relation);
+  v_pointers constant text := guestpass.describe_pointers(array(select k from guestpass.pointers_to(p_relation) k where v_shared.kind = 'referenced'));
+begin
+  if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
+    return array['objects of shared buckets'];
+  end if;
+  return array[nullif(concat(
+    case
+      when v_shared.kind is null then null
+      when v_shared.kind = 'empty' then 'no rows, and no refusal'
+      when v_shared.kind = 'lookup' then 'every row, while they have any tablo'
+      when v_shared.kind = 'referenced' then concat(
+        case when guestpass.user_column(p_relation) is not null then 'their own row, and ' end,
+        coalesce('rows that a visible row points to by ' || v_pointers, 'rows that a visible row points to, which no shared column does yet'),
+        case when v_shared.any_tenant then ', of any tenant' when guestpass.sql_referenced_in_tenant(guestpass.tenancy(), p_relation) <> 'true' then ', within the tablo''s tenant' end
+      )
+      when p_relation = guestpass.tablo_table() then 'their tablos'
+      when guestpass.is_view(p_relation) then 'what its shared tables show'
+      else guestpass.describe_tablo_keys(p_relation)
+    end,
+    ', only when ' || btrim(v_shared.only_when)
+  ), ''), case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then 'later columns too' end];
+end $$;
+revoke all on function guestpass.describe_reads from public, anon, authenticated;
+
+create or replace function guestpass.describe_bucket(p_bucket guestpass.shared_buckets) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array[
+    coalesce(
+      'objects under ' || guestpass.current_path(p_bucket.path) || ' of one of their tablos',
+      'objects whose name is in ' || p_bucket.listed_in || '.' || quote_ident(p_bucket.path_column) || ' of a visible row',
+      format('objects whose %s is one of their tablos', coalesce(btrim(p_bucket.tablo_id), 'first folder'))
+    ) || concat(', only when ' || btrim(p_bucket.only_when)),
+    case when p_bucket.allows_uploads then concat(
+      'they may upload', case when p_bucket.listed_in is not null then ' into the folder named by their id' end,
+      ' where they have the role ' || array_to_string(p_bucket.upload_roles, ' or '), ', and replace or delete their own files',
+      case when p_bucket.upload_members then ', and so may members who are guests' end
+    ) end
+  ];
+end $$;
+revoke all on function guestpass.describe_bucket from public, anon, authenticated;
+
+-- A member who sets a pointer to a stranger's row opens that row to their own client, unless the tenant hides it.
+-- An only_when may do so too, and its mere presence proves nothing.
+create or replace function guestpass.pointer_warnings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+begin
+  return query select * from guestpass.memberless_warnings();
+  if v_tenancy.path = '{}' then
+    return;
+  end if;
+  return query
+    with untested as materialized (
+      select s.relation from guestpass.shared_relations s
+      where case when s.kind = 'referenced' and not s.any_tenant then guestpass.sql_referenced_in_tenant(v_tenancy, s.relation) = 'true' end
+    )
+    select s.relation::text, format(
+      'Members can write %s, and guestpass cannot tell which tenant a row of this table belongs to. One who sets a stranger''s id there shows that row to their own client. %s',
+      guestpass.describe_pointers(array_agg(k)), case
+        when not v_tenancy.is_declared then 'Declare the tenant with set_tenant, and give it the table of members.'
+        else 'Link a column that leads to the tenant, or say any_tenant => true if its rows belong to none.'
+      end
+    ), null
+    from untested s, guestpass.pointers_to(s.relation) k
+    where exists (select from unnest(k.columns) name where guestpass.can_members_write(k.relation, name))
+    group by s.relation order by 1;
+  return query
+    select 'bucket ' || b.name, concat(
+      case when b.listed_in is null then 'Its tablo_id looks a file up in rows that members may write.' else format('Members can write %s.%I.', b.listed_in, b.path_column) end,
+      ' One who sets a stranger''s file there shows it to their own client',
+      case when guestpass.has_tenants(v_tenancy) then ', if neither a row of another tenant nor its uploader says whose it is' end,
+      '. Share the bucket by path, or check the file''s name in your own policy.'
+    ), null
+    from guestpass.current_buckets() b
+    where case when b.listed_in is null then guestpass.looks_up_tablo(b) else guestpass.can_members_write(b.listed_in, b.path_column) end
+    order by 1;
+end $$;
+revoke all on function guestpass.pointer_warnings from public, anon, authenticated;
+
+-- Tables of people that show no member, since nothing says who belongs to the declared tenant.
+create or replace function guestpass.memberless_warnings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+begin
+  if v_tenancy.is_declared and guestpass.has_tenants(v_tenancy) and guestpass.membership_table(v_tenancy) is null then
+    return query
+      select s.relation::text,
+        format('Nothing says who belongs to a tenant, so clients read only the rows of guests%s.', case when v_tenancy.is_user then ' and of the user who is the tenant' end),
+        format('select guestpass.set_tenant(%L, members => ''<table>'');', v_tenancy.path)
+      from guestpass.shared_relations s where not s.any_tenant and guestpass.user_column(s.relation) is not null order by 1;
+  end if;
+end $$;
+revoke all on function guestpass.memberless_warnings from public, anon, authenticated;
+
+create or replace function guestpass.policy_findings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with changed as materialized (select * from guestpass.printed_otherwise()), faulty (relation, problem, rank) as (
+      select w.relation, 'guestpass had to shut it, or its writes. ' || w.problem, 1 from guestpass.written_policies w where w.problem is not null
+      union all
+      select each, 'Its policies for clients are no longer those that guestpass wrote.', 2 from (
+        select guestpass.shared_tables() except select w.relation from guestpass.written_policies w
+        union select c.relation from changed c where not c.is_only_renamed and c.name is null
+        union select guestpass.tables_reading(array(select c.name from changed c where not c.is_only_renamed))
+      ) altered (each)
+      union all
+      select o.relation, concat_ws(' ', 'Its policies are not those that guestpass would write for the schema as it is now, so a key may be unchecked.', o.problem), 3
+      from guestpass.outdated_tables(p_is_renamed => exists (select from changed)) o
+    )
+    select f.relation::text, f.problem, fix
+    from (select distinct on (relation) * from faulty order by relation, rank, problem desc) f, lateral (
+      select case when f.problem ~ 'depends on the tenant' then 'select guestpass.set_tenant(''{<column>}'');' else guestpass.rewriting(f.relation) end
+    ) mend (fix)
+    where guestpass.alias(f.relation) is not null
+    -- An unshare comes last, as it takes along tables that the other fixes name.
+    order by fix ~ 'unshare', 1;
+  return query select * from guestpass.upload_findings();
+  return query
+    select 'storage.objects', 'It has no row security, so clients read every object.', 'alter table storage.objects enable row level security;'
+    from pg_class where oid = to_regclass('storage.objects') and not relrowsecurity and exists (select from guestpass.shared_buckets);
+end $$;
+revoke all on function guestpass.policy_findings from public, anon, authenticated;
+
+-- The tables whose policies read one of these generated objects, at any depth.
+create or replace function guestpass.tables_reading(p_objects text[]) returns setof regclass
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with recursive reader (catalog, oid) as (
+      select 'pg_class'::regclass, to_regclass(name)::oid from unnest(p_objects) name
+      union select 'pg_proc', to_regproc(name) from unnest(p_objects) name
+      union
+      select case when r.oid is null then d.classid::regclass else 'pg_class' end, coalesce(r.ev_class, d.objid)
+      from reader join pg_depend d on (d.refclassid, d.refobjid) = (reader.catalog, reader.oid)
+      left join pg_rewrite r on d.classid = 'pg_rewrite'::regclass and r.oid = d.objid
+    )
+    select distinct p.polrelid::regclass from reader join pg_policy p on (reader.catalog, reader.oid) = ('pg_policy'::regclass, p.oid)
+    where p.polname = any (guestpass.policy_names());
+end $$;
+revoke all on function guestpass.tables_reading from public, anon, authenticated;
+
+-- Works out every policy and view again, and gives the tables for which that differs from what was written, as after
+-- a new foreign key. After a rename the text differs anyway, so only its shape is compared.
+create or replace function guestpass.outdated_tables(p_is_renamed boolean) returns table (relation regclass, problem text)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_written guestpass.written_policies;
+  v_object guestpass.policy_object;
+  v_open guestpass.policy_object[] := '{}';
+  v_seen text[] := '{}';
+  v_place integer := 0;
+  v_sql text;
+begin
+  for v_written in select * from guestpass.written_policies w where w.problem is null and w.relation in (select guestpass.shared_tables()) loop
+    begin
+      v_sql := guestpass.sql_create_policies(v_written.relation, guestpass.table_policies(v_written.relation));
+      v_open := v_open || array(select o from guestpass.objects_named_in(v_sql) o);
+      return query select v_written.relation, null
+      where case when p_is_renamed then guestpass.shape_of(v_sql) <> v_written.source_shape else md5(v_sql) <> v_written.source_digest end;
+    exception when others then
+      return query select v_written.relation, sqlerrm;
+    end;
+  end loop;
+  while v_place < cardinality(v_open) loop
+    v_place := v_place + 1;
+    v_object := v_open[v_place];
+    continue when v_object.name = any (v_seen);
+    v_seen := v_seen || v_object.name;
+    v_sql := guestpass.sql_definition(v_object);
+    v_open := v_open || array(select o from guestpass.objects_named_in(v_sql) o);
+    return query select v_object.relation, null where not exists (
+      select from guestpass.written_objects w
+      where w.relation = v_object.relation and case when p_is_renamed then w.source_shape = guestpass.shape_of(v_sql) else w.source_digest = md5(v_sql) end
+    );
+  end loop;
+end $$;
+revoke all on function guestpass.outdated_tables from public, anon, authenticated;
 
 create or replace function guestpass.is_unique(p_table regclass, p_columns text[]) returns boolean
 language plpgsql stable set search_path = '' as $$
@@ -268,6 +508,497 @@ begin
 end $$;
 revoke all on function guestpass.tokens_of from public, anon, authenticated;
 
+-- The gate's body. It checks a client's request, calls what PostgREST would have called without it, and
+-- then switches a member who asks to be treated as a client, guest or not. Other requests cost comparisons and no query.
+create or replace function guestpass.gate_source() returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_setting constant text := nullif(coalesce(guestpass.host_pre_request(true), guestpass.host_pre_request(false)), '');
+  -- PostgREST splits the name at its first dot, and quotes both parts.
+  v_host constant text := (
+    select string_agg(quote_ident(part), '.') from unnest(regexp_match(v_setting, '^(?:([^.]*)\.)?(.*)$')) part
+  );
+begin
+  return $gate$
+declare
+  v_role constant text := current_setting('role');
+  v_ignored text;
+begin
+  if v_role = 'guestpass_client' then
+    perform guestpass_policy.check_request(p_schema);
+  elsif v_role = 'service_role' then
+    -- For the audit, which this tells that PostgREST does run the gate.
+    v_ignored := set_config('guestpass.gate', 'passed', true);
+  end if;
+$gate$ || case when v_host is null then '' else format($host$
+  v_ignored := set_config('search_path', p_search_path, true);
+  if to_regproc(%1$L) is not null or to_regprocedure(%1$L || '()') is not null then
+    perform %1$s();
+  end if;
+  if v_role = 'guestpass_client' and current_setting('role') <> v_role then
+    raise insufficient_privilege using message = 'A client cannot take another role';
+  end if;
+$host$, v_host) end || $member$
+  if v_role = 'authenticated' and strpos(current_setting('request.headers', true), '"x-guestpass"') > 0 then
+    if current_setting('role') = v_role and current_setting('request.headers')::json ->> 'x-guestpass' = 'client' then
+      v_ignored := set_config('role', 'guestpass_client', true);
+      -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
+      v_ignored := set_config('search_path', p_search_path, true);
+      perform guestpass_policy.check_request(current_schema());
+    end if;
+  end if;
+end$member$;
+end $$;
+revoke all on function guestpass.gate_source from public, anon, authenticated;
+
+-- The host's settings are recorded in a function, which a schema dump keeps.
+create or replace function guestpass.set_gate() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_source constant text := guestpass.gate_source();
+  v_notes constant jsonb := jsonb_build_object(
+    'displaced', guestpass.host_pre_request(true), 'displaced_in_cluster', guestpass.host_pre_request(false)
+  );
+begin
+  execute format(
+    'create or replace function guestpass.confinement() returns jsonb language sql set search_path = '''' as %L',
+    format('select %L::jsonb', v_notes)
+  );
+  revoke all on function guestpass.confinement from public, anon, authenticated;
+
+  -- Defaults are worked out before the function's own search path applies, so they hold the request's.
+  execute format(
+    'create or replace function guestpass_policy.gate(
+       p_schema name default current_schema(), p_search_path text default current_setting(''search_path'')
+     ) returns void language plpgsql set search_path = '''' as %L',
+    v_source
+  );
+  grant execute on function guestpass_policy.gate to public;
+  grant execute on function guestpass_policy.check_request to guestpass_client;
+  grant usage on schema guestpass_policy to public;
+
+  perform guestpass.point_pre_request_at_gate();
+end $$;
+revoke all on function guestpass.set_gate from public, anon, authenticated;
+
+create or replace function guestpass_policy.check_request(p_schema name) returns void
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_path constant text[] := guestpass.path_segments(current_setting('request.path', true));
+  v_schema constant oid := to_regnamespace(quote_ident(p_schema));
+begin
+  if (case
+    when cardinality(v_path) = 1 then guestpass.admits_to_relation(v_schema, v_path[1]::name, current_setting('request.method'))
+    when cardinality(v_path) = 2 and v_path[1] = 'rpc' then guestpass.admits_to_function(v_schema, v_path[2]::name) and guestpass_policy.is_guest()
+  end) is not true then
+    raise insufficient_privilege using message = 'That is not shared with clients';
+  end if;
+  -- The planner's estimates for policies are high enough to set off compiling, which costs more than the query.
+  perform set_config('jit', 'off', true);
+end $$;
+revoke all on function guestpass_policy.check_request from public, anon, authenticated;
+
+create or replace function guestpass.confine_clients() returns void
+language plpgsql set search_path = '' set jit = off as $$
+begin
+  perform guestpass.require_confinable_adapter();
+  perform guestpass.ensure_client_role();
+  perform guestpass.grant_helpers();
+  perform guestpass.set_gate();
+  perform guestpass.watch_tablo_deletions();
+  perform guestpass.give_client_role(array(select id from auth.users u where guestpass.is_flagged(u)));
+end $$;
+revoke all on function guestpass.confine_clients from public, anon, authenticated;
+
+-- Whether this transaction has found a client locked.
+create or replace function guestpass.has_passed_over() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return current_setting('guestpass.passed_over', true) is not distinct from 'on';
+end $$;
+revoke all on function guestpass.has_passed_over from public, anon, authenticated;
+
+-- One batch runs at a time, or two replicas could pass over each other's clients again and again.
+create or replace function guestpass.try_take_turn() returns boolean
+language plpgsql set search_path = '' as $$
+begin
+  return pg_try_advisory_xact_lock(hashtextextended('guestpass housekeeping', 0));
+end $$;
+revoke all on function guestpass.try_take_turn from public, anon, authenticated;
+
+create or replace function guestpass.try_lock_client(p_user_id uuid) returns boolean
+language plpgsql set search_path = '' as $$
+begin
+  perform from guestpass.clients where user_id = p_user_id for no key update skip locked;
+  if found then
+    return true;
+  end if;
+  if exists (select from guestpass.clients where user_id = p_user_id) then
+    perform set_config('guestpass.passed_over', 'on', true);
+  end if;
+  return false;
+end $$;
+revoke all on function guestpass.try_lock_client from public, anon, authenticated;
+
+-- Those whose API died on the way.
+create or replace function guestpass.settle_lapsed_setups(p_notify_inviter boolean) returns integer
+language plpgsql set search_path = '' as $$
+declare
+  v_user_id uuid;
+  v_count integer := 0;
+begin
+  for v_user_id in select user_id from guestpass.clients where lease_until <= now() order by lease_until limit 500 loop
+    continue when not guestpass.try_lock_client(v_user_id);
+    continue when not exists (select from guestpass.clients where user_id = v_user_id and lease_until <= now());
+    perform guestpass.end_lease(v_user_id, p_notify_inviter);
+    v_count := v_count + 1;
+  end loop;
+  return v_count;
+end $$;
+revoke all on function guestpass.settle_lapsed_setups from public, anon, authenticated;
+
+-- One batch of housekeeping. The name is the one that released binaries call.
+-- `more` says that a batch was full, `passedOver` that a lock kept it from due work, and `mayHaveMail` that
+-- the sender should look.
+create or replace function public.guestpass_mail_tidy(p_schedule json default '{}') returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  c_batch constant integer := 200;
+  v_schedule guestpass.schedule;
+  v_settled integer;
+  v_ends record;
+  v_warned integer := 0;
+  v_reminded integer := 0;
+  v_requeued integer;
+  v_has_old_records boolean := false;
+begin
+  perform guestpass.require_service_role();
+  v_schedule := json_populate_record(null::guestpass.schedule, p_schedule);
+  -- Policies need it with no server running.
+  if v_schedule.default_role <> guestpass.default_role() then
+    insert into guestpass.settings (default_role) values (v_schedule.default_role)
+    on conflict (is_the_row) do update set default_role = excluded.default_role;
+  end if;
+  if not guestpass.try_take_turn() then
+    return json_build_object('done', true, 'more', false, 'passedOver', true, 'mayHaveMail', false);
+  end if;
+
+  v_settled := guestpass.settle_lapsed_setups(v_schedule.notify_inviter);
+  v_ends := guestpass.end_due_access(c_batch);
+  if v_schedule.warning_days is not null then
+    v_warned := guestpass.warn_of_ends(v_schedule, c_batch);
+  end if;
+  if v_schedule.reminder_days is not null then
+    v_reminded := guestpass.remind(v_schedule, c_batch);
+  end if;
+  v_requeued := guestpass.requeue_restored_mail(c_batch);
+  perform guestpass.prune_mail();
+  if v_schedule.retention_days is not null then
+    v_has_old_records := guestpass.delete_old_records(v_schedule.retention_days, 5000);
+  end if;
+
+  return json_build_object(
+    'done', true,
+    'more', greatest(v_ends.ended, v_warned, v_reminded, v_requeued) >= c_batch or v_has_old_records,
+    'passedOver', guestpass.has_passed_over(),
+    'mayHaveMail', v_settled + v_warned + v_reminded + v_requeued > 0,
+    'gateProblem', guestpass.gate_problem(),
+    'problem', v_ends.problem
+  );
+end $$;
+revoke all on function public.guestpass_mail_tidy from public, anon, authenticated;
+grant execute on function public.guestpass_mail_tidy to service_role;
+
+-- Accounts without a row in guestpass.grants are the likely ones. The others are looked at too, as the host
+-- can withdraw access by itself. Both are drawn at random, so that those which stay do not hold up the rest.
+create or replace function public.guestpass_delete_unused_accounts() returns json
+language plpgsql security definer set search_path = '' set lock_timeout = '200ms' as $$
+declare
+  c_batch constant integer := 50;
+  v_user_id uuid;
+  v_deleted integer := 0;
+  v_problem text;
+begin
+  perform guestpass.require_service_role();
+  if not guestpass.try_take_turn() then
+    return json_build_object('more', false, 'passedOver', true);
+  end if;
+  -- A deferred foreign key must fail one delete, and not the commit of all.
+  set constraints all immediate;
+  for v_user_id in
+    select user_id from (
+      select u.id as user_id, row_number() over (
+        partition by exists (select from guestpass.grants g where g.user_id = u.id) order by random()
+      ) as place
+      from auth.users u
+      where u.last_sign_in_at is null and u.raw_app_meta_data -> 'is_client' = 'true'
+    ) drawn
+    where place <= 10 * c_batch
+    order by place
+  loop
+    continue when not guestpass.is_unused(v_user_id);
+    begin
+      v_deleted := v_deleted + guestpass.delete_if_unused(v_user_id)::integer;
+    exception
+      -- A row of the host's needs the account, or is in use just now.
+      when integrity_constraint_violation or lock_not_available then null;
+      when others then v_problem := sqlerrm;
+    end;
+    exit when v_deleted = c_batch;
+  end loop;
+  return json_build_object('more', v_deleted = c_batch, 'passedOver', guestpass.has_passed_over(), 'problem', v_problem);
+end $$;
+revoke all on function public.guestpass_delete_unused_accounts from public, anon, authenticated;
+grant execute on function public.guestpass_delete_unused_accounts to service_role;
+
+-- Null stands for all. p_is_reshaped says that the table's kind or keys change, and not only its columns or only_when.
+create or replace function guestpass.affected_tables(p_table regclass, p_is_reshaped boolean default true) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_leading constant regclass[] := case when p_is_reshaped then guestpass.tables_leading_to(p_table) else array[p_table] end;
+  v_family constant regclass[] := case when p_is_reshaped then guestpass.with_descendants(p_table) else array[p_table] end;
+begin
+  -- These decide what the tenant is and who belongs to it.
+  if guestpass.tablo_table() = any (v_leading) or (p_is_reshaped and (
+    exists (select from guestpass.declared_tenant where members = any (v_leading))
+    or exists (select from guestpass.shared_relations where case when kind = 'referenced' and relation = any (v_leading) then guestpass.user_column(relation) is not null end)
+  )) then
+    return null;
+  end if;
+  return v_family || guestpass.referenced_tables_below(v_family) || array(
+    select relation from guestpass.shared_relations where kind = 'referenced' and relation = any (v_leading)
+    union
+    select relation from guestpass.allowed_writes where relation = any (v_leading)
+    union
+    select w.relation from guestpass.allowed_writes w join guestpass.links l on l.parent = w.relation where l.relation = p_table
+    union
+    select relation from guestpass.columns_read_by(p_table)
+    union
+    select to_regclass('storage.objects') from guestpass.shared_buckets where listed_in = any (v_leading)
+  );
+end $$;
+revoke all on function guestpass.affected_tables from public, anon, authenticated;
+
+-- Those that a bucket's call can change: Storage's own, and the tables whose columns decide who reads a file.
+create or replace function guestpass.tables_affected_by_buckets() returns regclass[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select unnest(array['storage.objects'::regclass, guestpass.tablo_table()])
+    union select listed_in from guestpass.shared_buckets where listed_in is not null
+    union select relation from guestpass.columns_read_by('storage.objects')
+  );
+end $$;
+revoke all on function guestpass.tables_affected_by_buckets from public, anon, authenticated;
+
+-- The table, and all that lead to it by keys or links.
+create or replace function guestpass.tables_leading_to(p_table regclass) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    with recursive key (relation, parent) as materialized (
+      select conrelid, confrelid from pg_constraint where contype = 'f'
+      union all select relation, parent from guestpass.links
+      union all select relation, parent from guestpass.shared_keys
+    ), below (relation) as (
+      select p_table::oid union select k.relation from below b join key k on k.parent = b.relation
+    )
+    select relation::regclass from below
+  );
+end $$;
+revoke all on function guestpass.tables_leading_to from public, anon, authenticated;
+
+-- The referenced tables that these tables point to, and those that such tables point to in turn.
+create or replace function guestpass.referenced_tables_below(p_tables regclass[]) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    with recursive pointed (relation) as (
+      select unnest(p_tables)
+      union
+      select s.relation from pointed p, guestpass.keys_of(p.relation) k, guestpass.shared_relations s
+      where s.kind = 'referenced' and (s.relation = k.parent or case when k.parent = 'auth.users'::regclass then guestpass.user_column(s.relation) is not null end)
+    )
+    select relation from pointed
+  );
+end $$;
+revoke all on function guestpass.referenced_tables_below from public, anon, authenticated;
+
+-- What was affected before a call changed the records, and what is after.
+create or replace function guestpass.either_affected(p_before regclass[], p_after regclass[]) returns regclass[]
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case when p_before is not null and p_after is not null then p_before || p_after end;
+end $$;
+revoke all on function guestpass.either_affected from public, anon, authenticated;
+
+-- Each part is a column of the tablo's row or a literal.
+create or replace function guestpass.path_parts(p_path text) returns table (place bigint, column_name text, literal text)
+language plpgsql immutable set search_path = '' as $$
+begin
+  return query select number, part[1], part[2] from regexp_matches(p_path, '\{([^{}]+)\}|([^{}]+)', 'g') with ordinality each (part, number);
+end $$;
+revoke all on function guestpass.path_parts from public, anon, authenticated;
+
+create or replace function guestpass.path_columns(p_path text) returns text[]
+language plpgsql immutable set search_path = '' as $$
+begin
+  return array(select p.column_name from guestpass.path_parts(p_path) p where p.column_name is not null order by p.place);
+end $$;
+revoke all on function guestpass.path_columns from public, anon, authenticated;
+
+-- The path under today's names of its columns.
+create or replace function guestpass.current_path(p_path text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select string_agg(coalesce(p.literal, '{' || (guestpass.renamed_columns(guestpass.tablo_table(), array[p.column_name]))[1] || '}'), '' order by p.place)
+    from guestpass.path_parts(p_path) p
+  );
+end $$;
+revoke all on function guestpass.current_path from public, anon, authenticated;
+
+-- Members write the tablo's columns, so one of those in the path must be one that no other tenant's tablo can have.
+create or replace function guestpass.require_path(p_path text) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  c_form constant text := '^([^{}]*\{[^{}]+\}/)+([^{}]*/)?$';
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_columns constant text[] := guestpass.path_columns(p_path);
+  v_example constant text := format('{%s}/', (guestpass.primary_key(v_tablos)).name);
+  v_tenancy guestpass.tenancy;
+begin
+  if p_path !~ c_form then
+    raise 'path => % must name a column of % in braces, and have a slash after each such name and at its end, so that 1 is no prefix of 10. Write it as: path => %',
+      quote_literal(p_path), v_tablos, quote_literal(case when p_path || '/' ~ c_form then p_path || '/' else v_example end);
+  end if;
+  perform guestpass.require_columns(v_tablos, v_columns);
+  if not guestpass.is_unique(v_tablos, v_columns) then
+    v_tenancy := guestpass.tenancy();
+    if (v_tenancy.path = '{}' or v_tenancy.path[1] = any (v_columns)) is not true then
+      raise 'path => % names neither the tablo nor its tenant, so a member could point a tablo at another tenant''s folder. Declare the tenant with set_tenant, or write: path => %',
+        quote_literal(p_path), quote_literal(p_path || v_example);
+    end if;
+  end if;
+end $$;
+revoke all on function guestpass.require_path from public, anon, authenticated;
+
+-- That the object lies under the path of a tablo in which the guest has one of the roles. A value that is null, is
+-- empty or holds a slash gives no folder.
+create or replace function guestpass.sql_is_under_path(p_path text, p_roles text[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  perform guestpass.require_path(p_path);
+  return format(
+    'objects.name ^@ any (array(select %s from %s visible_row where %s))',
+    (
+      select string_agg(case when p.literal is null then format('visible_row.%I::text', p.column_name) else quote_literal(p.literal) end, ' || ' order by p.place)
+      from guestpass.path_parts(p_path) p
+    ),
+    guestpass.sql_visible_rows(guestpass.tablo_table(), guestpass.path_columns(p_path)),
+    guestpass.sql_all_of(variadic guestpass.sql_has_role_in('visible_row.guestpass_tablo', p_roles) || array(
+      select format('visible_row.%I::text ~ ''^[^/]+$''', name) from unnest(guestpass.path_columns(p_path)) name
+    ))
+  );
+end $$;
+revoke all on function guestpass.sql_is_under_path from public, anon, authenticated;
+
+-- Which folder of an object's name tablo_id takes. Null where it is any other expression.
+create or replace function guestpass.folder_of_tablo_id(p_bucket guestpass.shared_buckets) returns integer
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_bucket.tablo_id is null then
+    return 1;
+  end if;
+  return (
+    select coalesce(number[1], number[2])::integer from regexp_match(
+      guestpass.printed_expression('storage.objects', p_bucket.tablo_id),
+      '^\(+(?:split_part\(objects\.name, ''/''::text, (\d)\)|storage\.foldername\(objects\.name\)\)\[(\d)\])(?:\)::\w+)?\)+$'
+    ) number
+  );
+end $$;
+revoke all on function guestpass.folder_of_tablo_id from public, anon, authenticated;
+
+-- The path that most likely says what tablo_id does.
+create or replace function guestpass.likely_path(p_bucket guestpass.shared_buckets) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_folder constant integer := coalesce(guestpass.folder_of_tablo_id(p_bucket), 1);
+begin
+  return case when v_folder > 1 then format('{%s}/', coalesce((guestpass.tenancy()).path[1], '<column>')) || repeat('{<column>}/', v_folder - 2) else '' end
+    || format('{%s}/', (guestpass.primary_key(guestpass.tablo_table())).name);
+end $$;
+revoke all on function guestpass.likely_path from public, anon, authenticated;
+
+-- Null where uploads are safe. With tablo_id a guest chooses every other folder of the name. That is allowed only for the
+-- first folder, or for the second where only_when looks up the tablo's tenant, and likely_path then holds the upload.
+create or replace function guestpass.upload_problem(p_bucket guestpass.shared_buckets) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_folder constant integer := guestpass.folder_of_tablo_id(p_bucket);
+begin
+  if v_folder = 1 or (v_folder = 2 and exists (
+    select from guestpass.expressions e join pg_rewrite r on r.ev_class = e.holder
+    join pg_depend d on (d.classid, d.objid, d.refclassid, d.refobjid) = ('pg_rewrite'::regclass, r.oid, 'pg_class'::regclass, guestpass.tablo_table())
+    where (e.relation, e.source) = ('storage.objects'::regclass, p_bucket.only_when)
+      and guestpass.column_names(d.refobjid, array[d.refobjsubid::smallint]) = (guestpass.tenancy()).path[:1]
+  )) then
+    return null;
+  end if;
+  return 'With tablo_id, a client would choose the other folders of an upload''s name, and could write into another tenant''s. So its uploads need a path.';
+end $$;
+revoke all on function guestpass.upload_problem from public, anon, authenticated;
+
+create or replace function guestpass.policy_checksums(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select array[
+      md5(coalesce(string_agg(concat(settings, pg_get_expr(p.polqual, p.polrelid), pg_get_expr(p.polwithcheck, p.polrelid)), '' order by p.polname), 'printed')),
+      md5(coalesce(string_agg(concat(settings, p.polqual, p.polwithcheck), '' order by p.polname), 'parsed'))
+    ]
+    from guestpass.our_policies(p_table) p, concat(p.polname, p.polpermissive, p.polcmd, p.polroles::regrole[]) settings
+  );
+end $$;
+revoke all on function guestpass.policy_checksums from public, anon, authenticated;
+
+-- Null if the object is gone.
+create or replace function guestpass.object_checksums(p_name text) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select array[md5(concat(c.reloptions, pg_get_viewdef(c.oid))), md5(concat(c.reloptions, r.ev_action))]
+    from pg_class c join pg_rewrite r on r.ev_class = c.oid and r.ev_type = '1' where c.oid = to_regclass(p_name)
+    union all
+    select array[md5(pg_get_functiondef(f.oid)), md5(concat(f.prosecdef, f.proconfig, f.prosqlbody, f.prosrc))]
+    from pg_proc f where f.oid = to_regproc(p_name)
+  );
+end $$;
+revoke all on function guestpass.object_checksums from public, anon, authenticated;
+
+-- What a rename, a restore of a renamed table, or a change by hand leaves behind. The name is null for a table's policies.
+create or replace function guestpass.printed_otherwise() returns table (relation regclass, name text, is_only_renamed boolean)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select each.relation, each.name, coalesce(each.written[2] = each.now[2], false) from (
+      select w.relation, null, w.checksums, guestpass.policy_checksums(w.relation) from guestpass.written_policies w
+      union all
+      select w.relation, w.name, w.checksums, guestpass.object_checksums(w.name) from guestpass.written_objects w
+      offset 0
+    ) each (relation, name, written, now)
+    where each.written[1] is distinct from each.now[1];
+end $$;
+revoke all on function guestpass.printed_otherwise from public, anon, authenticated;
+
+-- The number of brackets and comparisons in SQL text. A rename leaves that as it is, and one more check does not.
+create or replace function guestpass.shape_of(p_sql text) returns integer
+language plpgsql immutable set search_path = '' as $$
+begin
+  return length(p_sql) - length(replace(replace(p_sql, '(', ''), '=', '')) + cardinality(string_to_array(p_sql, '/*guestpass '));
+end $$;
+revoke all on function guestpass.shape_of from public, anon, authenticated;
+
 -- That the row p_alias points to the row p_parent_alias. Across types it is said both ways, so that an index
 -- on either side can serve.
 create or replace function guestpass.sql_key_matches(p_key guestpass.key, p_alias text, p_parent_alias text) returns text
@@ -349,6 +1080,64 @@ begin
 end $$;
 revoke all on function guestpass.sql_exists_in from public, anon, authenticated;
 
+-- The columns of other tables that this table's expressions read. Left out is the only_when of rows that hang on
+-- the tablo, which chooses among that tablo's rows alone. A function is taken to read each column that its text names.
+create or replace function guestpass.columns_read_by(p_table regclass) returns table (relation regclass, name text)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_holders constant oid[] := array(
+    select e.holder from guestpass.expressions e
+    where e.relation = p_table and (guestpass.sharing_kind(p_table) is distinct from 'rows' or e.source is distinct from guestpass.only_when_source(p_table))
+  );
+begin
+  if v_holders = '{}' then
+    return;
+  end if;
+  return query
+    with recursive used (catalog, oid, number) as (
+      select 'pg_class'::regclass, unnest(v_holders), 0
+      union
+      select d.refclassid, d.refobjid, d.refobjsubid from used u
+      join pg_rewrite r on u.catalog = 'pg_class'::regclass and r.ev_class = u.oid
+      join pg_depend d on (d.classid, d.objid) = ('pg_rewrite'::regclass, r.oid)
+    )
+    select a.attrelid::regclass, a.attname::text collate "default"
+    from used u join pg_attribute a on (u.catalog, u.oid, u.number) = ('pg_class'::regclass, a.attrelid, a.attnum) where a.attrelid <> p_table
+    union
+    select a.attrelid, a.attname::text collate "default"
+    from guestpass.functions_called_by(array(select u.oid from used u where u.catalog = 'pg_proc'::regclass and guestpass.is_hosts_function(u.oid))) each,
+      guestpass.relations_named_by(each) named join pg_attribute a on a.attrelid = named and a.attnum > 0 and not a.attisdropped
+    where pg_get_functiondef(each) ~* ('(?<!\w)' || guestpass.as_pattern(a.attname) || '(?!\w)');
+end $$;
+revoke all on function guestpass.columns_read_by from public, anon, authenticated;
+
+-- Those of the rule's table that no other check covers. A flag, a date or a value from a fixed list can show or hide
+-- a row, and cannot name another's. On the tablo's own row, each column that is read counts.
+create or replace function guestpass.deciding_columns(p_rule guestpass.allowed_writes) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_read constant text[] := array(
+    select distinct c.name from (select distinct e.relation from guestpass.expressions e) each, guestpass.columns_read_by(each.relation) c
+    where c.relation = v_table order by 1
+  );
+begin
+  if v_table = guestpass.tablo_table() then
+    return array(
+      select unnest(v_read) union select unnest(guestpass.path_columns(b.path)) from guestpass.current_buckets() b
+      except select unnest(guestpass.primary_key_columns(v_table)) order by 1
+    );
+  end if;
+  return array(
+    select name from unnest(v_read) name
+    where name is distinct from p_rule.author and (guestpass.column_type(v_table, name)).typcategory not in ('B', 'D', 'E')
+      and not exists (select from guestpass.keys_of(v_table) k where name = any (k.columns))
+      and name <> all (guestpass.tenant_columns(guestpass.tenancy(), v_table))
+      and (name = any (p_rule.columns) or name <> all (coalesce(guestpass.primary_key_columns(v_table), '{}')))
+  );
+end $$;
+revoke all on function guestpass.deciding_columns from public, anon, authenticated;
+
 -- Parses again those whose view the host's `drop … cascade` took. One that no longer parses is left for its table's policy to report.
 create or replace function guestpass.parse_lost_expressions() returns void
 language plpgsql set search_path = '' as $$
@@ -404,6 +1193,27 @@ begin
 end $$;
 revoke all on function guestpass.sql_only_when from public, anon, authenticated;
 
+create or replace function guestpass.grant_helpers() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_schema regnamespace;
+begin
+  for v_schema in select guestpass.missing_schemas() loop
+    execute format('grant usage on schema %s to guestpass_client', v_schema);
+  end loop;
+  grant execute on function guestpass_policy.has_policies, guestpass_policy.as_key, guestpass_policy.is_guest_of,
+    guestpass_policy.is_member_guest, guestpass_policy.is_guest to guestpass_client;
+end $$;
+revoke all on function guestpass.grant_helpers from public, anon, authenticated;
+
+-- False for a member who asks to be treated as a client, and is a guest nowhere.
+create or replace function guestpass_policy.is_guest() returns boolean
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return nullif(current_setting('request.jwt.claims', true), '')::jsonb ->> 'role' is distinct from 'authenticated' or exists (select from guestpass_policy.tablo_ids());
+end $$;
+revoke all on function guestpass_policy.is_guest from public, anon, authenticated;
+
 -- 'true' where the policy needs none, or none can be written.
 create or replace function guestpass.sql_index_hint(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
@@ -444,43 +1254,36 @@ begin
 end $$;
 revoke all on function guestpass.sql_is_in_key_range from public, anon, authenticated;
 
-create or replace function guestpass.object_name(p_purpose text, p_table regclass, p_definition text) returns text
+create or replace function guestpass.sql_object(p_object guestpass.policy_object) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return format(
-    'guestpass_policy.%s_%s_%s', p_purpose,
-    (select left(regexp_replace(lower(relname), '[^a-z0-9]+', '_', 'g'), 30) from pg_class where oid = p_table), left(md5(regexp_replace(p_definition, '/\*guestpass \w+\*/', '', 'g')), 10)
-  );
-end $$;
-revoke all on function guestpass.object_name from public, anon, authenticated;
-
--- The object's name, and in a comment what create_named_objects needs to make it.
-create or replace function guestpass.sql_object(p_kind text, p_name text, p_definition text, p_caller name default 'guestpass_client') returns text
-language plpgsql stable set search_path = '' as $$
-begin
-  return format('%s/*guestpass %s*/', p_name, encode(convert_to(array[p_kind, p_name, p_definition, p_caller]::text, 'UTF8'), 'hex'));
+  return format('%s/*guestpass %s*/', p_object.name, encode(convert_to(p_object::text, 'UTF8'), 'hex'));
 end $$;
 revoke all on function guestpass.sql_object from public, anon, authenticated;
 
-create or replace function guestpass.create_named_objects(p_sql text) returns void
-language plpgsql set search_path = '' as $$
-declare
-  v_object text[];
+create or replace function guestpass.objects_named_in(p_sql text) returns setof guestpass.policy_object
+language plpgsql stable set search_path = '' as $$
 begin
-  for v_object in select distinct convert_from(decode(each[1], 'hex'), 'UTF8')::text[] from regexp_matches(p_sql, '/\*guestpass (\w+)\*/', 'g') each loop
-    perform guestpass.create_named_objects(v_object[3]);
-    if not (guestpass.is_generated('pg_class', to_regclass(v_object[2])) or guestpass.is_generated('pg_proc', to_regproc(v_object[2]))) then
-      perform guestpass.create_object(v_object[1], v_object[2], v_object[3]);
-    end if;
-    execute format('grant %s %s to %I', case v_object[1] when 'view' then 'select on' else 'execute on function' end, v_object[2], v_object[4]);
-  end loop;
+  return query
+    select o.* from unnest(array(
+      select convert_from(decode(request, 'hex'), 'UTF8')::guestpass.policy_object
+      from (select distinct split_part(part, '*/', 1) from unnest((string_to_array(p_sql, '/*guestpass '))[2:]) part) each (request)
+      where request ~ '^[0-9a-f]+$'
+    )) o;
 end $$;
-revoke all on function guestpass.create_named_objects from public, anon, authenticated;
+revoke all on function guestpass.objects_named_in from public, anon, authenticated;
+
+create or replace function guestpass.sql_definition(p_object guestpass.policy_object) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce(p_object.definition, 'as ' || guestpass.sql_visible_rows_query(p_object.relation, p_object.visible_rows));
+end $$;
+revoke all on function guestpass.sql_definition from public, anon, authenticated;
 
 create or replace function guestpass.sql_policy_view(p_purpose text, p_table regclass, p_query text) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return guestpass.sql_object('view', guestpass.object_name(p_purpose, p_table, p_query), 'as ' || p_query);
+  return guestpass.sql_object((guestpass.object_name(p_purpose, p_table, p_query), 'view', p_table, 'guestpass_client', 'as ' || p_query, null));
 end $$;
 revoke all on function guestpass.sql_policy_view from public, anon, authenticated;
 
@@ -510,11 +1313,77 @@ begin
     array_to_string(v_tables, ', '), p_type, v_sql, array_to_string(v_rows, ', ')
   );
   return format(
-    '%s(%s.*)', guestpass.sql_object('function', guestpass.object_name(p_purpose, p_table, v_definition), v_definition, p_caller),
+    '%s(%s.*)', guestpass.sql_object((guestpass.object_name(p_purpose, p_table, v_definition), 'function', p_table, p_caller, v_definition, null)),
     array_to_string(v_aliases, '.*, ')
   );
 end $$;
 revoke all on function guestpass.sql_with_owners_rights from public, anon, authenticated;
+
+create or replace function guestpass.policy_names_by_purpose() returns jsonb
+language plpgsql immutable set search_path = '' as $$
+begin
+  return '{
+    "permit": "guestpass: shared with clients",
+    "rows": "guestpass: clients keep to their tablos",
+    "hint": "guestpass: index hint, which hides no row",
+    "insert": "guestpass: what clients may insert",
+    "update": "guestpass: what clients may update",
+    "delete": "guestpass: what clients may delete",
+    "guard": "guestpass: shut if a policy is missing",
+    "members": "guestpass: members read files as guests",
+    "members insert": "guestpass: members add files as guests",
+    "members update": "guestpass: members replace files as guests",
+    "members delete": "guestpass: members delete files as guests"
+  }';
+end $$;
+revoke all on function guestpass.policy_names_by_purpose from public, anon, authenticated;
+
+-- A restrictive policy. The purpose 'hint' is for reads, a command for that command, and any other for all.
+create or replace function guestpass.restriction(p_purpose text, p_test text, p_new_row_test text default null) returns guestpass.policy
+language plpgsql immutable set search_path = '' as $$
+begin
+  return (p_purpose, concat(
+    'as restrictive for ', case when p_purpose in ('insert', 'update', 'delete') then p_purpose when p_purpose = 'hint' then 'select' else 'all' end,
+    ' to guestpass_client ', case when p_purpose = 'insert' then 'with check (' else 'using (' end, p_test, ')',
+    ' with check (' || p_new_row_test || ')'
+  ));
+end $$;
+revoke all on function guestpass.restriction from public, anon, authenticated;
+
+create or replace function guestpass.shared_tables() returns setof regclass
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select s.relation from guestpass.shared_relations s where (select c.relkind <> 'v' from pg_class c where c.oid = s.relation)
+    union all
+    select to_regclass('storage.objects') where to_regclass('storage.objects') is not null and exists (select from guestpass.shared_buckets);
+end $$;
+revoke all on function guestpass.shared_tables from public, anon, authenticated;
+
+create or replace function guestpass.table_policies(p_table regclass) returns guestpass.policy[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.read_policies(p_table) || guestpass.write_rule_policies(p_table);
+end $$;
+revoke all on function guestpass.table_policies from public, anon, authenticated;
+
+-- The permissive policy is always true, which folds away the host's policies that have no `to` clause, so
+-- restrictive ones hold the tests. The host's `drop … cascade` can take one of those. The guard names no
+-- column and so remains, to shut the table. The permissive policy calls the same function to go when it goes.
+create or replace function guestpass.sql_create_policies(p_table regclass, p_policies guestpass.policy[]) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_is_whole constant text := format('guestpass_policy.has_policies(%L, %s)', p_table, cardinality(p_policies) + 2);
+begin
+  return (
+    select string_agg(format('create policy %I on %s %s', guestpass.policy_name(p.purpose), p_table, p.definition), E';\n')
+    from unnest(p_policies || array[
+      ('permit', format('to guestpass_client using (true or %s)', v_is_whole))::guestpass.policy,
+      guestpass.restriction('guard', format('(select %s)', v_is_whole), guestpass.sql_all_of(format('(select %s)', v_is_whole), guestpass.sql_may_write(p_table)))
+    ]) p
+  );
+end $$;
+revoke all on function guestpass.sql_create_policies from public, anon, authenticated;
 
 create or replace function guestpass.read_policies(p_table regclass) returns guestpass.policy[]
 language plpgsql stable set search_path = '' as $$
@@ -531,11 +1400,15 @@ begin
     if not guestpass.has_usable_keys(p_table) then
       raise 'The key by which % was shared is gone. Share that table again, or run: select guestpass.unshare(%);', p_table, quote_literal(p_table);
     end if;
+    perform guestpass.require_tenants_chain(k) from guestpass.tablo_keys(p_table) k where guestpass.sharing_kind(k.parent) = 'referenced';
     v_test := guestpass.sql_all_of(guestpass.sql_belongs_to_guests_tablo(p_table), guestpass.sql_only_when(p_table, 'policy'));
     v_hint := guestpass.sql_index_hint(p_table);
   elsif v_kind = 'referenced' then
+    perform guestpass.require_known_tenant(p_table, 'referenced');
     v_test := guestpass.sql_any_of(
-      case when guestpass.user_column(p_table) is not null then guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)) else 'false' end,
+      case when guestpass.user_column(p_table) is null then 'false' else
+        guestpass.sql_all_of(guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)), '(select guestpass_policy.is_guest())')
+      end,
       guestpass.sql_is_pointed_to(p_table)
     );
   elsif v_kind = 'lookup' then
@@ -545,22 +1418,18 @@ begin
 end $$;
 revoke all on function guestpass.read_policies from public, anon, authenticated;
 
--- That a visible row points to this one. A condition on the row `tablo` needs the owner's rights, and so the table's own view.
 create or replace function guestpass.sql_is_pointed_to(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
-declare
-  v_alias constant text := guestpass.alias(p_table);
-  v_only_when constant text := guestpass.only_when_source(p_table);
-  v_condition constant text := guestpass.sql_only_when(p_table, 'policy');
 begin
-  if guestpass.names_tablo(p_table, v_only_when) then
-    return guestpass.sql_exists_in(
-      guestpass.sql_visible_rows(p_table, guestpass.primary_key_columns(p_table)), guestpass.sql_key_matches(guestpass.identity_key(p_table), v_alias, 'visible_row')
-    );
+  -- The view shows no rows where only_when is broken, so that is reported here.
+  perform guestpass.sql_only_when(p_table, 'policy');
+  if not guestpass.has_pointers(p_table) then
+    return 'false';
   end if;
-  return guestpass.sql_all_of(v_condition, guestpass.sql_any_of(variadic array(
-    select guestpass.sql_exists_in(guestpass.sql_pointing_rows(k, 'all', '{}'), guestpass.sql_key_matches(k, 'visible_row', v_alias)) from guestpass.pointers_to(p_table) k
-  )));
+  return guestpass.sql_exists_in(
+    guestpass.sql_visible_rows(p_table, guestpass.primary_key_columns(p_table)),
+    guestpass.sql_key_matches(guestpass.identity_key(p_table), guestpass.alias(p_table), 'visible_row')
+  );
 end $$;
 revoke all on function guestpass.sql_is_pointed_to from public, anon, authenticated;
 
@@ -648,13 +1517,23 @@ create or replace function guestpass.sql_leads_to_visible_row(p_key guestpass.ke
 language plpgsql stable set search_path = '' as $$
 declare
   v_alias constant text := guestpass.alias(p_key.relation);
+  v_column constant text := format('%s.%I', v_alias, p_key.columns[1]);
+  v_has_tenant text;
+  v_has_parent text;
 begin
-  return case
-    when not guestpass.may_show_rows(p_key.parent, 'all') then 'false'
-    when guestpass.is_key_of_tablo(p_key) then format('%s.%I = any (array(%s))', v_alias, p_key.columns[1], guestpass.sql_guests_tablos())
-    when guestpass.has_few_parents(p_key) then guestpass.sql_is_among_parents(p_key, 1)
-    else guestpass.sql_exists_in(guestpass.sql_visible_parents(p_key), guestpass.sql_key_matches(p_key, v_alias, 'visible_row'))
-  end;
+  if not guestpass.may_show_rows(p_key.parent, 'all') then
+    return 'false';
+  elsif guestpass.is_key_of_tablo(p_key) then
+    return guestpass.sql_all_of(format('%s = any (array(%s))', v_column, guestpass.sql_guests_tablos()), guestpass.sql_has_tenant_of(p_key.relation, v_column));
+  end if;
+  v_has_tenant := guestpass.sql_has_tenant_of(p_key.relation, 'visible_row.guestpass_tablo');
+  v_has_parent := guestpass.sql_exists_in(
+    guestpass.sql_visible_parents(p_key), guestpass.sql_all_of(guestpass.sql_key_matches(p_key, v_alias, 'visible_row'), v_has_tenant)
+  );
+  if guestpass.has_few_parents(p_key) then
+    return guestpass.sql_all_of(guestpass.sql_is_among_parents(p_key, 1), case v_has_tenant when 'true' then 'true' else v_has_parent end);
+  end if;
+  return v_has_parent;
 end $$;
 revoke all on function guestpass.sql_leads_to_visible_row from public, anon, authenticated;
 
@@ -666,34 +1545,40 @@ begin
 end $$;
 revoke all on function guestpass.sql_is_among_parents from public, anon, authenticated;
 
--- Storage has no gate, so a member who is a guest keeps their role there, and gets a policy of their own.
 create or replace function guestpass.file_read_policies() returns guestpass.policy[]
 language plpgsql stable set search_path = '' as $$
 declare
-  v_test constant text := guestpass.sql_by_bucket(array(
-    select array[b.name, guestpass.sql_all_of(guestpass.sql_may_read_file(b), guestpass.sql_of_host('storage.objects', b.only_when, 'policy'))]
-    from guestpass.shared_buckets b order by b.name
-  ));
+  v_test constant text := guestpass.sql_by_bucket(array(select array[b.name, guestpass.sql_may_read_file(b)] from guestpass.current_buckets() b order by b.name));
 begin
-  return array[
-    guestpass.restriction('rows', v_test),
-    ('members', format(
-      'for select to authenticated using (exists (select guestpass_policy.tablo_ids()) and %s)',
-      guestpass.sql_with_owners_rights('guest_may_read', 'storage.objects', v_test, p_caller => 'authenticated')
-    ))::guestpass.policy
-  ];
+  return array[guestpass.restriction('rows', v_test), guestpass.members_policy('select', v_test)];
 end $$;
 revoke all on function guestpass.file_read_policies from public, anon, authenticated;
 
+-- Storage has no gate, so a member who is a guest keeps their role there, and gets policies of their own.
+create or replace function guestpass.members_policy(p_command text, p_test text) returns guestpass.policy
+language plpgsql stable set search_path = '' as $$
+begin
+  return (concat_ws(' ', 'members', nullif(p_command, 'select')), format(
+    'for %s to authenticated %s (exists (select guestpass_policy.tablo_ids()) and %s)', p_command, case p_command when 'insert' then 'with check' else 'using' end,
+    guestpass.sql_with_owners_rights(case p_command when 'select' then 'guest_may_read' else 'guest_may_write' end, 'storage.objects', p_test, p_caller => 'authenticated')
+  ));
+end $$;
+revoke all on function guestpass.members_policy from public, anon, authenticated;
+
+-- A client's write must pass the policy for reads as well. A member's policies are permissive, so each holds both tests.
 create or replace function guestpass.upload_policies() returns guestpass.policy[]
 language plpgsql stable set search_path = '' as $$
 declare
   v_test constant text := guestpass.sql_by_bucket(array(
-    select array[b.name, guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_may_upload_file(b))]
-    from guestpass.shared_buckets b where b.allows_uploads order by b.name
+    select array[b.name, guestpass.sql_may_upload_file(b)] from guestpass.current_buckets() b where b.allows_uploads order by b.name
+  ));
+  v_members_test constant text := guestpass.sql_by_bucket(array(
+    select array[b.name, guestpass.sql_all_of(guestpass.sql_may_upload_file(b), guestpass.sql_may_read_file(b))]
+    from guestpass.current_buckets() b where b.allows_uploads and b.upload_members order by b.name
   ));
 begin
-  return array(select guestpass.restriction(command, v_test) from unnest('{insert, update, delete}'::text[]) command where v_test <> 'false');
+  return array(select guestpass.restriction(command, v_test) from unnest('{insert, update, delete}'::text[]) command where v_test <> 'false')
+    || array(select guestpass.members_policy(command, v_members_test) from unnest('{insert, update, delete}'::text[]) command where v_members_test <> 'false');
 end $$;
 revoke all on function guestpass.upload_policies from public, anon, authenticated;
 
@@ -714,19 +1599,32 @@ revoke all on function guestpass.sql_by_bucket from public, anon, authenticated;
 create or replace function guestpass.sql_may_read_file(p_bucket guestpass.shared_buckets) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  if p_bucket.listed_in is null then
-    return format('%s = any (array(%s))', guestpass.sql_tablo_of_file(p_bucket), guestpass.sql_guests_tablo_ids());
-  end if;
-  return guestpass.sql_any_of(
-    case when p_bucket.allows_uploads then
-      guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder(), guestpass.sql_has_any_tablo())
-    else 'false' end,
-    guestpass.sql_points_to_visible_row(
-      ('storage.objects', '{name}', p_bucket.listed_in, array[p_bucket.path_column], false, null, null)::guestpass.key, null
+  return guestpass.sql_all_of(case
+    when p_bucket.path is not null then guestpass.sql_is_under_path(p_bucket.path, null)
+    when p_bucket.listed_in is not null then guestpass.sql_any_of(
+      case when p_bucket.allows_uploads then
+        guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder(), guestpass.sql_has_any_tablo())
+      else 'false' end,
+      guestpass.sql_is_listed_file(p_bucket)
     )
-  );
+    else guestpass.sql_all_of(
+      format('%s = any (array(%s))', guestpass.sql_tablo_of_file(p_bucket), guestpass.sql_guests_tablo_ids()), guestpass.sql_looked_up_file_in_tenant(p_bucket)
+    )
+  end, guestpass.sql_of_host('storage.objects', p_bucket.only_when, 'policy'));
 end $$;
 revoke all on function guestpass.sql_may_read_file from public, anon, authenticated;
+
+create or replace function guestpass.sql_is_listed_file(p_bucket guestpass.shared_buckets) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_in_tenant constant text := guestpass.sql_listed_file_in_tenant(p_bucket);
+  v_test constant text := guestpass.sql_points_to_visible_row(
+    ('storage.objects', '{name}', p_bucket.listed_in, array[p_bucket.path_column], false, null, null)::guestpass.key, v_in_tenant
+  );
+begin
+  return case when v_in_tenant = 'true' then v_test else guestpass.sql_with_owners_rights('is_listed', 'storage.objects', v_test) end;
+end $$;
+revoke all on function guestpass.sql_is_listed_file from public, anon, authenticated;
 
 -- An upload to a listed bucket comes before its row, so it has no tablo yet. It goes into the guest's own
 -- folder, and is theirs to write while no row outside their role's tablos lists it.
@@ -736,10 +1634,15 @@ declare
   v_list constant regclass := p_bucket.listed_in;
 begin
   if v_list is null then
-    return guestpass.sql_has_role_in(guestpass.sql_tablo_of_file(p_bucket), p_bucket.upload_roles);
+    return guestpass.sql_all_of(guestpass.sql_is_own_object(), case
+      when guestpass.upload_problem(p_bucket) is not null then 'false'
+      when p_bucket.path is not null then guestpass.sql_is_under_path(p_bucket.path, p_bucket.upload_roles)
+      when guestpass.folder_of_tablo_id(p_bucket) = 2 then guestpass.sql_is_under_path(guestpass.likely_path(p_bucket), p_bucket.upload_roles)
+      else guestpass.sql_has_role_in(guestpass.sql_tablo_of_file(p_bucket), p_bucket.upload_roles)
+    end);
   end if;
   return guestpass.sql_all_of(
-    guestpass.sql_is_in_own_folder(),
+    guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder(),
     format(
       'exists (select from (%s) tablo (id) where %s)', guestpass.sql_guests_tablo_ids(),
       guestpass.sql_has_role_in('tablo.id', p_bucket.upload_roles)
@@ -766,14 +1669,21 @@ begin
 end $$;
 revoke all on function guestpass.sql_tablo_of_file from public, anon, authenticated;
 
--- Storage fills owner_id, and the older column owner while it has one. 'false' if the table has neither.
+-- Storage fills owner_id, and the older column owner while it has one. Null if the table has neither.
+create or replace function guestpass.object_owner_column() returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select name from unnest('{owner_id, owner}'::text[]) name where name = any (guestpass.column_names('storage.objects')) limit 1);
+end $$;
+revoke all on function guestpass.object_owner_column from public, anon, authenticated;
+
 create or replace function guestpass.sql_is_own_object() returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return coalesce((
-    select guestpass.sql_holds_callers_id('storage.objects', name) from unnest('{owner_id, owner}'::text[]) name
-    where name = any (guestpass.column_names('storage.objects')) limit 1
-  ), 'false');
+  if guestpass.object_owner_column() is null then
+    return 'false';
+  end if;
+  return guestpass.sql_holds_callers_id('storage.objects', guestpass.object_owner_column());
 end $$;
 revoke all on function guestpass.sql_is_own_object from public, anon, authenticated;
 
@@ -784,32 +1694,12 @@ begin
 end $$;
 revoke all on function guestpass.sql_is_in_own_folder from public, anon, authenticated;
 
-create or replace function guestpass.value_checks(p_rule guestpass.allowed_writes) returns setof guestpass.value_check
-language plpgsql stable set search_path = '' as $$
-declare
-  v_table constant regclass := p_rule.relation;
-  v_writable constant text[] := guestpass.chosen_columns(p_rule);
-  v_tablo_keys constant guestpass.key[] := array(select k from guestpass.tablo_keys(v_table) k);
-  v_key guestpass.key;
-  v_condition text;
-  v_columns text[];
+create or replace function guestpass.sql_is_its_tablo() returns text
+language plpgsql immutable set search_path = '' as $$
 begin
-  for v_key in select * from guestpass.keys_of(v_table) loop
-    -- A row's only key to the tablo was followed to find its tablo.
-    continue when cardinality(v_tablo_keys) = 1 and (v_key.columns, v_key.parent) = ((v_tablo_keys[1]).columns, (v_tablo_keys[1]).parent);
-    v_condition := guestpass.sql_of_host(v_table, v_key.only_when, 'policy');
-    v_columns := guestpass.columns_deciding(v_key);
-    if v_columns && v_writable then
-      return next (v_columns, guestpass.sql_any_of(
-        guestpass.sql_is_unset(v_table, v_key.columns), guestpass.sql_is_not_true(v_condition), guestpass.sql_allowed_targets(v_key)
-      ))::guestpass.value_check;
-    end if;
-  end loop;
-  return query select * from guestpass.polymorphic_checks(v_table) c where c.columns && v_writable;
-  return query select * from guestpass.tenant_column_checks(v_table) c where c.columns && v_writable;
-  return query select * from guestpass.path_checks(v_table) c where c.columns && v_writable;
+  return 'visible_row.guestpass_tablo = its_tablo.id';
 end $$;
-revoke all on function guestpass.value_checks from public, anon, authenticated;
+revoke all on function guestpass.sql_is_its_tablo from public, anon, authenticated;
 
 -- 'false' where the key may only be left unset.
 create or replace function guestpass.sql_allowed_targets(p_key guestpass.key) returns text
@@ -833,7 +1723,7 @@ begin
     )));
   end if;
   return guestpass.sql_any_of(
-    v_is_self, guestpass.sql_points_to_visible_row(p_key, 'its_tablo.id', v_scope, guestpass.tables_in_cycle_with(p_key.parent)),
+    v_is_self, guestpass.sql_points_to_visible_row(p_key, guestpass.sql_is_its_tablo(), v_scope, guestpass.tables_in_cycle_with(p_key.parent)),
     case when guestpass.sharing_kind(p_key.parent) is distinct from 'referenced' and not guestpass.has_own_rows(p_key.parent) then guestpass.sql_any_of(variadic array(
       select guestpass.sql_all_of(guestpass.sql_of_host(p_key.relation, k.only_when, 'policy'), test)
       from guestpass.tablo_keys(p_key.relation) k, guestpass.sql_equals_ancestors_key(p_key, k, guestpass.alias(p_key.relation), 1) test
@@ -853,7 +1743,7 @@ begin
   v_key.parent := p_people;
   v_key.parent_columns := array[guestpass.user_column(p_people)];
   if guestpass.is_unique(p_people, v_key.parent_columns) then
-    return guestpass.sql_points_to_visible_row(v_key, 'its_tablo.id');
+    return guestpass.sql_points_to_visible_row(v_key, guestpass.sql_is_its_tablo());
   end if;
   return (
     format('(select nullif(count(distinct (%s)), 0) from ', guestpass.quoted_list(v_identity))
@@ -865,6 +1755,23 @@ begin
   );
 end $$;
 revoke all on function guestpass.sql_person_is_visible from public, anon, authenticated;
+
+-- The referenced tables that point to this one and that it points back to. A row that was reached through
+-- one of them does not open that table again, and would if a guest pointed to it directly.
+create or replace function guestpass.tables_in_cycle_with(p_table regclass) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    with recursive pointer (relation, parent) as (
+      select null::regclass, p_table where guestpass.sharing_kind(p_table) = 'referenced'
+      union
+      select k.relation, k.parent from pointer p, guestpass.keys_of(p.parent) any_key, guestpass.pointers_from(p.parent, any_key.parent) k
+      where guestpass.sharing_kind(any_key.parent) = 'referenced'
+    )
+    select relation from pointer where parent = p_table and relation is not null order by relation::text
+  );
+end $$;
+revoke all on function guestpass.tables_in_cycle_with from public, anon, authenticated;
 
 -- That p_key has the value of a key to the same table in the parent that p_step leads to, or in a row above it.
 -- So a comment can carry its task's org_id although the tenant's row is not shared.
@@ -898,6 +1805,89 @@ begin
 end $$;
 revoke all on function guestpass.sql_equals_ancestors_key from public, anon, authenticated;
 
+-- The checks are asked of the row as it is stored, after defaults and triggers, which may make a column from what the
+-- guest sent. So a pointer is checked whether or not the guest may write it. p_command is 'insert' or 'update'.
+create or replace function guestpass.value_checks(p_rule guestpass.allowed_writes, p_command text) returns setof guestpass.value_check
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_chosen constant text[] := guestpass.chosen_columns(p_rule);
+begin
+  return query select * from guestpass.tenant_checks(v_tenancy, p_rule, p_command);
+  return query select * from guestpass.namesake_checks(v_tenancy, v_table) c where c.columns && v_chosen;
+  -- A default that is a constant is the host's own choice.
+  return query
+    select c.columns, guestpass.sql_any_of(c.test, case when p_command = 'insert' and not c.columns && v_chosen then guestpass.sql_has_defaults(v_table, c.columns) else 'false' end)
+    from (
+      select * from guestpass.key_checks(v_tenancy, p_rule)
+      union all select * from guestpass.polymorphic_checks(v_table)
+      union all select * from guestpass.path_checks(v_table)
+      union all
+      select array[name], case when p_command = 'insert' then guestpass.sql_is_unset(v_table, array[name]) else 'false' end
+      from unnest(guestpass.deciding_columns(p_rule)) name
+    ) c;
+end $$;
+revoke all on function guestpass.value_checks from public, anon, authenticated;
+
+-- A key that the guest chooses, or that opens a row, must lead to a visible one. Any other must stay in the tenant.
+create or replace function guestpass.key_checks(p_tenancy guestpass.tenancy, p_rule guestpass.allowed_writes) returns setof guestpass.value_check
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_chosen constant text[] := guestpass.chosen_columns(p_rule);
+  v_tablo_keys constant guestpass.key[] := array(select k from guestpass.tablo_keys(v_table) k);
+  v_key guestpass.key;
+  v_is_tenant_column boolean;
+  v_test text;
+begin
+  for v_key in select * from guestpass.keys_of(v_table) k where k.columns is distinct from array[p_rule.author] or k.only_when is not null loop
+    -- A row's only key to the tablo was followed to find its tablo.
+    continue when cardinality(v_tablo_keys) = 1 and (v_key.columns, v_key.parent) = ((v_tablo_keys[1]).columns, (v_tablo_keys[1]).parent);
+    v_is_tenant_column := v_key.columns <@ guestpass.tenant_columns(p_tenancy, v_table);
+    v_test := 'true';
+    if guestpass.opens_rows(v_key) or (v_key.columns, v_key.parent) in (select k.columns, k.parent from unnest(v_tablo_keys) k)
+      or (guestpass.columns_deciding(v_key) && v_chosen and not v_is_tenant_column)
+    then
+      v_test := guestpass.sql_allowed_targets(v_key);
+    end if;
+    if not v_is_tenant_column and (v_test = 'true' or coalesce(guestpass.sharing_kind(v_key.parent), 'empty') = 'empty') then
+      v_test := guestpass.sql_all_of(v_test, guestpass.sql_stays_in_tenant(p_tenancy, v_key));
+    end if;
+    continue when v_test = 'true';
+    return next (guestpass.columns_deciding(v_key), guestpass.sql_any_of(
+      guestpass.sql_is_unset(v_table, v_key.columns), guestpass.sql_is_not_true(guestpass.sql_of_host(v_table, v_key.only_when, 'policy')), v_test
+    ))::guestpass.value_check;
+  end loop;
+end $$;
+revoke all on function guestpass.key_checks from public, anon, authenticated;
+
+create or replace function guestpass.opens_rows(p_key guestpass.key) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+    select from guestpass.shared_relations s, guestpass.pointers_from(p_key.relation, s.relation) k
+    where s.kind = 'referenced' and p_key.parent in (s.relation, 'auth.users'::regclass) and k.columns = p_key.columns
+  );
+end $$;
+revoke all on function guestpass.opens_rows from public, anon, authenticated;
+
+-- That each of the columns has its default, where that is a constant.
+create or replace function guestpass.sql_has_defaults(p_table regclass, p_columns text[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_all_of(variadic array(
+    select case
+      when printed ~ '^(\d+|''([^'']|'''')*''::[\w ."]+)$' then format('%s.%I::text = (%s)::text', guestpass.alias(p_table), name, printed) else 'false'
+    end
+    from unnest(p_columns) name
+    left join pg_attribute a on (a.attrelid, a.attname) = (p_table, name::name)
+    left join pg_attrdef d on (d.adrelid, d.adnum) = (a.attrelid, a.attnum)
+    cross join pg_get_expr(d.adbin, d.adrelid) printed
+  ));
+end $$;
+revoke all on function guestpass.sql_has_defaults from public, anon, authenticated;
+
 -- A column whose links all have conditions must meet one of them, or it would point where nobody looks yet.
 create or replace function guestpass.polymorphic_checks(p_table regclass) returns setof guestpass.value_check
 language plpgsql stable set search_path = '' as $$
@@ -911,23 +1901,23 @@ begin
 end $$;
 revoke all on function guestpass.polymorphic_checks from public, anon, authenticated;
 
--- A column such as org_id that the table of tablos has too must equal the tablo's, unless a key checks it.
+-- A column such as team_id that the table of tablos has too must equal the tablo's, unless a key or the tenant checks it.
 -- A key of several columns checks nothing while one of them is null.
-create or replace function guestpass.tenant_column_checks(p_table regclass) returns setof guestpass.value_check
+create or replace function guestpass.namesake_checks(p_tenancy guestpass.tenancy, p_table regclass) returns setof guestpass.value_check
 language plpgsql stable set search_path = '' as $$
 begin
   return query
     select name || array(select unnest(k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)), guestpass.sql_any_of(
       guestpass.sql_is_unset(p_table, array[name]),
-      guestpass.sql_points_to_visible_row((p_table, array[name], guestpass.tablo_table(), array[name], false, null, null)::guestpass.key, 'its_tablo.id'),
+      guestpass.sql_points_to_visible_row((p_table, array[name], guestpass.tablo_table(), array[name], false, null, null)::guestpass.key, guestpass.sql_is_its_tablo()),
       case when (guestpass.column_type(p_table, name)).oid = 'uuid'::regtype then guestpass.sql_holds_callers_id(p_table, name) else 'false' end,
       guestpass.sql_any_of(variadic array(select 'not ' || guestpass.sql_is_unset(p_table, k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)))
     )
     from unnest(guestpass.column_names(p_table)) name
     where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table())) and guestpass.is_named_like_key(p_table, name)
-      and not exists (select from guestpass.keys_of(p_table) k where k.columns = array[name]);
+      and name <> all (guestpass.tenant_columns(p_tenancy, p_table)) and not exists (select from guestpass.keys_of(p_table) k where k.columns = array[name]);
 end $$;
-revoke all on function guestpass.tenant_column_checks from public, anon, authenticated;
+revoke all on function guestpass.namesake_checks from public, anon, authenticated;
 
 -- A path that a bucket is listed in must name the guest's own upload, or they could list any file and read it.
 create or replace function guestpass.path_checks(p_table regclass) returns setof guestpass.value_check
@@ -942,7 +1932,7 @@ begin
         array_agg(b.name order by b.name), guestpass.alias(p_table), b.path_column
       ))
     )
-    from guestpass.shared_buckets b where b.listed_in = p_table group by b.path_column order by b.path_column;
+    from guestpass.current_buckets() b where b.listed_in = p_table group by b.path_column order by b.path_column;
 end $$;
 revoke all on function guestpass.path_checks from public, anon, authenticated;
 
@@ -958,47 +1948,68 @@ begin
 end $$;
 revoke all on function guestpass.may_show_rows from public, anon, authenticated;
 
--- Gives the view's name. p_visited keeps a cycle of referenced tables from being followed twice.
+-- Names the view. Requests that mean the same get the same name.
 create or replace function guestpass.sql_visible_rows(
   p_table regclass, p_columns text[], p_scope text default 'all', p_condition text default 'true', p_visited regclass[] default '{}'
 ) returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_kind constant text := guestpass.sharing_kind(p_table);
-  v_columns constant text := (
-    select string_agg(distinct format('%s.%I, ', guestpass.alias(p_table), name), '') from unnest(p_columns) name
-  );
+  v_request guestpass.row_request := (array(select distinct name from unnest(p_columns) name order by 1), p_scope, p_condition, p_visited);
+begin
+  if v_kind <> 'referenced' then
+    v_request.visited := '{}';
+    if p_scope = 'own' and not exists (
+      select from guestpass.shared_relations s join guestpass.shared_keys k on k.parent = s.relation
+      where s.kind = 'referenced' and k.relation = any ((select guestpass.with_ancestors(p_table))::regclass[])
+    ) then
+      v_request.scope := 'all';
+    end if;
+  end if;
+  return guestpass.sql_object((
+    guestpass.object_name('visible', p_table, concat(p_table, v_kind, v_request)), 'view', p_table, 'guestpass_client', null, v_request
+  ));
+end $$;
+revoke all on function guestpass.sql_visible_rows from public, anon, authenticated;
+
+create or replace function guestpass.sql_visible_rows_query(p_table regclass, p_request guestpass.row_request) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_kind constant text := guestpass.sharing_kind(p_table);
+  v_key constant record := guestpass.primary_key(guestpass.tablo_table());
+  v_columns text := (select string_agg(format('%s.%I, ', guestpass.alias(p_table), name), '') from unnest(p_request.columns) name);
+  -- A look-up and a person's own row belong to no tablo. Their views do not name the type of its key, so the host can change that.
+  v_type constant text := case when v_kind = 'lookup' or p_request.scope = 'self' then 'text' else v_key.type end;
   v_branches guestpass.branch[];
 begin
-  if p_table = guestpass.tablo_table() then
+  if not guestpass.may_show_rows(p_table, p_request.scope) then
+    v_branches := '{}';
+  elsif p_table = guestpass.tablo_table() then
+    v_columns := concat(v_columns, case when p_request.scope = 'tenant' then guestpass.sql_tenant_of_tablo(guestpass.tenancy()) || ' as guestpass_tenant, ' end);
     v_branches := array[(
-      format('%s.%I', guestpass.alias(p_table), (guestpass.primary_key(p_table)).name), null,
-      guestpass.sql_all_of(guestpass.sql_is_guests_tablo(), guestpass.sql_only_when(p_table, 'view'))
+      format('%s.%I', guestpass.alias(p_table), v_key.name), null, guestpass.sql_all_of(guestpass.sql_is_guests_tablo(), guestpass.sql_only_when(p_table, 'view'))
     )::guestpass.branch];
   elsif v_kind = 'rows' then
-    v_branches := array(select b from guestpass.key_branches(p_table, p_scope) b);
+    v_branches := array(select b from guestpass.key_branches(p_table, p_request.scope) b);
   elsif v_kind = 'lookup' then
-    v_branches := array[('null::text', null, guestpass.sql_all_of(guestpass.sql_has_any_tablo(), guestpass.sql_only_when(p_table, 'view')))::guestpass.branch];
-  elsif p_scope = 'self' and guestpass.user_column(p_table) is not null then
-    v_branches := array[('null::text', null, guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)))::guestpass.branch];
-  elsif v_kind = 'referenced' and p_scope <> 'self' then
-    v_branches := array(select b from guestpass.pointer_branches(p_table, p_scope, p_visited) b);
+    v_branches := array[('null', null, guestpass.sql_all_of(guestpass.sql_has_any_tablo(), guestpass.sql_only_when(p_table, 'view')))::guestpass.branch];
+  elsif p_request.scope = 'self' then
+    v_branches := array[('null', null, guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)))::guestpass.branch];
+  else
+    v_branches := array(select b from guestpass.pointer_branches(p_table, p_request.scope, p_request.visited) b);
   end if;
 
-  if coalesce(v_branches, '{}') = '{}' then
-    v_branches := array[('null::' || (guestpass.primary_key(guestpass.tablo_table())).type, null, 'false')::guestpass.branch];
-  end if;
   -- From Postgres 16 on, a view of one table is printed without the table's name. The empty join keeps the
   -- printed checksum the same across that upgrade.
   return (
-    select guestpass.sql_policy_view('visible', p_table, string_agg(format(
-      'select %s%s as guestpass_tablo from %s %s where %s',
-      v_columns, b.tablo, p_table, coalesce(b.joins, 'cross join (select) one_row'), guestpass.sql_all_of(b.test, p_condition)
-    ), ' union all '))
-    from unnest(v_branches) b
+    select string_agg(format(
+      'select %s%s::%s as guestpass_tablo from %s %s where %s',
+      v_columns, b.tablo, v_type, p_table, coalesce(b.joins, 'cross join (select) one_row'), guestpass.sql_all_of(b.test, p_request.condition)
+    ), ' union all ')
+    from unnest(coalesce(nullif(v_branches, '{}'), array[('null', null, 'false')::guestpass.branch])) b
   );
 end $$;
-revoke all on function guestpass.sql_visible_rows from public, anon, authenticated;
+revoke all on function guestpass.sql_visible_rows_query from public, anon, authenticated;
 
 -- A row that has both a key to the tenant and one to a tablo is seen through that tablo alone.
 create or replace function guestpass.key_branches(p_table regclass, p_scope text) returns setof guestpass.branch
@@ -1025,38 +2036,48 @@ begin
     else
       return next (
         'visible_row.guestpass_tablo',
-        format('join %s visible_row on %s', guestpass.sql_visible_parents(v_key, p_scope), guestpass.sql_key_matches(v_key, v_alias, 'visible_row')), v_test
+        format('join %s visible_row on %s', guestpass.sql_visible_parents(v_key, p_scope), guestpass.sql_key_matches(v_key, v_alias, 'visible_row')),
+        guestpass.sql_all_of(v_test, guestpass.sql_has_tenant_of(p_table, 'visible_row.guestpass_tablo'))
       )::guestpass.branch;
     end if;
   end loop;
 end $$;
 revoke all on function guestpass.key_branches from public, anon, authenticated;
 
--- Members write pointers too, so only_when may ask of the tablo through which a row is reached. That tablo's
--- guests pass regardless, as they are in none of the host's tenants.
+-- One branch for all the pointers that compare alike, so that the tests are written once. Members write pointers too,
+-- so the row must be of the tenant of the tablo through which it is reached, and only_when may ask of that tablo.
 create or replace function guestpass.pointer_branches(p_table regclass, p_scope text, p_visited regclass[]) returns setof guestpass.branch
 language plpgsql stable set search_path = '' as $$
 declare
-  v_alias constant text := guestpass.alias(p_table);
-  v_test text := guestpass.sql_only_when(p_table, 'view');
-  v_tablo_join text;
-  v_key guestpass.key;
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_in_tenant constant text := guestpass.sql_referenced_in_tenant(v_tenancy, p_table, p_is_parent => p_scope = 'chain');
+  v_only_when text := guestpass.sql_only_when(p_table, 'view');
+  v_joins text;
 begin
   if guestpass.names_tablo(p_table, guestpass.only_when_source(p_table)) then
-    v_tablo_join := format(' join %s tablo on tablo.%I = visible_row.guestpass_tablo', guestpass.tablo_table(), (guestpass.primary_key(guestpass.tablo_table())).name);
-    v_test := guestpass.sql_any_of(
-      v_test, coalesce('guestpass_policy.is_guest_of(visible_row.guestpass_tablo::text, ' || v_alias || '.' || quote_ident(guestpass.user_column(p_table)) || '::text)', 'false')
-    );
+    v_joins := format(' join %s tablo on tablo.%I = visible_row.guestpass_tablo', v_tablos, (guestpass.primary_key(v_tablos)).name);
+    -- That tablo's guests pass regardless, as they are in none of the host's tenants.
+    v_only_when := guestpass.sql_any_of(v_only_when, guestpass.sql_is_guest_there(p_table));
   end if;
-  for v_key in
-    select * from guestpass.pointers_to(p_table) k
-    where k.relation <> all (p_visited)
-      and (p_scope <> 'chain' or k.relation = guestpass.tablo_table() or guestpass.sharing_kind(k.relation) = 'referenced')
-  loop
-    return next ('visible_row.guestpass_tablo', format(
-      'join %s visible_row on %s%s', guestpass.sql_pointing_rows(v_key, p_scope, p_visited), guestpass.sql_key_matches(v_key, 'visible_row', v_alias), v_tablo_join
-    ), v_test)::guestpass.branch;
-  end loop;
+  if strpos(v_in_tenant, 'its_tenant.') > 0 then
+    v_joins := concat(v_joins, ' join ', guestpass.sql_tablo_tenants(), ' its_tenant on its_tenant.guestpass_tablo = visible_row.guestpass_tablo');
+  end if;
+  return query
+    with pointer as materialized (
+      select k as key, k.parent_columns, format(
+        'select %s, guestpass_tablo from %s', guestpass.quoted_list(k.columns), guestpass.sql_pointing_rows(k, p_scope, p_visited)
+      ) as query, array(
+        select concat(a.atttypid, ' ', a.attcollation) from unnest(k.columns) name join pg_attribute a on (a.attrelid, a.attname) = (k.relation, name::name)
+      ) as types, row_number() over () as place
+      from guestpass.pointers_to(p_table) k
+      where k.relation <> all (p_visited) and (p_scope <> 'chain' or guestpass.is_on_chain(v_tenancy, k))
+    )
+    select 'visible_row.guestpass_tablo', concat(
+      'join (', string_agg(p.query, ' union all ' order by p.place), ') visible_row on ',
+      guestpass.sql_key_matches((array_agg(p.key order by p.place))[1], 'visible_row', guestpass.alias(p_table)), v_joins
+    ), guestpass.sql_all_of(v_only_when, v_in_tenant)
+    from pointer p group by p.parent_columns, p.types order by min(p.place);
 end $$;
 revoke all on function guestpass.pointer_branches from public, anon, authenticated;
 
@@ -1081,13 +2102,13 @@ begin
 end $$;
 revoke all on function guestpass.sql_visible_parents from public, anon, authenticated;
 
--- That the key leads to a visible row of any kind, seen through the tablo p_tablo if that is given.
-create or replace function guestpass.sql_points_to_visible_row(p_key guestpass.key, p_tablo text, p_scope text default 'all', p_not_through regclass[] default '{}')
+-- That the key leads to a visible row of any kind. p_through is a condition on visible_row.guestpass_tablo, the tablo
+-- through which the row is seen, and is not asked of a row that belongs to none.
+create or replace function guestpass.sql_points_to_visible_row(p_key guestpass.key, p_through text, p_scope text default 'all', p_not_through regclass[] default '{}')
 returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_match constant text := guestpass.sql_key_matches(p_key, guestpass.alias(p_key.relation), 'visible_row');
-  v_kind constant text := guestpass.sharing_kind(p_key.parent);
 begin
   return guestpass.sql_any_of(
     case when guestpass.may_show_rows(p_key.parent, 'self') then
@@ -1095,95 +2116,232 @@ begin
     else 'false' end,
     case when guestpass.may_show_rows(p_key.parent, p_scope) then guestpass.sql_exists_in(
       guestpass.sql_visible_rows(p_key.parent, p_key.parent_columns, p_scope, 'true', p_not_through),
-      guestpass.sql_all_of(v_match, case when v_kind = 'lookup' or p_tablo is null then 'true' else 'visible_row.guestpass_tablo = ' || p_tablo end)
+      guestpass.sql_all_of(v_match, case when guestpass.sharing_kind(p_key.parent) = 'lookup' then 'true' else p_through end)
     ) else 'false' end
   );
 end $$;
 revoke all on function guestpass.sql_points_to_visible_row from public, anon, authenticated;
 
--- One table's rule can change another's policies, so all are worked out, and those that differ are replaced.
--- p_subject is the table that the host's call named: its grants are written too, and the call fails if it
--- leaves that table, or one that was sound, without policies. Any other such table is shut with a warning,
--- so that an earlier fault never blocks an unshare or an upgrade.
-create or replace function guestpass.write_sharing(p_subject regclass) returns void
-language plpgsql set search_path = '' as $$
+-- Ends each sharing call. p_subject is the table that the call named, and p_tables are those whose policies the call can
+-- have changed, or null for all.
+create or replace function guestpass.write_sharing(p_subject regclass, p_tables regclass[] default null) returns void
+language plpgsql set search_path = '' set jit = off as $$
 declare
-  v_required regclass[];
-  v_has_changed boolean;
+  v_shut guestpass.written_policies;
+begin
+  perform guestpass.write_tables(p_subject, p_tables);
+  for v_shut in select * from guestpass.written_policies where problem is not null order by relation::text loop
+    raise warning 'Clients can no longer % %: %', case when v_shut.is_readable then 'write' else 'read' end, v_shut.relation, v_shut.problem;
+  end loop;
+end $$;
+revoke all on function guestpass.write_sharing from public, anon, authenticated;
+
+-- Works out the policies, and replaces those that differ. It fails if that leaves the subject, or a table that was sound,
+-- without policies. Without a subject such a table is shut instead, so that a fault never blocks an unshare or an upgrade.
+create or replace function guestpass.write_tables(p_subject regclass, p_tables regclass[]) returns void
+language plpgsql set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_shut constant regclass[] := array(select relation from guestpass.written_policies where problem is not null);
+  v_linked constant regclass[] := guestpass.add_later_links();
+  v_tables constant regclass[] := case when p_tables is not null and v_linked = '{}' then p_tables || v_shut || p_subject end;
   v_table regclass;
 begin
-  select p_subject || array_agg(w.relation) filter (where p_subject is not null and w.problem is null and w.checksums && today),
-    bool_or(w.checksums[1] <> today[1])
-  into v_required, v_has_changed
-  from guestpass.written_policies w, guestpass.checksums(w.relation) today;
-
-  perform guestpass.follow_tablo_key_type();
-  perform guestpass.add_later_links();
   perform guestpass.parse_lost_expressions();
   perform guestpass.grant_helpers();
   perform guestpass.end_storage_grants();
-
-  -- A view is reused by its name. After a rename or a change by hand it may no longer be what its name says.
-  if v_has_changed then
-    perform guestpass.drop_policies(relation) from unnest(array(select w.relation from guestpass.written_policies w)) relation;
-    perform guestpass.drop_unused_objects();
-  end if;
   perform guestpass.drop_policies(relation) from unnest(array(
     select w.relation from guestpass.written_policies w except select guestpass.shared_tables()
   )) relation;
+  if v_tables is null then
+    perform guestpass.follow_tablo_key_type();
+    perform guestpass.drop_all_if_changed();
+  end if;
 
-  for v_table in select each from guestpass.shared_tables() each order by each = p_subject desc, each::text loop
+  update guestpass.written_objects set is_due = true where v_tables is null or relation = any (v_tables);
+  for v_table in
+    select each from guestpass.shared_tables() each where v_tables is null or each = any (v_tables) order by each = p_subject desc, each::text
+  loop
     begin
-      perform guestpass.write_policies(v_table, guestpass.read_policies(v_table) || guestpass.write_rule_policies(v_table), null);
+      perform guestpass.write_policies(v_table, guestpass.table_policies(v_table), null);
     exception when others then
-      if v_table = any (v_required) then
+      if v_table = p_subject or (p_subject is not null and v_table <> all (v_shut)) then
         raise;
       end if;
       perform guestpass.shut_table(v_table, sqlerrm);
     end;
   end loop;
+  perform guestpass.write_due_objects();
 
   perform guestpass.write_grants(p_subject);
   perform guestpass.drop_unused_objects();
-  perform guestpass.take_column_snapshots();
+  perform guestpass.take_column_snapshots(v_tables);
 end $$;
-revoke all on function guestpass.write_sharing from public, anon, authenticated;
+revoke all on function guestpass.write_tables from public, anon, authenticated;
 
--- The permissive policy is always true, which folds away the host's policies that have no `to` clause, so
--- restrictive ones hold the tests. The host's `drop … cascade` can take one of those. The guard names no
--- column and so remains, to shut the table. The permissive policy calls the same function to go when it goes.
+-- A view is reused by its name. After a rename or a change by hand it may no longer be what its name says.
+create or replace function guestpass.drop_all_if_changed() returns void
+language plpgsql set search_path = '' as $$
+begin
+  if exists (select from guestpass.printed_otherwise()) then
+    perform guestpass.drop_policies(relation) from unnest(array(select w.relation from guestpass.written_policies w)) relation;
+    perform guestpass.drop_unused_objects();
+    delete from guestpass.written_objects where true;
+  end if;
+end $$;
+revoke all on function guestpass.drop_all_if_changed from public, anon, authenticated;
+
+-- For a host whose audit found a table's policies or grants changed. It goes through every table.
+create or replace function guestpass.rewrite_policies(relation regclass) returns void
+language plpgsql set search_path = '' set jit = off as $$
+begin
+  perform guestpass.require_confined();
+  perform guestpass.follow_schema_changes();
+  -- A key that was added to a table that is not shared can break several others, which must not block this call.
+  perform guestpass.write_tables(null, null);
+  perform guestpass.write_sharing(relation, '{}');
+end $$;
+revoke all on function guestpass.rewrite_policies from public, anon, authenticated;
+
+-- Reads stay if they can.
+create or replace function guestpass.shut_table(p_table regclass, p_problem text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_no_writes constant guestpass.policy[] := array(
+    select guestpass.restriction(command, 'false') from unnest('{insert, update, delete}'::text[]) command
+  );
+begin
+  perform guestpass.write_policies(p_table, guestpass.read_policies(p_table) || v_no_writes, p_problem);
+exception when others then
+  perform guestpass.write_policies(p_table, array[guestpass.restriction('rows', 'false')], p_problem);
+  update guestpass.written_policies set is_readable = false where relation = p_table;
+end $$;
+revoke all on function guestpass.shut_table from public, anon, authenticated;
+
 create or replace function guestpass.write_policies(p_table regclass, p_policies guestpass.policy[], p_problem text) returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_is_whole constant text := format('guestpass_policy.has_policies(%L, %s)', p_table, cardinality(p_policies) + 2);
-  v_script constant text := (
-    select string_agg(format('create policy %I on %s %s', guestpass.policy_name(p.purpose), p_table, p.definition), E';\n')
-    from unnest(p_policies || array[
-      ('permit', format('to guestpass_client using (true or %s)', v_is_whole))::guestpass.policy,
-      guestpass.restriction('guard', format('(select %s)', v_is_whole), concat_ws(' and ', format('(select %s)', v_is_whole), nullif(guestpass.sql_may_write(p_table), 'true')))
-    ]) p
-  );
+  v_script constant text := guestpass.sql_create_policies(p_table, p_policies);
 begin
-  perform guestpass.create_named_objects(v_script);
-  if not exists (select from guestpass.written_policies where relation = p_table and source_digest = md5(v_script)) then
+  perform guestpass.write_objects(v_script);
+  update guestpass.written_policies set problem = p_problem, is_readable = true where relation = p_table and source_digest = md5(v_script);
+  if not found then
     perform guestpass.drop_policies(p_table);
     perform guestpass.execute_as_written(v_script);
-    insert into guestpass.written_policies values (p_table, md5(v_script), guestpass.checksums(p_table), p_problem);
+    insert into guestpass.written_policies (relation, source_digest, source_shape, checksums, problem)
+    values (p_table, md5(v_script), guestpass.shape_of(v_script), guestpass.policy_checksums(p_table), p_problem);
   end if;
 end $$;
 revoke all on function guestpass.write_policies from public, anon, authenticated;
 
--- A restrictive policy. The purpose 'hint' is for reads, a command for that command, and any other for all.
-create or replace function guestpass.restriction(p_purpose text, p_test text, p_new_row_test text default null) returns guestpass.policy
-language plpgsql immutable set search_path = '' as $$
+create or replace function guestpass.create_object(p_kind text, p_name text, p_definition text) returns void
+language plpgsql set search_path = '' as $$
 begin
-  return (p_purpose, concat(
-    'as restrictive for ', case when p_purpose in ('insert', 'update', 'delete') then p_purpose when p_purpose = 'hint' then 'select' else 'all' end,
-    ' to guestpass_client ', case when p_purpose = 'insert' then 'with check (' else 'using (' end, p_test, ')',
-    ' with check (' || p_new_row_test || ')'
-  ));
+  if guestpass.is_generated('pg_class', to_regclass(p_name)) or guestpass.is_generated('pg_proc', to_regproc(p_name)) then
+    perform guestpass.execute_as_written(format('create or replace %s %s %s', p_kind, p_name, p_definition));
+    return;
+  end if;
+  perform guestpass.execute_as_written(format('create %s %s %s', p_kind, p_name, p_definition));
+  execute format(
+    'comment on %s %s is ''Made by guestpass.share''; revoke all on %s %2$s from public, anon, authenticated, service_role',
+    p_kind, p_name, replace(p_kind, 'view', 'table')
+  );
 end $$;
-revoke all on function guestpass.restriction from public, anon, authenticated;
+revoke all on function guestpass.create_object from public, anon, authenticated;
+
+-- Each object that the text names, if it is new or due, after those that it names in turn.
+create or replace function guestpass.write_objects(p_sql text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_object guestpass.policy_object;
+begin
+  for v_object in
+    select * from guestpass.objects_named_in(p_sql) o where not exists (select from guestpass.written_objects w where w.name = o.name and not w.is_due)
+  loop
+    perform guestpass.write_object(v_object);
+  end loop;
+end $$;
+revoke all on function guestpass.write_objects from public, anon, authenticated;
+
+create or replace function guestpass.write_object(p_object guestpass.policy_object) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_definition text;
+begin
+  if exists (select from guestpass.written_objects where name = p_object.name and not is_due) then
+    return;
+  end if;
+  v_definition := guestpass.sql_definition(p_object);
+  perform guestpass.write_objects(v_definition);
+  update guestpass.written_objects set is_due = false where name = p_object.name and source_digest = md5(v_definition);
+  if not found then
+    perform guestpass.create_object(p_object.kind, p_object.name, v_definition);
+    delete from guestpass.written_objects where name = p_object.name;
+    insert into guestpass.written_objects
+    values (p_object.name, p_object.relation, p_object::text, md5(v_definition), guestpass.shape_of(v_definition), guestpass.object_checksums(p_object.name));
+  end if;
+  if not (case p_object.kind
+    when 'view' then has_table_privilege(p_object.caller, p_object.name, 'select')
+    else has_function_privilege(p_object.caller, to_regproc(p_object.name), 'execute')
+  end) then
+    execute format('grant %s %s to %I', case p_object.kind when 'view' then 'select on' else 'execute on function' end, p_object.name, p_object.caller);
+  end if;
+end $$;
+revoke all on function guestpass.write_object from public, anon, authenticated;
+
+-- The views that are still due, as only tables that the call left alone read them.
+create or replace function guestpass.write_due_objects() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_request text;
+begin
+  foreach v_request in array array(
+    select w.request from guestpass.written_objects w
+    where w.is_due and exists (
+      select from pg_depend d left join pg_rewrite r on d.classid = 'pg_rewrite'::regclass and r.oid = d.objid
+      where (d.refclassid, d.refobjid, d.deptype) = ('pg_class'::regclass, to_regclass(w.name), 'n') and not exists (
+        select from guestpass.written_objects reader where reader.is_due and reader.name = r.ev_class::regclass::text
+      )
+    )
+  ) loop
+    perform guestpass.write_object(v_request::guestpass.policy_object);
+  end loop;
+  update guestpass.written_objects set is_due = false where is_due;
+end $$;
+revoke all on function guestpass.write_due_objects from public, anon, authenticated;
+
+create or replace function guestpass.drop_unused_objects() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_script text;
+  v_names text[];
+begin
+  delete from guestpass.expressions e
+  where not exists (select from pg_class where oid = e.holder) or (e.relation, e.source) not in (
+    select used.relation, used.source from guestpass.host_expressions() used where used.relation is not null and used.source is not null
+  );
+  loop
+    with unused as materialized (
+      select 'pg_proc'::regclass as catalog, p.oid, 'function' as kind, p.oid::regproc::text as name
+      from pg_depend own join pg_proc p on (own.classid, own.objid) = ('pg_proc'::regclass, p.oid)
+      where (own.refclassid, own.refobjid) = ('pg_namespace'::regclass, 'guestpass_policy'::regnamespace)
+        and not exists (select from pg_depend d where (d.refclassid, d.refobjid, d.deptype) = ('pg_proc'::regclass, p.oid, 'n') offset 0)
+      union all
+      select 'pg_class'::regclass, own.objid, 'view', own.objid::regclass::text from pg_depend own
+      where (own.classid, own.refclassid, own.refobjid) = ('pg_class'::regclass, 'pg_namespace'::regclass, 'guestpass_policy'::regnamespace)
+        and own.objid not in (select holder from guestpass.expressions) and not exists (
+          select from pg_depend d
+          where (d.refclassid, d.refobjid, d.deptype) = ('pg_class'::regclass, own.objid, 'n')
+            and (d.classid <> 'pg_rewrite'::regclass or own.objid <> (select ev_class from pg_rewrite where oid = d.objid))
+          offset 0
+        )
+    )
+    select string_agg(format('drop %s %s', kind, name), '; '), array_agg(name) into v_script, v_names from unused where guestpass.is_generated(catalog, oid);
+    exit when v_script is null;
+    execute v_script;
+    delete from guestpass.written_objects where name = any (v_names);
+  end loop;
+end $$;
+revoke all on function guestpass.drop_unused_objects from public, anon, authenticated;
 
 create or replace function guestpass.write_rule_policies(p_table regclass) returns guestpass.policy[]
 language plpgsql stable set search_path = '' as $$
@@ -1202,7 +2360,7 @@ begin
 
   if 'insert' = any (v_rule.commands) then
     v_policies := v_policies || guestpass.restriction('insert', guestpass.sql_in_its_tablo(p_table, guestpass.sql_all_of(
-      v_is_allowed, guestpass.sql_all_of(variadic array(select c.test from guestpass.value_checks(v_rule) c))
+      v_is_allowed, guestpass.sql_all_of(variadic array(select c.test from guestpass.value_checks(v_rule, 'insert') c))
     )));
   end if;
   if 'update' = any (v_rule.commands) then
@@ -1305,7 +2463,7 @@ declare
   v_table constant regclass := p_rule.relation;
   v_alias constant text := guestpass.alias(v_table);
   v_identity constant guestpass.key := guestpass.identity_key(v_table);
-  v_checks constant guestpass.value_check[] := array(select c from guestpass.value_checks(p_rule) c);
+  v_checks constant guestpass.value_check[] := array(select c from guestpass.value_checks(p_rule, 'update') c);
 begin
   return guestpass.sql_exists_in(
     guestpass.sql_visible_rows(v_table, v_identity.columns || array(select unnest(c.columns) from unnest(v_checks) c), 'own'),
@@ -1323,21 +2481,237 @@ begin
 end $$;
 revoke all on function guestpass.sql_changes_are_allowed from public, anon, authenticated;
 
--- It lasts until the bucket is unshared.
-create or replace function guestpass.allow_uploads(bucket text, role text default null) returns void
-language plpgsql set search_path = '' as $$
+-- Without path, tablo_id or listed_in, an object's first folder is its tablo's id.
+create or replace function guestpass.share_bucket(
+  name text, only_when text default null, tablo_id text default null, listed_in regclass default null, path_column text default null,
+  path text default null
+) returns void
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_affected regclass[];
+  v_note guestpass.finding;
 begin
   perform guestpass.require_confined();
   perform guestpass.follow_schema_changes();
-  update guestpass.shared_buckets set allows_uploads = true, upload_roles = guestpass.comma_list('role', role) where name = bucket;
+  if to_regclass('storage.objects') is null then
+    raise 'This project has no Storage, so there is no bucket to share.';
+  elsif not (select relrowsecurity from pg_class where oid = 'storage.objects'::regclass) then
+    raise 'storage.objects has no row security. Run: alter table storage.objects enable row level security;';
+  elsif coalesce(name, '') = '' then
+    raise 'Name the bucket to share: select guestpass.share_bucket(''<name>'');';
+  elsif path is not null and num_nonnulls(tablo_id, listed_in, path_column) > 0 then
+    raise 'Give path without tablo_id and listed_in: select guestpass.share_bucket(%, path => %);', quote_literal(name), quote_literal(path);
+  elsif path is not null then
+    perform guestpass.require_path(path);
+  elsif tablo_id is not null and num_nonnulls(listed_in, path_column) > 0 then
+    raise 'Give either tablo_id or listed_in, not both: select guestpass.share_bucket(%, tablo_id => %);', quote_literal(name), quote_literal(tablo_id);
+  elsif num_nonnulls(listed_in, path_column) = 1 then
+    raise 'listed_in and path_column go together: select guestpass.share_bucket(%, listed_in => %, path_column => %);',
+      quote_literal(name), quote_literal(coalesce(listed_in::text, '<table>')), quote_literal(coalesce(path_column, '<column>'));
+  elsif listed_in is not null then
+    perform guestpass.require_file_list(listed_in, path_column);
+  end if;
+  v_affected := guestpass.tables_affected_by_buckets();
+  perform guestpass.parse_expression('storage.objects', only_when, 'only_when');
+  perform guestpass.parse_expression('storage.objects', tablo_id, 'tablo_id');
+
+  insert into guestpass.shared_buckets (name, only_when, tablo_id, listed_in, path_column, path)
+  values (share_bucket.name, share_bucket.only_when, share_bucket.tablo_id, share_bucket.listed_in, share_bucket.path_column, share_bucket.path)
+  on conflict on constraint shared_buckets_pkey do update
+  set only_when = excluded.only_when, tablo_id = excluded.tablo_id, listed_in = excluded.listed_in, path_column = excluded.path_column, path = excluded.path;
+  perform guestpass.require_safe_uploads(name);
+  perform guestpass.write_sharing('storage.objects', v_affected || guestpass.tables_affected_by_buckets());
+  perform guestpass.require_readable('storage.objects');
+
+  for v_note in select * from guestpass.bucket_warnings(name) union all select * from guestpass.storage_role_findings() loop
+    raise warning '%: %', v_note.object, concat_ws(' Run: ', v_note.problem, v_note.fix);
+  end loop;
+  if listed_in is not null then
+    perform guestpass.warn_of_missing_indexes(array[(listed_in, array[path_column], null, null, null, null, null)::guestpass.key]);
+  end if;
+end $$;
+revoke all on function guestpass.share_bucket from public, anon, authenticated;
+
+-- It lasts until the bucket is unshared.
+create or replace function guestpass.allow_uploads(bucket text, role text default null, members boolean default false) returns void
+language plpgsql set search_path = '' set jit = off as $$
+begin
+  perform guestpass.require_confined();
+  perform guestpass.follow_schema_changes();
+  update guestpass.shared_buckets
+  set allows_uploads = true, upload_roles = guestpass.comma_list('role', role), upload_members = members is true where name = bucket;
   if not found then
     raise 'The bucket % is not shared. Run first: select guestpass.share_bucket(%);', quote_nullable(bucket), quote_nullable(bucket);
-  elsif guestpass.sql_is_own_object() = 'false' then
+  elsif guestpass.object_owner_column() is null then
     raise 'storage.objects has no column owner_id or owner, so a client''s files cannot be told from others''. Upgrade Storage.';
   end if;
-  perform guestpass.write_sharing('storage.objects');
+  perform guestpass.require_safe_uploads(bucket);
+  perform guestpass.write_sharing('storage.objects', '{}');
 end $$;
 revoke all on function guestpass.allow_uploads from public, anon, authenticated;
+
+create or replace function guestpass.require_safe_uploads(p_bucket text) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_finding guestpass.finding;
+begin
+  for v_finding in select * from guestpass.upload_findings() f where f.object = 'bucket ' || p_bucket loop
+    raise '% Run: %', v_finding.problem, v_finding.fix;
+  end loop;
+end $$;
+revoke all on function guestpass.require_safe_uploads from public, anon, authenticated;
+
+-- The buckets whose uploads were allowed, and are shut.
+create or replace function guestpass.upload_findings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select 'bucket ' || b.name, guestpass.upload_problem(b),
+      format('select guestpass.share_bucket(%L, path => %L%s);', b.name, guestpass.likely_path(b), ', only_when => ' || quote_literal(b.only_when))
+    from guestpass.shared_buckets b where b.allows_uploads and guestpass.upload_problem(b) is not null order by b.name;
+end $$;
+revoke all on function guestpass.upload_findings from public, anon, authenticated;
+
+-- The records, under today's names of the columns.
+create or replace function guestpass.current_buckets() returns setof guestpass.shared_buckets
+language plpgsql stable set search_path = '' as $$
+declare
+  v_bucket guestpass.shared_buckets;
+begin
+  for v_bucket in select * from guestpass.shared_buckets loop
+    v_bucket.path_column := (guestpass.renamed_columns(v_bucket.listed_in, array[v_bucket.path_column]))[1];
+    v_bucket.path := guestpass.current_path(v_bucket.path);
+    return next v_bucket;
+  end loop;
+end $$;
+revoke all on function guestpass.current_buckets from public, anon, authenticated;
+
+create or replace function guestpass.unshare_bucket(name text) returns void
+language plpgsql set search_path = '' set jit = off as $$
+begin
+  if exists (select from guestpass.shared_buckets b where b.name = unshare_bucket.name) then
+    perform guestpass.follow_schema_changes();
+    delete from guestpass.shared_buckets b where b.name = unshare_bucket.name;
+    perform guestpass.write_sharing(null);
+  end if;
+end $$;
+revoke all on function guestpass.unshare_bucket from public, anon, authenticated;
+
+create or replace function guestpass.share_function(signature regprocedure) returns void
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_schema constant regnamespace := (select pronamespace from pg_proc where oid = signature and prokind <> 'p');
+  v_overload guestpass.finding;
+begin
+  perform guestpass.require_confined();
+  if v_schema is null then
+    raise 'Name a function, with the types of its arguments: share_function(''public.progress(uuid)'')';
+  elsif signature::text ~ '^(guestpass|public\.guestpass_)' then
+    raise '% is guestpass''s own, and cannot be shared.', signature;
+  end if;
+  execute format(
+    'grant usage on schema %s to guestpass_client; grant execute on function %s to guestpass_client', v_schema, signature
+  );
+  insert into guestpass.shared_functions values (share_function.signature::text) on conflict do nothing;
+  for v_overload in select * from guestpass.unshared_overloads(signature) loop
+    raise 'Cannot share %. % Run: %', signature, v_overload.problem, v_overload.fix;
+  end loop;
+end $$;
+revoke all on function guestpass.share_function from public, anon, authenticated;
+
+-- Declares that the column holds the parent's primary key, in the rows that meet the condition.
+create or replace function guestpass.link(relation regclass, column_name text, parent regclass, only_when text default null) returns void
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_affected regclass[];
+begin
+  perform guestpass.require_confined();
+  perform guestpass.follow_schema_changes();
+  if 2 > (select count(*) from unnest(array[relation, parent]) each (oid) join pg_class c on c.oid = each.oid where c.relkind in ('r', 'p')) then
+    raise 'A link joins two tables. Write it as: select guestpass.link(''public.comments'', ''task_id'', ''public.tasks'');';
+  elsif not exists (select from guestpass.primary_key(parent)) then
+    raise 'A link leads to a primary key of one column, which % lacks. Run: alter table % add primary key (<column>);', parent, parent;
+  end if;
+  perform guestpass.require_columns(relation, array[column_name]);
+  v_affected := guestpass.affected_tables(relation);
+  perform guestpass.parse_expression(relation, only_when, 'only_when');
+
+  delete from guestpass.links l where (l.relation, l.column_name, l.parent) = (link.relation, link.column_name, link.parent);
+  insert into guestpass.links values (link.relation, link.column_name, link.parent, link.only_when);
+  perform guestpass.write_sharing(relation, guestpass.either_affected(v_affected, guestpass.affected_tables(relation)));
+end $$;
+revoke all on function guestpass.link from public, anon, authenticated;
+
+-- A foreign key that is declared twice counts once, and so does one to a partitioned table.
+create or replace function guestpass.keys_of(p_table regclass) returns setof guestpass.key
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select p_table, array(select (select attname::text collate "default" from pg_attribute where (attrelid, attnum) = (p_table, each)) from unnest(k.conkey) each),
+      k.confrelid::regclass, array(select (select attname::text collate "default" from pg_attribute where (attrelid, attnum) = (k.confrelid, each)) from unnest(k.confkey) each),
+      false, min(k.conname::text) collate "default", null::text
+    from pg_constraint k
+    where k.conrelid = p_table and k.contype = 'f'
+      and not exists (select from pg_constraint whole where whole.oid = k.conparentid and whole.conrelid = p_table)
+    group by k.conkey, k.confrelid, k.confkey
+    order by k.conkey, k.confrelid::regclass::text, k.confkey;
+  return query
+    select p_table, guestpass.renamed_columns(p_table, array[l.column_name]), l.parent, guestpass.primary_key_columns(l.parent),
+      true, null::text, l.only_when
+    from guestpass.links l where l.relation = p_table and cardinality(guestpass.primary_key_columns(l.parent)) = 1
+    order by l.column_name, l.parent::text;
+end $$;
+revoke all on function guestpass.keys_of from public, anon, authenticated;
+
+-- The keys through which visible rows open rows of a referenced table.
+create or replace function guestpass.pointers_to(p_table regclass) returns setof guestpass.key
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select k.* from guestpass.tables_with_keys_to(p_table) each, guestpass.pointers_from(each, p_table) k
+    order by k.relation::text, k.columns, k.is_link, k.parent_columns, k.only_when;
+end $$;
+revoke all on function guestpass.pointers_to from public, anon, authenticated;
+
+create or replace function guestpass.has_pointers(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from guestpass.tables_with_keys_to(p_table) each, guestpass.pointers_from(each, p_table));
+end $$;
+revoke all on function guestpass.has_pointers from public, anon, authenticated;
+
+-- The shared tables with a key to this one, or for a table of people to auth.users.
+create or replace function guestpass.tables_with_keys_to(p_table regclass) returns setof regclass
+language plpgsql stable set search_path = '' as $$
+declare
+  v_parents constant oid[] := array[p_table, case when guestpass.user_column(p_table) is not null then 'auth.users'::regclass end];
+begin
+  return query
+    select relation from guestpass.shared_relations
+    intersect (select conrelid from pg_constraint where confrelid = any (v_parents) union all select relation from guestpass.links where parent = any (v_parents));
+end $$;
+revoke all on function guestpass.tables_with_keys_to from public, anon, authenticated;
+
+-- Only shared columns count, and a person's row points to nothing, or an author's org_id would open their other tenant.
+create or replace function guestpass.pointers_from(p_source regclass, p_table regclass) returns setof guestpass.key
+language plpgsql stable set search_path = '' as $$
+declare
+  v_columns text[];
+begin
+  if p_source = p_table or not (case guestpass.sharing_kind(p_source) when 'referenced' then guestpass.user_column(p_source) is null else guestpass.has_own_rows(p_source) end) then
+    return;
+  end if;
+  v_columns := guestpass.shared_columns(p_source);
+  return query
+    select k.relation, k.columns, p_table, case when k.parent = p_table then k.parent_columns else array[guestpass.user_column(p_table)] end,
+      k.is_link, k.foreign_key, k.only_when
+    from guestpass.keys_of(p_source) k
+    where k.columns <@ v_columns and case
+      when k.parent = 'auth.users'::regclass and k.parent_columns = '{id}' then guestpass.user_column(p_table) is not null
+      else k.parent = p_table
+    end;
+end $$;
+revoke all on function guestpass.pointers_from from public, anon, authenticated;
 
 -- The table's primary key, if that is a key to auth.users.
 create or replace function guestpass.user_primary_key(p_table regclass) returns text
@@ -1359,6 +2733,44 @@ begin
 end $$;
 revoke all on function guestpass.is_required_key from public, anon, authenticated;
 
+-- PostgREST runs a function that takes the row as a computed field or relationship (`?select=cost`), and
+-- the gate cannot see the query. Postgres also passes a row to a function of any type, of a domain over
+-- it, or of a table that it inherits from.
+create or replace function guestpass.unshared_row_functions(p_relation regclass) returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with recursive fitting (type) as (
+      select reltype from pg_class where oid = p_relation
+      union
+      select wider.type from fitting f, lateral (
+        select t.oid from pg_type t where t.typbasetype = f.type
+        union all
+        select parent.reltype from pg_type t
+        join pg_inherits i on i.inhrelid = t.typrelid join pg_class parent on parent.oid = i.inhparent
+        where t.oid = f.type
+      ) wider (type)
+    )
+    select p.oid::regprocedure::text,
+      format('%s takes a row of %s, so a client can run it as a computed field. Share it with share_function, or shut it.', p.oid::regprocedure, p_relation),
+      guestpass.shutting_function(p.oid)
+    from pg_proc p
+    -- Lower OIDs are Postgres's own.
+    where p.oid >= 16384 and p.pronargs - p.pronargdefaults <= 1 and p.prokind <> 'p'
+      and p.pronamespace::regnamespace::text not in ('pg_catalog', 'information_schema', 'guestpass_policy')
+      and (p.proargtypes[0] = any (array(table fitting)) or (
+        p.proargtypes[0] = any ('{record, anyelement, anynonarray, anycompatible, anycompatiblenonarray}'::regtype[])
+        and not guestpass.is_from_extension('pg_proc', p.oid)
+      ))
+      and has_function_privilege('guestpass_client', p.oid, 'execute')
+      -- share is about to grant the relation's own schema.
+      and (has_schema_privilege('guestpass_client', p.pronamespace, 'usage')
+        or p.pronamespace = (select relnamespace from pg_class where oid = p_relation))
+      and not guestpass.is_shared_function(p.oid)
+    order by 1;
+end $$;
+revoke all on function guestpass.unshared_row_functions from public, anon, authenticated;
+
 -- The column that holds a user's id, if this is a referenced table of people.
 create or replace function guestpass.user_column(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
@@ -1369,6 +2781,708 @@ begin
   );
 end $$;
 revoke all on function guestpass.user_column from public, anon, authenticated;
+
+-- The new name of each noted column that was renamed, and null for each that was dropped.
+create or replace function guestpass.column_renames(p_table regclass) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_noted constant guestpass.column_snapshots := (select s from guestpass.column_snapshots s where s.relation = p_table);
+  v_now constant text[] := array(
+    select case when not attisdropped then attname::text end from pg_attribute where attrelid = p_table and attnum > 0 order by attnum
+  );
+begin
+  if v_noted.relation is null or (v_noted.relation_oid = p_table::oid and v_noted.names = v_now) then
+    return '{}';
+  elsif v_noted.relation_oid = p_table::oid and cardinality(v_now) >= cardinality(v_noted.names)
+    and not exists (select from unnest(v_noted.names, v_now[:cardinality(v_noted.names)]) each (noted, now) where noted is null and now is not null)
+  then
+    return coalesce((select jsonb_object_agg(noted, now) from unnest(v_noted.names, v_now) each (noted, now) where noted is not null), '{}');
+  elsif v_noted.marks is null then
+    return '{}';
+  end if;
+  return guestpass.renames_by_order(
+    array_remove(v_noted.names, null), array_remove(v_noted.marks, null), array_remove(v_now, null), array_remove(guestpass.column_marks(p_table), null)
+  );
+end $$;
+revoke all on function guestpass.column_renames from public, anon, authenticated;
+
+-- A restore numbers the columns anew. It keeps their order and their marks, and a column that was added comes last.
+-- So each noted column is either the next of today's, or was dropped.
+create or replace function guestpass.renames_by_order(p_noted text[], p_noted_marks text[], p_now text[], p_marks text[]) returns jsonb
+language plpgsql immutable set search_path = '' as $$
+declare
+  v_next integer := 1;
+  v_renames jsonb := '{}';
+  v_is_granted boolean;
+  v_now text;
+begin
+  for v_place in 1..cardinality(p_noted) loop
+    v_is_granted := starts_with(p_noted_marks[v_place], 'granted');
+    v_now := null;
+    if p_noted[v_place] = p_now[v_next] then
+      -- Without its grants, it is a new column of the same name.
+      v_now := case when not v_is_granted or starts_with(p_marks[v_next], 'granted') then p_now[v_next] end;
+      v_next := v_next + 1;
+    elsif p_noted_marks[v_place] = p_marks[v_next] and (
+      p_noted_marks[array_position(p_noted, p_now[v_next], v_place)] is distinct from p_marks[v_next]
+      -- The two have swapped names.
+      or (v_is_granted and p_marks[array_position(p_now, p_noted[v_place], v_next)] = p_marks[v_next])
+    ) then
+      v_now := p_now[v_next];
+      v_next := v_next + 1;
+    end if;
+    v_renames := v_renames || jsonb_build_object(p_noted[v_place], v_now);
+  end loop;
+  return v_renames;
+end $$;
+revoke all on function guestpass.renames_by_order from public, anon, authenticated;
+
+-- By number, each column's grants to clients, or else its type and the keys that it is in. Null for a dropped column.
+create or replace function guestpass.column_marks(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select case when not a.attisdropped then coalesce(
+      'granted ' || (select string_agg(g.privilege_type, ' ' order by g.privilege_type) from aclexplode(a.attacl) g where g.grantee = to_regrole('guestpass_client')),
+      concat(a.atttypid::regtype, ' ', (
+        select string_agg(distinct k.contype::text, '') from pg_constraint k where k.conrelid = p_table and k.contype in ('p', 'f') and a.attnum = any (k.conkey)
+      ))
+    ) end
+    from pg_attribute a where a.attrelid = p_table and a.attnum > 0 order by a.attnum
+  );
+end $$;
+revoke all on function guestpass.column_marks from public, anon, authenticated;
+
+-- Null if it was dropped.
+create or replace function guestpass.current_name(p_table regclass, p_name text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (guestpass.surviving_columns(p_table, array[p_name]))[1];
+end $$;
+revoke all on function guestpass.current_name from public, anon, authenticated;
+
+-- For a list of granted columns, in which a new column must not take a dropped one's place.
+create or replace function guestpass.surviving_columns(p_table regclass, p_names text[]) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_renames constant jsonb := guestpass.column_renames(p_table);
+  v_columns constant text[] := guestpass.column_names(p_table);
+begin
+  if v_renames = '{}' and p_names <@ v_columns then
+    return p_names;
+  end if;
+  return array(
+    select now from unnest(p_names) name, lateral (select case when v_renames ? name then v_renames ->> name else name end) renamed (now)
+    where now = any (v_columns)
+  );
+end $$;
+revoke all on function guestpass.surviving_columns from public, anon, authenticated;
+
+-- For the columns of a key or a rule, where a dropped one keeps its name, so that the rule fails without it.
+create or replace function guestpass.renamed_columns(p_table regclass, p_names text[]) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_renames constant jsonb := guestpass.column_renames(p_table);
+begin
+  if v_renames = '{}' then
+    return p_names;
+  end if;
+  return array(select coalesce(v_renames ->> name, name) from unnest(p_names) name);
+end $$;
+revoke all on function guestpass.renamed_columns from public, anon, authenticated;
+
+-- Each call that changes the records begins with this, and ends with write_sharing. After a migration of the host's it
+-- goes through every table, and shuts those that the migration broke, so that they block no call.
+create or replace function guestpass.follow_schema_changes() returns void
+language plpgsql set search_path = '' set jit = off as $$
+begin
+  lock table guestpass.written_policies in exclusive mode;
+  if exists (select from guestpass.column_snapshots where relation = guestpass.tablo_table()) and not exists (
+    select from guestpass.column_snapshots s left join guestpass.table_states(array(select relation from guestpass.column_snapshots)) now using (relation)
+    where s.state is distinct from now.state or s.state is null
+  ) then
+    return;
+  end if;
+
+  delete from guestpass.shared_relations where guestpass.alias(relation) is null;
+  delete from guestpass.written_policies where guestpass.alias(relation) is null;
+  delete from guestpass.links where guestpass.current_name(relation, column_name) is null or guestpass.alias(parent) is null;
+  delete from guestpass.shared_buckets where listed_in is not null and guestpass.alias(listed_in) is null;
+
+  update guestpass.declared_tenant set path = coalesce((guestpass.tenancy()).path, path), members = (select oid from pg_class where oid = members) where true;
+  update guestpass.shared_relations set
+    columns = case when columns = '{*}' then columns else guestpass.surviving_columns(relation, columns) end,
+    user_column = (guestpass.renamed_columns(relation, array[user_column]))[1]
+  where true;
+  update guestpass.shared_keys
+  set columns = guestpass.renamed_columns(relation, columns), parent_columns = guestpass.renamed_columns(parent, parent_columns)
+  where true;
+  update guestpass.links set column_name = guestpass.current_name(relation, column_name) where true;
+  update guestpass.allowed_writes
+  set columns = guestpass.surviving_columns(relation, columns), author = (guestpass.renamed_columns(relation, array[author]))[1]
+  where true;
+  update guestpass.shared_buckets b set path_column = now.path_column, path = now.path from guestpass.current_buckets() now where now.name = b.name;
+  delete from guestpass.column_snapshots where true;
+  perform guestpass.write_tables(null, null);
+end $$;
+revoke all on function guestpass.follow_schema_changes from public, anon, authenticated;
+
+-- A digest of what policies are worked out from, and of guestpass's own policies. It holds OIDs, so a restore changes it.
+create or replace function guestpass.table_states(p_tables regclass[]) returns table (relation regclass, state text)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_ours constant name[] := guestpass.policy_names();
+begin
+  return query
+    select c.oid::regclass, md5(concat(
+      c.oid, c.relname, c.relnamespace::regnamespace,
+      array(select (attname, atttypid, atttypmod, attnotnull, attidentity) from pg_attribute where attrelid = c.oid and attnum > 0 order by attnum),
+      array(select oid from pg_attrdef where adrelid = c.oid order by oid),
+      array(select (oid, convalidated) from pg_constraint where conrelid = c.oid order by oid),
+      array(select (oid, xmin) from pg_policy where polrelid = c.oid and polname = any (v_ours) order by oid)
+    ))
+    from pg_class c where c.oid = any (p_tables::oid[]);
+end $$;
+revoke all on function guestpass.table_states from public, anon, authenticated;
+
+-- Notes these tables again, or all for null, and each that the records have come to name.
+create or replace function guestpass.take_column_snapshots(p_tables regclass[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_named constant regclass[] := array(
+    select relation from guestpass.shared_relations union select relation from guestpass.written_policies
+    union select unnest(array[relation, parent]) from guestpass.links
+    union select unnest(array[guestpass.tablo_table(), v_tenancy.tenants, v_tenancy.members]) union select s.relation from unnest(v_tenancy.steps) s
+  );
+begin
+  delete from guestpass.column_snapshots where p_tables is null or relation = any (p_tables) or (relation = any (v_named)) is not true;
+  insert into guestpass.column_snapshots (relation, relation_oid, names, marks, state)
+  select t.relation, t.relation,
+    array(select case when not attisdropped then attname::text end from pg_attribute where attrelid = t.relation and attnum > 0 order by attnum),
+    guestpass.column_marks(t.relation), t.state
+  from guestpass.table_states(array(select unnest(v_named) except select s.relation from guestpass.column_snapshots s)) t;
+end $$;
+revoke all on function guestpass.take_column_snapshots from public, anon, authenticated;
+
+-- The rows that belong to the guest's tablos.
+create or replace function guestpass.share(
+  relation regclass, columns text[] default null, via text default null, only_when text default null
+) returns void
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_keys guestpass.key[] := '{}';
+begin
+  perform guestpass.require_sharable(relation, 'rows', columns);
+  if guestpass.is_view(relation) and (via is not null or only_when is not null) then
+    raise '% is a view, which shows the rows that its tables are shared with. Put via and only_when on those, and run: select guestpass.share(%);',
+      relation, quote_literal(relation);
+  elsif relation = guestpass.tablo_table() and via is not null then
+    raise '% is the table of tablos, which hangs on nothing. Leave via out: select guestpass.share(%);', relation, quote_literal(relation);
+  elsif not guestpass.is_view(relation) and relation <> guestpass.tablo_table() then
+    v_keys := array(select k from guestpass.choose_keys(relation, via) k);
+  end if;
+  perform guestpass.record_sharing(relation, 'rows', columns, only_when, null, v_keys);
+  perform guestpass.warn_of_missing_indexes(v_keys);
+end $$;
+revoke all on function guestpass.share from public, anon, authenticated;
+
+-- The rows of the tablo's tenant that visible rows point to, such as their authors.
+create or replace function guestpass.share_referenced(
+  relation regclass, columns text[] default null, only_when text default null, user_column text default null, any_tenant boolean default false
+) returns void
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_note guestpass.finding;
+begin
+  perform guestpass.require_sharable(relation, 'referenced', columns);
+  perform guestpass.require_columns(relation, array_remove(array[user_column], null));
+  if guestpass.primary_key_columns(relation) is null then
+    raise '% has no primary key, by which a policy could name its rows. Run: alter table % add primary key (<column>);', relation, relation;
+  elsif columns is null then
+    raise 'share_referenced needs columns, as these rows are not the tablo''s own. List those that clients may read, out of %: select guestpass.share_referenced(%, columns => %);',
+      guestpass.quoted_list(guestpass.column_names(relation)), quote_literal(relation), quote_literal(guestpass.primary_key_columns(relation));
+  elsif user_column is not null and not guestpass.can_hold_user_id(relation, user_column) then
+    raise 'user_column => % cannot hold a user''s id. Name a uuid column, or run: select guestpass.share_referenced(%, columns => %);',
+      quote_literal(user_column), quote_literal(relation), quote_literal(columns);
+  end if;
+  perform guestpass.record_sharing(relation, 'referenced', columns, only_when, user_column, '{}', any_tenant is true);
+  for v_note in select * from guestpass.memberless_warnings() w where w.object = relation::text loop
+    raise warning '%: % Run: %', v_note.object, v_note.problem, v_note.fix;
+  end loop;
+  perform guestpass.warn_of_missing_indexes(array(
+    select k from guestpass.pointers_to(relation) k where k.relation <> guestpass.tablo_table()
+  ));
+end $$;
+revoke all on function guestpass.share_referenced from public, anon, authenticated;
+
+-- Every row, while the guest has any tablo.
+create or replace function guestpass.share_lookup(relation regclass, columns text[] default null, only_when text default null) returns void
+language plpgsql set search_path = '' set jit = off as $$
+begin
+  perform guestpass.require_sharable(relation, 'lookup', columns);
+  perform guestpass.record_sharing(relation, 'lookup', columns, only_when, null, '{}');
+end $$;
+revoke all on function guestpass.share_lookup from public, anon, authenticated;
+
+-- No rows instead of a refusal, which would fail a whole query that embeds the table.
+create or replace function guestpass.share_empty(relation regclass) returns void
+language plpgsql set search_path = '' set jit = off as $$
+begin
+  perform guestpass.require_sharable(relation, 'empty', '{*}');
+  perform guestpass.record_sharing(relation, 'empty', '{*}', null, null, '{}');
+end $$;
+revoke all on function guestpass.share_empty from public, anon, authenticated;
+
+-- Without a list, today's columns are recorded, so that a later one is shut.
+create or replace function guestpass.record_sharing(
+  p_relation regclass, p_kind text, p_columns text[], p_only_when text, p_user_column text, p_keys guestpass.key[], p_any_tenant boolean default false
+) returns void
+language plpgsql set search_path = '' as $$
+declare
+  -- Those of a table that hangs on this one would otherwise come to mean the whole tenant's, or nothing.
+  v_child constant regclass := (
+    select k.relation from guestpass.shared_keys k
+    where k.parent = p_relation and (
+      p_kind <> guestpass.sharing_kind(p_relation) or p_user_column is not null
+    )
+    limit 1
+  );
+  v_is_reshaped constant boolean := p_kind = 'referenced' or not exists (
+    select from guestpass.shared_relations s
+    where (s.relation, s.kind) = (p_relation, p_kind)
+      and array(select (k.columns, k.parent, k.is_link)::text from guestpass.tablo_keys(p_relation) k order by 1)
+        = array(select (k.columns, k.parent, k.is_link)::text from unnest(p_keys) k order by 1)
+  );
+  v_affected constant regclass[] := guestpass.affected_tables(p_relation, v_is_reshaped);
+begin
+  if v_child is not null then
+    raise '% hangs on %, as that is shared now. Run first: select guestpass.unshare(%);', v_child, p_relation, quote_literal(v_child);
+  end if;
+  perform guestpass.parse_expression(p_relation, p_only_when, 'only_when', p_may_name_tablo => p_kind = 'referenced');
+
+  insert into guestpass.shared_relations (relation, kind, columns, only_when, user_column, any_tenant)
+  values (p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when, p_user_column, p_any_tenant)
+  on conflict (relation) do update
+  set kind = excluded.kind, columns = excluded.columns, only_when = excluded.only_when, user_column = excluded.user_column, any_tenant = excluded.any_tenant;
+  delete from guestpass.shared_keys where relation = p_relation;
+  insert into guestpass.shared_keys select p_relation, k.columns, k.parent, k.parent_columns, k.is_link from unnest(p_keys) k;
+  if p_kind <> 'rows' then
+    perform guestpass.forbid_writes(p_relation);
+  end if;
+
+  perform guestpass.write_sharing(p_relation, guestpass.either_affected(v_affected, guestpass.affected_tables(p_relation, v_is_reshaped)));
+  perform guestpass.require_readable(p_relation);
+end $$;
+revoke all on function guestpass.record_sharing from public, anon, authenticated;
+
+-- Asked whenever policies are written, since a later call can make a rule unsafe.
+create or replace function guestpass.require_safe_rule(p_rule guestpass.allowed_writes) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_mended guestpass.allowed_writes := p_rule;
+  v_unsafe record;
+begin
+  if not guestpass.has_own_rows(v_table) then
+    raise 'The rows of % belong to no one tablo, so clients cannot write them. Share it by a key that leads to the tablo: select guestpass.share(%, via => ''<column>''); or end its writes: select guestpass.allow_writes(%, commands => ''{}'');',
+      v_table, quote_literal(v_table), quote_literal(v_table);
+  elsif v_table = guestpass.tablo_table() and p_rule.commands <> '{update}' then
+    v_mended.commands := '{update}';
+    raise 'Clients cannot make or delete a tablo. Run: %', guestpass.allow_writes_call(v_mended);
+  elsif 'delete' = any (p_rule.commands) and p_rule.author is null then
+    v_mended.author := coalesce(guestpass.likely_author(v_table), '<column>');
+    raise 'A delete needs author, or a client could delete anyone''s rows of %. Run: %', v_table, guestpass.allow_writes_call(v_mended);
+  elsif 'update' = any (p_rule.commands) and guestpass.primary_key_columns(v_table) is null then
+    raise 'An update is compared with the row as it was, which takes a primary key. Run first: alter table % add primary key (<column>);', v_table;
+  elsif v_table = v_tenancy.members and ('insert' = any (p_rule.commands) or (guestpass.member_key(v_tenancy)).columns && p_rule.columns) then
+    raise '% says who belongs to a tenant, so clients cannot add to it. Run: select guestpass.allow_writes(%, commands => ''{}'');', v_table, quote_literal(v_table);
+  end if;
+
+  select min(problem) as problem, array_agg(name) as names into v_unsafe from guestpass.unsafe_columns(p_rule);
+  if v_unsafe.problem is not null then
+    v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_unsafe.names));
+    raise '% Run: %', v_unsafe.problem, guestpass.allow_writes_call(v_mended);
+  end if;
+  perform guestpass.require_known_tenant(v_table, 'written');
+end $$;
+revoke all on function guestpass.require_safe_rule from public, anon, authenticated;
+
+-- The columns that a guest would choose by this rule, and must not.
+create or replace function guestpass.unsafe_columns(p_rule guestpass.allowed_writes) returns table (name text, problem text)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_chosen constant text[] := case when p_rule.commands && '{insert, update}' then guestpass.chosen_columns(p_rule) else '{}' end;
+begin
+  return query
+    select each, case
+      when v_table = guestpass.tablo_table() then format('A sharing call reads tablo.%s, so a client who wrote that column could choose whose rows or files they see.', each)
+      else format('A sharing call looks up %s.%s, so a client who wrote that column could choose whose rows or files they see. For a bucket, use listed_in instead.', v_table, each)
+    end
+    from unnest(guestpass.deciding_columns(p_rule)) each where each = any (v_chosen)
+    union all
+    select each, format(
+      'A link or an unvalidated key leads to %s.%s, so a client who chose its value could adopt rows whose parent is gone. Give that column a default.', v_table, each
+    )
+    from unnest(guestpass.columns_with_orphans(v_table)) each where each = any (v_chosen)
+    union all
+    select each, format('%s.%s is drawn from a sequence, so a client who chose its value could take the one that another tenant''s insert will get.', v_table, each)
+    from unnest(guestpass.sequence_columns(v_table)) each where each = any (v_chosen) and 'insert' = any (p_rule.commands);
+end $$;
+revoke all on function guestpass.unsafe_columns from public, anon, authenticated;
+
+create or replace function guestpass.sequence_columns(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select a.attname::text from pg_attribute a left join pg_attrdef d on (d.adrelid, d.adnum) = (a.attrelid, a.attnum)
+    where a.attrelid = p_table and a.attnum > 0 and not a.attisdropped and (a.attidentity <> '' or pg_get_expr(d.adbin, d.adrelid) ~ '\mnextval\(')
+    order by a.attnum
+  );
+end $$;
+revoke all on function guestpass.sequence_columns from public, anon, authenticated;
+
+-- What '{*}' stands for in a rule: all but the columns whose values the database makes.
+create or replace function guestpass.choosable_columns(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select attname::text from pg_attribute
+    where attrelid = p_table and attnum > 0 and not attisdropped and attgenerated = '' and attname::text <> all (guestpass.sequence_columns(p_table))
+    order by attnum
+  );
+end $$;
+revoke all on function guestpass.choosable_columns from public, anon, authenticated;
+
+-- The table's links and writes go with it, and so does whatever cannot be shared without it.
+create or replace function guestpass.unshare(relation regclass) returns void
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_affected regclass[] := '{}';
+  v_each regclass;
+  v_bucket text;
+  v_family regclass[];
+begin
+  if relation is null or to_regrole('guestpass_client') is null or not guestpass.is_confined() then
+    return;
+  end if;
+  perform guestpass.follow_schema_changes();
+  v_family := guestpass.with_dependents(relation);
+  foreach v_each in array v_family loop
+    v_affected := guestpass.either_affected(v_affected, guestpass.affected_tables(v_each));
+  end loop;
+  foreach v_each in array v_family loop
+    if v_each <> relation then
+      raise notice '% is no longer shared either, as it hangs on %', v_each, relation;
+    end if;
+    delete from guestpass.shared_relations s where s.relation = v_each;
+    -- A restored schema has the grants and policies without guestpass's records of them.
+    if found or exists (select from pg_policy where polrelid = v_each and polname = guestpass.policy_name('rows')) then
+      perform guestpass.revoke_all(v_each);
+      perform guestpass.drop_policies(v_each);
+    end if;
+  end loop;
+  delete from guestpass.links l where l.relation = unshare.relation;
+  for v_bucket in
+    delete from guestpass.shared_buckets b where b.listed_in = any (v_family) or (b.path is not null and relation = guestpass.tablo_table()) returning b.name
+  loop
+    raise notice 'The bucket % is no longer shared either, as the table that leads to its files is not', v_bucket;
+    v_affected := null;
+  end loop;
+  perform guestpass.write_sharing(null, v_affected);
+end $$;
+revoke all on function guestpass.unshare from public, anon, authenticated;
+
+create or replace function guestpass.unshare_everything() returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform guestpass.unshare_bucket(name) from unnest(array(select b.name from guestpass.shared_buckets b)) name;
+  perform guestpass.unshare(relation) from unnest(array(
+    select s.relation from guestpass.shared_relations s union select l.relation from guestpass.links l
+  )) relation;
+  perform guestpass.unshare_function(to_regprocedure(signature))
+  from unnest(array(select f.signature from guestpass.shared_functions f)) signature
+  where to_regprocedure(signature) is not null;
+  delete from guestpass.declared_tenant where true;
+end $$;
+revoke all on function guestpass.unshare_everything from public, anon, authenticated;
+
+-- A table that hangs on a linked column hangs on each of that column's links, also on one that was
+-- declared later or whose parent was shared later. Gives the tables that gained a key.
+create or replace function guestpass.add_later_links() returns regclass[]
+language plpgsql set search_path = '' as $$
+declare
+  v_key guestpass.key;
+  v_tables regclass[] := '{}';
+begin
+  for v_key in
+    select k.* from (
+      select distinct l.relation, c.columns from guestpass.links l
+      join guestpass.shared_keys c on (c.relation, c.columns, c.is_link) = (l.relation, array[l.column_name], true)
+      where not exists (select from guestpass.shared_keys has where (has.relation, has.columns, has.parent) = (l.relation, c.columns, l.parent))
+    ) linked, guestpass.keys_of(linked.relation) k
+    where k.is_link and k.columns = linked.columns
+    order by k.relation::text, k.parent::text
+  loop
+    insert into guestpass.shared_keys
+    select v_key.relation, v_key.columns, v_key.parent, v_key.parent_columns, true
+    where guestpass.has_own_rows(v_key.parent) and v_key.parent <> all (guestpass.with_descendants(v_key.relation))
+    except select * from guestpass.shared_keys;
+    v_tables := v_tables || case when found then array[v_key.relation] end;
+  end loop;
+  return v_tables;
+end $$;
+revoke all on function guestpass.add_later_links from public, anon, authenticated;
+
+-- A table has one such rule. It replaces the one before, and any write that was granted by hand.
+create or replace function guestpass.allow_writes(
+  relation regclass, commands text[] default '{insert}', columns text[] default null, author text default null,
+  role text default null, members boolean default false
+) returns void
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_commands constant text[] := array(select distinct lower(btrim(each)) from unnest(coalesce(commands, '{insert}')) each order by 1);
+  v_columns constant text[] := case when columns = '{*}' then guestpass.choosable_columns(relation) else coalesce(columns, '{}') end;
+begin
+  perform guestpass.require_confined();
+  perform guestpass.follow_schema_changes();
+  if relation is null then
+    raise 'Name the table that clients may write.';
+  elsif relation = to_regclass('storage.objects') then
+    raise 'Let clients add files by their bucket: select guestpass.allow_uploads(''<name>'');';
+  elsif guestpass.is_view(relation) then
+    raise '% is a view, which has no policies. Run this on the table under it: select guestpass.allow_writes(''<table>'', columns => %);',
+      relation, quote_literal(v_columns);
+  elsif guestpass.shared_columns(relation) is null then
+    raise '% is not shared. Run first: select guestpass.share(%);', relation, quote_literal(relation);
+  elsif (v_commands <@ '{insert, update, delete}') is not true then
+    raise 'commands => % has an unknown one. Choose from: commands => ''{insert, update, delete}''', quote_literal(commands);
+  elsif v_columns = '{}' and v_commands && '{insert, update}' then
+    raise 'allow_writes needs columns. List those that clients may write, out of %: select guestpass.allow_writes(%, commands => %, columns => ''{<column>}'');',
+      guestpass.quoted_list(guestpass.column_names(relation)), quote_literal(relation), quote_literal(v_commands);
+  end if;
+  perform guestpass.require_columns(relation, v_columns || array_remove(array[author], null));
+
+  perform guestpass.forbid_writes(relation);
+  insert into guestpass.allowed_writes
+  select allow_writes.relation, v_commands, v_columns, allow_writes.author, guestpass.comma_list('role', role), coalesce(allow_writes.members, false)
+  where v_commands <> '{}';
+  perform guestpass.write_sharing(relation, '{}');
+  perform guestpass.require_readable(relation);
+end $$;
+revoke all on function guestpass.allow_writes from public, anon, authenticated;
+
+create or replace function guestpass.has_tenants(p_tenancy guestpass.tenancy) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return coalesce(p_tenancy.path, '{}') <> '{}';
+end $$;
+revoke all on function guestpass.has_tenants from public, anon, authenticated;
+
+-- A view of the guest's tablos, with the columns guestpass_tablo and guestpass_tenant.
+create or replace function guestpass.sql_tablo_tenants() returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_visible_rows(guestpass.tablo_table(), '{}', 'tenant');
+end $$;
+revoke all on function guestpass.sql_tablo_tenants from public, anon, authenticated;
+
+-- The tenant, as text, of the guest's tablo that has this key.
+create or replace function guestpass.sql_tenant_of(p_tablo text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return format('(select tablo_tenant.guestpass_tenant from %s tablo_tenant where tablo_tenant.guestpass_tablo = %s)', guestpass.sql_tablo_tenants(), p_tablo);
+end $$;
+revoke all on function guestpass.sql_tenant_of from public, anon, authenticated;
+
+-- That a row which hangs on the tablo does not name another tenant as its own. Only the column with the path's name says
+-- whose a row is, as another key to a tenant may name a supplier. Where the tenant is a user, that column may name the author.
+-- A derived tenant could be a mere status, so it hides none of a tablo's own rows.
+create or replace function guestpass.sql_has_tenant_of(p_table regclass, p_tablo text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy guestpass.tenancy;
+begin
+  if exists (select from guestpass.declared_tenant) or not guestpass.has_own_rows(p_table) then
+    v_tenancy := guestpass.tenancy();
+  end if;
+  if v_tenancy.is_user or (v_tenancy.column_name = any (guestpass.column_names(p_table))) is not true then
+    return 'true';
+  elsif not exists (select from guestpass.own_routes(v_tenancy, p_table) r where r.steps = '{}' and r.column_name = v_tenancy.column_name)
+    or not exists (select from guestpass.tablo_keys(p_table) k where k.columns <> array[v_tenancy.column_name])
+  then
+    return 'true';
+  end if;
+  return format(
+    '(%1$s.%2$I is null or (%3$s, %1$s.%2$I::text) in (select guestpass_tablo, guestpass_tenant from %4$s))',
+    guestpass.alias(p_table), v_tenancy.column_name, p_tablo, guestpass.sql_tablo_tenants()
+  );
+end $$;
+revoke all on function guestpass.sql_has_tenant_of from public, anon, authenticated;
+
+-- That a referenced row is of the tenant its_tenant.guestpass_tenant. A parent, on which other tables hang, must be so
+-- whatever any_tenant says. 'true' where nothing says whose the row is.
+create or replace function guestpass.sql_referenced_in_tenant(p_tenancy guestpass.tenancy, p_table regclass, p_is_parent boolean default false) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  c_tenant constant text := 'its_tenant.guestpass_tenant';
+  v_routes guestpass.route[];
+begin
+  if guestpass.lacks_tenant(p_tenancy, p_table, case when p_is_parent then 'parent' else 'referenced' end) then
+    return 'false';
+  elsif not guestpass.has_tenants(p_tenancy) or (guestpass.shows_any_tenant(p_table) and not p_is_parent) then
+    return 'true';
+  elsif guestpass.user_column(p_table) is not null then
+    return guestpass.sql_person_in_tenant(p_tenancy, p_table, c_tenant);
+  end if;
+  v_routes := array(select r from guestpass.tenant_routes(p_tenancy, p_table) r);
+  if v_routes <> '{}' then
+    return guestpass.sql_routes_give(v_routes, c_tenant);
+  elsif p_is_parent then
+    return 'false';
+  end if;
+  -- A row that leads only to people is their tenant's.
+  return guestpass.sql_all_of(variadic array(
+    select guestpass.sql_any_of(
+      guestpass.sql_is_member(p_tenancy, guestpass.sql_user_id_by(k), c_tenant), guestpass.sql_is_guest_of('visible_row.guestpass_tablo', guestpass.sql_user_id_by(k))
+    )
+    from guestpass.keys_of(p_table) k
+    where guestpass.is_of_people(k.parent) and guestpass.is_required_key(k) and guestpass.membership_table(p_tenancy) is not null
+  ));
+end $$;
+revoke all on function guestpass.sql_referenced_in_tenant from public, anon, authenticated;
+
+create or replace function guestpass.shows_any_tenant(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from guestpass.shared_relations where relation = p_table and any_tenant);
+end $$;
+revoke all on function guestpass.shows_any_tenant from public, anon, authenticated;
+
+-- A person has one row for all their tenants, or one for each. With members declared, that table decides, and not a
+-- column such as the tenant that the person last opened.
+create or replace function guestpass.sql_person_in_tenant(p_tenancy guestpass.tenancy, p_table regclass, p_tenant text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_column constant text := guestpass.user_column(p_table);
+  v_only_when constant text := guestpass.only_when_source(p_table);
+  v_routes constant guestpass.route[] := array(select r from guestpass.tenant_routes(p_tenancy, p_table) r where r.is_required);
+  v_is_member constant text := guestpass.sql_is_member(p_tenancy, guestpass.sql_user_id(p_table, v_column), p_tenant);
+  v_is_guest constant text := guestpass.sql_is_guest_there(p_table);
+begin
+  -- Nobody has said who belongs to a derived tenant, unless the host's own look-up does. The audit warns of both.
+  if not p_tenancy.is_declared and (
+    guestpass.membership_table(p_tenancy) is null or (guestpass.names_tablo(p_table, v_only_when) and guestpass.has_subquery(p_table, v_only_when))
+  ) then
+    return 'true';
+  elsif v_routes <> '{}' and not guestpass.is_unique(p_table, array[v_column]) then
+    return guestpass.sql_any_of(
+      guestpass.sql_all_of(guestpass.sql_routes_give(v_routes, p_tenant), case when p_tenancy.members is null then 'true' else v_is_member end),
+      guestpass.sql_all_of(guestpass.sql_is_not_true(guestpass.sql_routes_give_another(v_routes, p_tenant)), v_is_guest)
+    );
+  elsif v_routes <> '{}' and not p_tenancy.is_user and coalesce(p_tenancy.members, p_table) = p_table then
+    return guestpass.sql_any_of(guestpass.sql_routes_give(v_routes, p_tenant), v_is_guest);
+  end if;
+  return guestpass.sql_any_of(v_is_member, v_is_guest);
+end $$;
+revoke all on function guestpass.sql_person_in_tenant from public, anon, authenticated;
+
+create or replace function guestpass.sql_is_guest_of(p_tablo text, p_user_id text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return format('guestpass_policy.is_guest_of(%s::text, %s::text)', p_tablo, p_user_id);
+end $$;
+revoke all on function guestpass.sql_is_guest_of from public, anon, authenticated;
+
+-- That the row is of a guest of the tablo through which it is reached.
+create or replace function guestpass.sql_is_guest_there(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if guestpass.user_column(p_table) is null then
+    return 'false';
+  end if;
+  return guestpass.sql_is_guest_of('visible_row.guestpass_tablo', format('%s.%I', guestpass.alias(p_table), guestpass.user_column(p_table)));
+end $$;
+revoke all on function guestpass.sql_is_guest_there from public, anon, authenticated;
+
+-- Whether the pointer counts on the chain from the tablo's own row. To a table on the tenant's path, only the path's key does.
+create or replace function guestpass.is_on_chain(p_tenancy guestpass.tenancy, p_key guestpass.key) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if guestpass.is_on_tenant_path(p_tenancy, p_key.parent) then
+    return exists (select from unnest(p_tenancy.steps) s where (s.relation, s.columns, s.parent) = (p_key.relation, p_key.columns, p_key.parent));
+  end if;
+  return p_key.relation = guestpass.tablo_table() or guestpass.sharing_kind(p_key.relation) = 'referenced';
+end $$;
+revoke all on function guestpass.is_on_chain from public, anon, authenticated;
+
+-- That no row of another tenant lists the file, and that no stranger uploaded it. It asks of visible_row.guestpass_tablo.
+create or replace function guestpass.sql_listed_file_in_tenant(p_bucket guestpass.shared_buckets) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  c_tablo constant text := 'visible_row.guestpass_tablo';
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_list constant regclass := p_bucket.listed_in;
+  v_alias constant text := guestpass.alias(v_list);
+begin
+  if not guestpass.has_tenants(v_tenancy) or guestpass.sharing_kind(v_list) = 'lookup' or guestpass.shows_any_tenant(v_list) then
+    return 'true';
+  end if;
+  return guestpass.sql_all_of(
+    guestpass.sql_is_not_true(guestpass.sql_exists_in(v_list::text, guestpass.sql_all_of(
+      format('%s.%I = objects.name', v_alias, p_bucket.path_column),
+      guestpass.sql_routes_give_another(array(select r from guestpass.tenant_routes(v_tenancy, v_list) r), guestpass.sql_tenant_of(c_tablo)),
+      -- A person who is visible here may belong to another tenant as well.
+      case when guestpass.user_column(v_list) is null then 'true' else guestpass.sql_is_not_true(guestpass.sql_is_pointed_to(v_list)) end
+    ), v_alias)),
+    guestpass.sql_uploader_is_no_stranger(v_tenancy, c_tablo)
+  );
+end $$;
+revoke all on function guestpass.sql_listed_file_in_tenant from public, anon, authenticated;
+
+-- For a tablo_id that looks the file up in a table, which members write.
+create or replace function guestpass.sql_looked_up_file_in_tenant(p_bucket guestpass.shared_buckets) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_test text;
+begin
+  if not guestpass.looks_up_tablo(p_bucket) or not guestpass.has_tenants(v_tenancy) then
+    return 'true';
+  end if;
+  v_test := guestpass.sql_uploader_is_no_stranger(v_tenancy, 'visible_row.guestpass_tablo');
+  return case when v_test = 'true' then v_test else guestpass.sql_with_owners_rights('is_no_strangers', 'storage.objects', guestpass.sql_exists_in(
+    guestpass.sql_visible_rows(guestpass.tablo_table(), '{}'),
+    guestpass.sql_all_of('visible_row.guestpass_tablo::text = ' || guestpass.sql_tablo_of_file(p_bucket), v_test)
+  )) end;
+end $$;
+revoke all on function guestpass.sql_looked_up_file_in_tenant from public, anon, authenticated;
+
+create or replace function guestpass.looks_up_tablo(p_bucket guestpass.shared_buckets) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.has_subquery('storage.objects', p_bucket.tablo_id) or guestpass.calls_hosts_function('storage.objects', p_bucket.tablo_id);
+end $$;
+revoke all on function guestpass.looks_up_tablo from public, anon, authenticated;
+
+-- A stranger belongs to some tenant, and neither to this tablo's nor to its guests. One who has left all tenants is none.
+create or replace function guestpass.sql_uploader_is_no_stranger(p_tenancy guestpass.tenancy, p_tablo text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_uploader text;
+begin
+  if guestpass.object_owner_column() is null then
+    return 'true';
+  end if;
+  v_uploader := guestpass.sql_user_id('storage.objects', guestpass.object_owner_column());
+  return guestpass.sql_any_of(
+    guestpass.sql_is_not_true(guestpass.sql_is_member(p_tenancy, v_uploader, null)),
+    guestpass.sql_is_member(p_tenancy, v_uploader, guestpass.sql_tenant_of(p_tablo)), guestpass.sql_is_guest_of(p_tablo, v_uploader)
+  );
+end $$;
+revoke all on function guestpass.sql_uploader_is_no_stranger from public, anon, authenticated;
 
 -- A null path takes the declaration back.
 create or replace function guestpass.set_tenant(path text[], members regclass default null) returns void
@@ -1674,6 +3788,55 @@ begin
 end $$;
 revoke all on function guestpass.sql_is_member from public, anon, authenticated;
 
+-- Whether this use of the table depends on the tenant, while that could be one of several or its declared path is gone.
+-- p_use is 'referenced', 'parent' or 'written'.
+create or replace function guestpass.lacks_tenant(p_tenancy guestpass.tenancy, p_table regclass, p_use text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_tenancy.path is not null or (p_use = 'referenced' and guestpass.shows_any_tenant(p_table)) then
+    return false;
+  end if;
+  return p_tenancy.is_declared or exists (
+    select from guestpass.tenant_candidates() c where case p_use
+      when 'parent' then true
+      when 'referenced' then exists (select from guestpass.tenant_routes(c, p_table) r where r.is_required or guestpass.user_column(p_table) is null)
+      else array_remove(guestpass.tenant_columns(c, p_table), (guestpass.write_rule(p_table)).author) <> '{}' and p_table <> guestpass.tablo_table()
+        or (p_table = guestpass.tablo_table() and c.path[1] = any ((guestpass.write_rule(p_table)).columns))
+    end
+  );
+end $$;
+revoke all on function guestpass.lacks_tenant from public, anon, authenticated;
+
+create or replace function guestpass.require_known_tenant(p_table regclass, p_use text) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+begin
+  if not guestpass.lacks_tenant(v_tenancy, p_table, p_use) then
+    return;
+  elsif v_tenancy.is_declared then
+    raise '% depends on the tenant, and a column or a key of its path % is gone. Declare it again: select guestpass.set_tenant(''{<column>}'');',
+      p_table, (select quote_literal(path) from guestpass.declared_tenant);
+  end if;
+  raise '% depends on the tenant, and the keys of % allow more than one. Run one of these first: % In an app with one tenant: select guestpass.set_tenant(''{}'');',
+    p_table, guestpass.tablo_table(), (select string_agg(guestpass.sql_set_tenant_call(c), ' ') from guestpass.tenant_candidates() c);
+end $$;
+revoke all on function guestpass.require_known_tenant from public, anon, authenticated;
+
+-- For a key by which a table hangs on a referenced one.
+create or replace function guestpass.require_tenants_chain(p_key guestpass.key) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+begin
+  perform guestpass.require_known_tenant(p_key.relation, 'parent');
+  if guestpass.has_tenants(v_tenancy) and not exists (select from guestpass.tenant_routes(v_tenancy, p_key.parent)) then
+    raise 'via => % leads to %, which is neither on the tenant''s path % nor belongs to a tenant, so a member could point a tablo at anyone''s. Use another key, or run: select guestpass.share_empty(%);',
+      quote_literal(p_key.columns[1]), p_key.parent, quote_literal(v_tenancy.path), quote_literal(p_key.relation);
+  end if;
+end $$;
+revoke all on function guestpass.require_tenants_chain from public, anon, authenticated;
+
 -- The table's tenant columns, and a way through each key that is required. With neither, the ways through its optional
 -- keys. A table that is on the tenant's path has that one route, whatever other keys it has.
 create or replace function guestpass.tenant_routes(p_tenancy guestpass.tenancy, p_table regclass) returns setof guestpass.route
@@ -1682,7 +3845,7 @@ declare
   v_routes guestpass.route[] := array(select r from guestpass.own_routes(p_tenancy, p_table) r);
   v_keys guestpass.key[];
 begin
-  if coalesce(p_tenancy.path, '{}') <> '{}' and not guestpass.is_on_tenant_path(p_tenancy, p_table) then
+  if guestpass.has_tenants(p_tenancy) and not guestpass.is_on_tenant_path(p_tenancy, p_table) then
     v_keys := array(select k from guestpass.keys_of(p_table) k where not k.columns && guestpass.tenant_columns(p_tenancy, p_table) or cardinality(k.columns) > 1);
     v_routes := v_routes || array(select r from unnest(v_keys) k, guestpass.routes_through(p_tenancy, k, p_is_required => true) r);
     if v_routes = '{}' then
@@ -1707,32 +3870,46 @@ declare
   v_last constant integer := cardinality(p_tenancy.steps);
   v_end constant guestpass.key := p_tenancy.steps[v_last];
   v_place constant integer := (select place from generate_subscripts(p_tenancy.steps, 1) place where (p_tenancy.steps[place]).relation = p_table);
-  v_tenant_key constant text[] := coalesce(v_end.parent_columns, v_end.columns);
 begin
   if v_place is not null then
     return next (p_table, p_tenancy.steps[v_place:v_last - 1], v_end.columns[1], true)::guestpass.route;
   elsif p_table = p_tenancy.tenants then
-    return next (p_table, '{}', v_tenant_key[1], true)::guestpass.route;
+    return next (p_table, '{}', v_end.parent_columns[1], true)::guestpass.route;
   else
-    -- A key may lead to another unique column of the tenant's row, such as its slug.
-    return query
-      select p_table, array_remove(array[other.key], null), case when other.key is distinct from null then v_tenant_key[1] else name end, true
-      from unnest(guestpass.tenant_columns(p_tenancy, p_table)) name left join lateral (
-        select k from guestpass.keys_of(p_table) k
-        where k.columns = array[name] and k.parent = p_tenancy.tenants and k.parent_columns <> v_tenant_key and k.only_when is null limit 1
-      ) other (key) on true;
+    return query select * from guestpass.column_routes(p_tenancy, p_table);
   end if;
 end $$;
 revoke all on function guestpass.own_routes from public, anon, authenticated;
+
+-- One for each tenant column. A key may lead to another unique column of the tenant's row, such as its slug.
+create or replace function guestpass.column_routes(p_tenancy guestpass.tenancy, p_table regclass) returns setof guestpass.route
+language plpgsql stable set search_path = '' as $$
+declare
+  v_end constant guestpass.key := p_tenancy.steps[cardinality(p_tenancy.steps)];
+  v_tenant_key constant text[] := coalesce(v_end.parent_columns, v_end.columns);
+begin
+  return query
+    select p_table, other.keys, case when other.keys = '{}' then name else v_tenant_key[1] end, true
+    from unnest(guestpass.tenant_columns(p_tenancy, p_table)) name, lateral (
+      select array(
+        select k from guestpass.keys_of(p_table) k
+        where k.columns = array[name] and k.parent = p_tenancy.tenants and k.parent_columns <> v_tenant_key and k.only_when is null and k.parent <> p_table limit 1
+      )
+    ) other (keys);
+end $$;
+revoke all on function guestpass.column_routes from public, anon, authenticated;
 
 -- Keys to the table of tenants, and the column that has the name of the path's last. A person's own id is none.
 create or replace function guestpass.tenant_columns(p_tenancy guestpass.tenancy, p_table regclass) returns text[]
 language plpgsql stable set search_path = '' as $$
 begin
+  if not guestpass.has_tenants(p_tenancy) then
+    return '{}';
+  end if;
   return array(
     select name from unnest(guestpass.column_names(p_table)) name
     where (name = p_tenancy.column_name and not (p_tenancy.is_user and name is not distinct from guestpass.person_column(p_table)))
-      or array[name] in (select k.columns from guestpass.keys_of(p_table) k where k.parent = p_tenancy.tenants and k.only_when is null)
+      or name in (select k.columns[1] from guestpass.keys_of(p_table) k where k.parent = p_tenancy.tenants and cardinality(k.columns) = 1 and k.only_when is null)
   );
 end $$;
 revoke all on function guestpass.tenant_columns from public, anon, authenticated;
@@ -1815,6 +3992,48 @@ begin
 end $$;
 revoke all on function guestpass.sql_routes_give_another from public, anon, authenticated;
 
+-- Each tenant column is the tablo's. An insert may leave one null, and an update may not make it so. The author is
+-- checked as such, also where the tenant is a user and the two columns have one name.
+create or replace function guestpass.tenant_checks(p_tenancy guestpass.tenancy, p_rule guestpass.allowed_writes, p_command text) returns setof guestpass.value_check
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+begin
+  return query select s.columns, 'false' from unnest(p_tenancy.steps) s where s.relation = v_table;
+  return query
+    select array[name], guestpass.sql_any_of(
+      case when p_command = 'insert' then guestpass.sql_is_unset(v_table, array[name]) else 'false' end,
+      case
+        when r.steps = '{}' then guestpass.sql_route_tenant(r)
+        else guestpass.sql_with_owners_rights('tenant_of', v_table, guestpass.sql_route_tenant(r), 'text')
+      end || ' = ' || guestpass.sql_tenant_of('its_tablo.id')
+    )
+    from guestpass.column_routes(p_tenancy, v_table) r, coalesce((r.steps[1]).columns[1], r.column_name) name
+    where name is distinct from p_rule.author and not exists (select from unnest(p_tenancy.steps) s where s.relation = v_table and name = any (s.columns));
+end $$;
+revoke all on function guestpass.tenant_checks from public, anon, authenticated;
+
+-- That the row which the key leads to is not another tenant's.
+create or replace function guestpass.sql_stays_in_tenant(p_tenancy guestpass.tenancy, p_key guestpass.key) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if not guestpass.has_tenants(p_tenancy) or p_key.parent = p_key.relation or guestpass.is_of_people(p_key.parent)
+    or guestpass.sharing_kind(p_key.parent) is not distinct from 'lookup' or guestpass.shows_any_tenant(p_key.parent)
+  then
+    return 'true';
+  end if;
+  return guestpass.sql_all_of(variadic array(
+    select format(
+      'coalesce(%s, %s) is not distinct from %2$s',
+      guestpass.sql_with_owners_rights('tenant_of', p_key.relation, guestpass.sql_route_tenant((p_key.relation, p_key || r.steps, r.column_name, false)), 'text'),
+      guestpass.sql_tenant_of('its_tablo.id')
+    )
+    from guestpass.tenant_routes(p_tenancy, p_key.parent) r
+    where r.is_required and not exists (select from unnest(r.steps) s where s.parent = p_key.relation)
+  ));
+end $$;
+revoke all on function guestpass.sql_stays_in_tenant from public, anon, authenticated;
+
 -- The number of the newest migration. `cargo xtask migration` writes it.
 create or replace function public.guestpass_schema_version() returns json
 language plpgsql stable security definer set search_path = '' as $$
@@ -1824,5 +4043,39 @@ begin
 end $$;
 revoke all on function public.guestpass_schema_version from public, anon, authenticated;
 grant execute on function public.guestpass_schema_version to service_role;
+
+-- Writes the gate and every policy again. What depends on a tenant that could be one of several is shut, with a
+-- warning that gives the call to make.
+do $$
+declare
+  v_table regclass;
+  v_finding guestpass.finding;
+  v_tenancy guestpass.tenancy;
+begin
+  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
+    return;
+  end if;
+  perform set_config('jit', 'off', true);
+  perform guestpass.set_gate();
+  perform guestpass.follow_schema_changes();
+
+  -- '{*}' was recorded as a list, which took in the columns that a sequence fills.
+  for v_table in
+    update guestpass.allowed_writes w set columns = array(select name from unnest(w.columns) name where name <> all (guestpass.sequence_columns(w.relation)))
+    where 'insert' = any (w.commands) and w.columns && guestpass.sequence_columns(w.relation) returning w.relation
+  loop
+    perform guestpass.write_grants(v_table);
+    raise warning 'Clients can no longer choose % of %, which a sequence fills.', guestpass.quoted_list(guestpass.sequence_columns(v_table)), v_table;
+  end loop;
+  perform guestpass.write_sharing(null);
+
+  for v_finding in select * from guestpass.upload_findings() loop
+    raise warning 'Clients can no longer upload to the %. % Run: %', v_finding.object, v_finding.problem, v_finding.fix;
+  end loop;
+  v_tenancy := guestpass.tenancy();
+  if guestpass.has_tenants(v_tenancy) and exists (select from guestpass.shared_relations) then
+    raise notice 'Guests are kept inside the tenant that the path % leads to. Confirm or change that with guestpass.set_tenant.', v_tenancy.path;
+  end if;
+end $$;
 
 notify pgrst, 'reload schema';

@@ -16,7 +16,8 @@ begin
       when v_shared.kind = 'lookup' then 'every row, while they have any tablo'
       when v_shared.kind = 'referenced' then concat(
         case when guestpass.user_column(p_relation) is not null then 'their own row, and ' end,
-        coalesce('rows that a visible row points to by ' || v_pointers, 'rows that a visible row points to, which no shared column does yet')
+        coalesce('rows that a visible row points to by ' || v_pointers, 'rows that a visible row points to, which no shared column does yet'),
+        case when v_shared.any_tenant then ', of any tenant' when guestpass.sql_referenced_in_tenant(guestpass.tenancy(), p_relation) <> 'true' then ', within the tablo''s tenant' end
       )
       when p_relation = guestpass.tablo_table() then 'their tablos'
       when guestpass.is_view(p_relation) then 'what its shared tables show'
@@ -65,12 +66,14 @@ language plpgsql stable set search_path = '' as $$
 begin
   return array[
     coalesce(
+      'objects under ' || guestpass.current_path(p_bucket.path) || ' of one of their tablos',
       'objects whose name is in ' || p_bucket.listed_in || '.' || quote_ident(p_bucket.path_column) || ' of a visible row',
       format('objects whose %s is one of their tablos', coalesce(btrim(p_bucket.tablo_id), 'first folder'))
     ) || concat(', only when ' || btrim(p_bucket.only_when)),
     case when p_bucket.allows_uploads then concat(
       'they may upload', case when p_bucket.listed_in is not null then ' into the folder named by their id' end,
-      ' where they have the role ' || array_to_string(p_bucket.upload_roles, ' or '), ', and replace or delete their own files'
+      ' where they have the role ' || array_to_string(p_bucket.upload_roles, ' or '), ', and replace or delete their own files',
+      case when p_bucket.upload_members then ', and so may members who are guests' end
     ) end
   ];
 end $$;

@@ -2,7 +2,7 @@
 -- alone would not keep clients from calling them.
 
 -- The gate's body. It checks a client's request, calls what PostgREST would have called without it, and
--- then switches a member who asks to be treated as a client. Other requests cost comparisons and no query.
+-- then switches a member who asks to be treated as a client, guest or not. Other requests cost comparisons and no query.
 create function guestpass.gate_source() returns text
 language plpgsql stable set search_path = '' as $$
 declare
@@ -34,25 +34,13 @@ $gate$ || case when v_host is null then '' else format($host$
 $host$, v_host) end || $member$
   if v_role = 'authenticated' and strpos(current_setting('request.headers', true), '"x-guestpass"') > 0 then
     if current_setting('role') = v_role and current_setting('request.headers')::json ->> 'x-guestpass' = 'client' then
-      if guestpass_policy.has_member_access() then
-        v_ignored := set_config('role', 'guestpass_client', true);
-        -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
-        v_ignored := set_config('search_path', p_search_path, true);
-        perform guestpass_policy.check_request(current_schema());
-      end if;
+      v_ignored := set_config('role', 'guestpass_client', true);
+      -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
+      v_ignored := set_config('search_path', p_search_path, true);
+      perform guestpass_policy.check_request(current_schema());
     end if;
   end if;
 end$member$;
-end $$;
-
--- Whether the caller has accepted an invite as a member, to a tablo whose end date has not passed.
-create function guestpass_policy.has_member_access() returns boolean
-language plpgsql stable security definer set search_path = '' as $$
-begin
-  return exists (
-    select from guestpass.member_access m left join guestpass.grants g using (tablo_id, user_id)
-    where m.user_id = auth.uid() and (g.ends_at <= now()) is not true
-  );
 end $$;
 
 -- The host's settings are recorded in a function, which a schema dump keeps.
@@ -79,7 +67,6 @@ begin
   );
   grant execute on function guestpass_policy.gate to public;
   grant execute on function guestpass_policy.check_request to guestpass_client;
-  grant execute on function guestpass_policy.has_member_access to authenticated;
   grant usage on schema guestpass_policy to public;
 
   perform guestpass.point_pre_request_at_gate();

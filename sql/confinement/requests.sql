@@ -8,10 +8,12 @@ declare
 begin
   if (case
     when cardinality(v_path) = 1 then guestpass.admits_to_relation(v_schema, v_path[1]::name, current_setting('request.method'))
-    when cardinality(v_path) = 2 and v_path[1] = 'rpc' then guestpass.admits_to_function(v_schema, v_path[2]::name)
+    when cardinality(v_path) = 2 and v_path[1] = 'rpc' then guestpass.admits_to_function(v_schema, v_path[2]::name) and guestpass_policy.is_guest()
   end) is not true then
     raise insufficient_privilege using message = 'That is not shared with clients';
   end if;
+  -- The planner's estimates for policies are high enough to set off compiling, which costs more than the query.
+  perform set_config('jit', 'off', true);
 end $$;
 
 -- PostgREST gives the path as it was sent, and routes by each segment once it is decoded.

@@ -1,7 +1,7 @@
 -- Opting in and out: the role guestpass_client, and who has it.
 
 create function guestpass.confine_clients() returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
 begin
   perform guestpass.require_confinable_adapter();
   perform guestpass.ensure_client_role();

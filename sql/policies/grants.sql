@@ -118,5 +118,5 @@ begin
     execute format('grant usage on schema %s to guestpass_client', v_schema);
   end loop;
   grant execute on function guestpass_policy.has_policies, guestpass_policy.as_key, guestpass_policy.is_guest_of,
-    guestpass_policy.is_member_guest to guestpass_client;
+    guestpass_policy.is_member_guest, guestpass_policy.is_guest to guestpass_client;
 end $$;

@@ -40,3 +40,10 @@ language plpgsql stable security definer set search_path = '' as $$
 begin
   return p_count = (select count(*) from pg_policy where polrelid = p_table and polname = any (guestpass.policy_names()));
 end $$;
+
+-- False for a member who asks to be treated as a client, and is a guest nowhere.
+create function guestpass_policy.is_guest() returns boolean
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return nullif(current_setting('request.jwt.claims', true), '')::jsonb ->> 'role' is distinct from 'authenticated' or exists (select from guestpass_policy.tablo_ids());
+end $$;

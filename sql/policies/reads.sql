@@ -15,11 +15,15 @@ begin
     if not guestpass.has_usable_keys(p_table) then
       raise 'The key by which % was shared is gone. Share that table again, or run: select guestpass.unshare(%);', p_table, quote_literal(p_table);
     end if;
+    perform guestpass.require_tenants_chain(k) from guestpass.tablo_keys(p_table) k where guestpass.sharing_kind(k.parent) = 'referenced';
     v_test := guestpass.sql_all_of(guestpass.sql_belongs_to_guests_tablo(p_table), guestpass.sql_only_when(p_table, 'policy'));
     v_hint := guestpass.sql_index_hint(p_table);
   elsif v_kind = 'referenced' then
+    perform guestpass.require_known_tenant(p_table, 'referenced');
     v_test := guestpass.sql_any_of(
-      case when guestpass.user_column(p_table) is not null then guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)) else 'false' end,
+      case when guestpass.user_column(p_table) is null then 'false' else
+        guestpass.sql_all_of(guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)), '(select guestpass_policy.is_guest())')
+      end,
       guestpass.sql_is_pointed_to(p_table)
     );
   elsif v_kind = 'lookup' then
@@ -28,22 +32,18 @@ begin
   return array[guestpass.restriction('rows', v_test)] || case when v_hint <> 'true' then array[guestpass.restriction('hint', v_hint)] end;
 end $$;
 
--- That a visible row points to this one. A condition on the row `tablo` needs the owner's rights, and so the table's own view.
 create function guestpass.sql_is_pointed_to(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
-declare
-  v_alias constant text := guestpass.alias(p_table);
-  v_only_when constant text := guestpass.only_when_source(p_table);
-  v_condition constant text := guestpass.sql_only_when(p_table, 'policy');
 begin
-  if guestpass.names_tablo(p_table, v_only_when) then
-    return guestpass.sql_exists_in(
-      guestpass.sql_visible_rows(p_table, guestpass.primary_key_columns(p_table)), guestpass.sql_key_matches(guestpass.identity_key(p_table), v_alias, 'visible_row')
-    );
+  -- The view shows no rows where only_when is broken, so that is reported here.
+  perform guestpass.sql_only_when(p_table, 'policy');
+  if not guestpass.has_pointers(p_table) then
+    return 'false';
   end if;
-  return guestpass.sql_all_of(v_condition, guestpass.sql_any_of(variadic array(
-    select guestpass.sql_exists_in(guestpass.sql_pointing_rows(k, 'all', '{}'), guestpass.sql_key_matches(k, 'visible_row', v_alias)) from guestpass.pointers_to(p_table) k
-  )));
+  return guestpass.sql_exists_in(
+    guestpass.sql_visible_rows(p_table, guestpass.primary_key_columns(p_table)),
+    guestpass.sql_key_matches(guestpass.identity_key(p_table), guestpass.alias(p_table), 'visible_row')
+  );
 end $$;
 
 -- A query for the keys of the guest's tablos, less those that the host's only_when hides.
@@ -123,13 +123,23 @@ create function guestpass.sql_leads_to_visible_row(p_key guestpass.key) returns 
 language plpgsql stable set search_path = '' as $$
 declare
   v_alias constant text := guestpass.alias(p_key.relation);
+  v_column constant text := format('%s.%I', v_alias, p_key.columns[1]);
+  v_has_tenant text;
+  v_has_parent text;
 begin
-  return case
-    when not guestpass.may_show_rows(p_key.parent, 'all') then 'false'
-    when guestpass.is_key_of_tablo(p_key) then format('%s.%I = any (array(%s))', v_alias, p_key.columns[1], guestpass.sql_guests_tablos())
-    when guestpass.has_few_parents(p_key) then guestpass.sql_is_among_parents(p_key, 1)
-    else guestpass.sql_exists_in(guestpass.sql_visible_parents(p_key), guestpass.sql_key_matches(p_key, v_alias, 'visible_row'))
-  end;
+  if not guestpass.may_show_rows(p_key.parent, 'all') then
+    return 'false';
+  elsif guestpass.is_key_of_tablo(p_key) then
+    return guestpass.sql_all_of(format('%s = any (array(%s))', v_column, guestpass.sql_guests_tablos()), guestpass.sql_has_tenant_of(p_key.relation, v_column));
+  end if;
+  v_has_tenant := guestpass.sql_has_tenant_of(p_key.relation, 'visible_row.guestpass_tablo');
+  v_has_parent := guestpass.sql_exists_in(
+    guestpass.sql_visible_parents(p_key), guestpass.sql_all_of(guestpass.sql_key_matches(p_key, v_alias, 'visible_row'), v_has_tenant)
+  );
+  if guestpass.has_few_parents(p_key) then
+    return guestpass.sql_all_of(guestpass.sql_is_among_parents(p_key, 1), case v_has_tenant when 'true' then 'true' else v_has_parent end);
+  end if;
+  return v_has_parent;
 end $$;
 
 create function guestpass.is_key_of_tablo(p_key guestpass.key) returns boolean

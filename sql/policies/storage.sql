@@ -1,32 +1,37 @@
 -- The policies on storage.objects, which Storage asks under the caller's role. One set serves all buckets.
 
--- Storage has no gate, so a member who is a guest keeps their role there, and gets a policy of their own.
 create function guestpass.file_read_policies() returns guestpass.policy[]
 language plpgsql stable set search_path = '' as $$
 declare
-  v_test constant text := guestpass.sql_by_bucket(array(
-    select array[b.name, guestpass.sql_all_of(guestpass.sql_may_read_file(b), guestpass.sql_of_host('storage.objects', b.only_when, 'policy'))]
-    from guestpass.shared_buckets b order by b.name
-  ));
+  v_test constant text := guestpass.sql_by_bucket(array(select array[b.name, guestpass.sql_may_read_file(b)] from guestpass.current_buckets() b order by b.name));
 begin
-  return array[
-    guestpass.restriction('rows', v_test),
-    ('members', format(
-      'for select to authenticated using (exists (select guestpass_policy.tablo_ids()) and %s)',
-      guestpass.sql_with_owners_rights('guest_may_read', 'storage.objects', v_test, p_caller => 'authenticated')
-    ))::guestpass.policy
-  ];
+  return array[guestpass.restriction('rows', v_test), guestpass.members_policy('select', v_test)];
 end $$;
 
+-- Storage has no gate, so a member who is a guest keeps their role there, and gets policies of their own.
+create function guestpass.members_policy(p_command text, p_test text) returns guestpass.policy
+language plpgsql stable set search_path = '' as $$
+begin
+  return (concat_ws(' ', 'members', nullif(p_command, 'select')), format(
+    'for %s to authenticated %s (exists (select guestpass_policy.tablo_ids()) and %s)', p_command, case p_command when 'insert' then 'with check' else 'using' end,
+    guestpass.sql_with_owners_rights(case p_command when 'select' then 'guest_may_read' else 'guest_may_write' end, 'storage.objects', p_test, p_caller => 'authenticated')
+  ));
+end $$;
+
+-- A client's write must pass the policy for reads as well. A member's policies are permissive, so each holds both tests.
 create function guestpass.upload_policies() returns guestpass.policy[]
 language plpgsql stable set search_path = '' as $$
 declare
   v_test constant text := guestpass.sql_by_bucket(array(
-    select array[b.name, guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_may_upload_file(b))]
-    from guestpass.shared_buckets b where b.allows_uploads order by b.name
+    select array[b.name, guestpass.sql_may_upload_file(b)] from guestpass.current_buckets() b where b.allows_uploads order by b.name
+  ));
+  v_members_test constant text := guestpass.sql_by_bucket(array(
+    select array[b.name, guestpass.sql_all_of(guestpass.sql_may_upload_file(b), guestpass.sql_may_read_file(b))]
+    from guestpass.current_buckets() b where b.allows_uploads and b.upload_members order by b.name
   ));
 begin
-  return array(select guestpass.restriction(command, v_test) from unnest('{insert, update, delete}'::text[]) command where v_test <> 'false');
+  return array(select guestpass.restriction(command, v_test) from unnest('{insert, update, delete}'::text[]) command where v_test <> 'false')
+    || array(select guestpass.members_policy(command, v_members_test) from unnest('{insert, update, delete}'::text[]) command where v_members_test <> 'false');
 end $$;
 
 -- From pairs of a bucket and its test. A `case` keeps one bucket's expression from failing on another's names.
@@ -45,17 +50,29 @@ end $$;
 create function guestpass.sql_may_read_file(p_bucket guestpass.shared_buckets) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  if p_bucket.listed_in is null then
-    return format('%s = any (array(%s))', guestpass.sql_tablo_of_file(p_bucket), guestpass.sql_guests_tablo_ids());
-  end if;
-  return guestpass.sql_any_of(
-    case when p_bucket.allows_uploads then
-      guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder(), guestpass.sql_has_any_tablo())
-    else 'false' end,
-    guestpass.sql_points_to_visible_row(
-      ('storage.objects', '{name}', p_bucket.listed_in, array[p_bucket.path_column], false, null, null)::guestpass.key, null
+  return guestpass.sql_all_of(case
+    when p_bucket.path is not null then guestpass.sql_is_under_path(p_bucket.path, null)
+    when p_bucket.listed_in is not null then guestpass.sql_any_of(
+      case when p_bucket.allows_uploads then
+        guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder(), guestpass.sql_has_any_tablo())
+      else 'false' end,
+      guestpass.sql_is_listed_file(p_bucket)
     )
+    else guestpass.sql_all_of(
+      format('%s = any (array(%s))', guestpass.sql_tablo_of_file(p_bucket), guestpass.sql_guests_tablo_ids()), guestpass.sql_looked_up_file_in_tenant(p_bucket)
+    )
+  end, guestpass.sql_of_host('storage.objects', p_bucket.only_when, 'policy'));
+end $$;
+
+create function guestpass.sql_is_listed_file(p_bucket guestpass.shared_buckets) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_in_tenant constant text := guestpass.sql_listed_file_in_tenant(p_bucket);
+  v_test constant text := guestpass.sql_points_to_visible_row(
+    ('storage.objects', '{name}', p_bucket.listed_in, array[p_bucket.path_column], false, null, null)::guestpass.key, v_in_tenant
   );
+begin
+  return case when v_in_tenant = 'true' then v_test else guestpass.sql_with_owners_rights('is_listed', 'storage.objects', v_test) end;
 end $$;
 
 -- An upload to a listed bucket comes before its row, so it has no tablo yet. It goes into the guest's own
@@ -66,10 +83,15 @@ declare
   v_list constant regclass := p_bucket.listed_in;
 begin
   if v_list is null then
-    return guestpass.sql_has_role_in(guestpass.sql_tablo_of_file(p_bucket), p_bucket.upload_roles);
+    return guestpass.sql_all_of(guestpass.sql_is_own_object(), case
+      when guestpass.upload_problem(p_bucket) is not null then 'false'
+      when p_bucket.path is not null then guestpass.sql_is_under_path(p_bucket.path, p_bucket.upload_roles)
+      when guestpass.folder_of_tablo_id(p_bucket) = 2 then guestpass.sql_is_under_path(guestpass.likely_path(p_bucket), p_bucket.upload_roles)
+      else guestpass.sql_has_role_in(guestpass.sql_tablo_of_file(p_bucket), p_bucket.upload_roles)
+    end);
   end if;
   return guestpass.sql_all_of(
-    guestpass.sql_is_in_own_folder(),
+    guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder(),
     format(
       'exists (select from (%s) tablo (id) where %s)', guestpass.sql_guests_tablo_ids(),
       guestpass.sql_has_role_in('tablo.id', p_bucket.upload_roles)
@@ -94,14 +116,20 @@ begin
   return guestpass.sql_of_host('storage.objects', p_bucket.tablo_id, 'policy', 'tablo_id');
 end $$;
 
--- Storage fills owner_id, and the older column owner while it has one. 'false' if the table has neither.
+-- Storage fills owner_id, and the older column owner while it has one. Null if the table has neither.
+create function guestpass.object_owner_column() returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select name from unnest('{owner_id, owner}'::text[]) name where name = any (guestpass.column_names('storage.objects')) limit 1);
+end $$;
+
 create function guestpass.sql_is_own_object() returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return coalesce((
-    select guestpass.sql_holds_callers_id('storage.objects', name) from unnest('{owner_id, owner}'::text[]) name
-    where name = any (guestpass.column_names('storage.objects')) limit 1
-  ), 'false');
+  if guestpass.object_owner_column() is null then
+    return 'false';
+  end if;
+  return guestpass.sql_holds_callers_id('storage.objects', guestpass.object_owner_column());
 end $$;
 
 create function guestpass.sql_is_in_own_folder() returns text

@@ -7,30 +7,83 @@ create type guestpass.value_check as (
   test text
 );
 
-create function guestpass.value_checks(p_rule guestpass.allowed_writes) returns setof guestpass.value_check
+-- The checks are asked of the row as it is stored, after defaults and triggers, which may make a column from what the
+-- guest sent. So a pointer is checked whether or not the guest may write it. p_command is 'insert' or 'update'.
+create function guestpass.value_checks(p_rule guestpass.allowed_writes, p_command text) returns setof guestpass.value_check
 language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
-  v_writable constant text[] := guestpass.chosen_columns(p_rule);
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_chosen constant text[] := guestpass.chosen_columns(p_rule);
+begin
+  return query select * from guestpass.tenant_checks(v_tenancy, p_rule, p_command);
+  return query select * from guestpass.namesake_checks(v_tenancy, v_table) c where c.columns && v_chosen;
+  -- A default that is a constant is the host's own choice.
+  return query
+    select c.columns, guestpass.sql_any_of(c.test, case when p_command = 'insert' and not c.columns && v_chosen then guestpass.sql_has_defaults(v_table, c.columns) else 'false' end)
+    from (
+      select * from guestpass.key_checks(v_tenancy, p_rule)
+      union all select * from guestpass.polymorphic_checks(v_table)
+      union all select * from guestpass.path_checks(v_table)
+      union all
+      select array[name], case when p_command = 'insert' then guestpass.sql_is_unset(v_table, array[name]) else 'false' end
+      from unnest(guestpass.deciding_columns(p_rule)) name
+    ) c;
+end $$;
+
+-- A key that the guest chooses, or that opens a row, must lead to a visible one. Any other must stay in the tenant.
+create function guestpass.key_checks(p_tenancy guestpass.tenancy, p_rule guestpass.allowed_writes) returns setof guestpass.value_check
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_chosen constant text[] := guestpass.chosen_columns(p_rule);
   v_tablo_keys constant guestpass.key[] := array(select k from guestpass.tablo_keys(v_table) k);
   v_key guestpass.key;
-  v_condition text;
-  v_columns text[];
+  v_is_tenant_column boolean;
+  v_test text;
 begin
-  for v_key in select * from guestpass.keys_of(v_table) loop
+  for v_key in select * from guestpass.keys_of(v_table) k where k.columns is distinct from array[p_rule.author] or k.only_when is not null loop
     -- A row's only key to the tablo was followed to find its tablo.
     continue when cardinality(v_tablo_keys) = 1 and (v_key.columns, v_key.parent) = ((v_tablo_keys[1]).columns, (v_tablo_keys[1]).parent);
-    v_condition := guestpass.sql_of_host(v_table, v_key.only_when, 'policy');
-    v_columns := guestpass.columns_deciding(v_key);
-    if v_columns && v_writable then
-      return next (v_columns, guestpass.sql_any_of(
-        guestpass.sql_is_unset(v_table, v_key.columns), guestpass.sql_is_not_true(v_condition), guestpass.sql_allowed_targets(v_key)
-      ))::guestpass.value_check;
+    v_is_tenant_column := v_key.columns <@ guestpass.tenant_columns(p_tenancy, v_table);
+    v_test := 'true';
+    if guestpass.opens_rows(v_key) or (v_key.columns, v_key.parent) in (select k.columns, k.parent from unnest(v_tablo_keys) k)
+      or (guestpass.columns_deciding(v_key) && v_chosen and not v_is_tenant_column)
+    then
+      v_test := guestpass.sql_allowed_targets(v_key);
     end if;
+    if not v_is_tenant_column and (v_test = 'true' or coalesce(guestpass.sharing_kind(v_key.parent), 'empty') = 'empty') then
+      v_test := guestpass.sql_all_of(v_test, guestpass.sql_stays_in_tenant(p_tenancy, v_key));
+    end if;
+    continue when v_test = 'true';
+    return next (guestpass.columns_deciding(v_key), guestpass.sql_any_of(
+      guestpass.sql_is_unset(v_table, v_key.columns), guestpass.sql_is_not_true(guestpass.sql_of_host(v_table, v_key.only_when, 'policy')), v_test
+    ))::guestpass.value_check;
   end loop;
-  return query select * from guestpass.polymorphic_checks(v_table) c where c.columns && v_writable;
-  return query select * from guestpass.tenant_column_checks(v_table) c where c.columns && v_writable;
-  return query select * from guestpass.path_checks(v_table) c where c.columns && v_writable;
+end $$;
+
+create function guestpass.opens_rows(p_key guestpass.key) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+    select from guestpass.shared_relations s, guestpass.pointers_from(p_key.relation, s.relation) k
+    where s.kind = 'referenced' and p_key.parent in (s.relation, 'auth.users'::regclass) and k.columns = p_key.columns
+  );
+end $$;
+
+-- That each of the columns has its default, where that is a constant.
+create function guestpass.sql_has_defaults(p_table regclass, p_columns text[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_all_of(variadic array(
+    select case
+      when printed ~ '^(\d+|''([^'']|'''')*''::[\w ."]+)$' then format('%s.%I::text = (%s)::text', guestpass.alias(p_table), name, printed) else 'false'
+    end
+    from unnest(p_columns) name
+    left join pg_attribute a on (a.attrelid, a.attname) = (p_table, name::name)
+    left join pg_attrdef d on (d.adrelid, d.adnum) = (a.attrelid, a.attnum)
+    cross join pg_get_expr(d.adbin, d.adrelid) printed
+  ));
 end $$;
 
 -- The columns whose values a guest chooses: the rule's, and those that are generated from them.
@@ -53,106 +106,6 @@ begin
   );
 end $$;
 
--- 'false' where the key may only be left unset.
-create function guestpass.sql_allowed_targets(p_key guestpass.key) returns text
-language plpgsql stable set search_path = '' as $$
-declare
-  -- The tablo's own row decides which tenant's tables are shared, so its keys stay on its chain.
-  v_scope constant text := case
-    when p_key.relation = guestpass.tablo_table() and guestpass.sharing_kind(p_key.parent) = 'referenced' and guestpass.user_column(p_key.parent) is null
-    then 'chain' else 'all'
-  end;
-  v_is_self constant text := case
-    when guestpass.leads_to_user_id(p_key) and guestpass.can_hold_user_id(p_key.relation, p_key.columns[1])
-    then guestpass.sql_holds_callers_id(p_key.relation, p_key.columns[1])
-    else 'false'
-  end;
-begin
-  if p_key.parent = 'auth.users'::regclass then
-    return guestpass.sql_any_of(v_is_self, guestpass.sql_all_of(variadic (
-      select coalesce(array_agg(guestpass.sql_person_is_visible(p_key, s.relation) order by s.relation::text), '{false}')
-      from guestpass.shared_relations s where s.kind = 'referenced' and guestpass.user_column(s.relation) is not null
-    )));
-  end if;
-  return guestpass.sql_any_of(
-    v_is_self, guestpass.sql_points_to_visible_row(p_key, 'its_tablo.id', v_scope, guestpass.tables_in_cycle_with(p_key.parent)),
-    case when guestpass.sharing_kind(p_key.parent) is distinct from 'referenced' and not guestpass.has_own_rows(p_key.parent) then guestpass.sql_any_of(variadic array(
-      select guestpass.sql_all_of(guestpass.sql_of_host(p_key.relation, k.only_when, 'policy'), test)
-      from guestpass.tablo_keys(p_key.relation) k, guestpass.sql_equals_ancestors_key(p_key, k, guestpass.alias(p_key.relation), 1) test
-    )) else 'false' end
-  );
-end $$;
-
--- A key to auth.users points into every table of people, and to each row there that has the user's id.
-create function guestpass.sql_person_is_visible(p_key guestpass.key, p_people regclass) returns text
-language plpgsql stable set search_path = '' as $$
-declare
-  v_key guestpass.key := p_key;
-  v_alias constant text := guestpass.alias(p_key.relation);
-  v_identity constant text[] := guestpass.primary_key_columns(p_people);
-begin
-  v_key.parent := p_people;
-  v_key.parent_columns := array[guestpass.user_column(p_people)];
-  if guestpass.is_unique(p_people, v_key.parent_columns) then
-    return guestpass.sql_points_to_visible_row(v_key, 'its_tablo.id');
-  end if;
-  return (
-    format('(select nullif(count(distinct (%s)), 0) from ', guestpass.quoted_list(v_identity))
-      || guestpass.sql_visible_rows(p_people, v_identity || v_key.parent_columns)
-      || format(' visible_row where %s and visible_row.guestpass_tablo = its_tablo.id) = ', guestpass.sql_key_matches(v_key, v_alias, 'visible_row'))
-      || guestpass.sql_with_owners_rights(
-        'rows_of_person', p_key.relation, format('(select count(*) from %s person_row where %s)', p_people, guestpass.sql_key_matches(v_key, v_alias, 'person_row')), 'bigint'
-      )
-  );
-end $$;
-
--- The referenced tables that point to this one and that it points back to. A row that was reached through
--- one of them does not open that table again, and would if a guest pointed to it directly.
-create function guestpass.tables_in_cycle_with(p_table regclass) returns regclass[]
-language plpgsql stable set search_path = '' as $$
-begin
-  return array(
-    with recursive pointer as materialized (
-      select k.relation, k.parent from guestpass.shared_relations s, guestpass.pointers_to(s.relation) k
-      where s.kind = 'referenced' and guestpass.sharing_kind(p_table) = 'referenced' and guestpass.sharing_kind(k.relation) = 'referenced'
-    ), reached (relation) as (
-      select p_table union select p.parent from reached r join pointer p on p.relation = r.relation
-    )
-    select distinct relation from pointer where parent = p_table and relation in (table reached)
-  );
-end $$;
-
--- That p_key has the value of a key to the same table in the parent that p_step leads to, or in a row above it.
--- So a comment can carry its task's org_id although the tenant's row is not shared.
-create function guestpass.sql_equals_ancestors_key(p_key guestpass.key, p_step guestpass.key, p_child_alias text, p_depth integer) returns text
-language plpgsql stable set search_path = '' as $$
-declare
-  v_alias constant text := 'ancestor_' || p_depth;
-  v_tests text[] := '{}';
-  v_test text;
-  v_next record;
-begin
-  if not guestpass.has_own_rows(p_step.parent) then
-    return 'false';
-  end if;
-  for v_next in
-    select k.columns, k.only_when, guestpass.sql_key_matches(
-      (p_key.relation, p_key.columns, p_step.parent, k.columns, false, null, null)::guestpass.key, guestpass.alias(p_key.relation), v_alias
-    ) as test
-    from guestpass.keys_of(p_step.parent) k where (k.parent, k.parent_columns) = (p_key.parent, p_key.parent_columns)
-    union all
-    select k.columns, k.only_when, guestpass.sql_equals_ancestors_key(p_key, k, v_alias, p_depth + 1) from guestpass.tablo_keys(p_step.parent) k
-  loop
-    continue when v_next.test = 'false';
-    v_test := guestpass.sql_exists_in(
-      guestpass.sql_visible_rows(p_step.parent, p_step.parent_columns || v_next.columns, 'own', guestpass.sql_of_host(p_step.parent, v_next.only_when, 'view')),
-      guestpass.sql_all_of(guestpass.sql_key_matches(p_step, p_child_alias, v_alias), v_next.test), v_alias
-    );
-    v_tests := v_tests || v_test;
-  end loop;
-  return guestpass.sql_any_of(variadic v_tests);
-end $$;
-
 -- A column whose links all have conditions must meet one of them, or it would point where nobody looks yet.
 create function guestpass.polymorphic_checks(p_table regclass) returns setof guestpass.value_check
 language plpgsql stable set search_path = '' as $$
@@ -165,21 +118,21 @@ begin
     group by k.columns having bool_and(k.only_when is not null) order by k.columns;
 end $$;
 
--- A column such as org_id that the table of tablos has too must equal the tablo's, unless a key checks it.
+-- A column such as team_id that the table of tablos has too must equal the tablo's, unless a key or the tenant checks it.
 -- A key of several columns checks nothing while one of them is null.
-create function guestpass.tenant_column_checks(p_table regclass) returns setof guestpass.value_check
+create function guestpass.namesake_checks(p_tenancy guestpass.tenancy, p_table regclass) returns setof guestpass.value_check
 language plpgsql stable set search_path = '' as $$
 begin
   return query
     select name || array(select unnest(k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)), guestpass.sql_any_of(
       guestpass.sql_is_unset(p_table, array[name]),
-      guestpass.sql_points_to_visible_row((p_table, array[name], guestpass.tablo_table(), array[name], false, null, null)::guestpass.key, 'its_tablo.id'),
+      guestpass.sql_points_to_visible_row((p_table, array[name], guestpass.tablo_table(), array[name], false, null, null)::guestpass.key, guestpass.sql_is_its_tablo()),
       case when (guestpass.column_type(p_table, name)).oid = 'uuid'::regtype then guestpass.sql_holds_callers_id(p_table, name) else 'false' end,
       guestpass.sql_any_of(variadic array(select 'not ' || guestpass.sql_is_unset(p_table, k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)))
     )
     from unnest(guestpass.column_names(p_table)) name
     where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table())) and guestpass.is_named_like_key(p_table, name)
-      and not exists (select from guestpass.keys_of(p_table) k where k.columns = array[name]);
+      and name <> all (guestpass.tenant_columns(p_tenancy, p_table)) and not exists (select from guestpass.keys_of(p_table) k where k.columns = array[name]);
 end $$;
 
 create function guestpass.is_named_like_key(p_table regclass, p_column text) returns boolean
@@ -211,5 +164,5 @@ begin
         array_agg(b.name order by b.name), guestpass.alias(p_table), b.path_column
       ))
     )
-    from guestpass.shared_buckets b where b.listed_in = p_table group by b.path_column order by b.path_column;
+    from guestpass.current_buckets() b where b.listed_in = p_table group by b.path_column order by b.path_column;
 end $$;

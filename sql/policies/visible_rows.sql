@@ -2,10 +2,11 @@
 -- key of the tablo through which the row is seen. A row that is seen in several ways is listed several times.
 --
 -- A scope narrows the view:
---   'all'    every visible row, but for a person's own row in a referenced table
---   'own'    without the rows that are shared with the whole tenant
---   'chain'  of a referenced table, the rows reached from the tablo's own row, such as its list and workspace
---   'self'   of a table of people, the guest's own row
+--   'all'     every visible row, but for a person's own row in a referenced table
+--   'own'     without the rows that are shared with the whole tenant
+--   'chain'   of a referenced table, the rows reached from the tablo's own row, such as its list and workspace
+--   'self'    of a table of people, the guest's own row
+--   'tenant'  of the table of tablos, the same as 'all', with the column guestpass_tenant
 
 -- One way for a row to be visible: a `select` of the view's union.
 create type guestpass.branch as (
@@ -25,44 +26,64 @@ begin
   end;
 end $$;
 
--- Gives the view's name. p_visited keeps a cycle of referenced tables from being followed twice.
+-- Names the view. Requests that mean the same get the same name.
 create function guestpass.sql_visible_rows(
   p_table regclass, p_columns text[], p_scope text default 'all', p_condition text default 'true', p_visited regclass[] default '{}'
 ) returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_kind constant text := guestpass.sharing_kind(p_table);
-  v_columns constant text := (
-    select string_agg(distinct format('%s.%I, ', guestpass.alias(p_table), name), '') from unnest(p_columns) name
-  );
+  v_request guestpass.row_request := (array(select distinct name from unnest(p_columns) name order by 1), p_scope, p_condition, p_visited);
+begin
+  if v_kind <> 'referenced' then
+    v_request.visited := '{}';
+    if p_scope = 'own' and not exists (
+      select from guestpass.shared_relations s join guestpass.shared_keys k on k.parent = s.relation
+      where s.kind = 'referenced' and k.relation = any ((select guestpass.with_ancestors(p_table))::regclass[])
+    ) then
+      v_request.scope := 'all';
+    end if;
+  end if;
+  return guestpass.sql_object((
+    guestpass.object_name('visible', p_table, concat(p_table, v_kind, v_request)), 'view', p_table, 'guestpass_client', null, v_request
+  ));
+end $$;
+
+create function guestpass.sql_visible_rows_query(p_table regclass, p_request guestpass.row_request) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_kind constant text := guestpass.sharing_kind(p_table);
+  v_key constant record := guestpass.primary_key(guestpass.tablo_table());
+  v_columns text := (select string_agg(format('%s.%I, ', guestpass.alias(p_table), name), '') from unnest(p_request.columns) name);
+  -- A look-up and a person's own row belong to no tablo. Their views do not name the type of its key, so the host can change that.
+  v_type constant text := case when v_kind = 'lookup' or p_request.scope = 'self' then 'text' else v_key.type end;
   v_branches guestpass.branch[];
 begin
-  if p_table = guestpass.tablo_table() then
+  if not guestpass.may_show_rows(p_table, p_request.scope) then
+    v_branches := '{}';
+  elsif p_table = guestpass.tablo_table() then
+    v_columns := concat(v_columns, case when p_request.scope = 'tenant' then guestpass.sql_tenant_of_tablo(guestpass.tenancy()) || ' as guestpass_tenant, ' end);
     v_branches := array[(
-      format('%s.%I', guestpass.alias(p_table), (guestpass.primary_key(p_table)).name), null,
-      guestpass.sql_all_of(guestpass.sql_is_guests_tablo(), guestpass.sql_only_when(p_table, 'view'))
+      format('%s.%I', guestpass.alias(p_table), v_key.name), null, guestpass.sql_all_of(guestpass.sql_is_guests_tablo(), guestpass.sql_only_when(p_table, 'view'))
     )::guestpass.branch];
   elsif v_kind = 'rows' then
-    v_branches := array(select b from guestpass.key_branches(p_table, p_scope) b);
+    v_branches := array(select b from guestpass.key_branches(p_table, p_request.scope) b);
   elsif v_kind = 'lookup' then
-    v_branches := array[('null::text', null, guestpass.sql_all_of(guestpass.sql_has_any_tablo(), guestpass.sql_only_when(p_table, 'view')))::guestpass.branch];
-  elsif p_scope = 'self' and guestpass.user_column(p_table) is not null then
-    v_branches := array[('null::text', null, guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)))::guestpass.branch];
-  elsif v_kind = 'referenced' and p_scope <> 'self' then
-    v_branches := array(select b from guestpass.pointer_branches(p_table, p_scope, p_visited) b);
+    v_branches := array[('null', null, guestpass.sql_all_of(guestpass.sql_has_any_tablo(), guestpass.sql_only_when(p_table, 'view')))::guestpass.branch];
+  elsif p_request.scope = 'self' then
+    v_branches := array[('null', null, guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)))::guestpass.branch];
+  else
+    v_branches := array(select b from guestpass.pointer_branches(p_table, p_request.scope, p_request.visited) b);
   end if;
 
-  if coalesce(v_branches, '{}') = '{}' then
-    v_branches := array[('null::' || (guestpass.primary_key(guestpass.tablo_table())).type, null, 'false')::guestpass.branch];
-  end if;
   -- From Postgres 16 on, a view of one table is printed without the table's name. The empty join keeps the
   -- printed checksum the same across that upgrade.
   return (
-    select guestpass.sql_policy_view('visible', p_table, string_agg(format(
-      'select %s%s as guestpass_tablo from %s %s where %s',
-      v_columns, b.tablo, p_table, coalesce(b.joins, 'cross join (select) one_row'), guestpass.sql_all_of(b.test, p_condition)
-    ), ' union all '))
-    from unnest(v_branches) b
+    select string_agg(format(
+      'select %s%s::%s as guestpass_tablo from %s %s where %s',
+      v_columns, b.tablo, v_type, p_table, coalesce(b.joins, 'cross join (select) one_row'), guestpass.sql_all_of(b.test, p_request.condition)
+    ), ' union all ')
+    from unnest(coalesce(nullif(v_branches, '{}'), array[('null', null, 'false')::guestpass.branch])) b
   );
 end $$;
 
@@ -91,37 +112,47 @@ begin
     else
       return next (
         'visible_row.guestpass_tablo',
-        format('join %s visible_row on %s', guestpass.sql_visible_parents(v_key, p_scope), guestpass.sql_key_matches(v_key, v_alias, 'visible_row')), v_test
+        format('join %s visible_row on %s', guestpass.sql_visible_parents(v_key, p_scope), guestpass.sql_key_matches(v_key, v_alias, 'visible_row')),
+        guestpass.sql_all_of(v_test, guestpass.sql_has_tenant_of(p_table, 'visible_row.guestpass_tablo'))
       )::guestpass.branch;
     end if;
   end loop;
 end $$;
 
--- Members write pointers too, so only_when may ask of the tablo through which a row is reached. That tablo's
--- guests pass regardless, as they are in none of the host's tenants.
+-- One branch for all the pointers that compare alike, so that the tests are written once. Members write pointers too,
+-- so the row must be of the tenant of the tablo through which it is reached, and only_when may ask of that tablo.
 create function guestpass.pointer_branches(p_table regclass, p_scope text, p_visited regclass[]) returns setof guestpass.branch
 language plpgsql stable set search_path = '' as $$
 declare
-  v_alias constant text := guestpass.alias(p_table);
-  v_test text := guestpass.sql_only_when(p_table, 'view');
-  v_tablo_join text;
-  v_key guestpass.key;
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_in_tenant constant text := guestpass.sql_referenced_in_tenant(v_tenancy, p_table, p_is_parent => p_scope = 'chain');
+  v_only_when text := guestpass.sql_only_when(p_table, 'view');
+  v_joins text;
 begin
   if guestpass.names_tablo(p_table, guestpass.only_when_source(p_table)) then
-    v_tablo_join := format(' join %s tablo on tablo.%I = visible_row.guestpass_tablo', guestpass.tablo_table(), (guestpass.primary_key(guestpass.tablo_table())).name);
-    v_test := guestpass.sql_any_of(
-      v_test, coalesce('guestpass_policy.is_guest_of(visible_row.guestpass_tablo::text, ' || v_alias || '.' || quote_ident(guestpass.user_column(p_table)) || '::text)', 'false')
-    );
+    v_joins := format(' join %s tablo on tablo.%I = visible_row.guestpass_tablo', v_tablos, (guestpass.primary_key(v_tablos)).name);
+    -- That tablo's guests pass regardless, as they are in none of the host's tenants.
+    v_only_when := guestpass.sql_any_of(v_only_when, guestpass.sql_is_guest_there(p_table));
   end if;
-  for v_key in
-    select * from guestpass.pointers_to(p_table) k
-    where k.relation <> all (p_visited)
-      and (p_scope <> 'chain' or k.relation = guestpass.tablo_table() or guestpass.sharing_kind(k.relation) = 'referenced')
-  loop
-    return next ('visible_row.guestpass_tablo', format(
-      'join %s visible_row on %s%s', guestpass.sql_pointing_rows(v_key, p_scope, p_visited), guestpass.sql_key_matches(v_key, 'visible_row', v_alias), v_tablo_join
-    ), v_test)::guestpass.branch;
-  end loop;
+  if strpos(v_in_tenant, 'its_tenant.') > 0 then
+    v_joins := concat(v_joins, ' join ', guestpass.sql_tablo_tenants(), ' its_tenant on its_tenant.guestpass_tablo = visible_row.guestpass_tablo');
+  end if;
+  return query
+    with pointer as materialized (
+      select k as key, k.parent_columns, format(
+        'select %s, guestpass_tablo from %s', guestpass.quoted_list(k.columns), guestpass.sql_pointing_rows(k, p_scope, p_visited)
+      ) as query, array(
+        select concat(a.atttypid, ' ', a.attcollation) from unnest(k.columns) name join pg_attribute a on (a.attrelid, a.attname) = (k.relation, name::name)
+      ) as types, row_number() over () as place
+      from guestpass.pointers_to(p_table) k
+      where k.relation <> all (p_visited) and (p_scope <> 'chain' or guestpass.is_on_chain(v_tenancy, k))
+    )
+    select 'visible_row.guestpass_tablo', concat(
+      'join (', string_agg(p.query, ' union all ' order by p.place), ') visible_row on ',
+      guestpass.sql_key_matches((array_agg(p.key order by p.place))[1], 'visible_row', guestpass.alias(p_table)), v_joins
+    ), guestpass.sql_all_of(v_only_when, v_in_tenant)
+    from pointer p group by p.parent_columns, p.types order by min(p.place);
 end $$;
 
 -- The visible rows whose key counts as a pointer. Those that are shared with the whole tenant point to nothing.
@@ -143,13 +174,13 @@ begin
   );
 end $$;
 
--- That the key leads to a visible row of any kind, seen through the tablo p_tablo if that is given.
-create function guestpass.sql_points_to_visible_row(p_key guestpass.key, p_tablo text, p_scope text default 'all', p_not_through regclass[] default '{}')
+-- That the key leads to a visible row of any kind. p_through is a condition on visible_row.guestpass_tablo, the tablo
+-- through which the row is seen, and is not asked of a row that belongs to none.
+create function guestpass.sql_points_to_visible_row(p_key guestpass.key, p_through text, p_scope text default 'all', p_not_through regclass[] default '{}')
 returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_match constant text := guestpass.sql_key_matches(p_key, guestpass.alias(p_key.relation), 'visible_row');
-  v_kind constant text := guestpass.sharing_kind(p_key.parent);
 begin
   return guestpass.sql_any_of(
     case when guestpass.may_show_rows(p_key.parent, 'self') then
@@ -157,7 +188,7 @@ begin
     else 'false' end,
     case when guestpass.may_show_rows(p_key.parent, p_scope) then guestpass.sql_exists_in(
       guestpass.sql_visible_rows(p_key.parent, p_key.parent_columns, p_scope, 'true', p_not_through),
-      guestpass.sql_all_of(v_match, case when v_kind = 'lookup' or p_tablo is null then 'true' else 'visible_row.guestpass_tablo = ' || p_tablo end)
+      guestpass.sql_all_of(v_match, case when guestpass.sharing_kind(p_key.parent) = 'lookup' then 'true' else p_through end)
     ) else 'false' end
   );
 end $$;

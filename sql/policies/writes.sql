@@ -18,7 +18,7 @@ begin
 
   if 'insert' = any (v_rule.commands) then
     v_policies := v_policies || guestpass.restriction('insert', guestpass.sql_in_its_tablo(p_table, guestpass.sql_all_of(
-      v_is_allowed, guestpass.sql_all_of(variadic array(select c.test from guestpass.value_checks(v_rule) c))
+      v_is_allowed, guestpass.sql_all_of(variadic array(select c.test from guestpass.value_checks(v_rule, 'insert') c))
     )));
   end if;
   if 'update' = any (v_rule.commands) then
@@ -116,7 +116,7 @@ declare
   v_table constant regclass := p_rule.relation;
   v_alias constant text := guestpass.alias(v_table);
   v_identity constant guestpass.key := guestpass.identity_key(v_table);
-  v_checks constant guestpass.value_check[] := array(select c from guestpass.value_checks(p_rule) c);
+  v_checks constant guestpass.value_check[] := array(select c from guestpass.value_checks(p_rule, 'update') c);
 begin
   return guestpass.sql_exists_in(
     guestpass.sql_visible_rows(v_table, v_identity.columns || array(select unnest(c.columns) from unnest(v_checks) c), 'own'),

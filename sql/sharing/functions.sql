@@ -1,7 +1,7 @@
 -- Sharing a function.
 
 create function guestpass.share_function(signature regprocedure) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
 declare
   v_schema constant regnamespace := (select pronamespace from pg_proc where oid = signature and prokind <> 'p');
   v_overload guestpass.finding;

@@ -14,7 +14,9 @@ create type guestpass.key as (
 
 -- Declares that the column holds the parent's primary key, in the rows that meet the condition.
 create function guestpass.link(relation regclass, column_name text, parent regclass, only_when text default null) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_affected regclass[];
 begin
   perform guestpass.require_confined();
   perform guestpass.follow_schema_changes();
@@ -24,11 +26,12 @@ begin
     raise 'A link leads to a primary key of one column, which % lacks. Run: alter table % add primary key (<column>);', parent, parent;
   end if;
   perform guestpass.require_columns(relation, array[column_name]);
+  v_affected := guestpass.affected_tables(relation);
   perform guestpass.parse_expression(relation, only_when, 'only_when');
 
   delete from guestpass.links l where (l.relation, l.column_name, l.parent) = (link.relation, link.column_name, link.parent);
   insert into guestpass.links values (link.relation, link.column_name, link.parent, link.only_when);
-  perform guestpass.write_sharing(relation);
+  perform guestpass.write_sharing(relation, guestpass.either_affected(v_affected, guestpass.affected_tables(relation)));
 end $$;
 
 -- A foreign key that is declared twice counts once, and so does one to a partitioned table.
@@ -36,7 +39,8 @@ create function guestpass.keys_of(p_table regclass) returns setof guestpass.key
 language plpgsql stable set search_path = '' as $$
 begin
   return query
-    select p_table, guestpass.column_names(p_table, k.conkey), k.confrelid::regclass, guestpass.column_names(k.confrelid, k.confkey),
+    select p_table, array(select (select attname::text collate "default" from pg_attribute where (attrelid, attnum) = (p_table, each)) from unnest(k.conkey) each),
+      k.confrelid::regclass, array(select (select attname::text collate "default" from pg_attribute where (attrelid, attnum) = (k.confrelid, each)) from unnest(k.confkey) each),
       false, min(k.conname::text) collate "default", null::text
     from pg_constraint k
     where k.conrelid = p_table and k.contype = 'f'
@@ -63,21 +67,50 @@ begin
     order by k.columns, k.parent::text, k.is_link;
 end $$;
 
--- The keys through which visible rows open rows of a referenced table. Only shared columns count, and
--- a person's row points to nothing, or an author's org_id would open their other tenant.
+-- The keys through which visible rows open rows of a referenced table.
 create function guestpass.pointers_to(p_table regclass) returns setof guestpass.key
 language plpgsql stable set search_path = '' as $$
-declare
-  v_user_column constant text := guestpass.user_column(p_table);
 begin
   return query
-    select k.relation, k.columns, p_table, case when k.parent = p_table then k.parent_columns else array[v_user_column] end,
+    select k.* from guestpass.tables_with_keys_to(p_table) each, guestpass.pointers_from(each, p_table) k
+    order by k.relation::text, k.columns, k.is_link, k.parent_columns, k.only_when;
+end $$;
+
+create function guestpass.has_pointers(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from guestpass.tables_with_keys_to(p_table) each, guestpass.pointers_from(each, p_table));
+end $$;
+
+-- The shared tables with a key to this one, or for a table of people to auth.users.
+create function guestpass.tables_with_keys_to(p_table regclass) returns setof regclass
+language plpgsql stable set search_path = '' as $$
+declare
+  v_parents constant oid[] := array[p_table, case when guestpass.user_column(p_table) is not null then 'auth.users'::regclass end];
+begin
+  return query
+    select relation from guestpass.shared_relations
+    intersect (select conrelid from pg_constraint where confrelid = any (v_parents) union all select relation from guestpass.links where parent = any (v_parents));
+end $$;
+
+-- Only shared columns count, and a person's row points to nothing, or an author's org_id would open their other tenant.
+create function guestpass.pointers_from(p_source regclass, p_table regclass) returns setof guestpass.key
+language plpgsql stable set search_path = '' as $$
+declare
+  v_columns text[];
+begin
+  if p_source = p_table or not (case guestpass.sharing_kind(p_source) when 'referenced' then guestpass.user_column(p_source) is null else guestpass.has_own_rows(p_source) end) then
+    return;
+  end if;
+  v_columns := guestpass.shared_columns(p_source);
+  return query
+    select k.relation, k.columns, p_table, case when k.parent = p_table then k.parent_columns else array[guestpass.user_column(p_table)] end,
       k.is_link, k.foreign_key, k.only_when
-    from guestpass.shared_relations s, guestpass.keys_of(s.relation) k
-    where (k.parent = p_table or (k.parent = 'auth.users'::regclass and k.parent_columns = '{id}' and v_user_column is not null))
-      and s.relation <> p_table and k.columns <@ guestpass.shared_columns(s.relation)
-      and case s.kind when 'referenced' then guestpass.user_column(s.relation) is null else guestpass.has_own_rows(s.relation) end
-    order by k.relation::text, k.columns, k.is_link;
+    from guestpass.keys_of(p_source) k
+    where k.columns <@ v_columns and case
+      when k.parent = 'auth.users'::regclass and k.parent_columns = '{id}' then guestpass.user_column(p_table) is not null
+      else k.parent = p_table
+    end;
 end $$;
 
 -- Whether rows of the table can belong to one tablo, and not only to the tablo's whole tenant.

@@ -67,9 +67,10 @@ begin
       format('%s takes a row of %s, so a client can run it as a computed field. Share it with share_function, or shut it.', p.oid::regprocedure, p_relation),
       guestpass.shutting_function(p.oid)
     from pg_proc p
-    where p.pronargs - p.pronargdefaults <= 1 and p.prokind <> 'p'
+    -- Lower OIDs are Postgres's own.
+    where p.oid >= 16384 and p.pronargs - p.pronargdefaults <= 1 and p.prokind <> 'p'
       and p.pronamespace::regnamespace::text not in ('pg_catalog', 'information_schema', 'guestpass_policy')
-      and (p.proargtypes[0] in (table fitting) or (
+      and (p.proargtypes[0] = any (array(table fitting)) or (
         p.proargtypes[0] = any ('{record, anyelement, anynonarray, anycompatible, anycompatiblenonarray}'::regtype[])
         and not guestpass.is_from_extension('pg_proc', p.oid)
       ))

@@ -4,7 +4,7 @@
 create function guestpass.share(
   relation regclass, columns text[] default null, via text default null, only_when text default null
 ) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
 declare
   v_keys guestpass.key[] := '{}';
 begin
@@ -21,11 +21,13 @@ begin
   perform guestpass.warn_of_missing_indexes(v_keys);
 end $$;
 
--- The rows that visible rows point to, such as their authors.
+-- The rows of the tablo's tenant that visible rows point to, such as their authors.
 create function guestpass.share_referenced(
-  relation regclass, columns text[] default null, only_when text default null, user_column text default null
+  relation regclass, columns text[] default null, only_when text default null, user_column text default null, any_tenant boolean default false
 ) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_note guestpass.finding;
 begin
   perform guestpass.require_sharable(relation, 'referenced', columns);
   perform guestpass.require_columns(relation, array_remove(array[user_column], null));
@@ -38,7 +40,10 @@ begin
     raise 'user_column => % cannot hold a user''s id. Name a uuid column, or run: select guestpass.share_referenced(%, columns => %);',
       quote_literal(user_column), quote_literal(relation), quote_literal(columns);
   end if;
-  perform guestpass.record_sharing(relation, 'referenced', columns, only_when, user_column, '{}');
+  perform guestpass.record_sharing(relation, 'referenced', columns, only_when, user_column, '{}', any_tenant is true);
+  for v_note in select * from guestpass.memberless_warnings() w where w.object = relation::text loop
+    raise warning '%: % Run: %', v_note.object, v_note.problem, v_note.fix;
+  end loop;
   perform guestpass.warn_of_missing_indexes(array(
     select k from guestpass.pointers_to(relation) k where k.relation <> guestpass.tablo_table()
   ));
@@ -46,7 +51,7 @@ end $$;
 
 -- Every row, while the guest has any tablo.
 create function guestpass.share_lookup(relation regclass, columns text[] default null, only_when text default null) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
 begin
   perform guestpass.require_sharable(relation, 'lookup', columns);
   perform guestpass.record_sharing(relation, 'lookup', columns, only_when, null, '{}');
@@ -54,7 +59,7 @@ end $$;
 
 -- No rows instead of a refusal, which would fail a whole query that embeds the table.
 create function guestpass.share_empty(relation regclass) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
 begin
   perform guestpass.require_sharable(relation, 'empty', '{*}');
   perform guestpass.record_sharing(relation, 'empty', '{*}', null, null, '{}');
@@ -101,7 +106,7 @@ end $$;
 
 -- Without a list, today's columns are recorded, so that a later one is shut.
 create function guestpass.record_sharing(
-  p_relation regclass, p_kind text, p_columns text[], p_only_when text, p_user_column text, p_keys guestpass.key[]
+  p_relation regclass, p_kind text, p_columns text[], p_only_when text, p_user_column text, p_keys guestpass.key[], p_any_tenant boolean default false
 ) returns void
 language plpgsql set search_path = '' as $$
 declare
@@ -113,22 +118,29 @@ declare
     )
     limit 1
   );
+  v_is_reshaped constant boolean := p_kind = 'referenced' or not exists (
+    select from guestpass.shared_relations s
+    where (s.relation, s.kind) = (p_relation, p_kind)
+      and array(select (k.columns, k.parent, k.is_link)::text from guestpass.tablo_keys(p_relation) k order by 1)
+        = array(select (k.columns, k.parent, k.is_link)::text from unnest(p_keys) k order by 1)
+  );
+  v_affected constant regclass[] := guestpass.affected_tables(p_relation, v_is_reshaped);
 begin
   if v_child is not null then
     raise '% hangs on %, as that is shared now. Run first: select guestpass.unshare(%);', v_child, p_relation, quote_literal(v_child);
   end if;
   perform guestpass.parse_expression(p_relation, p_only_when, 'only_when', p_may_name_tablo => p_kind = 'referenced');
 
-  insert into guestpass.shared_relations (relation, kind, columns, only_when, user_column)
-  values (p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when, p_user_column)
+  insert into guestpass.shared_relations (relation, kind, columns, only_when, user_column, any_tenant)
+  values (p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when, p_user_column, p_any_tenant)
   on conflict (relation) do update
-  set kind = excluded.kind, columns = excluded.columns, only_when = excluded.only_when, user_column = excluded.user_column;
+  set kind = excluded.kind, columns = excluded.columns, only_when = excluded.only_when, user_column = excluded.user_column, any_tenant = excluded.any_tenant;
   delete from guestpass.shared_keys where relation = p_relation;
   insert into guestpass.shared_keys select p_relation, k.columns, k.parent, k.parent_columns, k.is_link from unnest(p_keys) k;
   if p_kind <> 'rows' then
     perform guestpass.forbid_writes(p_relation);
   end if;
 
-  perform guestpass.write_sharing(p_relation);
+  perform guestpass.write_sharing(p_relation, guestpass.either_affected(v_affected, guestpass.affected_tables(p_relation, v_is_reshaped)));
   perform guestpass.require_readable(p_relation);
 end $$;

@@ -2,8 +2,9 @@
 
 -- The table's links and writes go with it, and so does whatever cannot be shared without it.
 create function guestpass.unshare(relation regclass) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
 declare
+  v_affected regclass[] := '{}';
   v_each regclass;
   v_bucket text;
   v_family regclass[];
@@ -13,6 +14,9 @@ begin
   end if;
   perform guestpass.follow_schema_changes();
   v_family := guestpass.with_dependents(relation);
+  foreach v_each in array v_family loop
+    v_affected := guestpass.either_affected(v_affected, guestpass.affected_tables(v_each));
+  end loop;
   foreach v_each in array v_family loop
     if v_each <> relation then
       raise notice '% is no longer shared either, as it hangs on %', v_each, relation;
@@ -25,10 +29,13 @@ begin
     end if;
   end loop;
   delete from guestpass.links l where l.relation = unshare.relation;
-  for v_bucket in delete from guestpass.shared_buckets where listed_in = any (v_family) returning name loop
-    raise notice 'The bucket % is no longer shared either, as the table that lists its files is not', v_bucket;
+  for v_bucket in
+    delete from guestpass.shared_buckets b where b.listed_in = any (v_family) or (b.path is not null and relation = guestpass.tablo_table()) returning b.name
+  loop
+    raise notice 'The bucket % is no longer shared either, as the table that leads to its files is not', v_bucket;
+    v_affected := null;
   end loop;
-  perform guestpass.write_sharing(null);
+  perform guestpass.write_sharing(null, v_affected);
 end $$;
 
 -- The table, those that hang on it, and for the table of tablos those whose only_when names the row `tablo`.
@@ -55,4 +62,5 @@ begin
   perform guestpass.unshare_function(to_regprocedure(signature))
   from unnest(array(select f.signature from guestpass.shared_functions f)) signature
   where to_regprocedure(signature) is not null;
+  delete from guestpass.declared_tenant where true;
 end $$;

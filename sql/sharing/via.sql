@@ -119,22 +119,29 @@ begin
 end $$;
 
 -- A table that hangs on a linked column hangs on each of that column's links, also on one that was
--- declared later or whose parent was shared later.
-create function guestpass.add_later_links() returns void
+-- declared later or whose parent was shared later. Gives the tables that gained a key.
+create function guestpass.add_later_links() returns regclass[]
 language plpgsql set search_path = '' as $$
 declare
   v_key guestpass.key;
+  v_tables regclass[] := '{}';
 begin
   for v_key in
-    select k.* from guestpass.shared_relations s, guestpass.keys_of(s.relation) k
-    where k.is_link and exists (select from guestpass.shared_keys c where (c.relation, c.columns) = (k.relation, k.columns) and c.is_link)
+    select k.* from (
+      select distinct l.relation, c.columns from guestpass.links l
+      join guestpass.shared_keys c on (c.relation, c.columns, c.is_link) = (l.relation, array[l.column_name], true)
+      where not exists (select from guestpass.shared_keys has where (has.relation, has.columns, has.parent) = (l.relation, c.columns, l.parent))
+    ) linked, guestpass.keys_of(linked.relation) k
+    where k.is_link and k.columns = linked.columns
     order by k.relation::text, k.parent::text
   loop
     insert into guestpass.shared_keys
     select v_key.relation, v_key.columns, v_key.parent, v_key.parent_columns, true
     where guestpass.has_own_rows(v_key.parent) and v_key.parent <> all (guestpass.with_descendants(v_key.relation))
     except select * from guestpass.shared_keys;
+    v_tables := v_tables || case when found then array[v_key.relation] end;
   end loop;
+  return v_tables;
 end $$;
 
 -- A pointer's index is best followed by the row's key to the tablo, which a policy asks next.

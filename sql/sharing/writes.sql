@@ -5,10 +5,10 @@ create function guestpass.allow_writes(
   relation regclass, commands text[] default '{insert}', columns text[] default null, author text default null,
   role text default null, members boolean default false
 ) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
 declare
   v_commands constant text[] := array(select distinct lower(btrim(each)) from unnest(coalesce(commands, '{insert}')) each order by 1);
-  v_columns constant text[] := case when columns = '{*}' then guestpass.column_names(relation) else coalesce(columns, '{}') end;
+  v_columns constant text[] := case when columns = '{*}' then guestpass.choosable_columns(relation) else coalesce(columns, '{}') end;
 begin
   perform guestpass.require_confined();
   perform guestpass.follow_schema_changes();
@@ -33,7 +33,7 @@ begin
   insert into guestpass.allowed_writes
   select allow_writes.relation, v_commands, v_columns, allow_writes.author, guestpass.comma_list('role', role), coalesce(allow_writes.members, false)
   where v_commands <> '{}';
-  perform guestpass.write_sharing(relation);
+  perform guestpass.write_sharing(relation, '{}');
   perform guestpass.require_readable(relation);
 end $$;
 
@@ -67,55 +67,6 @@ begin
     'author => ' || quote_literal(p_rule.author), 'role => ' || quote_literal(array_to_string(p_rule.roles, ', ')),
     case when p_rule.members then 'members => true' end
   ));
-end $$;
-
--- Asked whenever policies are written, since a later call can make a rule unsafe.
-create function guestpass.require_safe_rule(p_rule guestpass.allowed_writes) returns void
-language plpgsql stable set search_path = '' as $$
-declare
-  v_table constant regclass := p_rule.relation;
-  v_adoptable constant text[] := array(
-    select name from unnest(guestpass.chosen_columns(p_rule)) name
-    where p_rule.commands && '{insert, update}' and name = any (guestpass.columns_with_orphans(v_table))
-  );
-  v_deciding constant text[] := array(
-    select distinct name from guestpass.shared_relations s, unnest(guestpass.chosen_columns(p_rule)) name
-    where v_table = guestpass.tablo_table() and guestpass.names_tablo(s.relation, s.only_when)
-      and name = any (guestpass.columns_in(v_table, guestpass.printed_expression(s.relation, s.only_when), 'tablo'))
-  );
-  v_mended guestpass.allowed_writes := p_rule;
-begin
-  if not guestpass.has_own_rows(v_table) then
-    raise 'The rows of % belong to no one tablo, so clients cannot write them. Share it by a key that leads to the tablo: select guestpass.share(%, via => ''<column>''); or end its writes: select guestpass.allow_writes(%, commands => ''{}'');',
-      v_table, quote_literal(v_table), quote_literal(v_table);
-  elsif v_table = guestpass.tablo_table() and p_rule.commands <> '{update}' then
-    v_mended.commands := '{update}';
-    raise 'Clients cannot make or delete a tablo. Run: %', guestpass.allow_writes_call(v_mended);
-  elsif 'delete' = any (p_rule.commands) and p_rule.author is null then
-    v_mended.author := coalesce(guestpass.likely_author(v_table), '<column>');
-    raise 'A delete needs author, or a client could delete anyone''s rows of %. Run: %', v_table, guestpass.allow_writes_call(v_mended);
-  elsif 'update' = any (p_rule.commands) and guestpass.primary_key_columns(v_table) is null then
-    raise 'An update is compared with the row as it was, which takes a primary key. Run first: alter table % add primary key (<column>);', v_table;
-  elsif v_deciding <> '{}' then
-    v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_deciding));
-    raise 'An only_when reads tablo.%, so a client who wrote that column could choose whose rows they see. Run: %',
-      v_deciding[1], guestpass.allow_writes_call(v_mended);
-  elsif v_adoptable <> '{}' then
-    v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_adoptable));
-    raise 'A link or an unvalidated key leads to %.%, so a client who chose its value could adopt rows whose parent is gone. Give that column a default, and run: %',
-      v_table, v_adoptable[1], guestpass.allow_writes_call(v_mended);
-  end if;
-end $$;
-
--- The table's columns to which rows may point that have no parent.
-create function guestpass.columns_with_orphans(p_table regclass) returns text[]
-language plpgsql stable set search_path = '' as $$
-begin
-  return array(
-    select unnest(guestpass.primary_key_columns(p_table)) where exists (select from guestpass.links where parent = p_table)
-    union
-    select unnest(guestpass.column_names(p_table, confkey)) from pg_constraint where confrelid = p_table and not convalidated
-  );
 end $$;
 
 -- For messages only: a rule never guesses its author.

@@ -18,7 +18,7 @@ declare
   v_routes guestpass.route[] := array(select r from guestpass.own_routes(p_tenancy, p_table) r);
   v_keys guestpass.key[];
 begin
-  if coalesce(p_tenancy.path, '{}') <> '{}' and not guestpass.is_on_tenant_path(p_tenancy, p_table) then
+  if guestpass.has_tenants(p_tenancy) and not guestpass.is_on_tenant_path(p_tenancy, p_table) then
     v_keys := array(select k from guestpass.keys_of(p_table) k where not k.columns && guestpass.tenant_columns(p_tenancy, p_table) or cardinality(k.columns) > 1);
     v_routes := v_routes || array(select r from unnest(v_keys) k, guestpass.routes_through(p_tenancy, k, p_is_required => true) r);
     if v_routes = '{}' then
@@ -41,31 +41,44 @@ declare
   v_last constant integer := cardinality(p_tenancy.steps);
   v_end constant guestpass.key := p_tenancy.steps[v_last];
   v_place constant integer := (select place from generate_subscripts(p_tenancy.steps, 1) place where (p_tenancy.steps[place]).relation = p_table);
-  v_tenant_key constant text[] := coalesce(v_end.parent_columns, v_end.columns);
 begin
   if v_place is not null then
     return next (p_table, p_tenancy.steps[v_place:v_last - 1], v_end.columns[1], true)::guestpass.route;
   elsif p_table = p_tenancy.tenants then
-    return next (p_table, '{}', v_tenant_key[1], true)::guestpass.route;
+    return next (p_table, '{}', v_end.parent_columns[1], true)::guestpass.route;
   else
-    -- A key may lead to another unique column of the tenant's row, such as its slug.
-    return query
-      select p_table, array_remove(array[other.key], null), case when other.key is distinct from null then v_tenant_key[1] else name end, true
-      from unnest(guestpass.tenant_columns(p_tenancy, p_table)) name left join lateral (
-        select k from guestpass.keys_of(p_table) k
-        where k.columns = array[name] and k.parent = p_tenancy.tenants and k.parent_columns <> v_tenant_key and k.only_when is null limit 1
-      ) other (key) on true;
+    return query select * from guestpass.column_routes(p_tenancy, p_table);
   end if;
+end $$;
+
+-- One for each tenant column. A key may lead to another unique column of the tenant's row, such as its slug.
+create function guestpass.column_routes(p_tenancy guestpass.tenancy, p_table regclass) returns setof guestpass.route
+language plpgsql stable set search_path = '' as $$
+declare
+  v_end constant guestpass.key := p_tenancy.steps[cardinality(p_tenancy.steps)];
+  v_tenant_key constant text[] := coalesce(v_end.parent_columns, v_end.columns);
+begin
+  return query
+    select p_table, other.keys, case when other.keys = '{}' then name else v_tenant_key[1] end, true
+    from unnest(guestpass.tenant_columns(p_tenancy, p_table)) name, lateral (
+      select array(
+        select k from guestpass.keys_of(p_table) k
+        where k.columns = array[name] and k.parent = p_tenancy.tenants and k.parent_columns <> v_tenant_key and k.only_when is null and k.parent <> p_table limit 1
+      )
+    ) other (keys);
 end $$;
 
 -- Keys to the table of tenants, and the column that has the name of the path's last. A person's own id is none.
 create function guestpass.tenant_columns(p_tenancy guestpass.tenancy, p_table regclass) returns text[]
 language plpgsql stable set search_path = '' as $$
 begin
+  if not guestpass.has_tenants(p_tenancy) then
+    return '{}';
+  end if;
   return array(
     select name from unnest(guestpass.column_names(p_table)) name
     where (name = p_tenancy.column_name and not (p_tenancy.is_user and name is not distinct from guestpass.person_column(p_table)))
-      or array[name] in (select k.columns from guestpass.keys_of(p_table) k where k.parent = p_tenancy.tenants and k.only_when is null)
+      or name in (select k.columns[1] from guestpass.keys_of(p_table) k where k.parent = p_tenancy.tenants and cardinality(k.columns) = 1 and k.only_when is null)
   );
 end $$;
 
