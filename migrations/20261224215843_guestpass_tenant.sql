@@ -1,5 +1,7 @@
 -- Written from guestpass's sql/ by `cargo xtask migration`.
 
+alter type guestpass.suggestion add attribute relation regclass, add attribute columns text[];
+
 -- What guestpass.set_tenant was given. It has one row at most.
 create table guestpass.declared_tenant (
   is_only_row boolean primary key default true check (is_only_row),
@@ -34,6 +36,22 @@ alter table guestpass.column_snapshots
 create index on guestpass.shared_keys (relation);
 create index on guestpass.shared_keys (parent);
 
+drop function guestpass.tablo_suggestion;
+drop function guestpass.rows_suggestions;
+drop function guestpass.referenced_suggestion;
+drop function guestpass.same_tenant_condition;
+drop function guestpass.last_suggestion;
+drop function guestpass.note_on_columns;
+drop function guestpass.further_steps;
+drop function guestpass.suggested_columns;
+drop function guestpass.holds_credentials;
+drop function guestpass.likely_keys;
+drop function guestpass.is_required;
+drop function guestpass.tenant_tables;
+drop function guestpass.is_likely_lookup;
+drop function public.guestpass_audit_suggestions;
+drop function guestpass.suggestions;
+drop function guestpass.next_child;
 drop function guestpass_policy.has_member_access;
 drop function guestpass.key_matches;
 drop function guestpass.is_unset;
@@ -86,6 +104,44 @@ drop function guestpass.take_column_snapshots;
 drop function guestpass.share_referenced;
 drop function guestpass.record_sharing;
 drop function guestpass.add_later_links;
+
+create type guestpass.term_column as (
+  relation oid,
+  name text,
+  -- Of the policy's own row, and not of one that a subquery reads.
+  is_row boolean
+);
+
+create type guestpass.policy_term as (
+  -- In lower case, without casts and with `_` for each sign inside quotes.
+  sql text,
+  columns guestpass.term_column[],
+  relations oid[],
+  calls text[]
+);
+
+-- What the words of one policy or function may stand for. Each object has those words as its keys.
+create type guestpass.term_scope as (
+  -- The table of a policy. Null in a function.
+  row_of oid,
+  relations jsonb,
+  -- [{relation, name, qualifiers}], where the first qualifier is the table's name and the others are its aliases.
+  columns jsonb,
+  -- The branches of each overload.
+  functions jsonb,
+  groups jsonb[]
+);
+
+create type guestpass.policy_branch as (
+  relation regclass,
+  -- What it asks beyond membership of the tenant or the tablo.
+  tests text[],
+  -- The other tables that it reads. Their own policies count as well.
+  reads regclass[],
+  -- 3 if it looks the caller up among the members, 2 if it ties the caller to the row otherwise, 1 if it asks about
+  -- the caller alone, and 0 if it does not ask about them.
+  closeness integer
+);
 
 create type guestpass.object_use as (
   catalog regclass,
@@ -327,6 +383,1270 @@ begin
   end loop;
 end $$;
 revoke all on function guestpass.outdated_tables from public, anon, authenticated;
+
+-- `guestpass init` shares only the tablo's key and name, which is too little for a page.
+create or replace function guestpass.tablo_suggestions(p_keys guestpass.key[]) returns setof guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := guestpass.tablo_table();
+  v_shared constant text[] := coalesce(guestpass.shared_columns(v_table), '{}');
+  v_columns constant text[] := array(
+    select name from unnest(guestpass.column_names(v_table)) name
+    -- A client is invited to a private tablo too, so here a flag hides nothing.
+    where name = any (v_shared || guestpass.primary_key_columns(v_table)) or not guestpass.is_doubtful_column(v_table, name)
+  );
+begin
+  if cardinality(v_shared) > 2 or v_columns <@ v_shared or exists (select from guestpass.obstacles_to(v_table)) then
+    return;
+  end if;
+  return query select * from guestpass.link_suggestions(array(select k from unnest(p_keys) k where k.relation = v_table and k.only_when is null));
+  return next guestpass.suggested_call('share', v_table, v_columns, guestpass.sql_condition_argument('only_when', coalesce(
+    guestpass.sql_as_now(v_table, guestpass.only_when_source(v_table)),
+    (
+      select string_agg(guestpass.sql_shows_row(v_table, name), ' and ') from unnest(guestpass.column_names(v_table)) name
+      where guestpass.is_named_like_deletion(name) and name !~* 'archived'
+    )
+  )));
+end $$;
+revoke all on function guestpass.tablo_suggestions from public, anon, authenticated;
+
+create or replace function guestpass.suggested_call(p_function text, p_table regclass, p_columns text[], variadic p_arguments text[]) returns guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    guestpass.sql_call(p_function, variadic array[guestpass.sql_literal(p_table::text), guestpass.sql_argument('columns', p_columns::text)] || p_arguments),
+    guestpass.note_on_columns(p_table, p_columns), p_table, p_columns
+  );
+end $$;
+revoke all on function guestpass.suggested_call from public, anon, authenticated;
+
+create or replace function guestpass.link_suggestions(p_keys guestpass.key[]) returns setof guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select guestpass.sql_link_call(k), 'The schema has no such foreign key. It is guessed from the name.', null::regclass, null::text[]
+    from unnest(p_keys) k where k.is_link and k.foreign_key = 'guessed';
+end $$;
+revoke all on function guestpass.link_suggestions from public, anon, authenticated;
+
+create or replace function guestpass.sql_only_when_argument(p_table regclass, p_more text[] default '{}') returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_condition_argument('only_when', nullif(array_to_string(
+    array(select guestpass.sql_shows_row(p_table, name) from unnest(guestpass.column_names(p_table)) name) || p_more, ' and '
+  ), ''));
+end $$;
+revoke all on function guestpass.sql_only_when_argument from public, anon, authenticated;
+
+-- A row that points to one of p_private is about something that the client does not see.
+create or replace function guestpass.rows_suggestions(p_table regclass, p_via guestpass.key[], p_keys guestpass.key[], p_private regclass[])
+returns setof guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+declare
+  v_keys constant guestpass.key[] := array(select k from unnest(p_keys) k where k.relation = p_table and k.only_when is null);
+begin
+  return query select * from guestpass.link_suggestions(v_keys || array(select k from unnest(p_via) k where k.only_when is not null));
+  return next guestpass.suggested_call(
+    'share', p_table, array(
+      select name from unnest(guestpass.column_names(p_table)) name, guestpass.suggested_columns(p_table) suggested
+      where name = any (suggested) or name in (select unnest(k.columns) from unnest(p_via) k)
+    ),
+    case when cardinality(v_keys) > 1 or (p_via[1]).only_when is not null then guestpass.sql_via_argument(p_via) end,
+    guestpass.sql_only_when_argument(p_table, array(
+      select distinct format('%I is null', k.columns[1]) from unnest(v_keys) k where k.parent = any (p_private) and cardinality(k.columns) = 1
+    ))
+  );
+end $$;
+revoke all on function guestpass.rows_suggestions from public, anon, authenticated;
+
+create or replace function guestpass.pointed_suggestion(p_table regclass, p_policies jsonb, p_tenancy guestpass.tenancy, p_is_brief boolean)
+returns guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+begin
+  if not p_is_brief and guestpass.is_likely_lookup(p_table, p_policies) then
+    return guestpass.lookup_suggestion(p_table);
+  elsif p_tenancy.path is null then
+    return guestpass.note(format('%s waits for the tenant.', p_table));
+  elsif guestpass.primary_key_columns(p_table) is null then
+    return guestpass.empty_suggestion(p_table, 'It has no primary key, which share_referenced needs.', p_tenancy);
+  elsif p_tenancy.path <> '{}' and not p_is_brief and guestpass.likely_user_column(p_table) is null and not guestpass.is_of_people(p_table)
+    and not guestpass.shows_every_row(p_policies -> p_table::oid::text) and not exists (select from guestpass.tenant_routes(p_tenancy, p_table))
+  then
+    return guestpass.empty_suggestion(p_table, 'No key leads from it to the tenant, so a member could point a client to any row. Declare one with link.', p_tenancy);
+  end if;
+  return guestpass.referenced_suggestion(p_table, p_is_brief);
+end $$;
+revoke all on function guestpass.pointed_suggestion from public, anon, authenticated;
+
+create or replace function guestpass.lookup_suggestion(p_table regclass) returns guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+declare
+  v_suggestion guestpass.suggestion := guestpass.suggested_call('share_lookup', p_table, guestpass.column_names(p_table), guestpass.sql_only_when_argument(p_table));
+begin
+  v_suggestion.note := 'Every client would read every row.';
+  return v_suggestion;
+end $$;
+revoke all on function guestpass.lookup_suggestion from public, anon, authenticated;
+
+create or replace function guestpass.referenced_suggestion(p_table regclass, p_is_brief boolean) returns guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+declare
+  v_user_column constant text := guestpass.likely_user_column(p_table);
+  v_is_brief constant boolean := p_is_brief or v_user_column is not null or guestpass.is_of_people(p_table);
+begin
+  return guestpass.suggested_call(
+    'share_referenced', p_table, guestpass.suggested_columns(p_table, v_is_brief),
+    case when not v_is_brief then guestpass.sql_only_when_argument(p_table) end,
+    case when not guestpass.is_of_people(p_table) then guestpass.sql_argument('user_column', v_user_column) end
+  );
+end $$;
+revoke all on function guestpass.referenced_suggestion from public, anon, authenticated;
+
+-- For a table of which clients get no row. p_reason is null where it merely does not belong to a tablo.
+create or replace function guestpass.empty_suggestion(p_table regclass, p_reason text, p_tenancy guestpass.tenancy) returns guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+begin
+  return (guestpass.sql_call('share_empty', guestpass.sql_literal(p_table::text)), nullif(concat_ws(' ', p_reason, (
+    select format(
+      '%I points to several tables. To share it, declare each, as in: select guestpass.link(%L, %L, ''<parent>'', only_when => %L);',
+      c.id_column, p_table, c.id_column, format('%I = ''<type>''', c.type_column)
+    )
+    from guestpass.polymorphic_columns(p_table) c limit 1
+  ), (
+    select format('To show the whole tenant''s rows instead, use share with via => %L.', k.columns[1]) from guestpass.keys_of(p_table) k
+    where p_reason is null and k.parent = p_tenancy.tenants and not exists (select from guestpass.polymorphic_columns(p_table)) limit 1
+  )), ''), null::regclass, null::text[]);
+end $$;
+revoke all on function guestpass.empty_suggestion from public, anon, authenticated;
+
+-- Null unless the suggestions open all that the view reads.
+create or replace function guestpass.view_suggestion(p_view regclass, p_suggested guestpass.suggestion[]) returns guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+begin
+  if not guestpass.runs_as_caller(p_view) or guestpass.doubt_about_table(p_view) is not null
+    or exists (select from guestpass.openings_of(p_view) o where o.fix !~ '^select guestpass\.share\(')
+    or exists (
+      select from guestpass.columns_read_by_view(p_view) used
+      left join unnest(p_suggested) s on s.relation = used.relation
+      where (used.columns <@ coalesce(s.columns, guestpass.shared_columns(used.relation))) is not true
+    )
+  then
+    return null;
+  end if;
+  return guestpass.suggested_call('share', p_view, guestpass.suggested_columns(p_view), null::text);
+end $$;
+revoke all on function guestpass.view_suggestion from public, anon, authenticated;
+
+create or replace function guestpass.columns_read_by_view(p_view regclass) returns table (relation regclass, columns text[])
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select d.refobjid::regclass, guestpass.column_names(d.refobjid, case when pg_get_viewdef(p_view) !~ '\.\*' then array_agg(d.refobjsubid::smallint) end)
+    from pg_rewrite r join pg_depend d on d.classid = 'pg_rewrite'::regclass and d.objid = r.oid and d.refclassid = 'pg_class'::regclass
+    where r.ev_class = p_view and d.refobjid <> p_view group by d.refobjid;
+end $$;
+revoke all on function guestpass.columns_read_by_view from public, anon, authenticated;
+
+-- What a page may also need, and that no paste should switch on unread.
+create or replace function guestpass.further_steps(p_own regclass[], p_people regclass[]) returns setof text
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select format('To let clients add rows to %s, run: %s', each, guestpass.allow_writes_call(guestpass.rule_in_place_of(each, '{insert}', array(
+      select name from unnest(guestpass.suggested_columns(each)) name
+      where name !~* '^(id|(created|updated)_at)$' and guestpass.sql_shows_row(each, name) is null
+    ))))
+    from unnest(p_own) each
+    where guestpass.alias(each) ~* 'comment|message|repl(y|ies)|attachment' and guestpass.likely_author(each) is not null
+      and (guestpass.write_rule(each)).relation is null;
+  return query
+    select format('To show the files that %s lists, run: select guestpass.share_bucket(''<bucket>'', listed_in => %1$L, path_column => %L); If each path begins with the tablo''s id, leave the last two out.', each, name)
+    from unnest(p_own) each, unnest(guestpass.column_names(each)) name
+    where name ~* '(^|_)path$' and to_regclass('storage.objects') is not null and not exists (select from guestpass.shared_buckets where listed_in = each);
+  return query
+    select format('Clients get no row in %s from your sign-up triggers. Make one in guestpass_host.on_client_created(p_user_id uuid, p_email text).', each)
+    from unnest(p_people) each where guestpass.lacks_client_hook();
+end $$;
+revoke all on function guestpass.further_steps from public, anon, authenticated;
+
+create or replace function guestpass.snake_case(p_name text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return guestpass.as_word(regexp_replace(p_name, '([a-z0-9])([A-Z])', '\1_\2', 'g'));
+end $$;
+revoke all on function guestpass.snake_case from public, anon, authenticated;
+
+-- Whether one of the name's words, in the singular or the plural, is among these.
+create or replace function guestpass.has_word(p_name text, p_words text) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return guestpass.snake_case(p_name) ~ format('(^|_)(%s)(s|es)?\d*(_|$)', p_words);
+end $$;
+revoke all on function guestpass.has_word from public, anon, authenticated;
+
+-- With p_is_brief, as for a person or the tenant, only what it takes to show who it is.
+create or replace function guestpass.suggested_columns(p_table regclass, p_is_brief boolean default false) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select name from unnest(guestpass.column_names(p_table)) name
+    where name = any (guestpass.primary_key_columns(p_table) || guestpass.likely_user_column(p_table)) or case
+      when p_is_brief then guestpass.is_named_like_tenant(name) or name in (select k.columns[1] from guestpass.keys_of(p_table) k where guestpass.is_required_key(k))
+        or guestpass.snake_case(name) ~ '^((full|display|first|last|given|family|nick|user)?_?name|title|handle|slug|initials|colou?r|(created|updated)_at|(profile_)?(avatar|photo|picture|image|logo|icon)(_url|_path|_colou?r)?)$'
+      -- Every row that is shown has the harmless value of a flag that hides rows.
+      else not guestpass.is_doubtful_column(p_table, name) or guestpass.sql_shows_row(p_table, name) is not null
+    end
+  );
+end $$;
+revoke all on function guestpass.suggested_columns from public, anon, authenticated;
+
+create or replace function guestpass.is_doubtful_column(p_table regclass, p_name text) returns boolean
+language plpgsql stable set search_path = '' as $$
+declare
+  c_secret constant text := '\w*(passw|secret|credential|token)\w*|(api|access|license|signing|encryption|invite|join|share|recovery)_?(key|code|link|url)|hash|salt|otp|totp|mfa|pin|webhook|encrypted';
+  c_private constant text := 'private|internal|confidential|sensitive|hidden|staff|\w*admin\w*|super_?user|moderator|permission|privilege|scope|acl|is_owner|can_\w+|banned|suspended';
+  c_money constant text := 'cost|price|pricing|profit|margin|markup|commission|salar(y|ie)|wage|compensation|pay(ment|out|roll)?|paid|budget|earning|amount|rate|fee|discount|revenue|billing|billable|billed'
+    '|invoiced?|stripe|paddle|subscription|trial|balance|expense|spent_(usd|eur)|(contract|deal)_value|tax|vat|iban|bank|credit|tier|(team|revenue|profit)_share|cent|usd|eur';
+  c_contact constant text := '\w*e_?mail|\w*phone|mobile|whatsapp|contact|address|street|zip|postal|postcode|birth\w*|dob|ssn|passport|ip|user_agent';
+  c_free_form constant text := 'metadata|meta|setting|config|configuration|preference|payload|raw|custom_field';
+  v_type constant pg_type := guestpass.column_type(p_table, p_name);
+begin
+  return guestpass.has_word(p_name, concat_ws('|', c_secret, c_private, c_money, c_contact, c_free_form))
+    or guestpass.snake_case(p_name) ~ '^(notes|remarks|plan|(sub)?total)$'
+    or v_type.typname in ('money', 'inet', 'bytea')
+    or (v_type.typname ~ '^_?(jsonb?|hstore)$' and not guestpass.has_word(p_name, 'content|body|description|text|title|name|tag|label|checklist'))
+    or (not guestpass.has_word(p_name, 'hour|day|point|position|order|progress|percent|pct|quantity|weight|score') and exists (
+      select from pg_attribute where attrelid = p_table and attname = p_name and format_type(atttypid, atttypmod) ~ '^numeric\(\d+,2\)$'
+    ));
+end $$;
+revoke all on function guestpass.is_doubtful_column from public, anon, authenticated;
+
+create or replace function guestpass.is_named_like_deletion(p_name text) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return guestpass.snake_case(p_name) ~ '^(is_)?(soft_)?(deleted|removed|trashed|archived)(_at|_on)?$';
+end $$;
+revoke all on function guestpass.is_named_like_deletion from public, anon, authenticated;
+
+-- The only_when that the column calls for. Null if it hides no row, and 'false' if it does and its values say nothing.
+create or replace function guestpass.sql_shows_row(p_table regclass, p_name text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  c_hidden constant text := 'internal|private|hidden|hide|draft|unpublished|unlisted|deleted|removed|trashed|archived|confidential|secret|sensitive|restricted|personal'
+    '|(staff|admin|team|member|owner)s?_only';
+  c_shown constant text := 'published|public|visible|shared|external|(client|customer|guest)s?_(facing|can_(see|view))|show_(to|in|on)';
+  v_name constant text := guestpass.snake_case(p_name);
+  v_type constant pg_type := guestpass.column_type(p_table, p_name);
+  v_values text[];
+begin
+  if v_type.typcategory = 'B' then
+    return case when guestpass.has_word(v_name, c_hidden) then format('%I is not true', p_name) when guestpass.has_word(v_name, c_shown) then quote_ident(p_name) end;
+  elsif v_type.typcategory = 'D' then
+    return case
+      when v_name ~ format('^(soft_)?(%s)(_at|_on)?$', c_hidden) then format('%I is null', p_name)
+      when v_name ~ '^(publish(ed)?|shared|visible|released)_(at|on|from)$' then format('%I <= now()', p_name)
+    end;
+  elsif v_name ~ '(^|_)(visibility|audience|privacy|confidentiality|sensitivity|(access|privacy|visibility)_(level|type|scope)|visible_to|shared_with)$' then
+    v_values := array(
+      select each from unnest(guestpass.known_values(p_table, p_name)) each
+      where v_type.typcategory in ('S', 'E') and each ~* '^(public|published|shared|external|everyone|all|(client|customer|guest)s?(_?(visible|facing))?)$'
+    );
+    return case when v_values = '{}' then 'false' else format('%I in (%s)', p_name, guestpass.sql_literals(v_values)) end;
+  elsif v_type.typcategory in ('S', 'E') and guestpass.has_word(v_name, 'status|state|stage|type|kind|scope') then
+    v_values := array(select each from unnest(guestpass.known_values(p_table, p_name)) each where guestpass.has_word(each, c_hidden));
+    return case when v_values <> '{}' then format('coalesce(%I::text, '''') not in (%s)', p_name, guestpass.sql_literals(v_values)) end;
+  end if;
+  return null;
+end $$;
+revoke all on function guestpass.sql_shows_row from public, anon, authenticated;
+
+-- Those of its enum, its check and its default.
+create or replace function guestpass.known_values(p_table regclass, p_name text) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select enumlabel::text from pg_enum where enumtypid = (guestpass.column_type(p_table, p_name)).oid
+    union
+    select replace(hit[1], '''''', '''') from pg_attribute a, lateral (
+      select pg_get_constraintdef(k.oid) from pg_constraint k where k.contype = 'c' and (k.contypid = a.atttypid or (k.conrelid, k.conkey) = (p_table, array[a.attnum]))
+      union all
+      select pg_get_expr(d.adbin, d.adrelid) from pg_attrdef d where (d.adrelid, d.adnum) = (p_table, a.attnum)
+    ) source (sql), regexp_matches(source.sql, '''((?:[^'']|'''')*)''', 'g') hit
+    where a.attrelid = p_table and a.attname = p_name
+    order by 1
+  );
+end $$;
+revoke all on function guestpass.known_values from public, anon, authenticated;
+
+create or replace function guestpass.sql_literals(p_values text[]) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return array_to_string(array(select quote_literal(each) from unnest(p_values) each), ', ');
+end $$;
+revoke all on function guestpass.sql_literals from public, anon, authenticated;
+
+create or replace function guestpass.note_on_columns(p_table regclass, p_shown text[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return 'Left out, so select=* fails: '
+    || nullif(guestpass.quoted_list(array(select name from unnest(guestpass.column_names(p_table)) name where name <> all (p_shown))), '') || '.';
+end $$;
+revoke all on function guestpass.note_on_columns from public, anon, authenticated;
+
+-- Why a client should see no row of it, whatever its policies say. Null if nothing speaks against it.
+create or replace function guestpass.doubt_about_table(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_name constant text := (select relname from pg_class where oid = p_table);
+  v_columns constant text[] := array(select guestpass.snake_case(name) from unnest(guestpass.column_names(p_table)) name);
+begin
+  return case
+    when guestpass.has_word(v_name, 'invit\w*|secret|token|api_?key|credential|webhook|password|oauth|integration') or guestpass.suggested_columns(p_table) = '{}'
+      then 'It looks as if it holds credentials.'
+    when guestpass.has_word(v_name, 'audit\w*|\w*_log|log|changelog|trail|histor(y|ie)|activit(y|ie)|revision|migration')
+      or exists (select from unnest(v_columns) name where name ~ '^(old|previous|before)_(value|data|record|row|state)s?$|^(changes|diff|changed_fields|ip_address)$')
+      or (v_columns && '{action, event, event_type, verb, operation}' and v_columns && '{actor, actor_id, performed_by, changed_by, payload, metadata, details}')
+      then 'It looks like an audit trail.'
+    when guestpass.has_word(v_name, 'invoice|bill|billing|payment|payout|payroll|salar(y|ie)|subscription|financ\w*|commission|expense|wallet|withdrawal|transaction'
+        '|ledger|charge|refund|credit|budget|price|pricing|rate|cost|fee|revenue|line_item|stripe|usage|retainer')
+      or exists (select from unnest(v_columns) name where name ~ '^(amount|total|unit_price)(_cents|_due)?$|^stripe_(invoice|payment|charge)')
+      then 'It looks like billing.'
+    when guestpass.has_word(v_name, 'private|internal|personal|confidential|admin|draft|notif\w*|preference|setting|reminder|favou?rite|bookmark|dm|direct_message')
+      then 'Its name suggests that it is not for clients.'
+    else (
+      select format('%I says who may see a row. To share the table, give share an only_when on that column.', name)
+      from unnest(guestpass.column_names(p_table)) name where guestpass.sql_shows_row(p_table, name) = 'false' limit 1
+    )
+  end;
+end $$;
+revoke all on function guestpass.doubt_about_table from public, anon, authenticated;
+
+create or replace function guestpass.is_named_like_tenant(p_name text) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return guestpass.snake_case(p_name) ~ '^(tenant|org|organi[sz]ation|workspace|team|account|compan(y|ie)|agenc(y|ie))s?(_id|_uuid)?$';
+end $$;
+revoke all on function guestpass.is_named_like_tenant from public, anon, authenticated;
+
+-- The table's keys, and a link whose foreign_key is 'guessed' for each column that is named after a table or a user, and
+-- for each table that a polymorphic column is known to point to.
+create or replace function guestpass.likely_keys(p_table regclass, p_has_people boolean) returns setof guestpass.key
+language plpgsql stable set search_path = '' as $$
+begin
+  return query select * from guestpass.keys_of(p_table);
+  return query
+    select p_table, array[name], target, guestpass.primary_key_columns(target), true, 'guessed', null
+    from unnest(guestpass.unchecked_key_columns(p_table)) name, regexp_replace(guestpass.snake_case(name), '_id$', '') stem,
+      coalesce(
+        case when p_has_people and stem ~ '^(user|author|owner|assignee|creator|uploader|sender|reporter)$|_by$' then 'auth.users'::regclass end,
+        guestpass.table_named(stem, p_table)
+      ) target, guestpass.primary_key(target) key (column_name)
+    where (guestpass.column_type(p_table, name)).oid = (guestpass.column_type(target, key.column_name)).oid;
+  return query
+    select p_table, array[c.id_column], target, guestpass.primary_key_columns(target), true, 'guessed',
+      format('%I in (%s)', c.type_column, guestpass.sql_literals(array_agg(distinct each)))
+    from guestpass.polymorphic_columns(p_table) c, guestpass.type_names(p_table, c.type_column) each,
+      guestpass.table_named(guestpass.snake_case(each), p_table) target, guestpass.primary_key(target)
+    where c.id_column = any (guestpass.unchecked_key_columns(p_table))
+    group by c.id_column, c.type_column, target;
+end $$;
+revoke all on function guestpass.likely_keys from public, anon, authenticated;
+
+-- Another table in the same schema, by its name in the singular or the plural.
+create or replace function guestpass.table_named(p_stem text, p_beside regclass) returns regclass
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select c.oid from pg_class c
+    where c.relkind in ('r', 'p') and c.relnamespace = (select relnamespace from pg_class where oid = p_beside) and c.oid <> p_beside
+      and translate(lower(c.relname), '_', '') in (
+        select translate(each, '_', '') from unnest(array[p_stem, p_stem || 's', p_stem || 'es', regexp_replace(p_stem, 'y$', 'ies')]) each
+      )
+    order by c.relname limit 1
+  );
+end $$;
+revoke all on function guestpass.table_named from public, anon, authenticated;
+
+-- Pairs such as target_id and target_type, which say what a row is about.
+create or replace function guestpass.polymorphic_columns(p_table regclass) returns table (id_column text, type_column text)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select id.attname::text, kind.attname::text
+    from pg_attribute kind, substring(kind.attname from '^(.+?)(?:_type|_kind|_table|Type|Kind)$') stem, pg_attribute id
+    where kind.attrelid = p_table and id.attrelid = p_table and id.attname in (stem || '_id', stem || 'Id')
+      and stem !~* '^(source|external|provider|origin|actor|author|owner|assignee|sender|creator|user)$|_by$'
+      and not exists (select from pg_constraint k where k.conrelid = p_table and k.contype = 'f' and id.attnum = any (k.conkey))
+      and guestpass.table_named(guestpass.snake_case(stem), p_table) is null;
+end $$;
+revoke all on function guestpass.polymorphic_columns from public, anon, authenticated;
+
+-- From the schema, and from some of the rows.
+create or replace function guestpass.type_names(p_table regclass, p_column text) returns setof text
+language plpgsql stable set search_path = '' as $$
+begin
+  return query select unnest(guestpass.known_values(p_table, p_column));
+  if has_column_privilege(p_table, p_column, 'select') then
+    return query execute format('select distinct %1$I::text from (select %1$I from %2$s limit 1000) sample', p_column, p_table);
+  end if;
+end $$;
+revoke all on function guestpass.type_names from public, anon, authenticated;
+
+-- Such as its list and its workspace.
+create or replace function guestpass.tables_above_tablo(p_keys guestpass.key[], p_people regclass[]) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_children constant regclass[] := array(select k.relation from unnest(p_keys) k where k.parent = v_tablos and guestpass.is_required_key(k));
+begin
+  return array(
+    with recursive above (relation) as (
+      select v_tablos
+      union
+      select k.parent from above a join unnest(p_keys) k on k.relation = a.relation
+      where k.parent <> all (p_people || v_children || 'auth.users'::regclass)
+    )
+    select relation from above where relation <> v_tablos
+  );
+end $$;
+revoke all on function guestpass.tables_above_tablo from public, anon, authenticated;
+
+-- A list that has no key of a tenant's or a user's, that every member reads, and that none can write.
+create or replace function guestpass.is_likely_lookup(p_table regclass, p_policies jsonb) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.shows_every_row(p_policies -> p_table::oid::text) and guestpass.owner_like_columns(p_table) = '{}'
+    and guestpass.likely_user_column(p_table) is null and guestpass.suggested_columns(p_table) = guestpass.column_names(p_table)
+    and not guestpass.has_word(guestpass.alias(p_table), 'config\w*')
+    and not exists (select from unnest(guestpass.column_names(p_table)) name where guestpass.can_members_write(p_table, name));
+end $$;
+revoke all on function guestpass.is_likely_lookup from public, anon, authenticated;
+
+-- Whether a policy's branches treat all rows alike.
+create or replace function guestpass.shows_every_row(p_branches jsonb) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return coalesce(not p_branches @? '$[*][*].columns[*] ? (@.is_row == true)' or p_branches @? '$[*][*] ? (@.sql == "true")', false);
+end $$;
+revoke all on function guestpass.shows_every_row from public, anon, authenticated;
+
+-- The keys that each of p_candidates would be shared by, parents first. p_own already belong to the tablo.
+create or replace function guestpass.suggested_vias(p_candidates regclass[], p_own regclass[], p_keys guestpass.key[]) returns guestpass.key[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_keys guestpass.key[] := array(
+    select k from unnest(p_keys) k
+    -- A polymorphic row is about its target, which may be hidden, whatever other key it has.
+    where k.relation = any (p_candidates) and k.parent <> k.relation
+      and (k.only_when is not null or not exists (select from guestpass.polymorphic_columns(k.relation)))
+  );
+  v_required constant guestpass.key[] := array(select k from unnest(v_keys) k where k.only_when is null and guestpass.is_required_key(k));
+  v_below constant regclass[] := guestpass.tables_hanging_on(p_own, v_keys);
+  v_own regclass[] := p_own;
+  v_hiding regclass[] := array(select each from unnest(p_own) each where each <> guestpass.tablo_table() and guestpass.only_when_source(each) is not null);
+  v_vias guestpass.key[] := '{}';
+  v_via guestpass.key[];
+  v_table regclass;
+begin
+  v_keys := array(select k from unnest(v_keys) k where k.parent = any (v_below));
+  loop
+    -- A table waits for its other parents, unless they wait for it.
+    v_table := (
+      select k.relation from unnest(v_keys) k where k.relation <> all (v_own)
+      group by k.relation having bool_or(k.parent = any (v_own))
+      order by bool_and(k.parent = any (v_own)) desc,
+        bool_and(k.parent = any (v_own) or (k.relation, k.columns) not in (select r.relation, r.columns from unnest(v_required) r)) desc, k.relation::text
+      limit 1
+    );
+    exit when v_table is null;
+    v_via := array(select k from unnest(v_keys) k where k.relation = v_table and k.parent = any (v_own));
+    -- Beside a required key, an optional one matters only where it may lead to a hidden row.
+    if v_via && v_required then
+      v_via := array(select k from unnest(v_via) k where k = any (v_required) or k.parent = any (v_hiding));
+    end if;
+    if guestpass.sql_only_when_argument(v_table) is not null or exists (select from unnest(v_via) k where k.parent = any (v_hiding)) then
+      v_hiding := v_hiding || v_table;
+    end if;
+    v_vias := v_vias || v_via;
+    v_own := v_own || v_table;
+  end loop;
+  return v_vias;
+end $$;
+revoke all on function guestpass.suggested_vias from public, anon, authenticated;
+
+-- Those tables, and all from which the keys lead to them.
+create or replace function guestpass.tables_hanging_on(p_tables regclass[], p_keys guestpass.key[]) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    with recursive below (relation) as (
+      select unnest(p_tables) union select k.relation from below b join unnest(p_keys) k on k.parent = b.relation
+    )
+    table below
+  );
+end $$;
+revoke all on function guestpass.tables_hanging_on from public, anon, authenticated;
+
+-- Those tables, what the views among them read, and the parents that they would be shared by.
+create or replace function guestpass.with_needed_parents(p_tables regclass[], p_vias guestpass.key[]) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    with recursive needed (relation) as (
+      select unnest(p_tables)
+      union
+      select more.relation from needed n, lateral (
+        select k.parent from unnest(p_vias) k where k.relation = n.relation
+        union all
+        select used.relation from guestpass.columns_read_by_view(n.relation) used
+      ) more (relation)
+    )
+    table needed
+  );
+end $$;
+revoke all on function guestpass.with_needed_parents from public, anon, authenticated;
+
+-- What a member must meet to read a row. Empty if no policy admits them.
+create or replace function guestpass.select_branches(p_table regclass, p_helpers jsonb) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_permitted jsonb := '[]';
+  v_required jsonb := '[[]]';
+  v_policy record;
+begin
+  for v_policy in
+    select p.polpermissive, case when condition = 'false' then '[]' else guestpass.branches_of(
+      guestpass.simplified_sql(condition), p_table, p_table || used.relations::regclass[], used.functions, p_helpers
+    ) end as branches
+    from pg_policy p, pg_get_expr(p.polqual, p.polrelid) condition, lateral (
+      select array_agg(distinct refobjid) filter (where refclassid = 'pg_class'::regclass and refobjid <> p_table),
+        array_agg(refobjid) filter (where refclassid = 'pg_proc'::regclass)
+      from pg_depend where classid = 'pg_policy'::regclass and objid = p.oid
+    ) used (relations, functions)
+    where p.polrelid = p_table and p.polcmd in ('r', '*') and p.polqual is not null and p.polroles && array[0, 'authenticated'::regrole::oid]
+    order by p.polname
+  loop
+    if v_policy.polpermissive then
+      v_permitted := v_permitted || v_policy.branches;
+    else
+      v_required := guestpass.both_branches(v_required, v_policy.branches);
+    end if;
+  end loop;
+  return guestpass.both_branches(v_permitted, v_required);
+end $$;
+revoke all on function guestpass.select_branches from public, anon, authenticated;
+
+-- The branches of each function that a policy calls, by its oid. One that calls others is read after them.
+create or replace function guestpass.helper_branches() returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_helpers jsonb := '{}';
+  v_function record;
+begin
+  for v_function in
+    with recursive helpers as materialized (
+      select p.oid, guestpass.simplified_sql(coalesce(pg_get_function_sqlbody(p.oid), p.prosrc)) as body, used.called,
+        used.relations || array(select oid::regclass from pg_class where reltype = any (p.proargtypes)) as relations
+      from guestpass.functions_called_by(array(
+        select distinct d.refobjid from pg_depend d join pg_policy y on y.oid = d.objid
+        where d.classid = 'pg_policy'::regclass and d.refclassid = 'pg_proc'::regclass and y.polcmd in ('r', '*')
+      )) each
+      join pg_proc p on p.oid = each join pg_language l on l.oid = p.prolang, lateral (
+        select array_agg(u.object) filter (where u.catalog = 'pg_proc'::regclass and u.object <> p.oid),
+          array_agg(u.object::regclass) filter (where u.catalog = 'pg_class'::regclass)
+        from guestpass.uses_of_function(p.oid) u
+      ) used (called, relations)
+      where guestpass.is_hosts_function(p.oid) and l.lanname in ('sql', 'plpgsql')
+    ),
+    reached (caller, called) as (
+      select oid, oid from helpers union select r.caller, unnest(h.called) from reached r join helpers h on h.oid = r.called
+    )
+    select h.* from helpers h join (select caller, count(*) from reached group by 1) r on r.caller = h.oid order by r.count, h.oid
+  loop
+    v_helpers := v_helpers || jsonb_build_object(v_function.oid, guestpass.branches_of(
+      -- An early `return true` is an `or`, unless a variable carries a test past it.
+      case when v_function.body ~ '\minto\M|:=' then v_function.body
+        else regexp_replace(v_function.body, 'then return true ?; ?(end if ?;|elsif)', ' or ', 'g') end,
+      null, v_function.relations, v_function.called, v_helpers
+    ));
+  end loop;
+  return v_helpers;
+end $$;
+revoke all on function guestpass.helper_branches from public, anon, authenticated;
+
+-- No comment, cast or sign inside quotes is left to be taken for a keyword or a parenthesis.
+create or replace function guestpass.simplified_sql(p_sql text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return (
+    select regexp_replace(regexp_replace(lower(string_agg(case
+      when token[1] ~ '^(--|/\*)' then ' '
+      when token[1] ~ '^[''"]' then left(token[1], 1) || regexp_replace(substr(token[1], 2, length(token[1]) - 2), '\W', '_', 'g') || left(token[1], 1)
+      else token[1]
+    end, '' order by place)), '::[\w."]+', '', 'g'), '\s+', ' ', 'g')
+    from regexp_matches(p_sql, '--[^\n]*|/\*(?:[^*]|\*(?!/))*\*/|''(?:[^'']|'''')*''|"(?:[^"]|"")*"|[^-/''"]+|.', 'g') with ordinality t (token, place)
+  );
+end $$;
+revoke all on function guestpass.simplified_sql from public, anon, authenticated;
+
+-- Works from the innermost parentheses outwards. A group that holds a query or several terms is replaced by its
+-- number, as `{1}`, and any other stays in its term, between brackets.
+create or replace function guestpass.branches_of(p_sql text, p_row regclass, p_relations regclass[], p_functions oid[], p_helpers jsonb) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  c_keyword constant text := '(?<![\w."''])(?:%s)(?![\w"''])';
+  c_clause constant text := ';|' || format(c_keyword, 'select|(?<!distinct )from|where|join|on|having|case|when|then|else');
+  v_rest text := '(' || p_sql || ')';
+  v_group text;
+  v_scope guestpass.term_scope := guestpass.scope_of(p_sql, p_row, p_relations, p_functions, p_helpers);
+begin
+  loop
+    v_group := substring(v_rest from '\(([^()]*)\)');
+    exit when v_group is null;
+    if v_group !~ ('[{;]|' || format(c_keyword, 'select|and|or')) and v_rest <> '(' || v_group || ')' then
+      v_rest := replace(v_rest, '(' || v_group || ')', '[' || v_group || ']');
+      continue;
+    end if;
+    v_scope.groups := v_scope.groups || guestpass.split_branches(
+      v_group, array[';', format(c_keyword, 'union'), c_clause, format(c_keyword, 'or'), format(c_keyword, 'and')], v_scope
+    );
+    v_rest := replace(v_rest, '(' || v_group || ')', format('{%s}', cardinality(v_scope.groups)));
+  end loop;
+  return case when v_rest ~ '^\{\d+\}$' then v_scope.groups[cardinality(v_scope.groups)] else '[]' end;
+end $$;
+revoke all on function guestpass.branches_of from public, anon, authenticated;
+
+create or replace function guestpass.scope_of(p_sql text, p_row regclass, p_relations regclass[], p_functions oid[], p_helpers jsonb) returns guestpass.term_scope
+language plpgsql stable set search_path = '' as $$
+declare
+  v_words constant text[] := regexp_split_to_array(p_sql, '\W+');
+  v_pairs constant text[] := array(select array_to_string(pair, ' ') from regexp_matches(translate(p_sql, '"', ''), '(?:\mfrom|\mjoin|,) [( ]*(?:\w+\.)?(\w+) (?:as )?(\w+)', 'g') pair);
+begin
+  return (
+    p_row::oid,
+    (select jsonb_object_agg(guestpass.as_word(relname), oid) from pg_class where oid = any (p_relations)),
+    (
+      select jsonb_object_agg(word, owners) from (
+        select word, jsonb_agg(jsonb_build_object('relation', c.oid, 'name', a.attname, 'qualifiers', table_word || array(
+          select split_part(pair, ' ', 2) from unnest(v_pairs) pair where split_part(pair, ' ', 1) = table_word
+        )))
+        from pg_class c join pg_attribute a on a.attrelid = c.oid and a.attnum > 0, guestpass.as_word(c.relname) table_word, guestpass.as_word(a.attname) word
+        where c.oid = any (p_relations) and word = any (v_words) group by word
+      ) named (word, owners)
+    ),
+    (
+      select jsonb_object_agg(word, overloads) from (
+        -- A function that could not be read asks something unknown.
+        select guestpass.as_word(proname), jsonb_agg(coalesce(p_helpers -> oid::text, guestpass.unread_branches(proname))) from pg_proc
+        where oid = any (p_functions) and guestpass.as_word(proname) = any (v_words) and guestpass.is_hosts_function(oid) group by 1
+      ) named (word, overloads)
+    ),
+    '{}'::jsonb[]
+  );
+end $$;
+revoke all on function guestpass.scope_of from public, anon, authenticated;
+
+create or replace function guestpass.unread_branches(p_function text) returns jsonb
+language plpgsql immutable set search_path = '' as $$
+begin
+  return jsonb_build_array(jsonb_build_array((quote_literal(guestpass.as_word(p_function)), '{}', '{}', '{}')::guestpass.policy_term));
+end $$;
+revoke all on function guestpass.unread_branches from public, anon, authenticated;
+
+-- The separators are in order of precedence, and join their parts with `and` and `or` in turn.
+create or replace function guestpass.split_branches(p_sql text, p_separators text[], p_scope guestpass.term_scope) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_is_choice constant boolean := cardinality(p_separators) % 2 = 0;
+  v_all jsonb := case when v_is_choice then '[]' else '[[]]' end;
+  v_part text;
+  v_branches jsonb;
+begin
+  if p_separators = '{}' then
+    return guestpass.term_branches(btrim(p_sql), p_scope);
+  elsif p_sql !~ p_separators[1] then
+    return guestpass.split_branches(p_sql, p_separators[2:], p_scope);
+  end if;
+  foreach v_part in array regexp_split_to_array(p_sql, p_separators[1]) loop
+    continue when btrim(v_part) = '';
+    v_branches := guestpass.split_branches(v_part, p_separators[2:], p_scope);
+    v_all := case when v_is_choice then v_all || v_branches when v_all = '[[]]' then v_branches else guestpass.both_branches(v_all, v_branches) end;
+  end loop;
+  return v_all;
+end $$;
+revoke all on function guestpass.split_branches from public, anon, authenticated;
+
+-- The term itself, together with each group in it and each function that it calls.
+create or replace function guestpass.term_branches(p_sql text, p_scope guestpass.term_scope) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_names constant text := translate(regexp_replace(p_sql, '''\w*''', '', 'g'), '"', '');
+  v_words constant text[] := regexp_split_to_array(v_names, '\W+');
+  v_called constant text[] := array(select distinct word from unnest(v_words) word where p_scope.functions ? word order by 1);
+  v_all jsonb := jsonb_build_array(jsonb_build_array((
+    p_sql, guestpass.term_columns(v_names, p_scope),
+    array(select (p_scope.relations ->> word)::oid from unnest(v_words) word where p_scope.relations ? word), v_called
+  )::guestpass.policy_term));
+  v_branches jsonb;
+begin
+  for v_branches in
+    select p_scope.groups[number[1]::integer] from regexp_matches(p_sql, '\{(\d+)\}', 'g') number
+    union all
+    select jsonb_array_elements(p_scope.functions -> word) from unnest(v_called) word
+  loop
+    v_all := guestpass.both_branches(v_all, v_branches);
+  end loop;
+  return v_all;
+end $$;
+revoke all on function guestpass.term_branches from public, anon, authenticated;
+
+-- Where a name does not say whose column it is, it counts for each table that has such a column.
+create or replace function guestpass.term_columns(p_names text, p_scope guestpass.term_scope) returns guestpass.term_column[]
+language plpgsql immutable set search_path = '' as $$
+begin
+  return array(
+    select distinct (hit.relation, hit.name, hit.is_row)::guestpass.term_column
+    from regexp_matches(regexp_replace(p_names, '\mas \w+|[\w.]+[[{]|\w+\.(?=\w+\.)', ' ', 'g'), '(?:(\w+)\.)?(\w+)', 'g') reference, lateral (
+      select c.relation, c.name, own.is_row
+      from jsonb_to_recordset(p_scope.columns -> reference[2]) c (relation oid, name text, qualifiers text[]),
+        lateral (select c.relation is not distinct from p_scope.row_of and coalesce(reference[1] = c.qualifiers[1], true)) own (is_row)
+      where reference[1] is not null or p_scope.row_of is null or own.is_row
+      order by (reference[1] = any (c.qualifiers)) is true desc fetch first row with ties
+    ) hit
+  );
+end $$;
+revoke all on function guestpass.term_columns from public, anon, authenticated;
+
+-- A name as simplified_sql leaves it.
+create or replace function guestpass.as_word(p_name text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return lower(regexp_replace(p_name, '\W', '_', 'g'));
+end $$;
+revoke all on function guestpass.as_word from public, anon, authenticated;
+
+-- Only the shortest are kept, as their number multiplies. Losing one makes a policy seem stricter.
+create or replace function guestpass.both_branches(p_one jsonb, p_other jsonb) returns jsonb
+language plpgsql immutable set search_path = '' as $$
+begin
+  return to_jsonb(array(
+    select one || other from jsonb_array_elements(p_one) one, jsonb_array_elements(p_other) other
+    order by jsonb_array_length(one) + jsonb_array_length(other) limit 32
+  ));
+end $$;
+revoke all on function guestpass.both_branches from public, anon, authenticated;
+
+-- The reason for each such table, by its oid. p_policies has each table's select_branches, and p_core the table of
+-- tablos and those on the way to the tenant.
+create or replace function guestpass.restricted_tables(
+  p_policies jsonb, p_keys guestpass.key[], p_core regclass[], p_memberships regclass[], p_tenancy guestpass.tenancy
+) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_rosters constant regclass[] := p_memberships || array(select each::regclass from jsonb_object_keys(p_policies) id, cast(id as oid) each where guestpass.likely_user_column(each) is not null);
+  v_kinds constant jsonb := (
+    select jsonb_object_agg(c::text, guestpass.column_kind(c, array(select k from unnest(p_keys) k where k.relation = c.relation), p_core, v_rosters))
+    from (select distinct jsonb_path_query(p_policies, '$.*[*][*].columns[*]')) used (value), jsonb_populate_record(null::guestpass.term_column, used.value) c
+  );
+  v_branches constant guestpass.policy_branch[] := array(
+    select guestpass.judged_branch(p.key::oid, branch, v_kinds, p_core || v_rosters, p_tenancy)
+    from jsonb_each(p_policies) p, jsonb_array_elements(p.value) branch
+  );
+  v_restricted jsonb := '{}';
+  v_found jsonb;
+begin
+  loop
+    with branches as (
+      select b.relation, b.closeness, b.tests || array(select each::text from unnest(b.reads) each where v_restricted ? each::oid::text) as tests
+      from unnest(v_branches) b
+    ),
+    -- Whatever the table of tablos asks of its members is membership too, be it ownership or a role.
+    membership as (
+      select tests from branches where relation = guestpass.tablo_table() and closeness > 0 order by closeness desc fetch first row with ties
+    )
+    select jsonb_object_agg(id, coalesce(
+      (
+        select format('Your policy does not show it to every member: it tests %s.', array_to_string(array(select distinct unnest(b.tests) order by 1 limit 3), ', '))
+        from branches b where b.relation = id::oid order by cardinality(b.tests), b.tests limit 1
+      ),
+      'No policy of yours lets a member read it.'
+    ))
+    into v_found
+    from jsonb_object_keys(p_policies) id
+    where not v_restricted ? id and id::oid <> guestpass.tablo_table() and id::oid not in (select relation from branches where tests = '{}')
+      and not coalesce((select bool_and(exists (select from branches b where b.relation = id::oid and b.tests <@ m.tests)) from membership m), false);
+    exit when v_found is null;
+    v_restricted := v_restricted || v_found;
+  end loop;
+  return v_restricted;
+end $$;
+revoke all on function guestpass.restricted_tables from public, anon, authenticated;
+
+-- p_kinds has the column_kind of each column. A policy reads the tables of p_known to learn who is a member.
+create or replace function guestpass.judged_branch(p_table regclass, p_branch jsonb, p_kinds jsonb, p_known regclass[], p_tenancy guestpass.tenancy)
+returns guestpass.policy_branch
+language plpgsql stable set search_path = '' as $$
+declare
+  v_terms constant guestpass.policy_term[] := array(select t from jsonb_populate_recordset(null::guestpass.policy_term, p_branch) t);
+  v_reads constant regclass[] := array(select distinct unnest(t.relations)::regclass from unnest(v_terms) t);
+  v_columns constant guestpass.term_column[] := array(select distinct c from unnest(v_terms) t, unnest(t.columns) c);
+  v_finds_members constant boolean := exists (select from unnest(v_columns) c where p_kinds ->> c::text = 'membership');
+begin
+  return (
+    p_table,
+    array_remove(array(select guestpass.term_test(t, p_kinds, v_finds_members, p_tenancy) from unnest(v_terms) t), null),
+    array(select each from unnest(v_reads) each where each <> all (p_known || p_table)),
+    case
+      when not guestpass.names_caller(p_branch) then 0
+      when v_finds_members then 3
+      when exists (select from unnest(v_columns) c where c.is_row) then 2
+      else 1
+    end
+  );
+end $$;
+revoke all on function guestpass.judged_branch from public, anon, authenticated;
+
+create or replace function guestpass.names_caller(p_branch jsonb) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return exists (select from jsonb_array_elements(p_branch) term where term ->> 'sql' ~ '\m(uid|jwt|auth\.email|current_setting) ?[[{]');
+end $$;
+revoke all on function guestpass.names_caller from public, anon, authenticated;
+
+-- What a policy learns from a column:
+--   'state'       whether a row or a membership is still there, or which table a polymorphic key points to
+--   'membership'  which tenant or tablo a member belongs to
+--   'person'      whose row of people this is, which is a test unless that person is looked up among the members
+--   'join'        the way from a row to its tablo, its tenant or the caller's membership
+--   'test'        anything else
+-- p_keys are those of its table, and p_rosters the tables of people and of memberships.
+create or replace function guestpass.column_kind(p_column guestpass.term_column, p_keys guestpass.key[], p_core regclass[], p_rosters regclass[]) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_name constant text := guestpass.snake_case(p_column.name);
+  v_parents constant regclass[] := array(select k.parent from unnest(p_keys) k where p_column.name = any (k.columns));
+  v_is_of_caller constant boolean := p_column.relation = any (p_rosters) and not p_column.is_row;
+begin
+  if guestpass.is_named_like_deletion(v_name)
+    or (p_column.relation = any (p_rosters || p_core) and not p_column.is_row
+      and v_name ~ '^(is_)?(status|state|active|enabled|disabled|accepted|joined|left|revoked|suspended|banned|deactivated|expires)(_at)?$')
+    or (p_column.is_row and p_column.name in (select type_column from guestpass.polymorphic_columns(p_column.relation)))
+  then
+    return 'state';
+  elsif p_column.name = guestpass.likely_user_column(p_column.relation) then
+    return case when v_is_of_caller then 'join' else 'person' end;
+  elsif v_is_of_caller and (v_parents && p_core or (v_parents = '{}' and guestpass.is_named_like_tenant(v_name))) then
+    return 'membership';
+  elsif v_parents && (p_rosters || 'auth.users'::regclass) and not v_parents && p_core or v_name ~ '^(user|profile|member)_id$' then
+    return case when v_is_of_caller and v_name !~ '_by(_id)?$' then 'join' else 'test' end;
+  elsif p_column.is_row and not v_parents && p_core and (
+    -- A row in which this key is null would be shared by another, and this policy would not admit it.
+    select bool_or(p_column.name = any (k.columns) and not guestpass.is_required_key(k)) and bool_or(guestpass.is_required_key(k) and k.parent = guestpass.tablo_table())
+    from unnest(p_keys) k where k.only_when is null
+  ) then
+    return 'test';
+  elsif v_parents && p_core or (v_parents <> '{}' and not v_is_of_caller) or (v_parents = '{}' and guestpass.is_named_like_tenant(v_name))
+    or array[p_column.name] = guestpass.primary_key_columns(p_column.relation)
+    or p_column.name in (select id_column from guestpass.polymorphic_columns(p_column.relation))
+  then
+    return 'join';
+  end if;
+  return 'test';
+end $$;
+revoke all on function guestpass.column_kind from public, anon, authenticated;
+
+-- What the term asks, in words that are the same wherever it stands. Null if it only joins.
+create or replace function guestpass.term_test(p_term guestpass.policy_term, p_kinds jsonb, p_finds_members boolean, p_tenancy guestpass.tenancy) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_sql constant text := regexp_replace(p_term.sql, 'is not (null|distinct from)|limit \d+', '', 'g');
+  v_has_operand constant boolean := p_term.columns <> '{}' or p_term.calls <> '{}' or v_sql ~ '\{';
+  v_tested constant text[] := array(
+    select distinct case
+      when p_tenancy.is_user and (c.name = p_tenancy.column_name or (c.is_row and c.name ~* '^(user|owner)_?id$')) then 'who owns the row'
+      else format('%s.%I', guestpass.alias(c.relation), c.name)
+    end
+    from unnest(p_term.columns) c where p_kinds ->> c::text = 'test' or (p_kinds ->> c::text = 'person' and not p_finds_members) order by 1
+  );
+  v_constants constant text[] := array(
+    select distinct hit[1] from regexp_matches(v_sql, '''\w+''|(?<![\w{$])\d+(?![\w}])', 'g') hit
+    where case when hit[1] ~ '^\d' then v_has_operand else
+      -- The claims and settings that say who is signed in, and to which tenant.
+      hit[1] !~ '^''(authenticated|(request_jwt_claim_)?sub|request_jwt_claims|(app|user)_metadata|\w+_ids?_?)''$'
+      and not guestpass.is_named_like_tenant(btrim(hit[1], '''')) and not (hit[1] = '''role''' and v_sql ~ '''authenticated''')
+    end
+    order by 1
+  );
+  v_is_negated constant boolean := v_has_operand and v_sql ~ '\mnot\M|<>|!=|\mis (null|false|distinct)\M|= ?false\M';
+begin
+  if v_tested = '{}' and (
+    (v_constants = '{}' and not v_is_negated) or (p_term.calls = '{}' and exists (select from unnest(p_term.columns) c where p_kinds ->> c::text = 'state'))
+  ) then
+    return null;
+  end if;
+  return array_to_string(
+    case when v_is_negated then '{not}'::text[] end || case when v_constants <> '{}' or v_tested = '{}' then p_term.calls end || v_tested || v_constants, ' '
+  );
+end $$;
+revoke all on function guestpass.term_test from public, anon, authenticated;
+
+-- Without p_tables, for every table.
+create or replace function public.guestpass_audit_suggestions(p_tables text[] default null) returns json
+language plpgsql stable security definer set search_path = '' set statement_timeout = '60s' set jit = off as $$
+declare
+  v_unknown text[];
+begin
+  perform guestpass.require_service_role();
+  v_unknown := array(select name from unnest(p_tables) name where not exists (select from guestpass.relations_called(name)));
+  return json_build_object('unknown_tables', v_unknown, 'suggestions', array(
+    select json_build_object('call', s.call, 'note', s.note)
+    from guestpass.suggestions(case when p_tables is not null then array(select guestpass.relations_called(name) from unnest(p_tables) name) end) s
+    where v_unknown = '{}'
+  ));
+end $$;
+revoke all on function public.guestpass_audit_suggestions from public, anon, authenticated;
+grant execute on function public.guestpass_audit_suggestions to service_role;
+
+-- A name as in SQL or as in the Data API. Without a schema it is that of public, if there is one.
+create or replace function guestpass.relations_called(p_name text) returns setof regclass
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select c.oid::regclass from pg_class c join pg_namespace n on n.oid = c.relnamespace
+    where c.relkind in ('r', 'p', 'v') and guestpass.is_hosts_schema(n.oid)
+      and p_name in (c.relname::text, quote_ident(c.relname), c.oid::regclass::text, n.nspname || '.' || c.relname)
+    order by n.nspname = 'public' desc fetch first row with ties;
+end $$;
+revoke all on function guestpass.relations_called from public, anon, authenticated;
+
+create or replace function guestpass.suggestions(p_tables regclass[]) returns setof guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_all constant regclass[] := array(select guestpass.hosts_relations('{r, p}'));
+  v_people constant regclass[] := array(select each from unnest(v_all) each where guestpass.likely_user_column(each) is not null);
+  v_tenancy guestpass.tenancy := guestpass.tenancy();
+  v_helpers jsonb;
+  v_policies jsonb;
+  v_keys guestpass.key[];
+  v_choices guestpass.tenancy[];
+  v_core regclass[];
+  v_memberships regclass[];
+begin
+  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
+    return next guestpass.note((guestpass.unconfined_finding()).problem);
+    return;
+  end if;
+  v_helpers := guestpass.helper_branches();
+  v_policies := (select jsonb_object_agg(oid, guestpass.select_branches(oid, v_helpers)) from pg_class where oid = any (v_all) and relrowsecurity);
+  v_keys := array(select k from unnest(v_all) each, guestpass.likely_keys(each, v_people <> '{}') k);
+
+  v_choices := case when v_tenancy.is_declared and v_tenancy.path is not null then array[v_tenancy] else guestpass.likely_tenancies(v_policies, v_keys) end;
+  v_core := v_tablos || array(
+    select k.parent from unnest(v_choices) t, unnest(t.steps) s join unnest(v_keys) k on (k.relation, k.columns) = (s.relation, s.columns) where not t.is_user
+  );
+  v_memberships := array_remove(guestpass.likely_memberships(v_policies, v_keys, v_core) || v_tenancy.members, null);
+  if not v_tenancy.is_declared or v_tenancy.path is null then
+    v_tenancy := case cardinality(v_choices) when 0 then guestpass.tenancy_of('{}') when 1 then v_choices[1] end;
+    v_tenancy.members := case when v_tenancy.path <> '{}' then guestpass.likely_members(v_tenancy, v_memberships, v_people) end;
+    return next guestpass.tenant_suggestion(v_tenancy, v_choices);
+  end if;
+  return query select * from guestpass.table_suggestions(
+    p_tables, guestpass.restricted_tables(v_policies, v_keys, v_core, v_memberships, v_tenancy), v_policies, v_keys, v_tenancy, v_core || v_memberships, v_people
+  );
+end $$;
+revoke all on function guestpass.suggestions from public, anon, authenticated;
+
+create or replace function guestpass.note(p_text text) returns guestpass.suggestion
+language plpgsql immutable set search_path = '' as $$
+begin
+  return (null::text, p_text, null::regclass, null::text[]);
+end $$;
+revoke all on function guestpass.note from public, anon, authenticated;
+
+create or replace function guestpass.hosts_relations(p_kinds "char"[]) returns setof regclass
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select c.oid::regclass from pg_class c
+    where c.relkind = any (p_kinds) and not c.relispartition and guestpass.is_hosts_schema(c.relnamespace)
+      and c.oid <> 'public.client_invites'::regclass and not guestpass.is_from_extension('pg_class', c.oid)
+    order by c.oid::regclass::text;
+end $$;
+revoke all on function guestpass.hosts_relations from public, anon, authenticated;
+
+-- Those of these kinds that a member's page can read.
+create or replace function guestpass.unshared_relations(p_kinds "char"[]) returns setof regclass
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select each from guestpass.hosts_relations(p_kinds) each
+    where has_schema_privilege('authenticated', (select relnamespace from pg_class where oid = each), 'usage')
+      and has_any_column_privilege('authenticated', each, 'select') and each not in (select relation from guestpass.shared_relations);
+end $$;
+revoke all on function guestpass.unshared_relations from public, anon, authenticated;
+
+-- p_brief are the tables of which a referenced row shows only its name.
+create or replace function guestpass.table_suggestions(
+  p_tables regclass[], p_restricted jsonb, p_policies jsonb, p_keys guestpass.key[], p_tenancy guestpass.tenancy, p_brief regclass[], p_people regclass[]
+) returns setof guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_unshared constant regclass[] := array(select guestpass.unshared_relations('{r, p}'));
+  v_blocked constant regclass[] := array(select each from unnest(v_unshared) each where exists (select from guestpass.obstacles_to(each)));
+  v_own regclass[] := v_tablos || array(select relation from guestpass.shared_relations where relation <> v_tablos and guestpass.has_own_rows(relation));
+  v_apart constant regclass[] := guestpass.tables_above_tablo(p_keys, p_people) || p_people || v_tablos;
+  v_below constant regclass[] := guestpass.tables_hanging_on(v_own, array(select k from unnest(p_keys) k where k.relation <> all (v_apart)));
+  v_reasons constant jsonb := guestpass.reasons_to_withhold(v_unshared, v_blocked, v_below, p_restricted, p_keys, p_brief || p_people);
+  v_left regclass[] := array(select each from unnest(v_unshared) each where each <> all (v_blocked || v_tablos) and not v_reasons ? each::oid::text);
+  v_vias constant guestpass.key[] := guestpass.suggested_vias(array(select each from unnest(v_left) each where each <> all (v_apart)), v_own, p_keys);
+  v_wanted regclass[] := guestpass.with_needed_parents(coalesce(p_tables, v_unshared), v_vias) || v_tablos;
+  v_made guestpass.suggestion[] := array(select s from guestpass.tablo_suggestions(p_keys) s);
+  v_pointed regclass[];
+  v_suggestion guestpass.suggestion;
+  v_table regclass;
+begin
+  for v_table in select k.relation from unnest(v_vias) with ordinality k where k.relation = any (v_wanted) group by 1 order by min(k.ordinality) loop
+    v_made := v_made || array(select s from guestpass.rows_suggestions(
+      v_table, array(select k from unnest(v_vias) k where k.relation = v_table), p_keys,
+      array(select each from unnest(v_below) each where each = any (v_unshared) and p_restricted ? each::oid::text and each <> all (p_brief))
+    ) s);
+    v_own := v_own || v_table;
+  end loop;
+  v_left := array(select unnest(v_left) except select k.relation from unnest(v_vias) k);
+
+  -- What the shown columns point to, and what that points to in turn.
+  loop
+    v_pointed := array(
+      select guestpass.tables_pointed_to(v_made, p_tables, p_keys, p_people) union select each from unnest(p_people) each where each = any (v_wanted)
+    );
+    v_wanted := v_wanted || v_pointed;
+    exit when not v_pointed && v_left;
+    v_made := v_made || array(
+      select guestpass.pointed_suggestion(each, p_policies, p_tenancy, each = any (p_brief)) from unnest(v_pointed) each where each = any (v_left) order by each::text
+    );
+    v_left := array(select unnest(v_left) except select unnest(v_pointed));
+  end loop;
+  v_made := v_made || array(
+    select guestpass.lookup_suggestion(each) from unnest(v_left) each where each = any (v_wanted) and guestpass.is_likely_lookup(each, p_policies) order by each::text
+  );
+  v_made := v_made || array(
+    select guestpass.empty_suggestion(each, v_reasons ->> each::oid::text, p_tenancy) from unnest(v_unshared) each
+    where each = any (v_wanted) and each <> all (v_blocked || v_tablos) and (v_reasons ? each::oid::text or each = any (v_left))
+      and each not in (select s.relation from unnest(v_made) s where s.relation is not null)
+    order by each::text
+  );
+  for v_table in select each from guestpass.unshared_relations('{v}') each where p_tables is null or each = any (v_wanted) order by each::oid loop
+    v_suggestion := guestpass.view_suggestion(v_table, v_made);
+    v_made := v_made || case when v_suggestion.call is not null then v_suggestion else guestpass.note(format(
+      'The view %s is left out. It needs security_invoker, and all that it reads and calls must be shared.', v_table
+    )) end;
+  end loop;
+
+  return query select * from unnest(v_made);
+  return query
+    select (guestpass.note(each)).* from (
+      select format('%s Run: %s', o.problem, o.fix) from unnest(v_blocked) each, guestpass.obstacles_to(each) o where each = any (v_wanted)
+      union all
+      select format(case when guestpass.shared_columns(each) is null then 'Members cannot read %s, so it is left out.' else '%s is shared already.' end, each)
+      from unnest(p_tables) each where each <> v_tablos and each not in (select guestpass.unshared_relations('{r, p, v}'))
+      union all
+      select guestpass.further_steps(
+        array(select each from unnest(v_own) each where p_tables is null or each = any (v_wanted)),
+        array(select each from unnest(p_people) each where p_tables is null or each = any (v_wanted))
+      )
+    ) notes (each);
+end $$;
+revoke all on function guestpass.table_suggestions from public, anon, authenticated;
+
+-- Why each table that is left out is, by its oid. p_known are exempt from what a name suggests.
+create or replace function guestpass.reasons_to_withhold(
+  p_tables regclass[], p_blocked regclass[], p_below regclass[], p_restricted jsonb, p_keys guestpass.key[], p_known regclass[]
+) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_required constant guestpass.key[] := array(
+    select k from unnest(p_keys) k
+    where k.relation = any (p_tables) and k.parent = any (p_below) and k.parent <> all (p_known) and k.only_when is null and guestpass.is_required_key(k)
+  );
+  v_reasons constant jsonb := (
+    select jsonb_strip_nulls(coalesce(jsonb_object_agg(each::oid, coalesce(
+      p_restricted ->> each::oid::text, case when each <> all (p_known) then guestpass.doubt_about_table(each) end
+    )), '{}'))
+    from unnest(p_tables) each
+  );
+  v_withheld constant regclass[] := guestpass.tables_hanging_on(p_blocked || array(select jsonb_object_keys(v_reasons)::oid::regclass), v_required);
+begin
+  return (
+    select coalesce(jsonb_object_agg(k.relation::oid, format('It hangs on %s, which is left out.', k.parent)), '{}')
+    from unnest(v_required) k where k.parent = any (v_withheld) and k.parent <> k.relation
+  ) || v_reasons;
+end $$;
+revoke all on function guestpass.reasons_to_withhold from public, anon, authenticated;
+
+-- By a column that is shown. Of the tables that are shared already, only the tablo and p_tables count, if that is given.
+create or replace function guestpass.tables_pointed_to(p_made guestpass.suggestion[], p_tables regclass[], p_keys guestpass.key[], p_people regclass[])
+returns setof regclass
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select distinct target
+    from (
+      select s.relation, s.columns from unnest(p_made) s
+      union all
+      select s.relation, guestpass.shared_columns(s.relation) from guestpass.shared_relations s
+      where s.kind in ('rows', 'referenced') and (p_tables is null or s.relation = any (p_tables || guestpass.tablo_table()))
+    ) shown
+    join unnest(p_keys) k on k.relation = shown.relation and k.columns <@ shown.columns and k.only_when is null,
+      unnest(case when k.parent = 'auth.users'::regclass then p_people else array[k.parent] end) target
+    where shown.relation <> all (p_people);
+end $$;
+revoke all on function guestpass.tables_pointed_to from public, anon, authenticated;
+
+-- What would make any sharing call on the table fail.
+create or replace function guestpass.obstacles_to(p_table regclass) returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query select * from guestpass.openings_of(p_table);
+  return query
+    select p_table::text, format('Your restrictive policy %I on %s has no `to` clause, so it would hide rows from clients, or fail for them.', p.polname, p_table),
+      format('alter policy %I on %s to anon, authenticated;', p.polname, p_table)
+    from pg_policy p
+    where p.polrelid = p_table and not p.polpermissive and p.polroles = '{0}' and p.polcmd in ('r', '*') and exists (
+      select from pg_depend d where d.classid = 'pg_policy'::regclass and d.objid = p.oid and case d.refclassid
+        when 'pg_class'::regclass then d.refobjid <> p_table when 'pg_proc'::regclass then guestpass.is_hosts_function(d.refobjid)
+      end
+    );
+end $$;
+revoke all on function guestpass.obstacles_to from public, anon, authenticated;
+
+-- The paths that are left when the host's policies have been asked. More than one means that a person must choose.
+create or replace function guestpass.likely_tenancies(p_policies jsonb, p_keys guestpass.key[]) returns guestpass.tenancy[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_paths guestpass.tenancy[] := array(
+    select guestpass.tenancy_of(path) from (
+      -- A path may end in a look-up, such as the tenant's plan.
+      select c.path[1:max(place)] from guestpass.tenant_candidates() c, generate_subscripts(c.steps, 1) place
+      where not c.is_user and (
+        guestpass.is_named_like_tenant(btrim(guestpass.alias((c.steps[place]).parent), '"'))
+        or guestpass.ties_row_to_caller(p_policies -> (c.steps[place]).parent::oid::text)
+        or guestpass.is_named_like_tenant(c.path[place])
+      )
+      group by c.path
+      union
+      select array[name] from unnest(guestpass.column_names(v_tablos)) name
+      where guestpass.is_named_like_tenant(name) and not exists (select from guestpass.keys_of(v_tablos) k where name = any (k.columns))
+    ) hit (path) order by path
+  );
+begin
+  if v_paths = '{}' and guestpass.ties_row_to_caller(p_policies -> v_tablos::oid::text) then
+    v_paths := array(
+      select guestpass.tenancy_of(array[name]) from unnest(guestpass.column_names(v_tablos)) name
+      where name ~* '^(user|owner)_?id$' or exists (
+        select from unnest(p_keys) k
+        where (k.relation, k.columns) = (v_tablos, array[name]) and (guestpass.is_of_people(k.parent) or guestpass.likely_user_column(k.parent) is not null)
+      )
+    );
+  end if;
+  v_paths := array(
+    select t from unnest(v_paths) t order by guestpass.is_read_by_policy(t.steps[1], p_policies) desc fetch first row with ties
+  );
+  -- Of several ways to one table, a tablo's own required key to it is the one to go by.
+  return array(
+    select t from unnest(v_paths) t
+    order by cardinality(t.path) = 1 and guestpass.is_required_key(t.steps[1]) and not exists (
+      select from unnest(v_paths) other where other.path <> t.path and (cardinality(other.path) = 1 or other.tenants is distinct from t.tenants)
+    ) desc
+    fetch first row with ties
+  );
+end $$;
+revoke all on function guestpass.likely_tenancies from public, anon, authenticated;
+
+create or replace function guestpass.ties_row_to_caller(p_branches jsonb) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return exists (
+    select from jsonb_array_elements(p_branches) branch where guestpass.names_caller(branch) and branch @? '$[*].columns[*] ? (@.is_row == true)'
+  );
+end $$;
+revoke all on function guestpass.ties_row_to_caller from public, anon, authenticated;
+
+create or replace function guestpass.is_read_by_policy(p_key guestpass.key, p_policies jsonb) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+    select from jsonb_path_query(p_policies -> p_key.relation::oid::text, '$[*][*].columns[*]') c
+    where (c ->> 'relation')::oid = p_key.relation and c ->> 'name' = any (p_key.columns)
+  );
+end $$;
+revoke all on function guestpass.is_read_by_policy from public, anon, authenticated;
+
+-- The tables that say who belongs to the tenant or to a tablo: those that the policies of p_core read, or that are named so.
+create or replace function guestpass.likely_memberships(p_policies jsonb, p_keys guestpass.key[], p_core regclass[]) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_stem constant text := (
+    select '(tenant|org|organi[sz]ation|workspace|team|account|company|' || string_agg(regexp_replace(guestpass.snake_case(relname), 's$', ''), '|') || ')s?'
+    from pg_class where oid = any (p_core)
+  );
+  v_read constant oid[] := array(
+    select (id #>> '{}')::oid from unnest(p_core) each, jsonb_path_query(p_policies -> each::oid::text, '$[*][*].relations[*]') id
+  );
+begin
+  return array(
+    select c.oid::regclass from pg_class c, guestpass.snake_case(c.relname) name
+    where c.relkind in ('r', 'p') and guestpass.is_hosts_schema(c.relnamespace) and c.oid <> all (p_core) and case
+      when c.oid = any (v_read) or name ~ format('^(%1$s_)?(member|membership|collaborator)s?$|^%1$s_(users?|people|roles)$|^users?_%1$s$', v_stem) then
+        not guestpass.has_word(name, 'admin|owner|manager|invit\w*|request') and guestpass.likely_user_column(c.oid) is null
+        and exists (
+          select from unnest(guestpass.column_names(c.oid)) each left join unnest(p_keys) k on (k.relation, k.columns) = (c.oid, array[each])
+          having bool_or(coalesce(k.parent = any (p_core), guestpass.is_named_like_tenant(each)))
+            and bool_or(each ~* '^(auth_?)?(user|profile|member|person)(_?id)?$')
+            -- A key to a team or a channel makes it a list of only some members.
+            and bool_and(
+              k.parent is null or k.parent = any (p_core) or not guestpass.is_required_key(k) or guestpass.user_id_column(k.parent) is not null
+              or guestpass.likely_user_column(k.parent) is not null or guestpass.has_word(each, 'role')
+            )
+        )
+    end
+    order by 1
+  );
+end $$;
+revoke all on function guestpass.likely_memberships from public, anon, authenticated;
+
+-- A table of the tenant's members comes first. One of each tablo's members serves unless people carry their tenant themselves.
+create or replace function guestpass.likely_members(p_tenancy guestpass.tenancy, p_memberships regclass[], p_people regclass[]) returns regclass
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select each from unnest(p_memberships) each, guestpass.tenant_routes(p_tenancy, each) r
+    where (guestpass.member_key(guestpass.tenancy_of(p_tenancy.path, each))).relation is not null
+      and (r.steps = '{}' or not exists (select from unnest(p_people) person where guestpass.tenant_columns(p_tenancy, person) <> '{}'))
+    order by exists (select from guestpass.keys_of(each) k where k.parent = guestpass.tablo_table()), cardinality(r.steps), each::text !~* 'member', each::text
+    limit 1
+  );
+end $$;
+revoke all on function guestpass.likely_members from public, anon, authenticated;
+
+create or replace function guestpass.tenant_suggestion(p_tenancy guestpass.tenancy, p_choices guestpass.tenancy[]) returns guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_tenancy.path is null then
+    return guestpass.note(format(
+      'Which is the tenant of a row of %s? Your policies do not say. Run one of these and ask again, as nothing that needs the tenant is suggested until then: %s',
+      guestpass.tablo_table(), (select string_agg(guestpass.sql_set_tenant_call(t), ' ') from unnest(p_choices) t)
+    ));
+  end if;
+  return (guestpass.sql_set_tenant_call(p_tenancy), case
+    when p_tenancy.path = '{}' then 'No key leads from a tablo to a tenant. This says that the app has only one, so a member may point a client to any row. If it has several, name the column.'
+    when p_tenancy.is_user then 'A tablo belongs to no organisation, so its owner is taken for the tenant.'
+    when not guestpass.is_required_key(p_tenancy.steps[1]) then format('A tablo whose %I is null has no tenant, and shows no member and no row of a tenant.', p_tenancy.path[1])
+  end, null::regclass, null::text[]);
+end $$;
+revoke all on function guestpass.tenant_suggestion from public, anon, authenticated;
 
 create or replace function guestpass.is_unique(p_table regclass, p_columns text[]) returns boolean
 language plpgsql stable set search_path = '' as $$
@@ -2596,6 +3916,215 @@ begin
   end if;
 end $$;
 revoke all on function guestpass.unshare_bucket from public, anon, authenticated;
+
+create or replace function public.guestpass_sharing_calls() returns json
+language plpgsql stable security definer set search_path = '' set statement_timeout = '60s' set jit = off as $$
+begin
+  perform guestpass.require_service_role();
+  return json_build_object('calls', array(select guestpass.sql_sharing_calls()));
+end $$;
+revoke all on function public.guestpass_sharing_calls from public, anon, authenticated;
+grant execute on function public.guestpass_sharing_calls to service_role;
+
+-- In an order in which they run. None where clients are not confined.
+create or replace function guestpass.sql_sharing_calls() returns setof text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_links guestpass.key[];
+  v_later guestpass.key[];
+  v_tenancy guestpass.tenancy;
+begin
+  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
+    return;
+  end if;
+  v_tenancy := guestpass.tenancy();
+  v_links := array(select k from guestpass.present_links() k);
+  -- via would take in a link that the table does not hang on today.
+  v_later := array(
+    select l from unnest(v_links) l
+    where (select bool_and(k.parent <> l.parent or not k.is_link) from guestpass.tablo_keys(l.relation) k where k.columns = l.columns)
+      and exists (select from guestpass.keys_of(l.relation) k where k.is_link and (k.columns, k.parent) = (l.columns, l.parent))
+  );
+  return next guestpass.sql_call('confine_clients', null::text);
+  return query select guestpass.sql_call('skip_signup_triggers', null::text) where exists (select from guestpass.skipped_triggers);
+  -- A table or a view is refused while a function that goes with it is not shared.
+  return query
+    select guestpass.sql_call('share_function', guestpass.sql_literal(f.signature)) from guestpass.shared_functions f
+    where exists (select from pg_proc p where p.oid::regprocedure::text = f.signature and guestpass.is_shared_function(p.oid)) order by f.signature;
+  return query select guestpass.sql_link_call(l) from unnest(v_links) l where l <> all (v_later);
+  return query
+    select guestpass.sql_set_tenant_call(v_tenancy) where v_tenancy.is_declared and v_tenancy.path is not null;
+  return query select guestpass.sql_share_call(s) from guestpass.shares_in_order() s;
+  return query select guestpass.sql_link_call(l) from unnest(v_later) l;
+  return query
+    select unnest(guestpass.sql_bucket_calls(b)) from guestpass.current_buckets() b
+    where b.listed_in is null or guestpass.alias(b.listed_in) is not null order by b.name;
+  return query
+    select guestpass.allow_writes_call(guestpass.write_rule(w.relation)) from guestpass.allowed_writes w
+    where guestpass.alias(w.relation) is not null order by w.relation::text;
+end $$;
+revoke all on function guestpass.sql_sharing_calls from public, anon, authenticated;
+
+-- A table goes on hanging on a foreign key that the host has dropped. Only a link can say that again.
+create or replace function guestpass.present_links() returns setof guestpass.key
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select k.relation, k.columns, k.parent, k.parent_columns, true, null::text, guestpass.sql_as_now(k.relation, k.only_when)
+    from (select relation from guestpass.links union select relation from guestpass.shared_keys) each, lateral (
+      select * from guestpass.keys_of(each.relation) where is_link
+      union all
+      select * from guestpass.tablo_keys(each.relation) t
+      where cardinality(t.columns) = 1 and t.parent_columns = guestpass.primary_key_columns(t.parent)
+        and not exists (select from guestpass.keys_of(each.relation) f where (f.columns, f.parent) = (t.columns, t.parent))
+    ) k
+    where k.columns <@ guestpass.column_names(k.relation)
+    order by k.relation::text, k.columns, k.parent::text;
+end $$;
+revoke all on function guestpass.present_links from public, anon, authenticated;
+
+-- The table of tablos, then what hangs on nothing, and each other table or view after all that it needs.
+create or replace function guestpass.shares_in_order() returns setof guestpass.shared_relations
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with recursive needs (relation, needed) as (
+      select k.relation, k.parent from guestpass.shared_keys k
+      union
+      select s.relation, used.relation from guestpass.shared_relations s, guestpass.columns_read_by_view(s.relation) used
+    ),
+    depths (relation, depth) as (
+      select relation, 0 from guestpass.shared_relations union select guestpass.tablo_table(), 0
+      union
+      select n.relation, d.depth + 1 from depths d join needs n on n.needed = d.relation where d.depth <= (select count(*) from needs)
+    )
+    select s.* from guestpass.shared_relations s join (select relation, max(depth) as depth from depths group by 1) d using (relation)
+    where guestpass.alias(s.relation) is not null
+    order by s.relation <> guestpass.tablo_table(), d.depth, s.relation::text;
+end $$;
+revoke all on function guestpass.shares_in_order from public, anon, authenticated;
+
+create or replace function guestpass.sql_share_call(p_share guestpass.shared_relations) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_share.relation;
+begin
+  if p_share.kind = 'empty' then
+    return guestpass.sql_call('share_empty', guestpass.sql_literal(v_table::text));
+  end if;
+  return guestpass.sql_call(
+    case p_share.kind when 'rows' then 'share' else 'share_' || p_share.kind end,
+    guestpass.sql_literal(v_table::text),
+    guestpass.sql_argument('columns', case when p_share.columns = '{*}' then '{*}' else guestpass.shared_columns(v_table)::text end),
+    guestpass.sql_via_argument(array(select k from guestpass.tablo_keys(v_table) k)),
+    guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_table, p_share.only_when)),
+    case when p_share.user_column is not null then guestpass.sql_argument('user_column', guestpass.user_column(v_table)) end,
+    case when p_share.any_tenant then 'any_tenant => true' end
+  );
+end $$;
+revoke all on function guestpass.sql_share_call from public, anon, authenticated;
+
+-- A key is named by its column, unless that would also name another.
+create or replace function guestpass.sql_via_argument(p_keys guestpass.key[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_argument('via', (
+    select string_agg(distinct coalesce(
+      (
+        select f.foreign_key from guestpass.keys_of(k.relation) f
+        where not k.is_link and not f.is_link and (f.columns, f.parent) = (k.columns, k.parent)
+          and (cardinality(k.columns) > 1 or (select count(*) from guestpass.keys_of(k.relation) other where other.columns = k.columns) > 1)
+        limit 1
+      ),
+      k.columns[1]
+    ), ', ')
+    from unnest(p_keys) k
+  ));
+end $$;
+revoke all on function guestpass.sql_via_argument from public, anon, authenticated;
+
+create or replace function guestpass.sql_link_call(p_link guestpass.key) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_call(
+    'link', guestpass.sql_literal(p_link.relation::text), guestpass.sql_literal(p_link.columns[1]), guestpass.sql_literal(p_link.parent::text),
+    guestpass.sql_condition_argument('only_when', p_link.only_when)
+  );
+end $$;
+revoke all on function guestpass.sql_link_call from public, anon, authenticated;
+
+create or replace function guestpass.sql_bucket_calls(p_bucket guestpass.shared_buckets) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_objects constant regclass := to_regclass('storage.objects');
+begin
+  return guestpass.sql_call(
+    'share_bucket', guestpass.sql_literal(p_bucket.name), guestpass.sql_argument('path', p_bucket.path),
+    guestpass.sql_condition_argument('tablo_id', guestpass.sql_as_now(v_objects, p_bucket.tablo_id)),
+    guestpass.sql_argument('listed_in', p_bucket.listed_in::text), guestpass.sql_argument('path_column', p_bucket.path_column),
+    guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_objects, p_bucket.only_when))
+  ) || array(
+    select guestpass.sql_call(
+      'allow_uploads', guestpass.sql_literal(p_bucket.name), guestpass.sql_argument('role', array_to_string(p_bucket.upload_roles, ', ')),
+      case when p_bucket.upload_members then 'members => true' end
+    )
+    where p_bucket.allows_uploads
+  );
+end $$;
+revoke all on function guestpass.sql_bucket_calls from public, anon, authenticated;
+
+-- The host's expression as Postgres prints it, on one line. What the host wrote may name a column that has been renamed.
+create or replace function guestpass.sql_as_now(p_table regclass, p_source text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_printed constant text := guestpass.printed_expression(p_table, p_source);
+begin
+  return coalesce((
+    select string_agg(case when token[1] ~ '^\s' then ' ' else token[1] end, '' order by place)
+    from regexp_matches(substr(v_printed, 2, length(v_printed) - 2), '''[^'']*''|"[^"]*"|\s+|[^''"\s]+', 'g') with ordinality t (token, place)
+  ), p_source);
+end $$;
+revoke all on function guestpass.sql_as_now from public, anon, authenticated;
+
+-- Null arguments are left out.
+create or replace function guestpass.sql_call(p_function text, variadic p_arguments text[]) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return format('select guestpass.%s(%s);', p_function, array_to_string(p_arguments, ', '));
+end $$;
+revoke all on function guestpass.sql_call from public, anon, authenticated;
+
+create or replace function guestpass.sql_argument(p_name text, p_value text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return p_name || ' => ' || guestpass.sql_literal(p_value);
+end $$;
+revoke all on function guestpass.sql_argument from public, anon, authenticated;
+
+-- Between dollars where it has quotes of its own, so that a person can edit it.
+create or replace function guestpass.sql_condition_argument(p_name text, p_sql text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  if p_sql ~ '''' and p_sql !~ '[$[:cntrl:]]' then
+    return format('%s => $%s$', p_name, '$' || p_sql || '$');
+  end if;
+  return guestpass.sql_argument(p_name, p_sql);
+end $$;
+revoke all on function guestpass.sql_condition_argument from public, anon, authenticated;
+
+-- A line break is escaped, so that a call stays on its line.
+create or replace function guestpass.sql_literal(p_text text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  if p_text !~ '[[:cntrl:]]' then
+    return quote_literal(p_text);
+  end if;
+  return (
+    select 'E''' || string_agg(case when sign ~ '[[:cntrl:]\\'']' then '\u' || lpad(to_hex(ascii(sign)), 4, '0') else sign end, '' order by place) || ''''
+    from unnest(string_to_array(p_text, null)) with ordinality t (sign, place)
+  );
+end $$;
+revoke all on function guestpass.sql_literal from public, anon, authenticated;
 
 create or replace function guestpass.share_function(signature regprocedure) returns void
 language plpgsql set search_path = '' set jit = off as $$

@@ -34,7 +34,7 @@ struct Report {
 pub async fn run(settings: Settings, options: Options) -> Outcome {
     let inspection = Inspection::open(settings)?;
     if options.suggest.is_asked {
-        return suggest::run(&inspection, options.json).await;
+        return suggest::run(&inspection, &options.suggest, options.json).await;
     }
     let (auth, database) = (&inspection.supabase.auth, &inspection.supabase.database);
     let mut audit = inspection.explained(database.audit().await).await?;

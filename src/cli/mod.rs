@@ -14,6 +14,7 @@ mod npm;
 #[cfg(not(target_family = "wasm"))]
 mod serve;
 mod services;
+mod sharing;
 mod suggest;
 
 use std::path::{Path, PathBuf};
@@ -66,6 +67,8 @@ enum Command {
     },
     /// List what a client can reach. Exits with 1 if any of it was not shared.
     Audit(audit::Options),
+    /// Print the SQL calls that give a database its present sharing. Changes nothing.
+    Sharing,
     /// Work on the mail outbox.
     #[command(subcommand)]
     Mail(MailCommand),
@@ -106,6 +109,7 @@ async fn run(arguments: Arguments) -> Outcome {
         }
         Command::Init(options) => init::run(&options),
         Command::Audit(options) => audit::run(settings()?, options).await,
+        Command::Sharing => sharing::run(settings()?).await,
         Command::Migrations { dir } => migrations::run(&dir),
         Command::Doctor { send_to, url } => doctor::run(settings(), send_to, url).await,
         Command::Mail(MailCommand::Flush) => mail_flush::run(settings()?).await,
@@ -121,6 +125,11 @@ fn require_own_folder(dir: &Path, name: &str) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+/// Parses a flag that names something in the database.
+fn name(text: &str) -> Result<String, &'static str> {
+    Some(text.trim()).filter(|text| !text.is_empty()).map(String::from).ok_or("it is empty")
 }
 
 fn exit_code(outcome: Outcome) -> u8 {

@@ -2,17 +2,25 @@
 
 use super::inspection::Inspection;
 use super::{Outcome, printable};
-use crate::supabase::Suggestion;
+use crate::supabase::{Suggestion, Suggestions};
 
 #[derive(clap::Args)]
 pub struct Suggest {
     /// Instead, print a line of SQL, commented out, for each table that could be shared and is not.
     #[arg(id = "suggest", long, conflicts_with = "client")]
     pub is_asked: bool,
+    /// Suggest only these tables and what they need: tasks,comments
+    #[arg(long, requires = "suggest", value_name = "TABLES", value_delimiter = ',', value_parser = super::name)]
+    tables: Option<Vec<String>>,
 }
 
-pub async fn run(inspection: &Inspection, as_json: bool) -> Outcome {
-    let suggestions = inspection.explained(inspection.supabase.database.sharing_suggestions().await).await?;
+pub async fn run(inspection: &Inspection, options: &Suggest, as_json: bool) -> Outcome {
+    let reply = inspection.supabase.database.sharing_suggestions(options.tables.as_deref()).await;
+    let Suggestions { suggestions, unknown_tables } = inspection.explained(reply).await?;
+    if !unknown_tables.is_empty() {
+        let names = printable(&unknown_tables.join(", "));
+        return Err(format!("--tables: your schema has no table or view called {names}").into());
+    }
     print(&suggestions, as_json)
 }
 

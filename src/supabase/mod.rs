@@ -21,7 +21,7 @@ pub use gate::is_gate_missing;
 pub use lifecycle::{ClientChange, GuestSupport, Leftover, Schedule};
 pub use links::{Claim, LinkDetails};
 pub use outbox::{MailKind, MailOutcome, MailReport, QueuedMail};
-pub use sharing::Suggestion;
+pub use sharing::{Suggestion, Suggestions};
 pub use signing_keys::usable_key;
 pub use upstream::describe;
 pub use user_tokens::UserTokens;

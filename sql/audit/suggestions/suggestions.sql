@@ -1,81 +1,93 @@
--- `guestpass audit --suggest`: a call for each table that could be shared and is not, parents first.
--- These are guesses for a person to read, and share nothing by themselves.
+-- `guestpass audit --suggest`: the calls that would share a page's tables, in an order in which they run.
+-- These are guesses for a person to read, and share nothing by themselves. In doubt, a table or a column is left out.
 
 create type guestpass.suggestion as (
   -- Null for a note alone: of a table that cannot be shared as it is, or of a write or a bucket, which a person must choose.
   call text,
-  note text
+  note text,
+  -- What the call opens.
+  relation regclass,
+  columns text[]
 );
 
-create function public.guestpass_audit_suggestions() returns json
-language plpgsql stable security definer set search_path = '' set statement_timeout = '60s' as $$
+-- Without p_tables, for every table.
+create function public.guestpass_audit_suggestions(p_tables text[] default null) returns json
+language plpgsql stable security definer set search_path = '' set statement_timeout = '60s' set jit = off as $$
+declare
+  v_unknown text[];
 begin
   perform guestpass.require_service_role();
-  return json_build_object('suggestions', array(select guestpass.suggestions()));
+  v_unknown := array(select name from unnest(p_tables) name where not exists (select from guestpass.relations_called(name)));
+  return json_build_object('unknown_tables', v_unknown, 'suggestions', array(
+    select json_build_object('call', s.call, 'note', s.note)
+    from guestpass.suggestions(case when p_tables is not null then array(select guestpass.relations_called(name) from unnest(p_tables) name) end) s
+    where v_unknown = '{}'
+  ));
 end $$;
 grant execute on function public.guestpass_audit_suggestions to service_role;
 
-create function guestpass.suggestions() returns setof guestpass.suggestion
+-- A name as in SQL or as in the Data API. Without a schema it is that of public, if there is one.
+create function guestpass.relations_called(p_name text) returns setof regclass
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select c.oid::regclass from pg_class c join pg_namespace n on n.oid = c.relnamespace
+    where c.relkind in ('r', 'p', 'v') and guestpass.is_hosts_schema(n.oid)
+      and p_name in (c.relname::text, quote_ident(c.relname), c.oid::regclass::text, n.nspname || '.' || c.relname)
+    order by n.nspname = 'public' desc fetch first row with ties;
+end $$;
+
+create function guestpass.suggestions(p_tables regclass[]) returns setof guestpass.suggestion
 language plpgsql stable set search_path = '' as $$
 declare
-  v_left regclass[];
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_all constant regclass[] := array(select guestpass.hosts_relations('{r, p}'));
+  v_people constant regclass[] := array(select each from unnest(v_all) each where guestpass.likely_user_column(each) is not null);
+  v_tenancy guestpass.tenancy := guestpass.tenancy();
+  v_helpers jsonb;
+  v_policies jsonb;
   v_keys guestpass.key[];
-  v_chain regclass[];
-  v_own regclass[];
-  v_pointing regclass[];
-  v_table regclass;
+  v_choices guestpass.tenancy[];
+  v_core regclass[];
+  v_memberships regclass[];
 begin
   if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
-    return query select null, (guestpass.unconfined_finding()).problem;
+    return next guestpass.note((guestpass.unconfined_finding()).problem);
     return;
   end if;
-  return query
-    select null, format('%s Run: %s', o.problem, o.fix) from guestpass.unshared_relations('{r, p}') each, guestpass.openings_of(each) o;
-  v_left := array(select each from guestpass.unshared_relations('{r, p}') each where not exists (select from guestpass.openings_of(each)));
-  v_own := guestpass.tablo_table() || array(select relation from guestpass.shared_relations where guestpass.has_own_rows(relation));
-  v_keys := array(
-    select k from (select unnest(v_left || v_own) union select relation from guestpass.shared_relations) each (relation), guestpass.likely_keys(each.relation) k
+  v_helpers := guestpass.helper_branches();
+  v_policies := (select jsonb_object_agg(oid, guestpass.select_branches(oid, v_helpers)) from pg_class where oid = any (v_all) and relrowsecurity);
+  v_keys := array(select k from unnest(v_all) each, guestpass.likely_keys(each, v_people <> '{}') k);
+
+  v_choices := case when v_tenancy.is_declared and v_tenancy.path is not null then array[v_tenancy] else guestpass.likely_tenancies(v_policies, v_keys) end;
+  v_core := v_tablos || array(
+    select k.parent from unnest(v_choices) t, unnest(t.steps) s join unnest(v_keys) k on (k.relation, k.columns) = (s.relation, s.columns) where not t.is_user
   );
-  v_chain := guestpass.tenant_tables(v_keys);
-  v_left := array_remove(v_left, guestpass.tablo_table());
-  return query select * from guestpass.tablo_suggestion();
+  v_memberships := array_remove(guestpass.likely_memberships(v_policies, v_keys, v_core) || v_tenancy.members, null);
+  if not v_tenancy.is_declared or v_tenancy.path is null then
+    v_tenancy := case cardinality(v_choices) when 0 then guestpass.tenancy_of('{}') when 1 then v_choices[1] end;
+    v_tenancy.members := case when v_tenancy.path <> '{}' then guestpass.likely_members(v_tenancy, v_memberships, v_people) end;
+    return next guestpass.tenant_suggestion(v_tenancy, v_choices);
+  end if;
+  return query select * from guestpass.table_suggestions(
+    p_tables, guestpass.restricted_tables(v_policies, v_keys, v_core, v_memberships, v_tenancy), v_policies, v_keys, v_tenancy, v_core || v_memberships, v_people
+  );
+end $$;
 
-  loop
-    v_table := guestpass.next_child(array(
-      select each from unnest(v_left) each
-      where each <> all (v_chain) and guestpass.likely_user_column(each) is null and not guestpass.holds_credentials(each)
-        and not guestpass.is_personal(each) and guestpass.alias(each) !~* 'notif|preference'
-    ), v_own, v_keys);
-    exit when v_table is null;
-    return query select * from guestpass.rows_suggestions(v_table, v_own, v_keys);
-    v_own := v_own || v_table;
-    v_left := array_remove(v_left, v_table);
-  end loop;
+create function guestpass.note(p_text text) returns guestpass.suggestion
+language plpgsql immutable set search_path = '' as $$
+begin
+  return (null::text, p_text, null::regclass, null::text[]);
+end $$;
 
-  v_pointing := v_own || array(select relation from guestpass.shared_relations where kind = 'referenced' and guestpass.user_column(relation) is null);
-  loop
-    v_table := (
-      select each from unnest(v_left) each
-      where guestpass.primary_key_columns(each) is not null and not guestpass.holds_credentials(each)
-        and (each = any (v_chain) or not guestpass.is_likely_lookup(each))
-        and (guestpass.likely_user_column(each) is not null or exists (select from unnest(v_keys) k where k.parent = each and k.relation = any (v_pointing)))
-      order by each::text limit 1
-    );
-    exit when v_table is null;
-    return query select * from guestpass.referenced_suggestion(v_table, v_chain, v_keys);
-    v_pointing := v_pointing || case when guestpass.likely_user_column(v_table) is null then array[v_table] end;
-    v_left := array_remove(v_left, v_table);
-  end loop;
-
-  return query select s.* from unnest(v_left) each, guestpass.last_suggestion(each, v_chain, v_keys) s order by s.call ~ 'share_empty', each::text;
+create function guestpass.hosts_relations(p_kinds "char"[]) returns setof regclass
+language plpgsql stable set search_path = '' as $$
+begin
   return query
-    select format('select guestpass.share(%L, columns => %L);', each, guestpass.suggested_columns(each)), guestpass.note_on_columns(each)
-    from guestpass.unshared_relations('{v}') each
-    where guestpass.runs_as_caller(each) and not exists (
-      select from guestpass.openings_of(each) o
-      where not exists (select from unnest(v_own) own where o.fix = format('select guestpass.share(%L);', own) and guestpass.suggested_columns(own) = guestpass.column_names(own))
-    );
-  return query select * from guestpass.further_steps(v_own);
+    select c.oid::regclass from pg_class c
+    where c.relkind = any (p_kinds) and not c.relispartition and guestpass.is_hosts_schema(c.relnamespace)
+      and c.oid <> 'public.client_invites'::regclass and not guestpass.is_from_extension('pg_class', c.oid)
+    order by c.oid::regclass::text;
 end $$;
 
 -- Those of these kinds that a member's page can read.
@@ -83,26 +95,7 @@ create function guestpass.unshared_relations(p_kinds "char"[]) returns setof reg
 language plpgsql stable set search_path = '' as $$
 begin
   return query
-    select c.oid::regclass from pg_class c
-    where c.relkind = any (p_kinds) and not c.relispartition and guestpass.is_hosts_schema(c.relnamespace)
-      and c.oid <> 'public.client_invites'::regclass and not guestpass.is_from_extension('pg_class', c.oid)
-      and has_schema_privilege('authenticated', c.relnamespace, 'usage') and has_any_column_privilege('authenticated', c.oid, 'select')
-      and c.oid not in (select relation from guestpass.shared_relations)
-    order by c.oid::regclass::text;
-end $$;
-
--- A table with a key to one of p_own. It waits for its other parents that will hang on the tablo too, unless they wait for it.
-create function guestpass.next_child(p_candidates regclass[], p_own regclass[], p_keys guestpass.key[]) returns regclass
-language plpgsql stable set search_path = '' as $$
-begin
-  return (
-    with recursive below (relation) as (
-      select unnest(p_own) union select k.relation from below b join unnest(p_keys) k on k.parent = b.relation where k.relation = any (p_candidates)
-    )
-    select k.relation from unnest(p_keys) k
-    where k.relation = any (p_candidates) and k.parent <> k.relation and k.parent in (table below)
-    group by k.relation having bool_or(k.parent = any (p_own))
-    order by bool_and(k.parent = any (p_own)) desc, bool_and(k.parent = any (p_own) or not guestpass.is_required(k)) desc, k.relation::text
-    limit 1
-  );
+    select each from guestpass.hosts_relations(p_kinds) each
+    where has_schema_privilege('authenticated', (select relnamespace from pg_class where oid = each), 'usage')
+      and has_any_column_privilege('authenticated', each, 'select') and each not in (select relation from guestpass.shared_relations);
 end $$;

@@ -2,12 +2,17 @@
 //!
 //! It has no connection, so the adapter looks the table up, and checks the flags, when it is applied.
 
+mod tenant;
+
 use std::path::PathBuf;
 
-use super::Outcome;
+use self::tenant::TenantPath;
 use super::migration_files::{ADAPTER, Folder, PUSH, shipped};
+use super::{Outcome, name};
+use crate::platform::fs;
 
 const SHARING: &str = "guestpass_sharing.sql";
+const TENANT_EXAMPLE: &str = "--   select guestpass.set_tenant('{org_id}');";
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -22,6 +27,9 @@ pub struct Options {
     /// The column that holds the name shown to clients [default: name, else title]
     #[arg(long, value_name = "COLUMN", value_parser = name)]
     name_column: Option<String>,
+    /// The column of that table that names its tenant: org_id. Or the columns that lead there: space_id,workspace_id
+    #[arg(long, value_name = "COLUMNS", value_parser = TenantPath::parse)]
+    tenant: Option<TenantPath>,
 }
 
 pub fn run(options: &Options) -> Outcome {
@@ -36,6 +44,18 @@ pub fn run(options: &Options) -> Outcome {
             path.display()
         )
         .into());
+    }
+    if let (Some(tenant), Some(path)) = (&options.tenant, folder.differing((SHARING, &sharing))) {
+        // Up to where the adopter may have added `members`.
+        let call = tenant.call();
+        if !fs::read(&path).is_ok_and(|text| has_line(&text, call.trim_end_matches(");"))) {
+            return Err(format!(
+                "{} is there without this tenant, and nothing was written.\n\
+                 Add this to it, or to a new migration if it was pushed:\n{call}",
+                path.display()
+            )
+            .into());
+        }
     }
     folder.warn_of_edits(&migrations[1..]);
     migrations.push((SHARING, &sharing));
@@ -62,15 +82,20 @@ fn adapter(Options { tablos, admin_when, name_column, .. }: &Options) -> String 
 }
 
 fn sharing(options: &Options) -> String {
-    include_str!("sharing.sql").replacen("{tablos}", &literal(&options.tablos), 1)
+    let (head, tail) = include_str!("sharing.sql").split_once("{tablos}").expect("the file has it");
+    let head = options
+        .tenant
+        .as_ref()
+        .map_or(head.into(), |tenant| head.replacen(TENANT_EXAMPLE, &tenant.call(), 1));
+    format!("{head}{}{tail}", literal(&options.tablos))
+}
+
+fn has_line(text: &[u8], start: &str) -> bool {
+    String::from_utf8_lossy(text).lines().any(|line| line.starts_with(start))
 }
 
 fn literal(text: &str) -> String {
     format!("'{}'", text.replace('\'', "''"))
-}
-
-fn name(text: &str) -> Result<String, &'static str> {
-    Some(text.trim()).filter(|text| !text.is_empty()).map(String::from).ok_or("it is empty")
 }
 
 fn condition(text: &str) -> Result<String, &'static str> {

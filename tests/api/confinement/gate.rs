@@ -150,6 +150,10 @@ async fn doctor_and_audit_print_the_sql_that_ends_a_setting_without_its_function
         for flags in [&[][..], &["--suggest"]] {
             assert_eq!(sql_in(&audit(&world, flags).await.exits(1).stderr), printed);
         }
+        assert_eq!(
+            sql_in(&guestpass(&["sharing"], &world.settings_with(&[])).await.exits(1).stderr),
+            printed
+        );
         assert_eq!(sql_in(&manual), printed);
         world.db.script(&printed).await;
 

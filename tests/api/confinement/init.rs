@@ -135,6 +135,39 @@ async fn it_overwrites_nothing_and_refuses_flags_that_cannot_work() {
 }
 
 #[tokio::test]
+async fn the_tenant_is_declared_before_anything_is_shared() {
+    let folder = TempDir::new().unwrap();
+    let with_tenant = async |tenant| init(folder.path(), &[&FLAGS[..], &["--tenant", tenant]].concat()).await;
+    for wrong in ["", "org_id,", "{org_id}", "tablo.org_id", "space_id org_id", "\"org_id", "\"\"", "a'); --"]
+    {
+        with_tenant(wrong).await.exits(2).says("--tenant").says("is no column's name");
+    }
+    assert_eq!(files_in(folder.path()).len(), 0);
+    let path = r#"spaceId, "It's, ""odd"" \ {tablos}""#;
+
+    with_tenant(path).await.exits(0);
+
+    let supabase = Supabase::private(false, &[]).await;
+    let spaces = r#"create table spaces (id int primary key, "It's, ""odd"" \ {tablos}" text);
+                    alter table projects add "spaceId" int references spaces"#;
+    supabase.db.script(&format!("{PROJECTS} {spaces}")).await;
+    supabase.project.migrate(&files_in(folder.path())).await.unwrap();
+    let declared: Vec<String> = supabase.db.value("select path from guestpass.declared_tenant", &[]).await;
+    assert_eq!(declared, ["spaceId", r#"It's, "odd" \ {tablos}"#]);
+    let file = files_in(folder.path()).pop().unwrap();
+    let text = fs::read_to_string(&file).unwrap() + "-- ours";
+    assert!(
+        text.find("\nselect guestpass.set_tenant(").unwrap()
+            < text.find("\nselect guestpass.share(").unwrap()
+    );
+
+    fs::write(&file, &text).unwrap();
+    with_tenant(path).await.exits(0).says("Nothing to write");
+    with_tenant("org_id").await.exits(1).says("nothing was written").says("set_tenant('{org_id}');");
+    assert_eq!(fs::read_to_string(&file).unwrap(), text);
+}
+
+#[tokio::test]
 async fn the_supabase_cli_pushes_what_it_writes_and_the_advisors_are_content() {
     let (cli, supabase) = (SupabaseCli::ensure().await.unwrap(), Supabase::private(true, &[]).await);
     let app = TempDir::new().unwrap();

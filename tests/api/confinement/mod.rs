@@ -9,6 +9,7 @@ mod lists;
 mod member_switch;
 mod model;
 mod opting_in;
+mod printed_calls;
 mod refusals;
 mod role_rights;
 mod sceptic;
@@ -60,11 +61,7 @@ impl App {
 
     /// Does what the README says, with these lines added to the sharing file.
     async fn adopt(supabase: Supabase, lines: &str) -> Self {
-        let folder = TempDir::new().unwrap();
-        init(folder.path(), &["--tablos", "public.projects", "--admin-when", OWNER_INVITES]).await.exits(0);
-        let sharing = files_in(folder.path()).pop().unwrap();
-        fs::write(&sharing, fs::read_to_string(&sharing).unwrap() + lines).unwrap();
-        supabase.project.migrate(&files_in(folder.path())).await.unwrap();
+        install(&supabase, lines).await;
 
         let world = World::start(supabase, &[OPERATOR, ("CLIENT_ROLES", "viewer,commenter")]).await;
         let (admin, project) = (world.member().await, tablo("1"));
@@ -115,6 +112,15 @@ async fn careless_project() -> Supabase {
     supabase.project.connect_superuser().await.unwrap().batch_execute(expose).await.unwrap();
     supabase.project.reload_schema().await.unwrap();
     supabase
+}
+
+/// Applies what `init` writes, with these lines added to the sharing file.
+async fn install(supabase: &Supabase, lines: &str) {
+    let folder = TempDir::new().unwrap();
+    init(folder.path(), &["--tablos", "public.projects", "--admin-when", OWNER_INVITES]).await.exits(0);
+    let sharing = files_in(folder.path()).pop().unwrap();
+    fs::write(&sharing, fs::read_to_string(&sharing).unwrap() + lines).unwrap();
+    supabase.project.migrate(&files_in(folder.path())).await.unwrap();
 }
 
 async fn init(dir: &Path, flags: &[&str]) -> Finished {

@@ -1,0 +1,197 @@
+-- `guestpass sharing`: the calls that give a database its present sharing, under today's names.
+
+create function public.guestpass_sharing_calls() returns json
+language plpgsql stable security definer set search_path = '' set statement_timeout = '60s' set jit = off as $$
+begin
+  perform guestpass.require_service_role();
+  return json_build_object('calls', array(select guestpass.sql_sharing_calls()));
+end $$;
+grant execute on function public.guestpass_sharing_calls to service_role;
+
+-- In an order in which they run. None where clients are not confined.
+create function guestpass.sql_sharing_calls() returns setof text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_links guestpass.key[];
+  v_later guestpass.key[];
+  v_tenancy guestpass.tenancy;
+begin
+  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
+    return;
+  end if;
+  v_tenancy := guestpass.tenancy();
+  v_links := array(select k from guestpass.present_links() k);
+  -- via would take in a link that the table does not hang on today.
+  v_later := array(
+    select l from unnest(v_links) l
+    where (select bool_and(k.parent <> l.parent or not k.is_link) from guestpass.tablo_keys(l.relation) k where k.columns = l.columns)
+      and exists (select from guestpass.keys_of(l.relation) k where k.is_link and (k.columns, k.parent) = (l.columns, l.parent))
+  );
+  return next guestpass.sql_call('confine_clients', null::text);
+  return query select guestpass.sql_call('skip_signup_triggers', null::text) where exists (select from guestpass.skipped_triggers);
+  -- A table or a view is refused while a function that goes with it is not shared.
+  return query
+    select guestpass.sql_call('share_function', guestpass.sql_literal(f.signature)) from guestpass.shared_functions f
+    where exists (select from pg_proc p where p.oid::regprocedure::text = f.signature and guestpass.is_shared_function(p.oid)) order by f.signature;
+  return query select guestpass.sql_link_call(l) from unnest(v_links) l where l <> all (v_later);
+  return query
+    select guestpass.sql_set_tenant_call(v_tenancy) where v_tenancy.is_declared and v_tenancy.path is not null;
+  return query select guestpass.sql_share_call(s) from guestpass.shares_in_order() s;
+  return query select guestpass.sql_link_call(l) from unnest(v_later) l;
+  return query
+    select unnest(guestpass.sql_bucket_calls(b)) from guestpass.current_buckets() b
+    where b.listed_in is null or guestpass.alias(b.listed_in) is not null order by b.name;
+  return query
+    select guestpass.allow_writes_call(guestpass.write_rule(w.relation)) from guestpass.allowed_writes w
+    where guestpass.alias(w.relation) is not null order by w.relation::text;
+end $$;
+
+-- A table goes on hanging on a foreign key that the host has dropped. Only a link can say that again.
+create function guestpass.present_links() returns setof guestpass.key
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select k.relation, k.columns, k.parent, k.parent_columns, true, null::text, guestpass.sql_as_now(k.relation, k.only_when)
+    from (select relation from guestpass.links union select relation from guestpass.shared_keys) each, lateral (
+      select * from guestpass.keys_of(each.relation) where is_link
+      union all
+      select * from guestpass.tablo_keys(each.relation) t
+      where cardinality(t.columns) = 1 and t.parent_columns = guestpass.primary_key_columns(t.parent)
+        and not exists (select from guestpass.keys_of(each.relation) f where (f.columns, f.parent) = (t.columns, t.parent))
+    ) k
+    where k.columns <@ guestpass.column_names(k.relation)
+    order by k.relation::text, k.columns, k.parent::text;
+end $$;
+
+-- The table of tablos, then what hangs on nothing, and each other table or view after all that it needs.
+create function guestpass.shares_in_order() returns setof guestpass.shared_relations
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with recursive needs (relation, needed) as (
+      select k.relation, k.parent from guestpass.shared_keys k
+      union
+      select s.relation, used.relation from guestpass.shared_relations s, guestpass.columns_read_by_view(s.relation) used
+    ),
+    depths (relation, depth) as (
+      select relation, 0 from guestpass.shared_relations union select guestpass.tablo_table(), 0
+      union
+      select n.relation, d.depth + 1 from depths d join needs n on n.needed = d.relation where d.depth <= (select count(*) from needs)
+    )
+    select s.* from guestpass.shared_relations s join (select relation, max(depth) as depth from depths group by 1) d using (relation)
+    where guestpass.alias(s.relation) is not null
+    order by s.relation <> guestpass.tablo_table(), d.depth, s.relation::text;
+end $$;
+
+create function guestpass.sql_share_call(p_share guestpass.shared_relations) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_share.relation;
+begin
+  if p_share.kind = 'empty' then
+    return guestpass.sql_call('share_empty', guestpass.sql_literal(v_table::text));
+  end if;
+  return guestpass.sql_call(
+    case p_share.kind when 'rows' then 'share' else 'share_' || p_share.kind end,
+    guestpass.sql_literal(v_table::text),
+    guestpass.sql_argument('columns', case when p_share.columns = '{*}' then '{*}' else guestpass.shared_columns(v_table)::text end),
+    guestpass.sql_via_argument(array(select k from guestpass.tablo_keys(v_table) k)),
+    guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_table, p_share.only_when)),
+    case when p_share.user_column is not null then guestpass.sql_argument('user_column', guestpass.user_column(v_table)) end,
+    case when p_share.any_tenant then 'any_tenant => true' end
+  );
+end $$;
+
+-- A key is named by its column, unless that would also name another.
+create function guestpass.sql_via_argument(p_keys guestpass.key[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_argument('via', (
+    select string_agg(distinct coalesce(
+      (
+        select f.foreign_key from guestpass.keys_of(k.relation) f
+        where not k.is_link and not f.is_link and (f.columns, f.parent) = (k.columns, k.parent)
+          and (cardinality(k.columns) > 1 or (select count(*) from guestpass.keys_of(k.relation) other where other.columns = k.columns) > 1)
+        limit 1
+      ),
+      k.columns[1]
+    ), ', ')
+    from unnest(p_keys) k
+  ));
+end $$;
+
+create function guestpass.sql_link_call(p_link guestpass.key) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_call(
+    'link', guestpass.sql_literal(p_link.relation::text), guestpass.sql_literal(p_link.columns[1]), guestpass.sql_literal(p_link.parent::text),
+    guestpass.sql_condition_argument('only_when', p_link.only_when)
+  );
+end $$;
+
+create function guestpass.sql_bucket_calls(p_bucket guestpass.shared_buckets) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_objects constant regclass := to_regclass('storage.objects');
+begin
+  return guestpass.sql_call(
+    'share_bucket', guestpass.sql_literal(p_bucket.name), guestpass.sql_argument('path', p_bucket.path),
+    guestpass.sql_condition_argument('tablo_id', guestpass.sql_as_now(v_objects, p_bucket.tablo_id)),
+    guestpass.sql_argument('listed_in', p_bucket.listed_in::text), guestpass.sql_argument('path_column', p_bucket.path_column),
+    guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_objects, p_bucket.only_when))
+  ) || array(
+    select guestpass.sql_call(
+      'allow_uploads', guestpass.sql_literal(p_bucket.name), guestpass.sql_argument('role', array_to_string(p_bucket.upload_roles, ', ')),
+      case when p_bucket.upload_members then 'members => true' end
+    )
+    where p_bucket.allows_uploads
+  );
+end $$;
+
+-- The host's expression as Postgres prints it, on one line. What the host wrote may name a column that has been renamed.
+create function guestpass.sql_as_now(p_table regclass, p_source text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_printed constant text := guestpass.printed_expression(p_table, p_source);
+begin
+  return coalesce((
+    select string_agg(case when token[1] ~ '^\s' then ' ' else token[1] end, '' order by place)
+    from regexp_matches(substr(v_printed, 2, length(v_printed) - 2), '''[^'']*''|"[^"]*"|\s+|[^''"\s]+', 'g') with ordinality t (token, place)
+  ), p_source);
+end $$;
+
+-- Null arguments are left out.
+create function guestpass.sql_call(p_function text, variadic p_arguments text[]) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return format('select guestpass.%s(%s);', p_function, array_to_string(p_arguments, ', '));
+end $$;
+
+create function guestpass.sql_argument(p_name text, p_value text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return p_name || ' => ' || guestpass.sql_literal(p_value);
+end $$;
+
+-- Between dollars where it has quotes of its own, so that a person can edit it.
+create function guestpass.sql_condition_argument(p_name text, p_sql text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  if p_sql ~ '''' and p_sql !~ '[$[:cntrl:]]' then
+    return format('%s => $%s$', p_name, '$' || p_sql || '$');
+  end if;
+  return guestpass.sql_argument(p_name, p_sql);
+end $$;
+
+-- A line break is escaped, so that a call stays on its line.
+create function guestpass.sql_literal(p_text text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  if p_text !~ '[[:cntrl:]]' then
+    return quote_literal(p_text);
+  end if;
+  return (
+    select 'E''' || string_agg(case when sign ~ '[[:cntrl:]\\'']' then '\u' || lpad(to_hex(ascii(sign)), 4, '0') else sign end, '' order by place) || ''''
+    from unnest(string_to_array(p_text, null)) with ordinality t (sign, place)
+  );
+end $$;

@@ -1,0 +1,1 @@
+alter type guestpass.suggestion add attribute relation regclass, add attribute columns text[];
