@@ -56,8 +56,10 @@ impl Web {
             ("E2E_NESTED_SUPABASE_URL", nested.supabase_url.clone()),
             ("E2E_NESTED_PUBLISHABLE_KEY", nested.project.keys().publishable.clone()),
         ];
+        // On two cores both runners would take one worker, and leave a core idle.
+        let workers = (std::thread::available_parallelism()?.get() / 2).max(2).to_string();
         if playwright_args.is_empty() {
-            let mut vitest = self.pnpm(["run", "test"])?;
+            let mut vitest = self.pnpm(["run", "test", "--maxWorkers", &workers])?;
             timed("Vitest", succeed(vitest.envs(stack.clone()))).await.context("the Vitest suite failed")?;
         }
 
@@ -74,7 +76,7 @@ impl Web {
         };
         let _apps = timed("building the web apps", serve_apps).await?;
 
-        let mut playwright = self.pnpm(["run", "test:browser"])?;
+        let mut playwright = self.pnpm(["run", "test:browser", "--workers", &workers])?;
         playwright.args(playwright_args).envs(stack).env("E2E_CHROMIUM", chromium);
         timed("Playwright", succeed(&mut playwright)).await.context("the Playwright suite failed")
     }

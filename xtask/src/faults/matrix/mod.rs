@@ -36,11 +36,13 @@ pub async fn run(postgres: &Postgres, site: &Site, options: &Options) -> Result<
     let mut rng = Rng::with_seed(options.seed);
     let mut chosen = Scenario::ALL.to_vec();
     chosen.retain(|scenario| scenario.name().contains(options.only.as_deref().unwrap_or_default()));
-    chosen.retain(|scenario| matches!(site.program, Program::Binary(_)) || *scenario != Scenario::SendBySmtp);
+    let is_binary = matches!(site.program, Program::Binary(_));
+    chosen.retain(|scenario| is_binary || *scenario != Scenario::SendBySmtp);
     ensure!(!chosen.is_empty(), "no scenario has such a name");
     if options.quick {
         rng.shuffle(&mut chosen);
-        chosen.truncate(QUICK_SCENARIOS);
+        // The function is slow to start, so it meets each kind of fault once.
+        chosen.truncate(if is_binary { QUICK_SCENARIOS } else { Fault::ALL.len() });
     }
     let lanes = if options.quick { 1 } else { LANES.min(chosen.len()) };
     let more_sites = try_join_all((1..lanes).map(|_| Site::start(postgres, &site.program))).await?;
