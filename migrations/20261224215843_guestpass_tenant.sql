@@ -537,16 +537,6 @@ begin
 end $$;
 revoke all on function guestpass.view_suggestion from public, anon, authenticated;
 
-create or replace function guestpass.columns_read_by_view(p_view regclass) returns table (relation regclass, columns text[])
-language plpgsql stable set search_path = '' as $$
-begin
-  return query
-    select d.refobjid::regclass, guestpass.column_names(d.refobjid, case when pg_get_viewdef(p_view) !~ '\.\*' then array_agg(d.refobjsubid::smallint) end)
-    from pg_rewrite r join pg_depend d on d.classid = 'pg_rewrite'::regclass and d.objid = r.oid and d.refclassid = 'pg_class'::regclass
-    where r.ev_class = p_view and d.refobjid <> p_view group by d.refobjid;
-end $$;
-revoke all on function guestpass.columns_read_by_view from public, anon, authenticated;
-
 -- What a page may also need, and that no paste should switch on unread.
 create or replace function guestpass.further_steps(p_own regclass[], p_people regclass[]) returns setof text
 language plpgsql stable set search_path = '' as $$
@@ -554,7 +544,7 @@ begin
   return query
     select format('To let clients add rows to %s, run: %s', each, guestpass.allow_writes_call(guestpass.rule_in_place_of(each, '{insert}', array(
       select name from unnest(guestpass.suggested_columns(each)) name
-      where name !~* '^(id|(created|updated)_at)$' and guestpass.sql_shows_row(each, name) is null
+      where name = any (guestpass.choosable_columns(each)) and name !~* '^(id|(created|updated)_at)$' and guestpass.sql_shows_row(each, name) is null
     ))))
     from unnest(p_own) each
     where guestpass.alias(each) ~* 'comment|message|repl(y|ies)|attachment' and guestpass.likely_author(each) is not null
@@ -591,8 +581,11 @@ begin
   return array(
     select name from unnest(guestpass.column_names(p_table)) name
     where name = any (guestpass.primary_key_columns(p_table) || guestpass.likely_user_column(p_table)) or case
-      when p_is_brief then guestpass.is_named_like_tenant(name) or name in (select k.columns[1] from guestpass.keys_of(p_table) k where guestpass.is_required_key(k))
-        or guestpass.snake_case(name) ~ '^((full|display|first|last|given|family|nick|user)?_?name|title|handle|slug|initials|colou?r|(created|updated)_at|(profile_)?(avatar|photo|picture|image|logo|icon)(_url|_path|_colou?r)?)$'
+      when p_is_brief then guestpass.is_named_like_tenant(name) or (
+          name in (select k.columns[1] from guestpass.keys_of(p_table) k where guestpass.is_required_key(k))
+          and not guestpass.is_doubtful_column(p_table, name) and not guestpass.has_word(name, 'role|plan')
+        )
+        or guestpass.snake_case(name) ~ '^((full|display|first|last|given|family|nick|user)?_?name|nome|nombre|title|handle|slug|initials|colou?r|(created|updated)_at|(profile_)?(avatar|photo|picture|image|logo|icon)(_url|_path|_colou?r)?)$'
       -- Every row that is shown has the harmless value of a flag that hides rows.
       else not guestpass.is_doubtful_column(p_table, name) or guestpass.sql_shows_row(p_table, name) is not null
     end
@@ -945,7 +938,9 @@ declare
 begin
   for v_function in
     with recursive helpers as materialized (
-      select p.oid, guestpass.simplified_sql(coalesce(pg_get_function_sqlbody(p.oid), p.prosrc)) as body, used.called,
+      select p.oid, used.called,
+        -- An argument that is named by its function is no column.
+        regexp_replace(guestpass.simplified_sql(coalesce(pg_get_function_sqlbody(p.oid), p.prosrc)), format('\m%s\.', guestpass.as_word(p.proname)), 'argument_', 'g') as body,
         used.relations || array(select oid::regclass from pg_class where reltype = any (p.proargtypes)) as relations
       from guestpass.functions_called_by(array(
         select distinct d.refobjid from pg_depend d join pg_policy y on y.oid = d.objid
@@ -977,15 +972,18 @@ revoke all on function guestpass.helper_branches from public, anon, authenticate
 -- No comment, cast or sign inside quotes is left to be taken for a keyword or a parenthesis.
 create or replace function guestpass.simplified_sql(p_sql text) returns text
 language plpgsql immutable set search_path = '' as $$
-begin
-  return (
-    select regexp_replace(regexp_replace(lower(string_agg(case
+declare
+  v_sql text := (
+    select lower(string_agg(case
       when token[1] ~ '^(--|/\*)' then ' '
       when token[1] ~ '^[''"]' then left(token[1], 1) || regexp_replace(substr(token[1], 2, length(token[1]) - 2), '\W', '_', 'g') || left(token[1], 1)
       else token[1]
-    end, '' order by place)), '::[\w."]+', '', 'g'), '\s+', ' ', 'g')
+    end, '' order by place))
     from regexp_matches(p_sql, '--[^\n]*|/\*(?:[^*]|\*(?!/))*\*/|''(?:[^'']|'''')*''|"(?:[^"]|"")*"|[^-/''"]+|.', 'g') with ordinality t (token, place)
   );
+begin
+  v_sql := regexp_replace(regexp_replace(v_sql, '::[\w."]+', '', 'g'), '\s+', ' ', 'g');
+  return regexp_replace(v_sql, '\( ?select auth\.uid\(\)( as uid)? ?\)', 'auth.uid()', 'g');
 end $$;
 revoke all on function guestpass.simplified_sql from public, anon, authenticated;
 
@@ -1145,7 +1143,9 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_rosters constant regclass[] := p_memberships || array(select each::regclass from jsonb_object_keys(p_policies) id, cast(id as oid) each where guestpass.likely_user_column(each) is not null);
   v_kinds constant jsonb := (
-    select jsonb_object_agg(c::text, guestpass.column_kind(c, array(select k from unnest(p_keys) k where k.relation = c.relation), p_core, v_rosters))
+    select jsonb_object_agg(c::text, guestpass.column_kind(
+      c, array(select k from unnest(p_keys) k where k.relation = c.relation), c.relation in (select k.parent from unnest(p_keys) k), p_core, v_rosters
+    ))
     from (select distinct jsonb_path_query(p_policies, '$.*[*][*].columns[*]')) used (value), jsonb_populate_record(null::guestpass.term_column, used.value) c
   );
   v_branches constant guestpass.policy_branch[] := array(
@@ -1194,7 +1194,9 @@ declare
 begin
   return (
     p_table,
-    array_remove(array(select guestpass.term_test(t, p_kinds, v_finds_members, p_tenancy) from unnest(v_terms) t), null),
+    array_remove(array(select guestpass.term_test(t, p_kinds, v_finds_members, p_tenancy) from unnest(v_terms) t), null)
+      -- What a view asks is not read.
+      || array(select each::text from unnest(v_reads) each where each <> all (p_known) and guestpass.is_view(each)),
     array(select each from unnest(v_reads) each where each <> all (p_known || p_table)),
     case
       when not guestpass.names_caller(p_branch) then 0
@@ -1217,10 +1219,12 @@ revoke all on function guestpass.names_caller from public, anon, authenticated;
 --   'state'       whether a row or a membership is still there, or which table a polymorphic key points to
 --   'membership'  which tenant or tablo a member belongs to
 --   'person'      whose row of people this is, which is a test unless that person is looked up among the members
---   'join'        the way from a row to its tablo, its tenant or the caller's membership
+--   'member'      whose membership this is
+--   'join'        the way from a row to its tablo or its tenant
 --   'test'        anything else
 -- p_keys are those of its table, and p_rosters the tables of people and of memberships.
-create or replace function guestpass.column_kind(p_column guestpass.term_column, p_keys guestpass.key[], p_core regclass[], p_rosters regclass[]) returns text
+create or replace function guestpass.column_kind(p_column guestpass.term_column, p_keys guestpass.key[], p_is_parent boolean, p_core regclass[], p_rosters regclass[])
+returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_name constant text := guestpass.snake_case(p_column.name);
@@ -1234,11 +1238,11 @@ begin
   then
     return 'state';
   elsif p_column.name = guestpass.likely_user_column(p_column.relation) then
-    return case when v_is_of_caller then 'join' else 'person' end;
+    return case when v_is_of_caller then 'member' else 'person' end;
   elsif v_is_of_caller and (v_parents && p_core or (v_parents = '{}' and guestpass.is_named_like_tenant(v_name))) then
     return 'membership';
   elsif v_parents && (p_rosters || 'auth.users'::regclass) and not v_parents && p_core or v_name ~ '^(user|profile|member)_id$' then
-    return case when v_is_of_caller and v_name !~ '_by(_id)?$' then 'join' else 'test' end;
+    return case when v_is_of_caller and v_name !~ '_by(_id)?$' then 'member' else 'test' end;
   elsif p_column.is_row and not v_parents && p_core and (
     -- A row in which this key is null would be shared by another, and this policy would not admit it.
     select bool_or(p_column.name = any (k.columns) and not guestpass.is_required_key(k)) and bool_or(guestpass.is_required_key(k) and k.parent = guestpass.tablo_table())
@@ -1246,7 +1250,7 @@ begin
   ) then
     return 'test';
   elsif v_parents && p_core or (v_parents <> '{}' and not v_is_of_caller) or (v_parents = '{}' and guestpass.is_named_like_tenant(v_name))
-    or array[p_column.name] = guestpass.primary_key_columns(p_column.relation)
+    or (array[p_column.name] = guestpass.primary_key_columns(p_column.relation) and (p_is_parent or p_column.is_row or p_column.relation = any (p_core || p_rosters)))
     or p_column.name in (select id_column from guestpass.polymorphic_columns(p_column.relation))
   then
     return 'join';
@@ -1266,11 +1270,16 @@ declare
       when p_tenancy.is_user and (c.name = p_tenancy.column_name or (c.is_row and c.name ~* '^(user|owner)_?id$')) then 'who owns the row'
       else format('%s.%I', guestpass.alias(c.relation), c.name)
     end
-    from unnest(p_term.columns) c where p_kinds ->> c::text = 'test' or (p_kinds ->> c::text = 'person' and not p_finds_members) order by 1
+    from unnest(p_term.columns) c where case p_kinds ->> c::text
+      when 'test' then true
+      when 'person' then not p_finds_members
+      when 'join' then v_sql ~ '= auth\.uid\[|auth\.uid\[\] =' and c.name is distinct from p_tenancy.column_name
+    end
+    order by 1
   );
   v_constants constant text[] := array(
-    select distinct hit[1] from regexp_matches(v_sql, '''\w+''|(?<![\w{$])\d+(?![\w}])', 'g') hit
-    where case when hit[1] ~ '^\d' then v_has_operand else
+    select distinct hit[1] from regexp_matches(v_sql, '''\w+''|(?<![\w{$])\d+(?![\w}])|(?<=[[,>] ?)true(?=[],])', 'g') hit
+    where case when hit[1] ~ '^\d' then v_has_operand when hit[1] = 'true' then p_term.calls <> '{}' else
       -- The claims and settings that say who is signed in, and to which tenant.
       hit[1] !~ '^''(authenticated|(request_jwt_claim_)?sub|request_jwt_claims|(app|user)_metadata|\w+_ids?_?)''$'
       and not guestpass.is_named_like_tenant(btrim(hit[1], '''')) and not (hit[1] = '''role''' and v_sql ~ '''authenticated''')
@@ -1604,7 +1613,7 @@ begin
         and exists (
           select from unnest(guestpass.column_names(c.oid)) each left join unnest(p_keys) k on (k.relation, k.columns) = (c.oid, array[each])
           having bool_or(coalesce(k.parent = any (p_core), guestpass.is_named_like_tenant(each)))
-            and bool_or(each ~* '^(auth_?)?(user|profile|member|person)(_?id)?$')
+            and bool_or(each ~* '^(auth_?)?(user|profile|member|person)(_?id)?$' or (each !~* 'by$' and guestpass.is_of_people(k.parent)))
             -- A key to a team or a channel makes it a list of only some members.
             and bool_and(
               k.parent is null or k.parent = any (p_core) or not guestpass.is_required_key(k) or guestpass.user_id_column(k.parent) is not null
@@ -1658,6 +1667,16 @@ begin
   );
 end $$;
 revoke all on function guestpass.is_unique from public, anon, authenticated;
+
+create or replace function guestpass.columns_read_by_view(p_view regclass) returns table (relation regclass, columns text[])
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select d.refobjid::regclass, guestpass.column_names(d.refobjid, case when pg_get_viewdef(p_view) !~ '\.\*' then array_agg(d.refobjsubid::smallint) end)
+    from pg_rewrite r join pg_depend d on d.classid = 'pg_rewrite'::regclass and d.objid = r.oid and d.refclassid = 'pg_class'::regclass
+    where r.ev_class = p_view and d.refobjid <> p_view group by d.refobjid;
+end $$;
+revoke all on function guestpass.columns_read_by_view from public, anon, authenticated;
 
 -- Those functions, and the host's functions that they call at any depth. A name stands for all of its overloads.
 create or replace function guestpass.functions_called_by(p_functions oid[]) returns setof oid
@@ -3917,6 +3936,88 @@ begin
 end $$;
 revoke all on function guestpass.unshare_bucket from public, anon, authenticated;
 
+-- Null arguments are left out.
+create or replace function guestpass.sql_call(p_function text, variadic p_arguments text[]) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return format('select guestpass.%s(%s);', p_function, array_to_string(p_arguments, ', '));
+end $$;
+revoke all on function guestpass.sql_call from public, anon, authenticated;
+
+create or replace function guestpass.sql_link_call(p_link guestpass.key) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_call(
+    'link', guestpass.sql_literal(p_link.relation::text), guestpass.sql_literal(p_link.columns[1]), guestpass.sql_literal(p_link.parent::text),
+    guestpass.sql_condition_argument('only_when', p_link.only_when)
+  );
+end $$;
+revoke all on function guestpass.sql_link_call from public, anon, authenticated;
+
+create or replace function guestpass.sql_argument(p_name text, p_value text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return p_name || ' => ' || guestpass.sql_literal(p_value);
+end $$;
+revoke all on function guestpass.sql_argument from public, anon, authenticated;
+
+-- A key is named by its column, unless that would also name another.
+create or replace function guestpass.sql_via_argument(p_keys guestpass.key[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_argument('via', (
+    select string_agg(distinct coalesce(
+      (
+        select f.foreign_key from guestpass.keys_of(k.relation) f
+        where not k.is_link and not f.is_link and (f.columns, f.parent) = (k.columns, k.parent)
+          and (cardinality(k.columns) > 1 or (select count(*) from guestpass.keys_of(k.relation) other where other.columns = k.columns) > 1)
+        limit 1
+      ),
+      k.columns[1]
+    ), ', ')
+    from unnest(p_keys) k
+  ));
+end $$;
+revoke all on function guestpass.sql_via_argument from public, anon, authenticated;
+
+-- Between dollars where it has quotes of its own, so that a person can edit it.
+create or replace function guestpass.sql_condition_argument(p_name text, p_sql text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  if p_sql ~ '''' and p_sql !~ '[$[:cntrl:]]' then
+    return format('%s => $%s$', p_name, '$' || p_sql || '$');
+  end if;
+  return guestpass.sql_argument(p_name, p_sql);
+end $$;
+revoke all on function guestpass.sql_condition_argument from public, anon, authenticated;
+
+-- The host's expression as Postgres prints it, on one line. What the host wrote may name a column that has been renamed.
+create or replace function guestpass.sql_as_now(p_table regclass, p_source text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_printed constant text := guestpass.printed_expression(p_table, p_source);
+begin
+  return coalesce((
+    select string_agg(case when token[1] ~ '^\s' then ' ' else token[1] end, '' order by place)
+    from regexp_matches(substr(v_printed, 2, length(v_printed) - 2), '''[^'']*''|"[^"]*"|\s+|[^''"\s]+', 'g') with ordinality t (token, place)
+  ), p_source);
+end $$;
+revoke all on function guestpass.sql_as_now from public, anon, authenticated;
+
+-- A line break is escaped, so that a call stays on its line.
+create or replace function guestpass.sql_literal(p_text text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  if p_text !~ '[[:cntrl:]]' then
+    return quote_literal(p_text);
+  end if;
+  return (
+    select 'E''' || string_agg(case when sign ~ '[[:cntrl:]\\'']' then '\u' || lpad(to_hex(ascii(sign)), 4, '0') else sign end, '' order by place) || ''''
+    from unnest(string_to_array(p_text, null)) with ordinality t (sign, place)
+  );
+end $$;
+revoke all on function guestpass.sql_literal from public, anon, authenticated;
+
 create or replace function public.guestpass_sharing_calls() returns json
 language plpgsql stable security definer set search_path = '' set statement_timeout = '60s' set jit = off as $$
 begin
@@ -3952,8 +4053,9 @@ begin
     select guestpass.sql_call('share_function', guestpass.sql_literal(f.signature)) from guestpass.shared_functions f
     where exists (select from pg_proc p where p.oid::regprocedure::text = f.signature and guestpass.is_shared_function(p.oid)) order by f.signature;
   return query select guestpass.sql_link_call(l) from unnest(v_links) l where l <> all (v_later);
-  return query
-    select guestpass.sql_set_tenant_call(v_tenancy) where v_tenancy.is_declared and v_tenancy.path is not null;
+  -- A path that the host has broken is printed as it was given, so that the call fails and no other path is derived.
+  v_tenancy.path := coalesce(v_tenancy.path, (select path from guestpass.declared_tenant));
+  return query select guestpass.sql_set_tenant_call(v_tenancy) where v_tenancy.is_declared;
   return query select guestpass.sql_share_call(s) from guestpass.shares_in_order() s;
   return query select guestpass.sql_link_call(l) from unnest(v_later) l;
   return query
@@ -4000,7 +4102,9 @@ begin
     )
     select s.* from guestpass.shared_relations s join (select relation, max(depth) as depth from depths group by 1) d using (relation)
     where guestpass.alias(s.relation) is not null
-    order by s.relation <> guestpass.tablo_table(), d.depth, s.relation::text;
+    order by s.relation <> guestpass.tablo_table(), d.depth,
+      -- Look-ups and people are no way to a tenant, so they come before a call that derives it.
+      s.kind <> 'lookup', s.user_column is null, s.relation::text;
 end $$;
 revoke all on function guestpass.shares_in_order from public, anon, authenticated;
 
@@ -4024,35 +4128,6 @@ begin
 end $$;
 revoke all on function guestpass.sql_share_call from public, anon, authenticated;
 
--- A key is named by its column, unless that would also name another.
-create or replace function guestpass.sql_via_argument(p_keys guestpass.key[]) returns text
-language plpgsql stable set search_path = '' as $$
-begin
-  return guestpass.sql_argument('via', (
-    select string_agg(distinct coalesce(
-      (
-        select f.foreign_key from guestpass.keys_of(k.relation) f
-        where not k.is_link and not f.is_link and (f.columns, f.parent) = (k.columns, k.parent)
-          and (cardinality(k.columns) > 1 or (select count(*) from guestpass.keys_of(k.relation) other where other.columns = k.columns) > 1)
-        limit 1
-      ),
-      k.columns[1]
-    ), ', ')
-    from unnest(p_keys) k
-  ));
-end $$;
-revoke all on function guestpass.sql_via_argument from public, anon, authenticated;
-
-create or replace function guestpass.sql_link_call(p_link guestpass.key) returns text
-language plpgsql stable set search_path = '' as $$
-begin
-  return guestpass.sql_call(
-    'link', guestpass.sql_literal(p_link.relation::text), guestpass.sql_literal(p_link.columns[1]), guestpass.sql_literal(p_link.parent::text),
-    guestpass.sql_condition_argument('only_when', p_link.only_when)
-  );
-end $$;
-revoke all on function guestpass.sql_link_call from public, anon, authenticated;
-
 create or replace function guestpass.sql_bucket_calls(p_bucket guestpass.shared_buckets) returns text[]
 language plpgsql stable set search_path = '' as $$
 declare
@@ -4072,59 +4147,6 @@ begin
   );
 end $$;
 revoke all on function guestpass.sql_bucket_calls from public, anon, authenticated;
-
--- The host's expression as Postgres prints it, on one line. What the host wrote may name a column that has been renamed.
-create or replace function guestpass.sql_as_now(p_table regclass, p_source text) returns text
-language plpgsql stable set search_path = '' as $$
-declare
-  v_printed constant text := guestpass.printed_expression(p_table, p_source);
-begin
-  return coalesce((
-    select string_agg(case when token[1] ~ '^\s' then ' ' else token[1] end, '' order by place)
-    from regexp_matches(substr(v_printed, 2, length(v_printed) - 2), '''[^'']*''|"[^"]*"|\s+|[^''"\s]+', 'g') with ordinality t (token, place)
-  ), p_source);
-end $$;
-revoke all on function guestpass.sql_as_now from public, anon, authenticated;
-
--- Null arguments are left out.
-create or replace function guestpass.sql_call(p_function text, variadic p_arguments text[]) returns text
-language plpgsql immutable set search_path = '' as $$
-begin
-  return format('select guestpass.%s(%s);', p_function, array_to_string(p_arguments, ', '));
-end $$;
-revoke all on function guestpass.sql_call from public, anon, authenticated;
-
-create or replace function guestpass.sql_argument(p_name text, p_value text) returns text
-language plpgsql immutable set search_path = '' as $$
-begin
-  return p_name || ' => ' || guestpass.sql_literal(p_value);
-end $$;
-revoke all on function guestpass.sql_argument from public, anon, authenticated;
-
--- Between dollars where it has quotes of its own, so that a person can edit it.
-create or replace function guestpass.sql_condition_argument(p_name text, p_sql text) returns text
-language plpgsql immutable set search_path = '' as $$
-begin
-  if p_sql ~ '''' and p_sql !~ '[$[:cntrl:]]' then
-    return format('%s => $%s$', p_name, '$' || p_sql || '$');
-  end if;
-  return guestpass.sql_argument(p_name, p_sql);
-end $$;
-revoke all on function guestpass.sql_condition_argument from public, anon, authenticated;
-
--- A line break is escaped, so that a call stays on its line.
-create or replace function guestpass.sql_literal(p_text text) returns text
-language plpgsql immutable set search_path = '' as $$
-begin
-  if p_text !~ '[[:cntrl:]]' then
-    return quote_literal(p_text);
-  end if;
-  return (
-    select 'E''' || string_agg(case when sign ~ '[[:cntrl:]\\'']' then '\u' || lpad(to_hex(ascii(sign)), 4, '0') else sign end, '' order by place) || ''''
-    from unnest(string_to_array(p_text, null)) with ordinality t (sign, place)
-  );
-end $$;
-revoke all on function guestpass.sql_literal from public, anon, authenticated;
 
 create or replace function guestpass.share_function(signature regprocedure) returns void
 language plpgsql set search_path = '' set jit = off as $$

@@ -116,3 +116,12 @@ begin
       and guestpass.column_names(p_table, i.indkey::smallint[]) <@ p_columns
   );
 end $$;
+
+create function guestpass.columns_read_by_view(p_view regclass) returns table (relation regclass, columns text[])
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select d.refobjid::regclass, guestpass.column_names(d.refobjid, case when pg_get_viewdef(p_view) !~ '\.\*' then array_agg(d.refobjsubid::smallint) end)
+    from pg_rewrite r join pg_depend d on d.classid = 'pg_rewrite'::regclass and d.objid = r.oid and d.refclassid = 'pg_class'::regclass
+    where r.ev_class = p_view and d.refobjid <> p_view group by d.refobjid;
+end $$;

@@ -143,15 +143,6 @@ begin
   return guestpass.suggested_call('share', p_view, guestpass.suggested_columns(p_view), null::text);
 end $$;
 
-create function guestpass.columns_read_by_view(p_view regclass) returns table (relation regclass, columns text[])
-language plpgsql stable set search_path = '' as $$
-begin
-  return query
-    select d.refobjid::regclass, guestpass.column_names(d.refobjid, case when pg_get_viewdef(p_view) !~ '\.\*' then array_agg(d.refobjsubid::smallint) end)
-    from pg_rewrite r join pg_depend d on d.classid = 'pg_rewrite'::regclass and d.objid = r.oid and d.refclassid = 'pg_class'::regclass
-    where r.ev_class = p_view and d.refobjid <> p_view group by d.refobjid;
-end $$;
-
 -- What a page may also need, and that no paste should switch on unread.
 create function guestpass.further_steps(p_own regclass[], p_people regclass[]) returns setof text
 language plpgsql stable set search_path = '' as $$
@@ -159,7 +150,7 @@ begin
   return query
     select format('To let clients add rows to %s, run: %s', each, guestpass.allow_writes_call(guestpass.rule_in_place_of(each, '{insert}', array(
       select name from unnest(guestpass.suggested_columns(each)) name
-      where name !~* '^(id|(created|updated)_at)$' and guestpass.sql_shows_row(each, name) is null
+      where name = any (guestpass.choosable_columns(each)) and name !~* '^(id|(created|updated)_at)$' and guestpass.sql_shows_row(each, name) is null
     ))))
     from unnest(p_own) each
     where guestpass.alias(each) ~* 'comment|message|repl(y|ies)|attachment' and guestpass.likely_author(each) is not null

@@ -20,8 +20,11 @@ begin
   return array(
     select name from unnest(guestpass.column_names(p_table)) name
     where name = any (guestpass.primary_key_columns(p_table) || guestpass.likely_user_column(p_table)) or case
-      when p_is_brief then guestpass.is_named_like_tenant(name) or name in (select k.columns[1] from guestpass.keys_of(p_table) k where guestpass.is_required_key(k))
-        or guestpass.snake_case(name) ~ '^((full|display|first|last|given|family|nick|user)?_?name|title|handle|slug|initials|colou?r|(created|updated)_at|(profile_)?(avatar|photo|picture|image|logo|icon)(_url|_path|_colou?r)?)$'
+      when p_is_brief then guestpass.is_named_like_tenant(name) or (
+          name in (select k.columns[1] from guestpass.keys_of(p_table) k where guestpass.is_required_key(k))
+          and not guestpass.is_doubtful_column(p_table, name) and not guestpass.has_word(name, 'role|plan')
+        )
+        or guestpass.snake_case(name) ~ '^((full|display|first|last|given|family|nick|user)?_?name|nome|nombre|title|handle|slug|initials|colou?r|(created|updated)_at|(profile_)?(avatar|photo|picture|image|logo|icon)(_url|_path|_colou?r)?)$'
       -- Every row that is shown has the harmless value of a flag that hides rows.
       else not guestpass.is_doubtful_column(p_table, name) or guestpass.sql_shows_row(p_table, name) is not null
     end

@@ -57,7 +57,9 @@ declare
 begin
   for v_function in
     with recursive helpers as materialized (
-      select p.oid, guestpass.simplified_sql(coalesce(pg_get_function_sqlbody(p.oid), p.prosrc)) as body, used.called,
+      select p.oid, used.called,
+        -- An argument that is named by its function is no column.
+        regexp_replace(guestpass.simplified_sql(coalesce(pg_get_function_sqlbody(p.oid), p.prosrc)), format('\m%s\.', guestpass.as_word(p.proname)), 'argument_', 'g') as body,
         used.relations || array(select oid::regclass from pg_class where reltype = any (p.proargtypes)) as relations
       from guestpass.functions_called_by(array(
         select distinct d.refobjid from pg_depend d join pg_policy y on y.oid = d.objid
@@ -88,15 +90,18 @@ end $$;
 -- No comment, cast or sign inside quotes is left to be taken for a keyword or a parenthesis.
 create function guestpass.simplified_sql(p_sql text) returns text
 language plpgsql immutable set search_path = '' as $$
-begin
-  return (
-    select regexp_replace(regexp_replace(lower(string_agg(case
+declare
+  v_sql text := (
+    select lower(string_agg(case
       when token[1] ~ '^(--|/\*)' then ' '
       when token[1] ~ '^[''"]' then left(token[1], 1) || regexp_replace(substr(token[1], 2, length(token[1]) - 2), '\W', '_', 'g') || left(token[1], 1)
       else token[1]
-    end, '' order by place)), '::[\w."]+', '', 'g'), '\s+', ' ', 'g')
+    end, '' order by place))
     from regexp_matches(p_sql, '--[^\n]*|/\*(?:[^*]|\*(?!/))*\*/|''(?:[^'']|'''')*''|"(?:[^"]|"")*"|[^-/''"]+|.', 'g') with ordinality t (token, place)
   );
+begin
+  v_sql := regexp_replace(regexp_replace(v_sql, '::[\w."]+', '', 'g'), '\s+', ' ', 'g');
+  return regexp_replace(v_sql, '\( ?select auth\.uid\(\)( as uid)? ?\)', 'auth.uid()', 'g');
 end $$;
 
 -- Works from the innermost parentheses outwards. A group that holds a query or several terms is replaced by its

@@ -20,7 +20,9 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_rosters constant regclass[] := p_memberships || array(select each::regclass from jsonb_object_keys(p_policies) id, cast(id as oid) each where guestpass.likely_user_column(each) is not null);
   v_kinds constant jsonb := (
-    select jsonb_object_agg(c::text, guestpass.column_kind(c, array(select k from unnest(p_keys) k where k.relation = c.relation), p_core, v_rosters))
+    select jsonb_object_agg(c::text, guestpass.column_kind(
+      c, array(select k from unnest(p_keys) k where k.relation = c.relation), c.relation in (select k.parent from unnest(p_keys) k), p_core, v_rosters
+    ))
     from (select distinct jsonb_path_query(p_policies, '$.*[*][*].columns[*]')) used (value), jsonb_populate_record(null::guestpass.term_column, used.value) c
   );
   v_branches constant guestpass.policy_branch[] := array(
@@ -68,7 +70,9 @@ declare
 begin
   return (
     p_table,
-    array_remove(array(select guestpass.term_test(t, p_kinds, v_finds_members, p_tenancy) from unnest(v_terms) t), null),
+    array_remove(array(select guestpass.term_test(t, p_kinds, v_finds_members, p_tenancy) from unnest(v_terms) t), null)
+      -- What a view asks is not read.
+      || array(select each::text from unnest(v_reads) each where each <> all (p_known) and guestpass.is_view(each)),
     array(select each from unnest(v_reads) each where each <> all (p_known || p_table)),
     case
       when not guestpass.names_caller(p_branch) then 0
@@ -89,10 +93,12 @@ end $$;
 --   'state'       whether a row or a membership is still there, or which table a polymorphic key points to
 --   'membership'  which tenant or tablo a member belongs to
 --   'person'      whose row of people this is, which is a test unless that person is looked up among the members
---   'join'        the way from a row to its tablo, its tenant or the caller's membership
+--   'member'      whose membership this is
+--   'join'        the way from a row to its tablo or its tenant
 --   'test'        anything else
 -- p_keys are those of its table, and p_rosters the tables of people and of memberships.
-create function guestpass.column_kind(p_column guestpass.term_column, p_keys guestpass.key[], p_core regclass[], p_rosters regclass[]) returns text
+create function guestpass.column_kind(p_column guestpass.term_column, p_keys guestpass.key[], p_is_parent boolean, p_core regclass[], p_rosters regclass[])
+returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_name constant text := guestpass.snake_case(p_column.name);
@@ -106,11 +112,11 @@ begin
   then
     return 'state';
   elsif p_column.name = guestpass.likely_user_column(p_column.relation) then
-    return case when v_is_of_caller then 'join' else 'person' end;
+    return case when v_is_of_caller then 'member' else 'person' end;
   elsif v_is_of_caller and (v_parents && p_core or (v_parents = '{}' and guestpass.is_named_like_tenant(v_name))) then
     return 'membership';
   elsif v_parents && (p_rosters || 'auth.users'::regclass) and not v_parents && p_core or v_name ~ '^(user|profile|member)_id$' then
-    return case when v_is_of_caller and v_name !~ '_by(_id)?$' then 'join' else 'test' end;
+    return case when v_is_of_caller and v_name !~ '_by(_id)?$' then 'member' else 'test' end;
   elsif p_column.is_row and not v_parents && p_core and (
     -- A row in which this key is null would be shared by another, and this policy would not admit it.
     select bool_or(p_column.name = any (k.columns) and not guestpass.is_required_key(k)) and bool_or(guestpass.is_required_key(k) and k.parent = guestpass.tablo_table())
@@ -118,7 +124,7 @@ begin
   ) then
     return 'test';
   elsif v_parents && p_core or (v_parents <> '{}' and not v_is_of_caller) or (v_parents = '{}' and guestpass.is_named_like_tenant(v_name))
-    or array[p_column.name] = guestpass.primary_key_columns(p_column.relation)
+    or (array[p_column.name] = guestpass.primary_key_columns(p_column.relation) and (p_is_parent or p_column.is_row or p_column.relation = any (p_core || p_rosters)))
     or p_column.name in (select id_column from guestpass.polymorphic_columns(p_column.relation))
   then
     return 'join';
@@ -137,11 +143,16 @@ declare
       when p_tenancy.is_user and (c.name = p_tenancy.column_name or (c.is_row and c.name ~* '^(user|owner)_?id$')) then 'who owns the row'
       else format('%s.%I', guestpass.alias(c.relation), c.name)
     end
-    from unnest(p_term.columns) c where p_kinds ->> c::text = 'test' or (p_kinds ->> c::text = 'person' and not p_finds_members) order by 1
+    from unnest(p_term.columns) c where case p_kinds ->> c::text
+      when 'test' then true
+      when 'person' then not p_finds_members
+      when 'join' then v_sql ~ '= auth\.uid\[|auth\.uid\[\] =' and c.name is distinct from p_tenancy.column_name
+    end
+    order by 1
   );
   v_constants constant text[] := array(
-    select distinct hit[1] from regexp_matches(v_sql, '''\w+''|(?<![\w{$])\d+(?![\w}])', 'g') hit
-    where case when hit[1] ~ '^\d' then v_has_operand else
+    select distinct hit[1] from regexp_matches(v_sql, '''\w+''|(?<![\w{$])\d+(?![\w}])|(?<=[[,>] ?)true(?=[],])', 'g') hit
+    where case when hit[1] ~ '^\d' then v_has_operand when hit[1] = 'true' then p_term.calls <> '{}' else
       -- The claims and settings that say who is signed in, and to which tenant.
       hit[1] !~ '^''(authenticated|(request_jwt_claim_)?sub|request_jwt_claims|(app|user)_metadata|\w+_ids?_?)''$'
       and not guestpass.is_named_like_tenant(btrim(hit[1], '''')) and not (hit[1] = '''role''' and v_sql ~ '''authenticated''')

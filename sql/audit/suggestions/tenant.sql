@@ -80,7 +80,7 @@ begin
         and exists (
           select from unnest(guestpass.column_names(c.oid)) each left join unnest(p_keys) k on (k.relation, k.columns) = (c.oid, array[each])
           having bool_or(coalesce(k.parent = any (p_core), guestpass.is_named_like_tenant(each)))
-            and bool_or(each ~* '^(auth_?)?(user|profile|member|person)(_?id)?$')
+            and bool_or(each ~* '^(auth_?)?(user|profile|member|person)(_?id)?$' or (each !~* 'by$' and guestpass.is_of_people(k.parent)))
             -- A key to a team or a channel makes it a list of only some members.
             and bool_and(
               k.parent is null or k.parent = any (p_core) or not guestpass.is_required_key(k) or guestpass.user_id_column(k.parent) is not null

@@ -113,7 +113,9 @@ async fn what_it_prints_gives_the_same_sharing_here_and_in_a_new_database_also_a
 
 #[tokio::test]
 async fn the_manuals_recipe_for_changing_a_column_opens_no_other() {
-    let narrow = "select guestpass.share('tasks', '{id, project_id}', only_when => 'not is_internal');
+    let narrow = "alter table projects add status_id int references statuses;
+                  select guestpass.share_lookup('statuses'), guestpass.share_referenced('orgs', '{id}');
+                  select guestpass.share('tasks', '{id, project_id}', only_when => 'not is_internal');
                   select guestpass.share('subtasks', '{id, task_id}');
                   select guestpass.share('comments', via => 'task_id, subtask_id');
                   select guestpass.allow_writes('comments', columns => '{task_id, body}', author => 'author_id');
@@ -135,4 +137,7 @@ async fn the_manuals_recipe_for_changing_a_column_opens_no_other() {
     assert_eq!(app.world.db.column::<String>(grants, &[]).await, before);
     assert_eq!(app.get("/subtasks?select=title").await.code(), "42501");
     assert_eq!((app.ids("tasks").await, app.ids("comments").await), (vec![1, 6], vec![1, 2]));
+    // The tenant is derived here, which takes the look-up to be shared before what needs the tenant.
+    app.change(&format!("select guestpass.unshare_everything(); {calls}")).await;
+    assert_eq!(app.world.db.column::<String>(grants, &[]).await, before);
 }

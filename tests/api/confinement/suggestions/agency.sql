@@ -3,7 +3,7 @@
 create type org_role as enum ('member', 'admin');
 create table plans (id int primary key, name text);
 create table stages (id int primary key, name text);
-create table orgs (id int primary key, name text, plan_id int references plans, seats int, private_metadata jsonb);
+create table orgs (id int primary key, name text, plan_id int not null references plans, seats int, private_metadata jsonb);
 create table profiles (
   id uuid primary key references auth.users, full_name text, avatar_url text, email text, bio text, is_platform_admin boolean, department_id int
 );
@@ -25,8 +25,9 @@ create function is_member(p_org int) returns boolean language sql stable securit
   -- Any role will do, be it 'member' or 'admin'.
   select exists (select from org_members m where m.org_id = p_org and m.user_id = auth.uid() and m.status = 'active')
 $$;
-create function has_role(p_org int, p_role org_role) returns boolean language sql stable security definer set search_path = public
-  as $$ select exists (select from org_members where org_id = p_org and user_id = auth.uid() and role = p_role) $$;
+create function has_role(p_org int, role org_role default null) returns boolean language sql stable security definer set search_path = public as $$
+  select exists (select from org_members m where org_id = p_org and user_id = auth.uid() and (m.role = has_role.role or has_role.role is null))
+$$;
 create function is_super() returns boolean language sql stable security definer
   return auth.uid() in (select user_id from super_admins);
 create function is_staff() returns boolean language plpgsql stable security definer set search_path = public as $$
@@ -47,6 +48,13 @@ create function is_me(p_id uuid) returns boolean language sql stable as $$ selec
 create function in_chat(p_id int) returns boolean language sql stable security definer set search_path = public
   as $$ select exists (select from chat_members where chat_id = p_id and user_id = auth.uid()) $$;
 
+create function has_access(p_org int, p_manages boolean default false) returns boolean language sql stable security definer set search_path = public
+  as $$ select exists (select from org_members where org_id = p_org and user_id = auth.uid() and (not p_manages or role = 'admin')) $$;
+create table operators (id uuid primary key);
+create function is_operator(p_user uuid) returns boolean language sql stable security definer set search_path = public
+  as $$ select exists (select from operators where id = p_user) $$;
+create view managed_orgs with (security_invoker) as select org_id from org_members where user_id = auth.uid() and role = 'admin';
+
 create procedure protect(p_table text, p_policy text) language plpgsql as $$
 begin
   execute format('alter table %I enable row level security', p_table);
@@ -61,6 +69,7 @@ call protect('profiles', 'id = auth.uid() or id in (select user_id from org_memb
 call protect('org_members', 'is_member(org_id)');
 call protect('projects', 'is_member(org_id) or is_super()');
 call protect('super_admins', null);
+call protect('operators', 'id = (select auth.uid())');
 call protect('chats', 'in_chat(id)');
 call protect('chat_members', 'in_chat(chat_id)');
 call protect('labels', 'is_member(org_id)');

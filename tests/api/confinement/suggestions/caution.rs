@@ -35,6 +35,7 @@ async fn a_client_is_offered_only_what_every_member_reads_and_nothing_doubtful()
         "share_referenced('public.orgs', columns => '{id,name}'); -- Left out, so select=* fails: plan_id, seats, private_metadata.",
         "share_referenced('public.profiles', columns => '{id,full_name,avatar_url}');",
         "share_empty('public.chats');",
+        "share_empty('public.operators'); -- Your policy does not show it to every member: it tests operators.id.",
     ] {
         printed.says(line);
     }
