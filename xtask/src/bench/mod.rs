@@ -1,6 +1,7 @@
 //! `cargo xtask bench`. `docs/performance.md` has the method and the figures.
 
 mod app;
+mod calls;
 mod confinement;
 mod function;
 mod inviting;
@@ -48,6 +49,7 @@ enum Part {
     Passwords,
     Scale,
     Sharing,
+    Calls,
     Gate,
     Footprint,
     Function,
@@ -59,7 +61,7 @@ impl Part {
         match self {
             Self::Lists => &[Adapter::Example, Adapter::Init, Adapter::ReleasedInit],
             Self::Invites | Self::Bulk => &[Adapter::Example, Adapter::Init],
-            Self::Sharing | Self::Gate => &[],
+            Self::Sharing | Self::Calls | Self::Gate => &[],
             _ => &[Adapter::Example],
         }
     }
@@ -94,6 +96,7 @@ pub async fn run(options: Options) -> Result<()> {
         verdicts.part = format!("{part:?}").to_lowercase();
         match part {
             Part::Sharing => confinement::sharing(&postgres, &binary, rounds, &mut verdicts).await?,
+            Part::Calls => calls::calls(&postgres, &binary, &mut verdicts).await?,
             Part::Gate => confinement::gate(&postgres, &binary, rounds, &mut verdicts).await?,
             _ => {}
         }
@@ -125,7 +128,9 @@ pub async fn run(options: Options) -> Result<()> {
                     bench.scale(&Site::start(&postgres, &binary, adapter, 100_000, 1_000_000).await?).await?;
                 }
                 Part::Footprint => bench.footprint(&binary).await?,
-                Part::Sharing | Part::Gate | Part::Function => unreachable!("they have run above"),
+                Part::Sharing | Part::Calls | Part::Gate | Part::Function => {
+                    unreachable!("they have run above")
+                }
             }
         }
     }
