@@ -8,6 +8,7 @@ declare
   v_tenancy constant guestpass.tenancy := guestpass.tenancy();
 begin
   return query select * from guestpass.memberless_warnings();
+  return query select * from guestpass.deciding_column_warnings();
   if v_tenancy.path = '{}' then
     return;
   end if;

@@ -44,7 +44,9 @@ declare
 begin
   if v_table = guestpass.tablo_table() then
     return array(
-      select unnest(v_read) union select unnest(guestpass.path_columns(b.path)) from guestpass.current_buckets() b
+      select unnest(v_read)
+      -- The tenant's own column has its check.
+      union select unnest(array_remove(guestpass.path_columns(b.path), (guestpass.tenancy()).path[1])) from guestpass.current_buckets() b
       except select unnest(guestpass.primary_key_columns(v_table)) order by 1
     );
   end if;
@@ -55,4 +57,31 @@ begin
       and name <> all (guestpass.tenant_columns(guestpass.tenancy(), v_table))
       and (name = any (p_rule.columns) or name <> all (coalesce(guestpass.primary_key_columns(v_table), '{}')))
   );
+end $$;
+
+-- Such a column may be null or, where a bucket looks it up, name the guest's own upload. The tablo's own never change.
+create function guestpass.deciding_checks(p_rule guestpass.allowed_writes) returns setof guestpass.value_check
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+begin
+  return query
+    select array[name], case when v_table = guestpass.tablo_table() then 'false' else guestpass.sql_any_of(
+      guestpass.sql_is_unset(v_table, array[name]),
+      case when exists (select from guestpass.columns_read_by(to_regclass('storage.objects')) c where (c.relation, c.name) = (v_table, each.name)) then
+        guestpass.sql_names_own_upload(v_table, name, array(select b.name from guestpass.shared_buckets b order by 1))
+      else 'false' end
+    ) end
+    from unnest(guestpass.deciding_columns(p_rule)) each (name);
+end $$;
+
+create function guestpass.deciding_column_warnings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select w.relation::text, format(
+      'A sharing call looks up its column %I, which so decides whose rows or files a client sees. Their write is refused unless that is null or names their own upload.', name
+    ), null
+    from guestpass.allowed_writes w, guestpass.write_rule(w.relation) r, unnest(guestpass.deciding_columns(r)) name
+    where name = any (r.columns) order by 1, 2;
 end $$;

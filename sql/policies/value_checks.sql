@@ -25,9 +25,7 @@ begin
       select * from guestpass.key_checks(v_tenancy, p_rule)
       union all select * from guestpass.polymorphic_checks(v_table)
       union all select * from guestpass.path_checks(v_table)
-      union all
-      select array[name], case when p_command = 'insert' then guestpass.sql_is_unset(v_table, array[name]) else 'false' end
-      from unnest(guestpass.deciding_columns(p_rule)) name
+      union all select * from guestpass.deciding_checks(p_rule)
     ) c;
 end $$;
 
@@ -131,7 +129,8 @@ begin
       guestpass.sql_any_of(variadic array(select 'not ' || guestpass.sql_is_unset(p_table, k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)))
     )
     from unnest(guestpass.column_names(p_table)) name
-    where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table())) and guestpass.is_named_like_key(p_table, name)
+    where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table()))
+      and (guestpass.is_named_like_key(p_table, name) or (not p_tenancy.is_declared and name ~* '^(tenant|org|organi[sz]ation|workspace)$'))
       and name <> all (guestpass.tenant_columns(p_tenancy, p_table)) and not exists (select from guestpass.keys_of(p_table) k where k.columns = array[name]);
 end $$;
 
@@ -157,12 +156,16 @@ language plpgsql stable set search_path = '' as $$
 begin
   return query
     select array[b.path_column], guestpass.sql_any_of(
-      guestpass.sql_is_unset(p_table, array[b.path_column]),
-      guestpass.sql_with_owners_rights('is_own_upload', p_table, format(
-        '(select every(%s is true) from storage.objects where objects.bucket_id = any (%L) and objects.name = %s.%I::text)',
-        guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder()),
-        array_agg(b.name order by b.name), guestpass.alias(p_table), b.path_column
-      ))
+      guestpass.sql_is_unset(p_table, array[b.path_column]), guestpass.sql_names_own_upload(p_table, b.path_column, array_agg(b.name order by b.name))
     )
     from guestpass.current_buckets() b where b.listed_in = p_table group by b.path_column order by b.path_column;
+end $$;
+
+create function guestpass.sql_names_own_upload(p_table regclass, p_column text, p_buckets text[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_with_owners_rights('is_own_upload', p_table, format(
+    '(select every(%s is true) from storage.objects where objects.bucket_id = any (%L) and objects.name = %s.%I::text)',
+    guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder()), p_buckets, guestpass.alias(p_table), p_column
+  ));
 end $$;

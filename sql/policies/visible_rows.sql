@@ -135,9 +135,6 @@ begin
     -- That tablo's guests pass regardless, as they are in none of the host's tenants.
     v_only_when := guestpass.sql_any_of(v_only_when, guestpass.sql_is_guest_there(p_table));
   end if;
-  if strpos(v_in_tenant, 'its_tenant.') > 0 then
-    v_joins := concat(v_joins, ' join ', guestpass.sql_tablo_tenants(), ' its_tenant on its_tenant.guestpass_tablo = visible_row.guestpass_tablo');
-  end if;
   return query
     with pointer as materialized (
       select k as key, k.parent_columns, format(

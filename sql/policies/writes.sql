@@ -40,11 +40,16 @@ end $$;
 create function guestpass.sql_may_write(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return case
-    when guestpass.sharing_kind(p_table) <> 'rows' then 'false'
-    when (guestpass.write_rule(p_table)).members is not true then 'not (select guestpass_policy.is_member_guest())'
-    else 'true'
-  end;
+  if guestpass.sharing_kind(p_table) <> 'rows' then
+    return 'false';
+  end if;
+  return guestpass.sql_any_of('not (select guestpass_policy.is_member_guest())', case
+    -- A promoted client's token has the clients' role until it is renewed.
+    when p_table = to_regclass('storage.objects') then guestpass.sql_any_of(variadic array(
+      select format('objects.bucket_id = %L', name) from guestpass.shared_buckets where allows_uploads and upload_members order by name
+    ))
+    else ((guestpass.write_rule(p_table)).members is true)::text
+  end);
 end $$;
 
 -- That the row belongs to exactly one of the guest's tablos, and passes the test there.

@@ -40,11 +40,8 @@ declare
   v_chosen constant text[] := case when p_rule.commands && '{insert, update}' then guestpass.chosen_columns(p_rule) else '{}' end;
 begin
   return query
-    select each, case
-      when v_table = guestpass.tablo_table() then format('A sharing call reads tablo.%s, so a client who wrote that column could choose whose rows or files they see.', each)
-      else format('A sharing call looks up %s.%s, so a client who wrote that column could choose whose rows or files they see. For a bucket, use listed_in instead.', v_table, each)
-    end
-    from unnest(guestpass.deciding_columns(p_rule)) each where each = any (v_chosen)
+    select each, format('A sharing call reads tablo.%s, so a client who wrote that column could choose whose rows or files they see.', each)
+    from unnest(case when v_table = guestpass.tablo_table() then guestpass.deciding_columns(p_rule) end) each where each = any (v_chosen)
     union all
     select each, format(
       'A link or an unvalidated key leads to %s.%s, so a client who chose its value could adopt rows whose parent is gone. Give that column a default.', v_table, each

@@ -6,18 +6,14 @@ begin
   return coalesce(p_tenancy.path, '{}') <> '{}';
 end $$;
 
--- A view of the guest's tablos, with the columns guestpass_tablo and guestpass_tenant.
-create function guestpass.sql_tablo_tenants() returns text
-language plpgsql stable set search_path = '' as $$
-begin
-  return guestpass.sql_visible_rows(guestpass.tablo_table(), '{}', 'tenant');
-end $$;
-
--- The tenant, as text, of the guest's tablo that has this key.
+-- The tenant, as text, of the guest's tablo that has this key. A guest has few tablos, so all their tenants are read once.
 create function guestpass.sql_tenant_of(p_tablo text) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return format('(select tablo_tenant.guestpass_tenant from %s tablo_tenant where tablo_tenant.guestpass_tablo = %s)', guestpass.sql_tablo_tenants(), p_tablo);
+  return format(
+    '((select jsonb_object_agg(guestpass_tablo::text, guestpass_tenant) from %s) ->> %s::text)',
+    guestpass.sql_visible_rows(guestpass.tablo_table(), '{}', 'tenant'), p_tablo
+  );
 end $$;
 
 -- That a row which hangs on the tablo does not name another tenant as its own. Only the column with the path's name says
@@ -38,18 +34,15 @@ begin
   then
     return 'true';
   end if;
-  return format(
-    '(%1$s.%2$I is null or (%3$s, %1$s.%2$I::text) in (select guestpass_tablo, guestpass_tenant from %4$s))',
-    guestpass.alias(p_table), v_tenancy.column_name, p_tablo, guestpass.sql_tablo_tenants()
-  );
+  return format('(%1$s.%2$I is null or %1$s.%2$I::text = %3$s)', guestpass.alias(p_table), v_tenancy.column_name, guestpass.sql_tenant_of(p_tablo));
 end $$;
 
--- That a referenced row is of the tenant its_tenant.guestpass_tenant. A parent, on which other tables hang, must be so
+-- That a referenced row is of the tenant of visible_row.guestpass_tablo. A parent, on which other tables hang, must be so
 -- whatever any_tenant says. 'true' where nothing says whose the row is.
 create function guestpass.sql_referenced_in_tenant(p_tenancy guestpass.tenancy, p_table regclass, p_is_parent boolean default false) returns text
 language plpgsql stable set search_path = '' as $$
 declare
-  c_tenant constant text := 'its_tenant.guestpass_tenant';
+  v_tenant constant text := guestpass.sql_tenant_of('visible_row.guestpass_tablo');
   v_routes guestpass.route[];
 begin
   if guestpass.lacks_tenant(p_tenancy, p_table, case when p_is_parent then 'parent' else 'referenced' end) then
@@ -57,18 +50,18 @@ begin
   elsif not guestpass.has_tenants(p_tenancy) or (guestpass.shows_any_tenant(p_table) and not p_is_parent) then
     return 'true';
   elsif guestpass.user_column(p_table) is not null then
-    return guestpass.sql_person_in_tenant(p_tenancy, p_table, c_tenant);
+    return guestpass.sql_person_in_tenant(p_tenancy, p_table, v_tenant);
   end if;
   v_routes := array(select r from guestpass.tenant_routes(p_tenancy, p_table) r);
   if v_routes <> '{}' then
-    return guestpass.sql_routes_give(v_routes, c_tenant);
+    return guestpass.sql_routes_give(v_routes, v_tenant);
   elsif p_is_parent then
     return 'false';
   end if;
   -- A row that leads only to people is their tenant's.
   return guestpass.sql_all_of(variadic array(
     select guestpass.sql_any_of(
-      guestpass.sql_is_member(p_tenancy, guestpass.sql_user_id_by(k), c_tenant), guestpass.sql_is_guest_of('visible_row.guestpass_tablo', guestpass.sql_user_id_by(k))
+      guestpass.sql_is_member(p_tenancy, guestpass.sql_user_id_by(k), v_tenant), guestpass.sql_is_guest_of('visible_row.guestpass_tablo', guestpass.sql_user_id_by(k))
     )
     from guestpass.keys_of(p_table) k
     where guestpass.is_of_people(k.parent) and guestpass.is_required_key(k) and guestpass.membership_table(p_tenancy) is not null

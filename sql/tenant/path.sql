@@ -30,6 +30,7 @@ begin
     insert into guestpass.declared_tenant (path, members) values (v_path, set_tenant.members);
   end if;
   perform guestpass.write_sharing(guestpass.tablo_table());
+  perform guestpass.require_readable(s.relation) from guestpass.shared_relations s where members is not null and guestpass.user_column(s.relation) is not null;
 end $$;
 
 -- As declared, or else derived where the keys allow exactly one path.

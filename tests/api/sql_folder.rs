@@ -21,6 +21,10 @@ async fn a_database_built_from_the_migrations_has_just_the_functions_and_types_o
     let migrated = catalog(&db.db).await;
     assert!(migrated.len() > 50, "{migrated:?}");
 
+    // Postgres lets only a volatile function run DDL.
+    let volatile = "select proname::text from functions where proname like 'sql\\_%' and provolatile = 'v'";
+    assert_eq!(db.db.column::<String>(&format!("{OURS} {volatile}"), &[]).await, [""; 0]);
+
     let drops = "select 'drop function ' || oid::regprocedure || ' cascade' from functions
                  union all select 'drop type ' || oid::regclass || ' cascade' from types";
     db.db.script(&db.db.column::<String>(&format!("{OURS} {drops}"), &[]).await.join(";")).await;

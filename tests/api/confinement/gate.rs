@@ -87,9 +87,9 @@ async fn the_cluster_wide_setting_is_taken_only_where_it_reaches_no_other_databa
 
 #[tokio::test]
 async fn an_upgrade_gives_a_confined_project_the_cluster_wide_setting() {
-    let released = xtask::sql::released_migrations(repo_root()).unwrap().into_iter().max().unwrap();
+    // The example's opt-in comes right after the migrations of 5041757, which had no cluster-wide setting.
     let mut before = Host::migrations();
-    before.retain(|file| file.file_name().unwrap() <= released.as_str() || file.ends_with(EXAMPLE_OPT_IN));
+    before.retain(|file| file.file_name().unwrap() <= EXAMPLE_OPT_IN);
     let supabase = Supabase::in_cluster(&own_cluster().await, "postgres", &before).await;
     assert_eq!(settings(&supabase).await, [Some(GATE.into()), None]);
 

@@ -94,3 +94,45 @@ async fn after_unshare_any_key_can_change_its_type_and_any_table_can_go() {
         tables.split(' ').map(|table| format!("select guestpass.unshare('{table}');")).collect();
     app.change(&format!("{unshare} drop table {}, invoices", tables.replace(' ', ", "))).await;
 }
+
+/// The stack has no pg_dump. A restore gives every table and policy a new OID, and this tells the records so.
+const RESTORE: &str = "update guestpass.column_snapshots set relation_oid = 0, state = '';
+    update guestpass.written_policies set checksums[2] = ''; update guestpass.written_objects set checksums[2] = ''";
+
+#[tokio::test]
+async fn renames_outlast_a_restore() {
+    let app = App::of_tenants(&tenants_file("sharing.sql")).await;
+    let grants = "select concat_ws(' ', relation, privilege, column_name, is_meant) from guestpass.client_grants() order by 1";
+    app.change(
+        "alter table profiles rename name to spare; alter table profiles rename salary to name; alter table profiles rename spare to salary;
+         alter table projects rename org_id to company_id;
+         alter table tasks drop title; alter table tasks rename project_id to board_id; alter table tasks add project_id bigint;
+         alter table comments rename task_id to spare; alter table comments rename subtask_id to task_id;
+         alter table comments rename spare to subtask_id; alter table comments rename body to text;
+         alter table subtasks drop title, add title text default 'SECRET';
+         alter table attachments rename path to file; alter table reactions rename target_id to target",
+    )
+    .await;
+    let state = async || {
+        let mut rows = Vec::new();
+        for table in
+            ["projects", "orgs", "labels", "tasks", "subtasks", "comments", "reactions", "attachments"]
+        {
+            rows.push(app.ids(table).await);
+        }
+        let files =
+            read_as(&app.world.db, app.client.id, "select name from storage.objects order by 1").await;
+        (rows, files, app.world.db.column::<String>(grants, &[]).await)
+    };
+    let before = state().await;
+    assert!(before.0.iter().all(|ids| !ids.is_empty()) && before.1.len() == 2, "{before:?}");
+
+    app.change(RESTORE).await;
+    let calls = "select guestpass.rewrite_policies(each) from unnest('{profiles, comments, subtasks}'::regclass[]) each";
+    assert_eq!(app.change(calls).await, "");
+
+    assert_eq!(state().await, before);
+    assert_eq!(app.get("/profiles?select=name").await.code(), "42501");
+    assert_eq!(app.get("/subtasks?select=title").await.code(), "42501");
+    audit(&app.world, &[]).await.exits(0);
+}

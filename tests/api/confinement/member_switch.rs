@@ -12,7 +12,7 @@ const SHARE_ROLE: &str = "create function public.role() returns text language sq
 type Headers<'a> = &'a [(&'a str, &'a str)];
 
 #[tokio::test]
-async fn only_a_member_with_live_access_and_the_exact_header_is_switched() {
+async fn only_the_exact_header_switches_a_member_and_only_a_guest_calls_a_function_then() {
     let (app, guest) = app_with_guest().await;
     let App { world, admin, client, .. } = &app;
     let role =
@@ -39,7 +39,11 @@ async fn only_a_member_with_live_access_and_the_exact_header_is_switched() {
 
     assert_eq!(role(None, AS_CLIENT).await, "anon");
     assert_eq!(role(Some(&world.keys().service_role), AS_CLIENT).await, "service_role");
-    assert_eq!(role(Some(&admin.token), AS_CLIENT).await, "authenticated");
+    let is_refused = async |user: &Actor| {
+        let reply = get(&world.rest, Some(&user.token), ROLE, AS_CLIENT).await;
+        reply.body["code"] == "42501"
+    };
+    assert!(is_refused(admin).await);
     for value in ["client", "member"] {
         assert_eq!(role(Some(&client.token), &[("x-guestpass", value)]).await, "guestpass_client");
     }
@@ -48,12 +52,12 @@ async fn only_a_member_with_live_access_and_the_exact_header_is_switched() {
     world.api.kill().await;
     let end =
         "update guestpass.grants set ends_at = now() + $2::int * interval '1 second' where user_id = $1";
-    for (seconds, expected) in [(-1, "authenticated"), (3600, "guestpass_client")] {
+    for seconds in [-1, 3600] {
         assert_eq!(world.db.execute(end, &[&guest.id, &seconds]).await, 1);
-        assert_eq!(guests_role(AS_CLIENT).await, expected);
+        assert_eq!(is_refused(&guest).await, seconds < 0);
     }
     world.db.script("delete from guestpass.member_access").await;
-    assert_eq!(guests_role(AS_CLIENT).await, "authenticated");
+    assert!(is_refused(&guest).await);
 }
 
 #[tokio::test]
@@ -83,7 +87,9 @@ async fn a_switched_request_gets_a_clients_answers_and_the_members_own_stay_as_t
         all
     };
     let before = answers(&member, &[]).await;
-    assert_eq!(answers(&member, AS_CLIENT).await, before);
+    for answer in answers(&member, AS_CLIENT).await {
+        assert!(answer.contains("42501") || answer.contains("[]"), "before they are a guest: {answer}");
+    }
 
     give_access(&app, &member).await;
 

@@ -64,7 +64,7 @@ async fn a_refusal_says_why_and_gives_a_call_that_works() {
         ("", "share_bucket('files', listed_in => 'attachments')", "go together"),
         (
             "",
-            "share_bucket('files', tablo_id => 'name', listed_in => 'attachments', path_column => 'path')",
+            "share_bucket('payroll', tablo_id => 'name', listed_in => 'attachments', path_column => 'path')",
             "not both",
         ),
         ("", "share_bucket('files', listed_in => 'attachments', path_column => 'id')", "is not text"),

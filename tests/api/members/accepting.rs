@@ -81,8 +81,7 @@ async fn with_the_header_a_member_reads_the_tablo_from_accepting_until_removal_o
         world.host.assert_reads(&member, &[&own]).await;
         let request = world.rest.http.get("/tablos?select=id").header("apikey", &world.keys().publishable);
         let rows = request.bearer_auth(&member.token).header("X-Guestpass", "client").reply().await.ok();
-        // Without any access the header does nothing.
-        assert!([json!([{ "id": tablo.id }]), json!([{ "id": own.id }])].contains(&rows), "{rows}");
+        assert!([json!([{ "id": tablo.id }]), json!([])].contains(&rows), "{rows}");
         rows[0]["id"] == tablo.id
     };
     assert!(!reads_as_guest().await);

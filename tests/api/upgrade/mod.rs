@@ -6,6 +6,7 @@ mod every_kind;
 mod release;
 mod rows;
 mod sharing;
+mod tenant;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -14,6 +14,16 @@ const WRITES: usize = 40;
 /// Promises 31 to 33.
 #[tokio::test]
 async fn on_any_schema_no_sequence_of_writes_shows_a_guest_more_than_they_wrote() {
+    try_seeds(false).await;
+}
+
+/// Promise 38.
+#[tokio::test]
+async fn on_any_schema_no_pointer_of_a_members_and_no_write_of_a_guests_reaches_another_tenant() {
+    try_seeds(true).await;
+}
+
+async fn try_seeds(has_tenants: bool) {
     let world = world_of_roots().await;
     let (admin, email) = (world.member().await, address());
     for (id, role) in ROLES.iter().enumerate() {
@@ -23,14 +33,16 @@ async fn on_any_schema_no_sequence_of_writes_shows_a_guest_more_than_they_wrote(
     let session = world.project.connect().await.unwrap();
     let claims = json!({ "sub": guest, "role": "guestpass_client" });
     session
-        .batch_execute(&format!("set role guestpass_client; set request.jwt.claims = '{claims}'"))
+        .batch_execute(&format!(
+            "set jit = off; set role guestpass_client; set request.jwt.claims = '{claims}'"
+        ))
         .await
         .unwrap();
 
     let (mut kinds_seen, mut passed, mut refused) = (BTreeSet::new(), 0, 0);
     for seed in 0..std::env::var("MODEL_SEEDS").map_or(SEEDS, |count| count.parse().unwrap()) {
         let mut rng = Rng::with_seed(seed);
-        let mut model = generate::model(&mut rng);
+        let mut model = generate::model(&mut rng, has_tenants);
         let calls = schema::calls(&model, &mut rng).join("\n");
         let setting = format!("seed {seed}, after\n{calls}\n");
         world.db.script(&schema::tables(&model, guest)).await;
@@ -39,7 +51,15 @@ async fn on_any_schema_no_sequence_of_writes_shows_a_guest_more_than_they_wrote(
         assert_eq!(visible, model.visible_rows(), "{setting}");
         kinds_seen.extend(visible.iter().map(|(table, _)| model.0[*table].kind));
 
-        for _ in 0..WRITES {
+        for turn in 0..WRITES {
+            if turn % 5 == 4 {
+                let (table, id) = generate::point_anywhere(&mut rng, &mut model);
+                let update = schema::members_update(&model, table, id);
+                world.db.script(&update).await;
+                visible = visible_rows(&session, &model).await;
+                assert_eq!(visible, model.visible_rows(), "{setting}{update}");
+            }
+            assert!(!has_tenants || strangers_rows(&model, &visible).is_empty(), "{setting}{visible:?}");
             let write = generate::write(&mut rng, &model);
             let (verdict, statement) = (model.verdict(&write), schema::statement(&model, &write, guest));
             let Some(id) = written_id(&session, &statement).await else {
@@ -67,6 +87,15 @@ async fn on_any_schema_no_sequence_of_writes_shows_a_guest_more_than_they_wrote(
         kinds_seen.len() == 7 && passed > 60 && refused > 60,
         "too tame: rows of {kinds_seen:?}, {passed} writes, {refused} refusals"
     );
+}
+
+/// Goes by each row's own tenant, and by no rule of the model. A look-up shows every row by name.
+fn strangers_rows(model: &Model, visible: &BTreeSet<(usize, usize)>) -> Vec<(usize, usize)> {
+    let is_strangers = |(table, id): &(usize, usize)| {
+        let (kind, row) = (model.0[*table].kind, &model.0[*table].rows[id]);
+        row.org == generate::STRANGERS && kind != Kind::Lookup && !(kind == Kind::People && row.is_guests)
+    };
+    visible.iter().copied().filter(is_strangers).collect()
 }
 
 async fn visible_rows(session: &Client, model: &Model) -> BTreeSet<(usize, usize)> {

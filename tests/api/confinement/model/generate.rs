@@ -3,7 +3,10 @@
 use super::rules::*;
 use super::{ROWS, Rng};
 
-pub fn model(rng: &mut Rng) -> Model {
+/// The guest's tablos are of the tenants 0 and 1, so no row of this one may ever show.
+pub const STRANGERS: u8 = 2;
+
+pub fn model(rng: &mut Rng, has_tenants: bool) -> Model {
     use Kind::*;
     let mut kinds = vec![Tablos, Referenced, Own, People];
     rng.shuffle(&mut kinds[1..]);
@@ -15,20 +18,51 @@ pub fn model(rng: &mut Rng) -> Model {
         let rows = (0..ROWS).map(|id| {
             let is_guests = if kind == People { id == 0 } else { rng.u8(..3) > 0 };
             let pointers = keys.iter().map(|key| pointer(rng, key)).collect();
-            (id, Row { is_hidden: rng.u8(..6) == 0, is_guests, org: rng.u8(..2), pointers })
+            let (org, partner) = match kind {
+                Tablos if id < ROLES.len() => (u8::from(id == 2 || id == 4), org(rng)),
+                Tablos => (STRANGERS, org(rng)),
+                _ => (org(rng), org(rng)),
+            };
+            (id, Row { is_hidden: rng.u8(..6) == 0, is_guests, org, partner, pointers })
         });
         let rows = rows.collect();
         let condition = match rng.u8(..3) {
             _ if matches!(kind, Empty | Shut) => Condition::None,
             0 => Condition::NotHidden,
-            1 if matches!(kind, Referenced | People) => Condition::SameOrg,
+            1 if matches!(kind, Referenced | People) && !has_tenants => Condition::SameOrg,
             _ => Condition::None,
         };
         let rule =
             matches!(kind, Own | Mixed).then(|| Rule { needs_role: rng.bool(), has_author: rng.u8(..3) > 0 });
-        Table { kind, condition, keys, rows, rule }
+        let tenancies: &[Tenancy] = match kind {
+            _ if !has_tenants => &[Tenancy::Single],
+            Tablos => &[Tenancy::Keyed, Tenancy::ThroughSpace],
+            Referenced => &[Tenancy::Named, Tenancy::Keyed, Tenancy::Renamed, Tenancy::ThroughSpace],
+            People => &[Tenancy::Keyed, Tenancy::Membership],
+            _ => &[Tenancy::Named, Tenancy::Keyed],
+        };
+        let (tenancy, has_partner) =
+            (*rng.choice(tenancies).unwrap(), has_tenants && (kind == Tablos || rng.bool()));
+        Table { kind, condition, keys, rows, rule, tenancy, has_partner }
     });
     Model(tables.collect())
+}
+
+/// Mostly the tenant of most of the guest's tablos, so that much is visible.
+fn org(rng: &mut Rng) -> u8 {
+    rng.choice([0, 0, 0, 0, 1, STRANGERS]).unwrap()
+}
+
+/// A member sets each key of some row to any row, in any tenant. Gives the row's table and id.
+pub fn point_anywhere(rng: &mut Rng, model: &mut Model) -> (usize, usize) {
+    let index = rng.usize(..model.0.len());
+    let id = rng.choice(model.0[index].rows.keys().copied().collect::<Vec<_>>()).unwrap();
+    let exists = |key: &Key, to: &Pointer| key.is_link || model.0[key.parents[0]].rows.contains_key(&to.id);
+    let pointers =
+        model.0[index].keys.iter().map(|key| pointer(rng, key).filter(|to| exists(key, to))).collect();
+    let row = model.0[index].rows.get_mut(&id).unwrap();
+    (row.pointers, row.partner) = (pointers, org(rng));
+    (index, id)
 }
 
 /// Most of its values would pass, so that it is often one check alone that refuses it.
@@ -72,7 +106,9 @@ pub fn write(rng: &mut Rng, model: &Model) -> Write {
     let pointers = pointers.collect();
     let is_guests =
         if rule.unwrap().has_author { is_likely(rng) } else { old.is_some_and(|old| old.is_guests) };
-    Write { table, id, row: Some(Row { is_hidden: !is_likely(rng), is_guests, org: 0, pointers }) }
+    let [org, partner] =
+        [(); 2].map(|()| if is_likely(rng) { model.0[0].rows[&tablo].org } else { org(rng) });
+    Write { table, id, row: Some(Row { is_hidden: !is_likely(rng), is_guests, org, partner, pointers }) }
 }
 
 /// A `via` leads to an earlier table. Other keys lead anywhere.

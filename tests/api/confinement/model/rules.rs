@@ -16,6 +16,26 @@ pub struct Table {
     pub keys: Vec<Key>,
     pub rows: BTreeMap<usize, Row>,
     pub rule: Option<Rule>,
+    pub tenancy: Tenancy,
+    /// A second key to the table of tenants, as to a supplier.
+    pub has_partner: bool,
+}
+
+/// How a row says which tenant it is of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Tenancy {
+    /// The app has one tenant, so `org` is a column like any other.
+    Single,
+    /// `org`, with no key.
+    Named,
+    /// `org`, a key to the table of tenants.
+    Keyed,
+    /// Such a key under another name.
+    Renamed,
+    /// A required key to a space, which has `org`.
+    ThroughSpace,
+    /// A person's row in the table of members.
+    Membership,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +74,7 @@ pub struct Row {
     pub is_hidden: bool,
     pub is_guests: bool,
     pub org: u8,
+    pub partner: u8,
     pub pointers: Vec<Option<Pointer>>,
 }
 
@@ -139,6 +160,12 @@ impl Model {
             return Verdict::Refused;
         }
         let Some(new) = &write.row else { return Verdict::Allowed };
+        if table.has_partner
+            && old.is_none_or(|old| old.partner != new.partner)
+            && new.partner != self.0[0].rows[&tablo].org
+        {
+            return Verdict::Refused;
+        }
         let is_changed = |key: &usize| {
             new.pointers[*key].is_some() && old.is_none_or(|old| old.pointers[*key] != new.pointers[*key])
         };
@@ -209,8 +236,17 @@ impl Model {
         self.passing(table, &self.0[table].rows[&id], tablos.collect())
     }
 
-    /// Those of the tablos for which the row meets its table's `only_when`.
+    /// Those of the tablos for which the row is the tenant's, and meets its table's `only_when`.
     fn passing(&self, table: usize, row: &Row, mut tablos: Tablos) -> Tablos {
+        let Table { kind, tenancy, has_partner, .. } = self.0[table];
+        let partner_counts =
+            has_partner && matches!(kind, Kind::Referenced | Kind::People) && tenancy != Tenancy::Membership;
+        if tenancy != Tenancy::Single && kind != Kind::Lookup {
+            tablos.retain(|tablo| {
+                let org = self.0[0].rows[tablo].org;
+                row.org == org && (!partner_counts || row.partner == org)
+            });
+        }
         tablos.retain(|tablo| match self.0[table].condition {
             Condition::None => true,
             Condition::NotHidden => !row.is_hidden,

@@ -11,7 +11,7 @@ const RULES: &str = "
 
 /// The start of each call of the sharing file. Each comes as early as its parent allows, and pointers come
 /// before the tables that they point to.
-const OTHER_ORDER: [&str; 21] = [
+const OTHER_ORDER: [&str; 22] = [
     "link('public.reactions', 'target_id', 'public.comments'",
     "link('public.reactions', 'target_id', 'public.tasks'",
     "share_bucket('media'",
@@ -33,6 +33,7 @@ const OTHER_ORDER: [&str; 21] = [
     "share('public.labels'",
     "share_lookup('public.statuses'",
     "share('public.projects'",
+    "set_tenant(",
 ];
 
 #[tokio::test]

@@ -42,7 +42,9 @@ async fn members_and_strangers_keep_what_they_had_and_a_member_guest_gets_a_clie
         (Caller::new(&app.world, &member), Caller::new(&app.world, &member).with_header());
     let own = at_home.everything().await;
     assert!(own.concat().contains("SECRET project") && !own.concat().contains("Bridge"), "{own:#?}");
-    assert_eq!(as_guest.everything().await, own, "before accepting");
+    let nothing: Vec<_> = BOTH_PROJECTS.iter().map(|(request, _)| (*request, "")).collect();
+    as_guest.reads(&nothing).await;
+    as_guest.is_refused(&["GET /invoices", "POST /comments {'task_id': 5}"]).await;
 
     member.accept(&link).await.ok();
 
@@ -52,6 +54,11 @@ async fn members_and_strangers_keep_what_they_had_and_a_member_guest_gets_a_clie
     the_audit_counts_a_member_as_a_guest(&app, &member).await;
     a_member_writes_only_where_the_rule_says_so(&app, &as_guest).await;
     on_storage_a_member_keeps_their_role(&at_home, &as_guest).await;
+    a_member_uploads_only_where_the_bucket_says_so(&app, &at_home, &as_guest).await;
+
+    app.admin.remove(&tablo("1"), member.id).await.ok();
+    as_guest.reads(&nothing).await;
+    as_guest.is_refused(&[COMMENT, "UPLOAD media 1/1/late"]).await;
 }
 
 /// What each token reads and may write. An insert is taken back.
@@ -122,4 +129,41 @@ async fn on_storage_a_member_keeps_their_role(at_home: &Caller<'_>, as_guest: &C
     as_guest.reads(&[("LIST files", "own, a/plan.pdf")]).await;
     as_guest.is_refused(&["REPLACE files a/plan.pdf"]).await;
     as_guest.reaches_no_row(&["REMOVE files a/plan.pdf", "GIVE media 1/1/logo.png to $me"]).await;
+}
+
+async fn a_member_uploads_only_where_the_bucket_says_so(
+    app: &Tenants,
+    at_home: &Caller<'_>,
+    as_guest: &Caller<'_>,
+) {
+    app.edit(r#"drop policy "Owners" on storage.objects"#).await;
+    as_guest.is_refused(&["UPLOAD media 1/1/a", "UPLOAD files $me/a"]).await;
+
+    app.migrate(
+        "select guestpass.allow_uploads('media', role => 'commenter', members => true);
+         select guestpass.allow_uploads('files', members => true);
+         select guestpass.allow_writes('attachments', columns => '{task_id, path}', author => 'uploaded_by', members => true)",
+    )
+    .await;
+
+    as_guest
+        .writes(&[
+            "UPLOAD media 1/1/a",
+            "UPLOAD files $me/a",
+            "POST /attachments {'task_id': 1, 'path': '$me/a', 'uploaded_by': '$me'}",
+        ])
+        .await;
+    as_guest
+        .is_refused(&[
+            "UPLOAD media 3/1/b",
+            "UPLOAD media 3/4/b",
+            "UPLOAD files $ann/b",
+            "UPLOAD payroll $me/b",
+            "MOVE media 1/1/a to media 3/4/a",
+            "POST /attachments {'task_id': 1, 'path': 'z/SECRET.pdf', 'uploaded_by': '$me'}",
+        ])
+        .await;
+    as_guest.reaches_no_row(&["REMOVE media 1/1/logo.png"]).await;
+    at_home.is_refused(&["UPLOAD media 1/1/b"]).await;
+    as_guest.writes(&["REMOVE media 1/1/a"]).await;
 }

@@ -1,5 +1,6 @@
 //! A guest of two tenants in `fixtures/tenants`: promises 31 to 35.
 
+mod boundary;
 mod calls;
 mod endings;
 mod files;
@@ -8,6 +9,7 @@ mod members;
 mod reads;
 mod requests;
 mod snapshot;
+mod stored_rows;
 mod writes;
 
 use requests::Caller;

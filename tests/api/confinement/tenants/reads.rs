@@ -114,19 +114,19 @@ async fn a_referenced_row_shows_while_a_visible_row_points_to_it(app: &Tenants, 
 
 async fn people_and_a_tenants_rows_point_to_nothing(app: &Tenants, guest: &Caller<'_>) {
     app.migrate(
-        "update profiles set org_id = 3 where id = '$ann';
-         alter table labels add made_by uuid default '$zed' references profiles;
+        "alter table labels add made_by uuid default '$amy' references profiles;
+         alter table profiles add shop_id bigint default 3 references orgs;
+         select guestpass.set_tenant('{}'), guestpass.share_referenced('profiles', '{id, name, shop_id}');
          select guestpass.share('labels', via => 'org_id')",
     )
     .await;
     let labels = ("GET /labels?select=name", "Urgent, Later, Timber");
     guest.reads(&[("GET /orgs?select=name", "Acme, Birch"), (NAMES, "Ann, Bob, Guest"), labels]).await;
 
-    // A comment's pointer shows that tenant's row, which is not on the tablo's own chain.
+    // Where the app is declared to have one tenant, a comment's pointer shows that row, which is not on the tablo's own chain.
     app.edit("update comments set org_id = 3 where id = 1").await;
     guest.reads(&[("GET /orgs?select=id", "1, 2, 3"), labels]).await;
-    app.edit("update comments set org_id = 1 where id = 1; update profiles set org_id = 1 where id = '$ann'")
-        .await;
+    app.edit("update comments set org_id = 1 where id = 1").await;
 
     assert_refused(&app.world, "select guestpass.share('invoices')", &["whole tenant"]).await;
 }

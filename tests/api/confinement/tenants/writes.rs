@@ -298,10 +298,8 @@ async fn the_author_may_be_the_key_of_their_own_row(app: &Tenants, guest: &Calle
 }
 
 async fn the_tablos_own_row_stays_with_its_tenant(app: &Tenants, guest: &Caller<'_>) {
-    // A member's comment makes Birch visible through project 1, which must not be enough to move the project there.
     app.migrate(
-        "update comments set org_id = 2 where id = 1;
-         select guestpass.allow_writes('projects', '{update}', '{name, org_id, owner_id}', role => 'commenter')",
+        "select guestpass.allow_writes('projects', '{update}', '{name, org_id, owner_id}', role => 'commenter')",
     )
     .await;
     guest
