@@ -252,6 +252,7 @@ declare
   v_tenancy constant guestpass.tenancy := guestpass.tenancy();
 begin
   return query select * from guestpass.memberless_warnings();
+  return query select * from guestpass.deciding_column_warnings();
   if v_tenancy.path = '{}' then
     return;
   end if;
@@ -2463,7 +2464,9 @@ declare
 begin
   if v_table = guestpass.tablo_table() then
     return array(
-      select unnest(v_read) union select unnest(guestpass.path_columns(b.path)) from guestpass.current_buckets() b
+      select unnest(v_read)
+      -- The tenant's own column has its check.
+      union select unnest(array_remove(guestpass.path_columns(b.path), (guestpass.tenancy()).path[1])) from guestpass.current_buckets() b
       except select unnest(guestpass.primary_key_columns(v_table)) order by 1
     );
   end if;
@@ -2476,6 +2479,35 @@ begin
   );
 end $$;
 revoke all on function guestpass.deciding_columns from public, anon, authenticated;
+
+-- Such a column may be null or, where a bucket looks it up, name the guest's own upload. The tablo's own never change.
+create or replace function guestpass.deciding_checks(p_rule guestpass.allowed_writes) returns setof guestpass.value_check
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+begin
+  return query
+    select array[name], case when v_table = guestpass.tablo_table() then 'false' else guestpass.sql_any_of(
+      guestpass.sql_is_unset(v_table, array[name]),
+      case when exists (select from guestpass.columns_read_by(to_regclass('storage.objects')) c where (c.relation, c.name) = (v_table, each.name)) then
+        guestpass.sql_names_own_upload(v_table, name, array(select b.name from guestpass.shared_buckets b order by 1))
+      else 'false' end
+    ) end
+    from unnest(guestpass.deciding_columns(p_rule)) each (name);
+end $$;
+revoke all on function guestpass.deciding_checks from public, anon, authenticated;
+
+create or replace function guestpass.deciding_column_warnings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select w.relation::text, format(
+      'A sharing call looks up its column %I, which so decides whose rows or files a client sees. Their write is refused unless that is null or names their own upload.', name
+    ), null
+    from guestpass.allowed_writes w, guestpass.write_rule(w.relation) r, unnest(guestpass.deciding_columns(r)) name
+    where name = any (r.columns) order by 1, 2;
+end $$;
+revoke all on function guestpass.deciding_column_warnings from public, anon, authenticated;
 
 -- Parses again those whose view the host's `drop … cascade` took. One that no longer parses is left for its table's policy to report.
 create or replace function guestpass.parse_lost_expressions() returns void
@@ -3162,9 +3194,7 @@ begin
       select * from guestpass.key_checks(v_tenancy, p_rule)
       union all select * from guestpass.polymorphic_checks(v_table)
       union all select * from guestpass.path_checks(v_table)
-      union all
-      select array[name], case when p_command = 'insert' then guestpass.sql_is_unset(v_table, array[name]) else 'false' end
-      from unnest(guestpass.deciding_columns(p_rule)) name
+      union all select * from guestpass.deciding_checks(p_rule)
     ) c;
 end $$;
 revoke all on function guestpass.value_checks from public, anon, authenticated;
@@ -3253,7 +3283,8 @@ begin
       guestpass.sql_any_of(variadic array(select 'not ' || guestpass.sql_is_unset(p_table, k.columns) from guestpass.keys_of(p_table) k where name = any (k.columns)))
     )
     from unnest(guestpass.column_names(p_table)) name
-    where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table())) and guestpass.is_named_like_key(p_table, name)
+    where p_table <> guestpass.tablo_table() and name = any (guestpass.column_names(guestpass.tablo_table()))
+      and (guestpass.is_named_like_key(p_table, name) or (not p_tenancy.is_declared and name ~* '^(tenant|org|organi[sz]ation|workspace)$'))
       and name <> all (guestpass.tenant_columns(p_tenancy, p_table)) and not exists (select from guestpass.keys_of(p_table) k where k.columns = array[name]);
 end $$;
 revoke all on function guestpass.namesake_checks from public, anon, authenticated;
@@ -3264,16 +3295,21 @@ language plpgsql stable set search_path = '' as $$
 begin
   return query
     select array[b.path_column], guestpass.sql_any_of(
-      guestpass.sql_is_unset(p_table, array[b.path_column]),
-      guestpass.sql_with_owners_rights('is_own_upload', p_table, format(
-        '(select every(%s is true) from storage.objects where objects.bucket_id = any (%L) and objects.name = %s.%I::text)',
-        guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder()),
-        array_agg(b.name order by b.name), guestpass.alias(p_table), b.path_column
-      ))
+      guestpass.sql_is_unset(p_table, array[b.path_column]), guestpass.sql_names_own_upload(p_table, b.path_column, array_agg(b.name order by b.name))
     )
     from guestpass.current_buckets() b where b.listed_in = p_table group by b.path_column order by b.path_column;
 end $$;
 revoke all on function guestpass.path_checks from public, anon, authenticated;
+
+create or replace function guestpass.sql_names_own_upload(p_table regclass, p_column text, p_buckets text[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.sql_with_owners_rights('is_own_upload', p_table, format(
+    '(select every(%s is true) from storage.objects where objects.bucket_id = any (%L) and objects.name = %s.%I::text)',
+    guestpass.sql_all_of(guestpass.sql_is_own_object(), guestpass.sql_is_in_own_folder()), p_buckets, guestpass.alias(p_table), p_column
+  ));
+end $$;
+revoke all on function guestpass.sql_names_own_upload from public, anon, authenticated;
 
 create or replace function guestpass.may_show_rows(p_table regclass, p_scope text) returns boolean
 language plpgsql stable set search_path = '' as $$
@@ -3398,9 +3434,6 @@ begin
     v_joins := format(' join %s tablo on tablo.%I = visible_row.guestpass_tablo', v_tablos, (guestpass.primary_key(v_tablos)).name);
     -- That tablo's guests pass regardless, as they are in none of the host's tenants.
     v_only_when := guestpass.sql_any_of(v_only_when, guestpass.sql_is_guest_there(p_table));
-  end if;
-  if strpos(v_in_tenant, 'its_tenant.') > 0 then
-    v_joins := concat(v_joins, ' join ', guestpass.sql_tablo_tenants(), ' its_tenant on its_tenant.guestpass_tablo = visible_row.guestpass_tablo');
   end if;
   return query
     with pointer as materialized (
@@ -3722,11 +3755,16 @@ revoke all on function guestpass.write_rule_policies from public, anon, authenti
 create or replace function guestpass.sql_may_write(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return case
-    when guestpass.sharing_kind(p_table) <> 'rows' then 'false'
-    when (guestpass.write_rule(p_table)).members is not true then 'not (select guestpass_policy.is_member_guest())'
-    else 'true'
-  end;
+  if guestpass.sharing_kind(p_table) <> 'rows' then
+    return 'false';
+  end if;
+  return guestpass.sql_any_of('not (select guestpass_policy.is_member_guest())', case
+    -- A promoted client's token has the clients' role until it is renewed.
+    when p_table = to_regclass('storage.objects') then guestpass.sql_any_of(variadic array(
+      select format('objects.bucket_id = %L', name) from guestpass.shared_buckets where allows_uploads and upload_members order by name
+    ))
+    else ((guestpass.write_rule(p_table)).members is true)::text
+  end);
 end $$;
 revoke all on function guestpass.sql_may_write from public, anon, authenticated;
 
@@ -4668,11 +4706,8 @@ declare
   v_chosen constant text[] := case when p_rule.commands && '{insert, update}' then guestpass.chosen_columns(p_rule) else '{}' end;
 begin
   return query
-    select each, case
-      when v_table = guestpass.tablo_table() then format('A sharing call reads tablo.%s, so a client who wrote that column could choose whose rows or files they see.', each)
-      else format('A sharing call looks up %s.%s, so a client who wrote that column could choose whose rows or files they see. For a bucket, use listed_in instead.', v_table, each)
-    end
-    from unnest(guestpass.deciding_columns(p_rule)) each where each = any (v_chosen)
+    select each, format('A sharing call reads tablo.%s, so a client who wrote that column could choose whose rows or files they see.', each)
+    from unnest(case when v_table = guestpass.tablo_table() then guestpass.deciding_columns(p_rule) end) each where each = any (v_chosen)
     union all
     select each, format(
       'A link or an unvalidated key leads to %s.%s, so a client who chose its value could adopt rows whose parent is gone. Give that column a default.', v_table, each
@@ -4832,19 +4867,14 @@ begin
 end $$;
 revoke all on function guestpass.has_tenants from public, anon, authenticated;
 
--- A view of the guest's tablos, with the columns guestpass_tablo and guestpass_tenant.
-create or replace function guestpass.sql_tablo_tenants() returns text
-language plpgsql stable set search_path = '' as $$
-begin
-  return guestpass.sql_visible_rows(guestpass.tablo_table(), '{}', 'tenant');
-end $$;
-revoke all on function guestpass.sql_tablo_tenants from public, anon, authenticated;
-
--- The tenant, as text, of the guest's tablo that has this key.
+-- The tenant, as text, of the guest's tablo that has this key. A guest has few tablos, so all their tenants are read once.
 create or replace function guestpass.sql_tenant_of(p_tablo text) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return format('(select tablo_tenant.guestpass_tenant from %s tablo_tenant where tablo_tenant.guestpass_tablo = %s)', guestpass.sql_tablo_tenants(), p_tablo);
+  return format(
+    '((select jsonb_object_agg(guestpass_tablo::text, guestpass_tenant) from %s) ->> %s::text)',
+    guestpass.sql_visible_rows(guestpass.tablo_table(), '{}', 'tenant'), p_tablo
+  );
 end $$;
 revoke all on function guestpass.sql_tenant_of from public, anon, authenticated;
 
@@ -4866,19 +4896,16 @@ begin
   then
     return 'true';
   end if;
-  return format(
-    '(%1$s.%2$I is null or (%3$s, %1$s.%2$I::text) in (select guestpass_tablo, guestpass_tenant from %4$s))',
-    guestpass.alias(p_table), v_tenancy.column_name, p_tablo, guestpass.sql_tablo_tenants()
-  );
+  return format('(%1$s.%2$I is null or %1$s.%2$I::text = %3$s)', guestpass.alias(p_table), v_tenancy.column_name, guestpass.sql_tenant_of(p_tablo));
 end $$;
 revoke all on function guestpass.sql_has_tenant_of from public, anon, authenticated;
 
--- That a referenced row is of the tenant its_tenant.guestpass_tenant. A parent, on which other tables hang, must be so
+-- That a referenced row is of the tenant of visible_row.guestpass_tablo. A parent, on which other tables hang, must be so
 -- whatever any_tenant says. 'true' where nothing says whose the row is.
 create or replace function guestpass.sql_referenced_in_tenant(p_tenancy guestpass.tenancy, p_table regclass, p_is_parent boolean default false) returns text
 language plpgsql stable set search_path = '' as $$
 declare
-  c_tenant constant text := 'its_tenant.guestpass_tenant';
+  v_tenant constant text := guestpass.sql_tenant_of('visible_row.guestpass_tablo');
   v_routes guestpass.route[];
 begin
   if guestpass.lacks_tenant(p_tenancy, p_table, case when p_is_parent then 'parent' else 'referenced' end) then
@@ -4886,18 +4913,18 @@ begin
   elsif not guestpass.has_tenants(p_tenancy) or (guestpass.shows_any_tenant(p_table) and not p_is_parent) then
     return 'true';
   elsif guestpass.user_column(p_table) is not null then
-    return guestpass.sql_person_in_tenant(p_tenancy, p_table, c_tenant);
+    return guestpass.sql_person_in_tenant(p_tenancy, p_table, v_tenant);
   end if;
   v_routes := array(select r from guestpass.tenant_routes(p_tenancy, p_table) r);
   if v_routes <> '{}' then
-    return guestpass.sql_routes_give(v_routes, c_tenant);
+    return guestpass.sql_routes_give(v_routes, v_tenant);
   elsif p_is_parent then
     return 'false';
   end if;
   -- A row that leads only to people is their tenant's.
   return guestpass.sql_all_of(variadic array(
     select guestpass.sql_any_of(
-      guestpass.sql_is_member(p_tenancy, guestpass.sql_user_id_by(k), c_tenant), guestpass.sql_is_guest_of('visible_row.guestpass_tablo', guestpass.sql_user_id_by(k))
+      guestpass.sql_is_member(p_tenancy, guestpass.sql_user_id_by(k), v_tenant), guestpass.sql_is_guest_of('visible_row.guestpass_tablo', guestpass.sql_user_id_by(k))
     )
     from guestpass.keys_of(p_table) k
     where guestpass.is_of_people(k.parent) and guestpass.is_required_key(k) and guestpass.membership_table(p_tenancy) is not null
@@ -5051,6 +5078,7 @@ begin
     insert into guestpass.declared_tenant (path, members) values (v_path, set_tenant.members);
   end if;
   perform guestpass.write_sharing(guestpass.tablo_table());
+  perform guestpass.require_readable(s.relation) from guestpass.shared_relations s where members is not null and guestpass.user_column(s.relation) is not null;
 end $$;
 revoke all on function guestpass.set_tenant from public, anon, authenticated;
 
