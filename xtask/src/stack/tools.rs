@@ -60,7 +60,8 @@ impl Tools {
             fs::set_permissions(&partial, fs::Permissions::from_mode(0o644))?;
             fs::rename(partial, &lite_auth)?;
         }
-        let postgres = dir.join(postgres_package).join("native");
+        let postgres = std::env::var_os("GUESTPASS_POSTGRES_DIR")
+            .map_or_else(|| dir.join(postgres_package).join("native"), PathBuf::from);
         Ok(Self { dir, node, postgres, postgrest, lite_auth })
     }
 
