@@ -5278,7 +5278,8 @@ begin
     left join lateral (select * from guestpass.keys_of(v_table) each where each.columns = array[name] and each.only_when is null limit 1) k on true
     where name <> all (guestpass.tenant_columns(p_tenancy, v_table)) and case
       when k.parent is null then named.is_like_user and guestpass.can_hold_user_id(v_table, name)
-      else guestpass.user_id_column(k.parent) is not null and (named.is_like_user or name !~* '(_by|By)$')
+      -- The table of people may be one only by a user_column that a later call names.
+      else named.is_like_user or (guestpass.user_id_column(k.parent) is not null and name !~* '(_by|By)$')
     end
     order by named.is_like_user desc, exists (
       select from pg_index i where i.indrelid = v_table and i.indisunique and name = any (guestpass.column_names(v_table, i.indkey::smallint[]))
@@ -5330,7 +5331,7 @@ revoke all on function guestpass.sql_user_id from public, anon, authenticated;
 create or replace function guestpass.sql_user_id_by(p_key guestpass.key) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  if p_key.parent is null or p_key.parent_columns = array[guestpass.user_id_column(p_key.parent)] then
+  if guestpass.user_id_column(p_key.parent) is null or p_key.parent_columns = array[guestpass.user_id_column(p_key.parent)] then
     return guestpass.sql_user_id(p_key.relation, p_key.columns[1]);
   end if;
   return format(

@@ -107,6 +107,21 @@ async fn members_say_which_people_show(app: &Tenants, guest: &Caller<'_>) {
     )
     .await;
     guest.reads(&[(NAMES, "Ann, Bob, Guest")]).await;
+
+    // Here a member's key is not a user's id, and its table is one of people only by a later call.
+    app.add_tables(&[
+        ("cards", "id int primary key, login text"),
+        ("seats", "space_id int not null references spaces, member_id int references cards"),
+    ])
+    .await;
+    app.migrate(
+        "insert into cards values (1, '$ann'), (2, '$zed'); insert into seats values (1, 1), (3, 2);
+         select guestpass.set_tenant('{org_id}', members => 'seats');
+         select guestpass.share_referenced('cards', '{id}', user_column => 'login')",
+    )
+    .await;
+    guest.reads(&[(NAMES, "Ann, Guest"), ("GET /cards?select=id", "1")]).await;
+    app.edit("select guestpass.set_tenant('{org_id}', members => 'memberships')").await;
 }
 
 async fn a_tablo_without_a_tenant_shows_only_its_guests(app: &Tenants, guest: &Caller<'_>) {
