@@ -1,5 +1,7 @@
 -- Written from guestpass's sql/ by `cargo xtask migration`.
 
+alter type guestpass.warning add attribute detail text;
+
 alter type guestpass.suggestion add attribute relation regclass, add attribute columns text[];
 
 -- What guestpass.set_tenant was given. It has one row at most.
@@ -36,6 +38,11 @@ alter table guestpass.column_snapshots
 create index on guestpass.shared_keys (relation);
 create index on guestpass.shared_keys (parent);
 
+drop function public.guestpass_audit;
+drop function guestpass.audit_report;
+drop function guestpass.function_warnings;
+drop function guestpass.functions_run_for_clients;
+drop function guestpass.read_warnings;
 drop function guestpass.tablo_suggestion;
 drop function guestpass.rows_suggestions;
 drop function guestpass.referenced_suggestion;
@@ -52,6 +59,10 @@ drop function guestpass.is_likely_lookup;
 drop function public.guestpass_audit_suggestions;
 drop function guestpass.suggestions;
 drop function guestpass.next_child;
+drop function guestpass.trials;
+drop function guestpass.warnings;
+drop function guestpass.write_warnings;
+drop function guestpass.rule_warnings;
 drop function guestpass_policy.has_member_access;
 drop function guestpass.key_matches;
 drop function guestpass.is_unset;
@@ -105,6 +116,36 @@ drop function guestpass.share_referenced;
 drop function guestpass.record_sharing;
 drop function guestpass.add_later_links;
 
+create type guestpass.sampled_tablo as (
+  id text,
+  tenant text,
+  -- The claims of a guest who has this tablo alone.
+  guest json,
+  -- Null where nobody who invited to it is still its admin.
+  admin json,
+  -- A query that gives a row unless the caller reads the tablo, where members read that table at all.
+  reading_itself text
+);
+
+create type guestpass.reading as (
+  tablo_id text,
+  tenant text,
+  keys jsonb,
+  -- Those that the admin does not read. Null if no admin was asked.
+  hidden_keys jsonb
+);
+
+create type guestpass.comparison as (
+  object text,
+  rows integer,
+  -- A limit on rows or time was met.
+  is_partial boolean,
+  -- Why it was not compared with what the admin reads.
+  skipped text,
+  finding guestpass.finding,
+  warning guestpass.warning
+);
+
 create type guestpass.term_column as (
   relation oid,
   name text,
@@ -141,6 +182,14 @@ create type guestpass.policy_branch as (
   -- 3 if it looks the caller up among the members, 2 if it ties the caller to the row otherwise, 1 if it asks about
   -- the caller alone, and 0 if it does not ask about them.
   closeness integer
+);
+
+create type guestpass.trial as (
+  kind text,
+  object text,
+  relation regclass,
+  claims json,
+  statement text
 );
 
 create type guestpass.object_use as (
@@ -198,6 +247,757 @@ create type guestpass.route as (
   is_required boolean
 );
 
+create or replace function guestpass.actor_warnings(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select a.relation::text,
+      case
+        when is_author then format('Clients write %I, and the rule has no author, so they can write in the name of anyone whom they see.', a.name)
+        else format('Clients write %I, and no check was seen to refuse another person there, so they can say that somebody else acted.', a.name)
+      end,
+      case
+        when is_author then guestpass.allow_writes_call(jsonb_populate_record(rule, jsonb_build_object('author', a.name)))
+        when guestpass.can_hold_user_id(a.relation, a.name) then format(
+          'create policy %I on %s as restrictive to guestpass_client with check (%3$I is null or %3$I::text = guestpass_policy.uid()::text);',
+          'Clients name only themselves in ' || a.name, a.relation, a.name
+        )
+      end,
+      'Columns that say who acted, in which a client can name somebody else', quote_ident(a.name)
+    from guestpass.writable_actors() a, guestpass.write_rule(a.relation) rule,
+      lateral (select rule.author is null and a.name = guestpass.likely_author(a.relation) and 'insert' = any (rule.commands)) guess (is_author)
+    where exists (select from unnest(a.commands) command where not guestpass.was_refused(p_outcomes, a.relation, command || ' ' || a.name))
+    order by 1, a.name;
+end $$;
+revoke all on function guestpass.actor_warnings from public, anon, authenticated;
+
+create or replace function guestpass.writable_actors() returns table (relation regclass, name text, commands text[])
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select rule.relation, each, array_remove(rule.commands, 'delete')
+    from guestpass.allowed_writes w, guestpass.write_rule(w.relation) rule, unnest(array_remove(rule.columns, rule.author)) each
+    where guestpass.names_an_actor(rule.relation, each);
+end $$;
+revoke all on function guestpass.writable_actors from public, anon, authenticated;
+
+-- By its name or its default. A deadline such as needed_by holds no person, and neither does a task's blocked_by.
+create or replace function guestpass.names_an_actor(p_table regclass, p_column text) returns boolean
+language plpgsql stable set search_path = '' as $$
+declare
+  c_suffix constant text := '(_(user|profile|member|client))?(_(id|uid|uuid|name|email))?$';
+  v_name constant text := lower(regexp_replace(p_column, '([a-z])([A-Z])', '\1_\2', 'g'));
+  v_type constant pg_type := guestpass.column_type(p_table, p_column);
+begin
+  return (v_type.oid in ('uuid'::regtype, 'integer'::regtype, 'bigint'::regtype) or v_type.typcategory = 'S')
+    and not exists (select from guestpass.keys_of(p_table) k where k.columns = array[p_column] and k.parent = any (guestpass.with_ancestors(p_table)))
+    and (
+      (v_name ~ ('(_|ed)by' || c_suffix) and v_name !~ '(^|_)(sort|sorted|order|group|grouped|filter|due|needed|blocked|replaced|superseded|caused|powered|stand)_by')
+      or v_name ~ ('(^|_)(acceptor|actor|approver|author|commenter|creator|decider|editor|modifier|rejecter|reporter|requester|requestor|resolver|reviewer|'
+        'sender|signatory|signee|signer|submitter|updater|uploader|verifier|voter)' || c_suffix)
+      or p_column is not distinct from guestpass.likely_author(p_table)
+    );
+end $$;
+revoke all on function guestpass.names_an_actor from public, anon, authenticated;
+
+-- Each restrictive policy and check constraint of the host's that reads such a column, as a client would meet it.
+create or replace function guestpass.actor_trials() returns setof guestpass.trial
+language plpgsql stable set search_path = '' as $$
+declare
+  v_claims constant jsonb := guestpass.trial_claims()::jsonb || '{"email": "client@guestpass.invalid"}';
+  v_inviters constant text[] := guestpass.values_in('guestpass.grants', 'invited_by');
+begin
+  return query
+    select 'condition', command || ' ' || a.name, a.relation, v_claims::json, guestpass.sql_refuses(
+      a.relation,
+      -- A stored expression calls these without looking up their schema, which clients may not use.
+      replace(replace(c.condition, 'auth.uid()', 'guestpass_policy.uid()'), 'auth.jwt()', '(current_setting(''request.jwt.claims'')::jsonb)'),
+      a.name,
+      guestpass.possible_values(a.relation, a.name) || case when holds_id then v_inviters || guestpass.values_in('auth.users', 'id') end,
+      array[null, case when holds_id then v_claims ->> 'sub' end, case when (guestpass.column_type(a.relation, a.name)).typcategory = 'S' then v_claims ->> 'email' end]
+    )
+    from guestpass.writable_actors() a, guestpass.can_hold_user_id(a.relation, a.name) holds_id, unnest(a.commands) command, lateral (
+      select pg_get_expr(coalesce(p.polwithcheck, p.polqual), p.polrelid) from guestpass.policies_for(a.relation, 'guestpass_client', command) p
+      where not p.polpermissive and p.polname <> all (guestpass.policy_names())
+      union all
+      select pg_get_expr(k.conbin, k.conrelid) from pg_constraint k where k.conrelid = a.relation and k.contype = 'c'
+    ) c (condition)
+    where strpos(c.condition, quote_ident(a.name)) > 0;
+end $$;
+revoke all on function guestpass.actor_trials from public, anon, authenticated;
+
+-- Those that gave rows in a trial come first, and in no group.
+create or replace function guestpass.open_to_anon(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select r.relation::text,
+      case when o.has_rows then format('It gave rows when tried without a sign-in. Anyone can read it, %s.', r.cause) else format('Anyone can use it without signing in, %s.', r.cause) end,
+      null,
+      case when o.has_rows then null when r.has_policies then 'Tables with a policy that applies without sign-in, which gave no row when tried'
+        else 'Tables and views that no row security guards without sign-in, which gave no row when tried'
+      end,
+      null
+    from guestpass.relations_for_anon() r left join unnest(p_outcomes) o on o.kind = 'anon' and o.relation = r.relation
+    order by o.has_rows is not true, r.has_policies, 1;
+  if exists (select from pg_attribute where attrelid = to_regclass('storage.buckets') and attname = 'public') then
+    return query
+      select 'bucket ' || b.id, 'It is public, so anyone who has an object''s address can read it.', null, 'Public buckets, whose files anyone can read by their address', null
+      from storage.buckets b where b.public and b.id not in (select name from guestpass.shared_buckets) order by 1;
+  end if;
+  return query
+    select p.oid::regprocedure::text, 'Anyone can call it without signing in, and it runs with its owner''s rights.', null,
+      'Functions that run with their owner''s rights, and that anyone can call without signing in', null
+    from pg_proc p where p.prosecdef and p.oid in (select guestpass.callable_functions('anon'))
+    order by 1;
+end $$;
+revoke all on function guestpass.open_to_anon from public, anon, authenticated;
+
+-- The checks of the catalog, which on a large schema need a request of their own. Null while clients are not confined.
+create or replace function public.guestpass_audit_catalog() returns json
+language plpgsql stable security definer set search_path = '' set statement_timeout = '60s' set jit = off as $$
+begin
+  perform guestpass.require_service_role();
+  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
+    return json_build_object('findings', null);
+  end if;
+  return json_build_object('findings', array(select guestpass.findings()));
+end $$;
+revoke all on function public.guestpass_audit_catalog from public, anon, authenticated;
+grant execute on function public.guestpass_audit_catalog to service_role;
+
+-- The trials after the first p_done, as many as fit in a request. It has its caller's rights, because they change role.
+create or replace function public.guestpass_audit_trials(p_done integer default 0) returns json
+language plpgsql stable set search_path = '' set statement_timeout = '60s' set jit = off as $$
+declare
+  v_deadline timestamptz;
+  v_trial guestpass.trial;
+  v_outcomes guestpass.trial_outcome[] := '{}';
+begin
+  perform guestpass.require_service_role();
+  v_deadline := clock_timestamp() + interval '2 s';
+  for v_trial in select * from guestpass.trials() t order by t.kind, t.object, t.relation, t.statement offset p_done loop
+    if cardinality(v_outcomes) > 0 and clock_timestamp() > v_deadline then
+      return json_build_object('outcomes', guestpass.outcomes_json(v_outcomes), 'is_finished', false);
+    end if;
+    v_outcomes := v_outcomes || guestpass.outcome_of(v_trial);
+  end loop;
+  return json_build_object('outcomes', guestpass.outcomes_json(v_outcomes), 'is_finished', true);
+end $$;
+revoke all on function public.guestpass_audit_trials from public, anon, authenticated;
+grant execute on function public.guestpass_audit_trials to service_role;
+
+-- With each relation's OID, since reading a name back takes the right to use its schema.
+create or replace function guestpass.outcomes_json(p_outcomes guestpass.trial_outcome[]) returns jsonb[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(select to_jsonb(o) || jsonb_build_object('relation', o.relation::oid) from unnest(p_outcomes) o);
+end $$;
+revoke all on function guestpass.outcomes_json from public, anon, authenticated;
+grant execute on function guestpass.outcomes_json to service_role;
+
+-- It takes what guestpass_audit_catalog and guestpass_audit_trials gave, and does their work itself without that.
+create or replace function public.guestpass_audit(p_findings json default null, p_outcomes json default null) returns json
+language plpgsql stable set search_path = '' set statement_timeout = '60s' set jit = off as $$
+begin
+  perform guestpass.require_service_role();
+  return guestpass.audit_report(p_findings, case
+    when p_outcomes is null then array(select guestpass.outcome_of(t) from guestpass.trials() t)
+    else array(select o from json_populate_recordset(null::guestpass.trial_outcome, p_outcomes) o)
+  end);
+end $$;
+revoke all on function public.guestpass_audit from public, anon, authenticated;
+grant execute on function public.guestpass_audit to service_role;
+
+create or replace function guestpass.audit_report(p_findings json, p_outcomes guestpass.trial_outcome[]) returns json
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_findings guestpass.finding[];
+  v_certain guestpass.finding[];
+  v_possible guestpass.finding[];
+begin
+  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
+    return json_build_object(
+      'confined', false,
+      'reach', '{}'::json[],
+      'findings', array[guestpass.unconfined_finding()],
+      'warnings', array(select guestpass.open_to_anon(p_outcomes))
+    );
+  end if;
+  v_findings := case
+    when p_findings is null then array(select guestpass.findings())
+    else array(select f from json_populate_recordset(null::guestpass.finding, p_findings) f)
+  end;
+  v_findings := v_findings || array(select f from guestpass.trial_findings(p_outcomes) f where f.object not in (select known.object from unnest(v_findings) known));
+  select array_agg((r.object, r.problem, r.fix)::guestpass.finding) filter (where r.is_finding),
+    array_agg((r.object, r.problem, r.fix)::guestpass.finding) filter (where not r.is_finding)
+  into v_certain, v_possible from guestpass.lacking_rights() r;
+  return json_build_object(
+    'confined', true,
+    'tenant', guestpass.tenant_report(),
+    'reach', array(
+      select to_jsonb(r) || jsonb_build_object('rule', array_to_string(r.clauses, '; '), 'is_empty', r.shared and r.kind = 'table' and r.name in (
+        select relation::text from guestpass.shared_relations where kind = 'empty'
+      ))
+      from guestpass.reach() r
+    ),
+    'findings', v_findings || array(select f from unnest(v_certain) f where f.object not in (select known.object from unnest(v_findings) known)),
+    'warnings', array(select guestpass.warnings(p_outcomes, v_possible))
+  );
+end $$;
+revoke all on function guestpass.audit_report from public, anon, authenticated;
+grant execute on function guestpass.audit_report to service_role;
+
+-- How many rows a request with these claims reads in each relation that its role may select from, or
+-- null where the read fails. A function with its owner's rights may not change role, so this one has its
+-- caller's. It is stable, so PostgREST runs it in a read-only transaction.
+create or replace function public.guestpass_audit_rows(p_claims json) returns json
+language plpgsql stable set search_path = '' set statement_timeout = '60s' set jit = off as $$
+declare
+  v_own_role text;
+  v_relation text;
+  v_count bigint;
+  v_counts jsonb := '{}';
+begin
+  perform guestpass.require_service_role();
+  v_own_role := current_setting('role');
+  perform set_config('request.jwt.claims', p_claims::text, true), set_config('role', p_claims ->> 'role', true),
+    set_config('request.headers', '{"x-guestpass": "client"}', true);
+  for v_relation in
+    select c.oid::regclass::text from pg_class c
+    where c.relkind in ('r', 'p', 'v', 'm', 'f') and c.relnamespace::regnamespace::text !~ '^(pg_|(information_schema|guestpass_policy|extensions)$)'
+      and has_schema_privilege(c.relnamespace, 'usage') and has_any_column_privilege(c.oid, 'select')
+  loop
+    begin
+      execute format('select count(*) from %s', v_relation) into v_count;
+    exception when others then
+      v_count := null;
+    end;
+    v_counts := v_counts || jsonb_build_object(v_relation, v_count);
+  end loop;
+  perform set_config('role', v_own_role, true);
+  return json_build_object('rows', v_counts);
+end $$;
+revoke all on function public.guestpass_audit_rows from public, anon, authenticated;
+grant execute on function public.guestpass_audit_rows to service_role;
+
+-- It begins after p_done tables and stops in time, so the caller repeats it with `done` while `is_finished` is false.
+-- p_has_findings, of the rest of the audit, decides only which fix is given.
+-- It has its caller's rights, because it changes role. A read that meets the time limit is given up, and named.
+create or replace function public.guestpass_audit_comparison(p_done integer default 0, p_has_findings boolean default false) returns json
+language plpgsql stable set search_path = '' set statement_timeout = '7s' set jit = off as $$
+declare
+  v_deadline timestamptz;
+  v_done integer := p_done;
+  v_sample guestpass.sampled_tablo[];
+  v_objects text[];
+  v_tablo guestpass.sampled_tablo;
+  v_without_admin text[] := '{}';
+  v_outcomes guestpass.comparison[] := '{}';
+begin
+  perform guestpass.require_service_role();
+  v_deadline := clock_timestamp() + interval '3 s';
+  v_sample := array(select guestpass.sampled_tablos());
+  v_objects := array(select guestpass.compared_objects() where cardinality(v_sample) > 0);
+  for v_place in 1 .. cardinality(v_sample) loop
+    v_tablo := v_sample[v_place];
+    -- An admin who does not even read the tablo needs something that these claims lack, and would seem to read nothing.
+    if v_tablo.admin is null or (guestpass.read_as(v_tablo.admin, v_tablo.reading_itself, null)).keys is distinct from '[]' then
+      v_tablo.admin := null;
+      v_sample[v_place] := v_tablo;
+      v_without_admin := v_without_admin || v_tablo.id;
+    end if;
+  end loop;
+
+  while v_done < cardinality(v_objects) loop
+    v_done := v_done + 1;
+    begin
+      v_outcomes := v_outcomes || guestpass.compare(v_objects[v_done], v_sample, p_has_findings);
+    exception when query_canceled then
+      v_outcomes := v_outcomes || (v_objects[v_done], 0, false, 'reading it took too long', null, null)::guestpass.comparison;
+      exit;
+    end;
+    exit when clock_timestamp() > v_deadline;
+  end loop;
+  return json_build_object(
+    'done', v_done, 'is_finished', v_done >= cardinality(v_objects), 'tablos', cardinality(v_sample), 'without_admin', v_without_admin, 'tables', v_outcomes
+  );
+end $$;
+revoke all on function public.guestpass_audit_comparison from public, anon, authenticated;
+grant execute on function public.guestpass_audit_comparison to service_role;
+
+-- Up to 1000 rows for each tablo, and no further tablo after half a second.
+create or replace function guestpass.compare(p_object text, p_sample guestpass.sampled_tablo[], p_has_findings boolean) returns guestpass.comparison
+language plpgsql stable set search_path = '' as $$
+declare
+  c_most constant integer := 1000;
+  v_deadline constant timestamptz := clock_timestamp() + interval '0.5 s';
+  v_reads constant record := guestpass.comparison_reads(p_object, c_most);
+  v_outcome guestpass.comparison := (p_object, 0, false, case when v_reads.admins is null then 'members do not read it through the Data API' end, null, null);
+  v_readings guestpass.reading[] := '{}';
+  v_tablo guestpass.sampled_tablo;
+  v_guests record;
+  v_hidden jsonb;
+  v_failure text;
+begin
+  foreach v_tablo in array p_sample loop
+    if cardinality(v_readings) > 0 and clock_timestamp() > v_deadline then
+      v_outcome.is_partial := true;
+      exit;
+    end if;
+    v_guests := guestpass.read_as(v_tablo.guest, v_reads.guests, null);
+    if v_guests.failure is not null then
+      v_outcome.skipped := 'a guest''s read fails: ' || v_guests.failure;
+      exit;
+    end if;
+    v_hidden := null;
+    if v_guests.keys <> '[]' and v_tablo.admin is not null and v_outcome.skipped is null then
+      select keys, failure into v_hidden, v_failure from guestpass.read_as(v_tablo.admin, v_reads.admins, v_guests.keys);
+      v_outcome.skipped := 'a member''s read fails: ' || v_failure;
+    end if;
+    v_readings := v_readings || (v_tablo.id, v_tablo.tenant, v_guests.keys, v_hidden)::guestpass.reading;
+    v_outcome.rows := v_outcome.rows + jsonb_array_length(v_guests.keys);
+    v_outcome.is_partial := v_outcome.is_partial or jsonb_array_length(v_guests.keys) = c_most;
+  end loop;
+  if v_outcome.rows > 0 then
+    return guestpass.judged(v_outcome, v_readings, p_has_findings);
+  end if;
+  -- Where guests read nothing, nothing was left uncompared.
+  v_outcome.skipped := case when v_guests.failure is not null then v_outcome.skipped end;
+  return v_outcome;
+end $$;
+revoke all on function guestpass.compare from public, anon, authenticated;
+grant execute on function guestpass.compare to service_role;
+
+-- The keys that a query gives under these claims. The settings are undone, the request's list of tablos among them.
+create or replace function guestpass.read_as(p_claims json, p_query text, p_argument jsonb, out keys jsonb, out failure text)
+language plpgsql set search_path = '' as $$
+begin
+  perform set_config('request.jwt.claims', p_claims::text, true), set_config('role', p_claims ->> 'role', true),
+    set_config('request.method', 'GET', true), set_config('search_path', 'public, extensions', true);
+  execute format('select coalesce(jsonb_agg(distinct key), ''[]'') from (%s) each (key)', p_query) into keys using p_argument;
+  raise sqlstate 'GP002';
+exception
+  when sqlstate 'GP002' then null;
+  when others then failure := sqlerrm;
+end $$;
+revoke all on function guestpass.read_as from public, anon, authenticated;
+grant execute on function guestpass.read_as to service_role;
+
+-- Each shared table, view and bucket, by the name that the audit gives it. storage.objects stands for the other buckets.
+create or replace function guestpass.compared() returns table (object text, relation regclass, bucket text, filter text)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select s.relation::text, s.relation, null, 'true' from guestpass.shared_relations s where exists (select from pg_class where oid = s.relation)
+    union all
+    select 'bucket ' || b.name, to_regclass('storage.objects'), b.name, format('objects.bucket_id = %L', b.name) from guestpass.shared_buckets b
+    union all
+    select 'storage.objects', to_regclass('storage.objects'), null, format('objects.bucket_id <> all (%L)', array_agg(b.name))
+    from guestpass.shared_buckets b having count(*) > 0;
+end $$;
+revoke all on function guestpass.compared from public, anon, authenticated;
+
+create or replace function guestpass.compared_objects() returns setof text
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return query select object from guestpass.compared() order by 1;
+end $$;
+revoke all on function guestpass.compared_objects from public, anon, authenticated;
+grant execute on function guestpass.compared_objects to service_role;
+
+-- `guests` gives keys. `admins` gives those of the keys in $1 that the caller does not read, and is null if no member could.
+create or replace function guestpass.comparison_reads(p_object text, p_limit integer, out guests text, out admins text)
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_compared constant record := (select c from guestpass.compared() c where c.object = p_object);
+  v_key constant record := guestpass.row_identity(v_compared.relation);
+begin
+  guests := format('select %s from %s where %s limit %s', v_key.value, v_compared.relation, v_compared.filter, p_limit);
+  if guestpass.members_read(v_compared.relation, v_key.columns, v_compared.bucket) then
+    admins := format(
+      'select value from jsonb_array_elements($1) guestpass_key where not exists (select from %s where %s and %s)', v_compared.relation, v_compared.filter, v_key.match
+    );
+  end if;
+end $$;
+revoke all on function guestpass.comparison_reads from public, anon, authenticated;
+grant execute on function guestpass.comparison_reads to service_role;
+
+-- A row is known by its primary key, or else by a digest of what a guest can read of it. Of a view that is its keys,
+-- if it has any, as a total may differ for a member. `match` finds the row whose `value` is guestpass_key.value.
+create or replace function guestpass.row_identity(p_relation regclass, out columns text[], out value text, out match text)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_alias constant text := guestpass.alias(p_relation);
+  v_readable constant text[] := array(select name from unnest(guestpass.column_names(p_relation)) name where has_column_privilege('guestpass_client', p_relation, name, 'select'));
+begin
+  columns := case when p_relation = to_regclass('storage.objects') then '{bucket_id, name}' else guestpass.primary_key_columns(p_relation) end;
+  if columns <@ v_readable then
+    select format('jsonb_build_array(%s)', string_agg(format('%s.%I::text', v_alias, name), ', ' order by place)),
+      string_agg(format('%s.%I = (guestpass_key.value ->> %s)::%s', v_alias, name, place - 1, format_type((guestpass.column_type(p_relation, name)).oid, -1)), ' and ')
+    into value, match from unnest(columns) with ordinality each (name, place);
+    return;
+  end if;
+  columns := coalesce(nullif(array(
+    select name from unnest(v_readable) name
+    where guestpass.is_view(p_relation) and (name ~ '(^id|_id|Id)$' or name = (guestpass.tenancy()).column_name)
+  ), '{}'), v_readable);
+  value := format('to_jsonb(md5(row(%s)::text))', (select string_agg(format('%s.%I', v_alias, name), ', ') from unnest(columns) name));
+  match := value || ' = guestpass_key.value';
+end $$;
+revoke all on function guestpass.row_identity from public, anon, authenticated;
+
+-- By a grant and a policy. One that names buckets, and not this one, does not count.
+create or replace function guestpass.members_read(p_relation regclass, p_columns text[], p_bucket text default null) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select has_schema_privilege('authenticated', c.relnamespace, 'usage')
+      and not exists (select from unnest(p_columns) name where not has_column_privilege('authenticated', p_relation, name, 'select'))
+      and (not c.relrowsecurity or exists (
+        select from guestpass.policies_for(p_relation, 'authenticated', 'select') p, pg_get_expr(p.polqual, p.polrelid) test
+        where p.polpermissive and p.polname <> all (guestpass.policy_names()) and test <> 'false'
+          and (p_bucket is null or test !~ 'bucket_id = (ANY \(ARRAY\[)?''' or strpos(test, quote_literal(p_bucket)) > 0)
+      ))
+    from pg_class c where c.oid = p_relation
+  );
+end $$;
+revoke all on function guestpass.members_read from public, anon, authenticated;
+
+-- Twenty at most, out of those with the newest guests. Each tenant gets its turn before any has a second.
+create or replace function guestpass.sampled_tablos() returns setof guestpass.sampled_tablo
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_table regclass;
+  v_key record;
+  v_ids text[];
+  v_claims jsonb;
+begin
+  if not guestpass.can_try_as_client() then
+    return;
+  end if;
+  v_table := guestpass.tablo_table();
+  v_key := guestpass.primary_key(v_table);
+  v_claims := guestpass.trial_claims();
+  v_ids := array(
+    select tablo_id from (
+      (select g.tablo_id, g.user_id, g.granted_at from guestpass.grants g order by g.granted_at desc nulls last, g.tablo_id limit 500)
+      union all
+      -- Access that the host's own code gave has no grant.
+      select guestpass_host.client_tablos(u.id), u.id, null
+      from (select id from auth.users where role = 'guestpass_client' order by created_at desc limit 100) u
+    ) guest
+    where guestpass.has_access(tablo_id, user_id) and guestpass_host.tablo_name(tablo_id) is not null
+    group by tablo_id order by max(granted_at) desc nulls last, tablo_id
+  );
+  return query execute format(
+    $query$
+      select id, tenant, ($2 || jsonb_build_object('guestpass_trial_tablos', array[id]))::json, guestpass.inviters_claims(id), format($3, id)
+      from (
+        select * from (select %I::text, %s from %s where %1$I = any ($1::%4$s[])) tablo (id, tenant)
+        order by row_number() over (partition by tenant order by array_position($1, id)), array_position($1, id) limit 20
+      ) chosen
+    $query$,
+    v_key.name, guestpass.sql_tenant_of_tablo(guestpass.tenancy()), v_table, v_key.type
+  ) using v_ids, v_claims, case
+    when guestpass.members_read(v_table, array[v_key.name]) then replace(format('select 1 where not exists (select from %s where %I = ', v_table, v_key.name), '%', '%%') || '%L)'
+    else 'select 1 where false'
+  end;
+end $$;
+revoke all on function guestpass.sampled_tablos from public, anon, authenticated;
+grant execute on function guestpass.sampled_tablos to service_role;
+
+-- As Auth would issue them after a second factor, without what a hook of the host's adds.
+create or replace function guestpass.inviters_claims(p_tablo_id text) returns json
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select json_build_object(
+      'sub', u.id, 'role', 'authenticated', 'aud', u.aud, 'email', u.email, 'aal', 'aal2', 'is_anonymous', false,
+      'app_metadata', u.raw_app_meta_data, 'user_metadata', u.raw_user_meta_data
+    )
+    from (
+      select g.invited_by, max(g.granted_at) from guestpass.grants g where g.tablo_id = p_tablo_id group by 1
+      union all
+      select distinct i.invited_by, null::timestamptz from public.client_invites i where i.tablo_id = p_tablo_id
+    ) inviter (id, invited_at)
+    join auth.users u on u.id = inviter.id
+    where guestpass_host.tablo_role(p_tablo_id, u.id) = 'admin'
+    order by inviter.invited_at desc nulls last, u.id limit 1
+  );
+end $$;
+revoke all on function guestpass.inviters_claims from public, anon, authenticated;
+
+-- Those who have or had access. A member who has yet to accept is none of them.
+create or replace function guestpass.past_and_present_guests(p_tablo_id text) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select g.user_id::text from guestpass.grants g where g.tablo_id = p_tablo_id and not guestpass.has_yet_to_accept(g)
+    union select m.user_id::text from guestpass.member_access m where m.tablo_id = p_tablo_id
+    union select i.user_id::text from public.client_invites i where i.tablo_id = p_tablo_id and guestpass_host.is_client(i.user_id)
+    union select guestpass_host.list_clients(p_tablo_id, '00000000-0000-0000-0000-000000000000', 1000)::text
+  );
+end $$;
+revoke all on function guestpass.past_and_present_guests from public, anon, authenticated;
+
+create or replace function guestpass.judged(p_outcome guestpass.comparison, p_readings guestpass.reading[], p_has_findings boolean) returns guestpass.comparison
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_compared constant record := (select c from guestpass.compared() c where c.object = p_outcome.object);
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_query constant text := format(
+    'select array_agg(key) filter (where is_own), array_agg(key) filter (where is_foreign and is_own is not true) from ('
+    '  select guestpass_key.value, bool_or(%s), every(%s is true) from jsonb_array_elements($1) guestpass_key join %s on %s and %s group by 1'
+    ') each (key, is_own, is_foreign)',
+    guestpass.sql_any_of(guestpass.sql_is_guests_own(v_compared.relation, '$3'), guestpass.sql_is_admins_profile(v_compared.relation, '$4')),
+    case
+      when v_compared.relation = to_regclass('storage.objects') then guestpass.sql_is_foreign_file(v_tenancy, v_compared.bucket, '$4', '$2')
+      else guestpass.sql_is_foreign(v_tenancy, v_compared.relation, '$2')
+    end,
+    v_compared.relation, v_compared.filter, (guestpass.row_identity(v_compared.relation)).match
+  );
+  v_reading guestpass.reading;
+  v_own jsonb[];
+  v_foreign jsonb[];
+  v_hidden jsonb[];
+begin
+  foreach v_reading in array p_readings loop
+    continue when v_reading.keys = '[]';
+    execute v_query into v_own, v_foreign using v_reading.keys, v_reading.tenant, guestpass.past_and_present_guests(v_reading.tablo_id), v_reading.tablo_id;
+    v_hidden := array(select jsonb_array_elements(v_reading.hidden_keys) except select unnest(v_own));
+    -- Where the tenant is a user, a row within their tablo may bear the id of whoever worked on it.
+    if v_tenancy.is_user and guestpass.has_own_rows(v_compared.relation) then
+      v_foreign := array(select unnest(v_foreign) intersect select unnest(v_hidden));
+    end if;
+    if v_foreign <> '{}' then
+      p_outcome.warning := null;
+      p_outcome.finding := (
+        p_outcome.object,
+        format('A guest of tablo %s reads %s of another tenant.', v_reading.tablo_id, guestpass.describe_rows(v_foreign))
+          || case when v_tenancy.is_declared then '' else ' If the tenant was derived wrongly, declare it with guestpass.set_tenant.' end,
+        guestpass.sql_ending_leak(v_compared.relation, v_compared.bucket, p_has_findings)
+      )::guestpass.finding;
+      exit;
+    elsif v_hidden <> '{}' and p_outcome.warning is null then
+      p_outcome.warning := (
+        p_outcome.object, format('A guest of tablo %s reads %s that the admin who invited them cannot read.', v_reading.tablo_id, guestpass.describe_rows(v_hidden)),
+        null, 'Where a guest reads rows that the admin who invited them cannot read', format('tablo %s, %s', v_reading.tablo_id, guestpass.describe_rows(v_hidden))
+      )::guestpass.warning;
+    end if;
+  end loop;
+  return p_outcome;
+end $$;
+revoke all on function guestpass.judged from public, anon, authenticated;
+grant execute on function guestpass.judged to service_role;
+
+create or replace function guestpass.describe_rows(p_keys jsonb[]) returns text
+language plpgsql immutable set search_path = '' as $$
+declare
+  v_first constant jsonb := (select key from unnest(p_keys) key order by 1 limit 1);
+begin
+  return concat(
+    cardinality(p_keys), case cardinality(p_keys) when 1 then ' row' else ' rows' end,
+    case when jsonb_typeof(v_first) = 'array' then
+      format(' (%skey %s)', case when cardinality(p_keys) > 1 then 'first ' end, array_to_string(array(select jsonb_array_elements_text(v_first)), ', '))
+    end
+  );
+end $$;
+revoke all on function guestpass.describe_rows from public, anon, authenticated;
+
+-- That the row is the profile, the work or the upload of one of these users, a text[].
+create or replace function guestpass.sql_is_guests_own(p_relation regclass, p_guests text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_columns constant text[] := case
+    when p_relation = to_regclass('storage.objects') then '{owner_id, owner}'
+    else array[guestpass.person_column(p_relation), coalesce((guestpass.write_rule(p_relation)).author, guestpass.likely_author(p_relation))]
+  end;
+begin
+  return guestpass.sql_any_of(variadic array(
+    select format('%s::text = any (%s)', coalesce(
+      (
+        select guestpass.sql_user_id_by(k) from guestpass.keys_of(p_relation) k
+        where k.columns = array[name] and guestpass.user_id_column(k.parent) is not null limit 1
+      ),
+      format('%s.%I', guestpass.alias(p_relation), name)
+    ), p_guests)
+    from unnest(guestpass.column_names(p_relation)) name where name = any (v_columns)
+  ));
+end $$;
+revoke all on function guestpass.sql_is_guests_own from public, anon, authenticated;
+
+-- An admin of the tablo is no stranger to it, whichever tenant their profile names.
+create or replace function guestpass.sql_is_admins_profile(p_relation regclass, p_tablo_id text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if not guestpass.is_of_people(p_relation) then
+    return 'false';
+  end if;
+  return format('guestpass_host.tablo_role(%s, %s) = ''admin''', p_tablo_id, guestpass.sql_user_id(p_relation, guestpass.person_column(p_relation)));
+end $$;
+revoke all on function guestpass.sql_is_admins_profile from public, anon, authenticated;
+
+-- That the row belongs to a tenant, and not to this one. Where it leads to several, as an order does to its buyer and
+-- its supplier, the column with the tenant's own name decides, and without one any of them may be this tenant.
+create or replace function guestpass.sql_is_foreign(p_tenancy guestpass.tenancy, p_relation regclass, p_tenant text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_routes constant guestpass.route[] := array(select guestpass.tenant_routes(p_tenancy, p_relation)) || array(select guestpass.routes_of_view(p_tenancy, p_relation));
+  v_named constant guestpass.route[] := array(select r from unnest(v_routes) r where r.steps = '{}' and r.column_name = p_tenancy.column_name and not p_tenancy.is_user);
+  v_person constant text := guestpass.person_column(p_relation);
+  v_tenants constant text := (select string_agg(guestpass.sql_route_tenant(r), ', ') from unnest(v_routes) r);
+  v_test text := 'false';
+begin
+  if coalesce(p_tenancy.path, '{}') = '{}' or (select any_tenant from guestpass.shared_relations where relation = p_relation) then
+    return 'false';
+  elsif v_routes <> '{}' then
+    v_test := format('(coalesce(%s) is not null and (%s = any (array[%1$s])) is not true)', v_tenants, p_tenant);
+  end if;
+  if v_named <> '{}' then
+    v_test := format('case when %1$s is null then %2$s else %1$s is distinct from %3$s end', guestpass.sql_route_tenant(v_named[1]), v_test, p_tenant);
+  end if;
+  if v_person is null then
+    return '(' || v_test || ')';
+  end if;
+  return guestpass.sql_all_of(
+    guestpass.sql_is_not_true(guestpass.sql_is_member(p_tenancy, guestpass.sql_user_id(p_relation, v_person), p_tenant)),
+    guestpass.sql_any_of(v_test, guestpass.sql_is_member(p_tenancy, guestpass.sql_user_id(p_relation, v_person), null))
+  );
+end $$;
+revoke all on function guestpass.sql_is_foreign from public, anon, authenticated;
+
+-- A view has no keys. Its column is taken for one to the tablo if a shared table's key to the tablo has that name.
+create or replace function guestpass.routes_of_view(p_tenancy guestpass.tenancy, p_view regclass) returns setof guestpass.route
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select r.* from (select distinct k.columns, k.parent, k.parent_columns from guestpass.shared_keys k where guestpass.is_view(p_view)) up,
+      guestpass.routes_through(p_tenancy, (p_view, up.columns, up.parent, up.parent_columns, false, null, null)::guestpass.key, p_is_required => false) r
+    where up.parent = guestpass.tablo_table() and up.columns <@ guestpass.column_names(p_view);
+end $$;
+revoke all on function guestpass.routes_of_view from public, anon, authenticated;
+
+-- That only another tenant's rows list the file, or that its name leads to another tenant's tablo and not to this one.
+create or replace function guestpass.sql_is_foreign_file(p_tenancy guestpass.tenancy, p_bucket text, p_tablo_id text, p_tenant text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_bucket constant guestpass.shared_buckets := (select b from guestpass.current_buckets() b where b.name = p_bucket);
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_id constant text := format('%s.%I::text', guestpass.alias(v_tablos), (guestpass.primary_key(v_tablos)).name);
+  v_has_file text;
+begin
+  if v_bucket.name is null then
+    return 'false';
+  elsif v_bucket.listed_in is not null then
+    return format(
+      '(select every(%s is true) from %s where %s.%I::text = objects.name)', guestpass.sql_is_foreign(p_tenancy, v_bucket.listed_in, p_tenant),
+      v_bucket.listed_in, guestpass.alias(v_bucket.listed_in), v_bucket.path_column
+    );
+  end if;
+  v_has_file := coalesce(
+    (
+      select 'starts_with(objects.name, ' || string_agg(coalesce(quote_literal(p.literal), guestpass.alias(v_tablos) || '.' || quote_ident(p.column_name) || '::text'), ' || ' order by p.place) || ')'
+      from guestpass.path_parts(v_bucket.path) p
+    ),
+    format('%s = %s::text', v_id, coalesce(guestpass.printed_expression('storage.objects', v_bucket.tablo_id), 'split_part(objects.name, ''/'', 1)'))
+  );
+  return format(
+    '(case when not exists (select from %1$s where %2$s.%3$I = %4$s::%5$s and %6$s) then (select every(%7$s is true) from %1$s where %6$s) end)',
+    v_tablos, guestpass.alias(v_tablos), (guestpass.primary_key(v_tablos)).name, p_tablo_id, (guestpass.primary_key(v_tablos)).type, v_has_file,
+    guestpass.sql_is_foreign(p_tenancy, v_tablos, p_tenant)
+  );
+end $$;
+revoke all on function guestpass.sql_is_foreign_file from public, anon, authenticated;
+
+-- Where the catalog has findings too, their fixes and this one may be enough. Otherwise the sharing call itself is wrong.
+create or replace function guestpass.sql_ending_leak(p_relation regclass, p_bucket text, p_has_findings boolean) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return case
+    when p_has_findings then guestpass.rewriting(p_relation)
+    when p_bucket is not null then format('select guestpass.unshare_bucket(%L);', p_bucket)
+    else format('select guestpass.unshare(%L);', p_relation)
+  end;
+end $$;
+revoke all on function guestpass.sql_ending_leak from public, anon, authenticated;
+
+-- A query for the condition's verdict on each change, made to a few of the table's rows and to a row of nulls. A
+-- condition that is false on nulls is false whatever those columns hold, unless it tests them for null.
+create or replace function guestpass.sql_verdicts(p_table regclass, p_condition text, p_changes jsonb[]) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_columns constant text[] := array(select name from unnest(guestpass.column_names(p_table)) name where strpos(p_condition, quote_ident(name)) > 0);
+  v_rows jsonb;
+begin
+  execute format('select jsonb_agg(each) from (select %s from %s limit 5) each', guestpass.quoted_list(v_columns), p_table) into v_rows;
+  return format(
+    '(select guestpass_change.value, guestpass_row.value = ''null'', %s from jsonb_array_elements(%L) guestpass_row, jsonb_array_elements(%L) guestpass_change%s) tried (change, is_blank, verdict)',
+    p_condition, coalesce(v_rows, '[]') || '[null]', to_jsonb(p_changes), (
+      select format(
+        ', jsonb_to_record(coalesce(nullif(guestpass_row.value, ''null''), ''{}'') || guestpass_change.value) %s (%s)', guestpass.alias(p_table),
+        string_agg(format('%I %s', name, format_type((guestpass.column_type(p_table, name)).oid, -1)), ', ')
+      )
+      from unnest(v_columns) name having count(*) > 0
+    )
+  );
+end $$;
+revoke all on function guestpass.sql_verdicts from public, anon, authenticated;
+
+-- Gives a row if the condition is false for each bad value of the column. It must not be false for every good value
+-- too, as it would then have refused for another reason.
+create or replace function guestpass.sql_refuses(p_table regclass, p_condition text, p_column text, p_bad text[], p_good text[]) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return format(
+    'select from %s, lateral (select (change -> ''guestpass_is_bad'')::boolean) value (is_bad) '
+    'having every(verdict is false) filter (where is_bad) and bool_or(verdict is not false) filter (where not is_bad)',
+    guestpass.sql_verdicts(p_table, p_condition, array(
+      select jsonb_build_object(p_column, value, 'guestpass_is_bad', true) from unnest(p_bad) value
+      union
+      select jsonb_build_object(p_column, value, 'guestpass_is_bad', false) from unnest(p_good) value
+    ))
+  );
+end $$;
+revoke all on function guestpass.sql_refuses from public, anon, authenticated;
+
+-- Some of the column's values, as text.
+create or replace function guestpass.values_in(p_table regclass, p_column text, p_condition text default 'true') returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_values text[];
+begin
+  execute format('select array(select distinct value from (select %I::text from %s where %1$I is not null and %3$s limit 30) each (value))', p_column, p_table, p_condition)
+  into v_values;
+  return v_values;
+end $$;
+revoke all on function guestpass.values_in from public, anon, authenticated;
+
+-- What the column holds or could hold: its own values, its parent's, and one that no row has.
+create or replace function guestpass.possible_values(p_table regclass, p_column text) returns text[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.values_in(p_table, p_column) || array(
+    select unnest(guestpass.values_in(k.parent, k.parent_columns[1])) from guestpass.keys_of(p_table) k where k.columns = array[p_column]
+  ) || case when guestpass.can_hold_user_id(p_table, p_column) then guestpass.strangers_id()::text else '32767' end;
+end $$;
+revoke all on function guestpass.possible_values from public, anon, authenticated;
+
+-- Auth gives this id to no account.
+create or replace function guestpass.strangers_id() returns uuid
+language plpgsql immutable set search_path = '' as $$
+begin
+  return 'ffffffff-ffff-ffff-ffff-ffffffffffff';
+end $$;
+revoke all on function guestpass.strangers_id from public, anon, authenticated;
+
+create or replace function guestpass.was_refused(p_outcomes guestpass.trial_outcome[], p_table regclass, p_subject text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from unnest(p_outcomes) o where (o.kind, o.relation, o.object) = ('condition', p_table, p_subject) and o.has_rows);
+end $$;
+revoke all on function guestpass.was_refused from public, anon, authenticated;
+
 create or replace function guestpass.describe_reads(p_relation regclass) returns text[]
 language plpgsql stable set search_path = '' as $$
 declare
@@ -243,6 +1043,253 @@ begin
   ];
 end $$;
 revoke all on function guestpass.describe_bucket from public, anon, authenticated;
+
+create or replace function guestpass.former_guest_warnings(p_client_sign_up boolean, p_outcomes guestpass.trial_outcome[]) returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select w.object, who || ' can still change or delete what they wrote here, even after their removal: your policies allow it to any member whose row it is. '
+      'Make those policies ask for membership of the tenant too.', null, null, null
+    from guestpass.written_by_guests() w, lateral (
+      select case
+        when w.admits_members then 'With members => true, a member who is a guest'
+        when p_client_sign_up then 'With CLIENT_SIGN_UP, a client who promotes themselves'
+      end
+    ) writer (who)
+    where who is not null and exists (select from unnest(p_outcomes) o where o.object = w.object and o.has_rows is not true)
+    order by 2, 1;
+end $$;
+revoke all on function guestpass.former_guest_warnings from public, anon, authenticated;
+
+-- With the values that make a row a stranger's own.
+create or replace function guestpass.written_by_guests() returns table (object text, relation regclass, admits_members boolean, own_row jsonb)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_id constant uuid := guestpass.strangers_id();
+begin
+  return query
+    select w.relation::text, w.relation, w.members, (
+      select coalesce(jsonb_object_agg(name, v_id), '{}') from unnest(guestpass.column_names(w.relation)) name
+      where name = (guestpass.write_rule(w.relation)).author or (guestpass.names_an_actor(w.relation, name) and guestpass.can_hold_user_id(w.relation, name) and (
+        name = any ((guestpass.write_rule(w.relation)).columns) or 'insert' = any (w.commands)
+      ))
+    )
+    from guestpass.allowed_writes w where guestpass.alias(w.relation) is not null;
+  return query
+    select 'bucket ' || b.name, to_regclass('storage.objects'), b.upload_members,
+      jsonb_build_object('bucket_id', b.name, 'owner', v_id, 'owner_id', v_id) || case when b.listed_in is null then '{}' else jsonb_build_object('name', v_id || '/file') end
+    from guestpass.shared_buckets b where b.allows_uploads;
+end $$;
+revoke all on function guestpass.written_by_guests from public, anon, authenticated;
+
+-- Gives a row if the policies refuse a member of nothing their own row. Nulls prove less than real rows, so they count only in an empty table.
+create or replace function guestpass.former_guest_trials() returns setof guestpass.trial
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return query
+    select 'condition', w.object, w.relation, json_build_object('role', 'authenticated', 'sub', guestpass.strangers_id()), format(
+      'select from %s having coalesce(every(verdict is not true) filter (where not is_blank), every(verdict is false)) and every(verdict is not true)',
+      guestpass.sql_verdicts(w.relation, concat_ws(' and ', '(' || p.permissive || ')', p.restrictive), array[w.own_row])
+    )
+    from guestpass.written_by_guests() w, unnest('{update, delete}'::text[]) command, lateral (
+      select string_agg(pg_get_expr(polqual, polrelid), ' or ') filter (where polpermissive), string_agg(pg_get_expr(polqual, polrelid), ' and ') filter (where not polpermissive)
+      from guestpass.policies_for(w.relation, 'authenticated', command)
+    ) p (permissive, restrictive)
+    where p.permissive is not null
+      and case command when 'update' then has_any_column_privilege('authenticated', w.relation, command) else has_table_privilege('authenticated', w.relation, command) end;
+end $$;
+revoke all on function guestpass.former_guest_trials from public, anon, authenticated;
+grant execute on function guestpass.former_guest_trials to service_role;
+
+create or replace function guestpass.function_warnings(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select f.signature, case
+      when exists (select from guestpass.functions_called_by(array[f.oid]) each where pg_get_functiondef(each) ~ 'tablo_ids')
+      then 'It is shared and runs with its owner''s rights. It names tablo_ids(), but was not seen to refuse another tablo''s guest, so check that it does.'
+      else 'It is shared, runs with its owner''s rights and does not name tablo_ids(), so it may answer with any tenant''s rows.'
+    end, null
+    from guestpass.shared_definers() f
+    where array(select distinct o.kind from unnest(p_outcomes) o where o.object = f.signature and o.kind ~ 'tablo' and o.has_rows) <> '{own tablo}'
+    order by 2, 1;
+  return query
+    select distinct s.object, w.problem, null
+    from guestpass.request_starts() s join pg_trigger t on ((s.use).catalog, (s.use).object) = ('pg_trigger'::regclass, t.oid)
+    join pg_proc p on p.oid = t.tgfoid, lateral (
+      select 'It tests for the role authenticated, so it may pass over a guest''s write, whose role is guestpass_client.'
+      where pg_get_triggerdef(t.oid) ~ '''authenticated''' or exists (
+        select from guestpass.functions_called_by(array[p.oid]) each
+        where '''authenticated''' = any (guestpass.tokens_of((select called.prosrc from pg_proc called where called.oid = each)))
+      )
+      union all
+      select 'A guest''s write sets it off, and it runs with its owner''s rights, so what it changes is not checked.' where p.prosecdef
+    ) w (problem)
+    where guestpass.is_hosts_function(p.oid)
+    order by 2, 1;
+end $$;
+revoke all on function guestpass.function_warnings from public, anon, authenticated;
+
+create or replace function guestpass.shared_definers() returns table (signature text, oid oid)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select f.signature, p.oid from guestpass.shared_functions f join pg_proc p on p.oid = to_regprocedure(f.signature)
+    where p.prosecdef and guestpass.is_shared_function(p.oid);
+end $$;
+revoke all on function guestpass.shared_definers from public, anon, authenticated;
+
+-- Each is asked about a few tablos twice: by their guest, who must get some answer, and by a guest of others or of none, who
+-- must get an error or nothing. A volatile function is not called, nor one that needs more than a tablo's id.
+create or replace function guestpass.definer_trials() returns setof guestpass.trial
+language plpgsql stable set search_path = '' as $$
+declare
+  v_claims constant jsonb := guestpass.trial_claims();
+  v_tablos constant jsonb := v_claims -> 'guestpass_trial_tablos';
+  v_key constant name := (guestpass.primary_key(guestpass.tablo_table())).name;
+begin
+  return query
+    select asker.kind, f.signature, null::regclass, (v_claims || jsonb_build_object('guestpass_trial_tablos', asker.tablos))::json, format(
+      'select from (select %s.%I(%s)) call (answer) where to_jsonb(answer) not in (''null'', ''0'', ''false'', ''""'', ''[]'', ''{}'') limit 1',
+      p.pronamespace::regnamespace, p.proname, case when takes_id then format('%L::%s', asked.id, p.proargtypes[0]::regtype) end
+    )
+    from guestpass.shared_definers() f join pg_proc p on p.oid = f.oid, lateral (select p.pronargs > 0) arguments (takes_id),
+      (select * from jsonb_array_elements_text(v_tablos) limit 5) asked (id), lateral (
+      values ('own tablo', jsonb_build_array(asked.id)), ('other tablo', case when takes_id then v_tablos - asked.id else '[]' end)
+    ) asker (kind, tablos)
+    where p.provolatile <> 'v' and p.pronargs - p.pronargdefaults <= 1
+      and (not takes_id or p.proargtypes[0] in ('text'::regtype, (guestpass.column_type(guestpass.tablo_table(), v_key)).oid));
+end $$;
+revoke all on function guestpass.definer_trials from public, anon, authenticated;
+
+create or replace function guestpass.hidden_parent_warnings(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select k.relation::text,
+      format(
+        'Its key %s may lead to a row of %s that only_when hides, and the row that points there is shown all the same. %s',
+        guestpass.quoted_list(k.columns), k.parent,
+        case when via.call is null then 'To hide it, test that key in this table''s only_when.' else 'To hide it, hang the table on that key too.' end
+      ),
+      via.call, 'Keys that may lead to a hidden row, while the row that points there is shown', guestpass.quoted_list(k.columns)
+    from guestpass.keys_to_hidden_rows() k, guestpass.sql_share_via(k) via (call)
+    where not guestpass.was_refused(p_outcomes, k.relation, 'key ' || guestpass.quoted_list(k.columns))
+    order by 1, 2;
+end $$;
+revoke all on function guestpass.hidden_parent_warnings from public, anon, authenticated;
+
+create or replace function guestpass.keys_to_hidden_rows() returns setof guestpass.key
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select k.* from guestpass.shared_relations s, guestpass.keys_of(s.relation) k
+    where s.kind = 'rows' and guestpass.tables_hiding_parent(k) <> '{}'
+      and not exists (select from guestpass.tablo_keys(s.relation) up where (up.columns <@ k.columns or k.columns <@ up.columns) and up.parent = k.parent);
+end $$;
+revoke all on function guestpass.keys_to_hidden_rows from public, anon, authenticated;
+
+-- A hidden tablo hides all of its own rows. A person's row, or one that is tested against the tablo, is hidden as a stranger's.
+create or replace function guestpass.tables_hiding_parent(p_key guestpass.key) returns regclass[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select s.relation from guestpass.shared_relations s
+    where s.only_when is not null and s.relation = any (guestpass.with_ancestors(p_key.parent)) and case
+      when s.relation = guestpass.tablo_table() then p_key.relation = p_key.parent and p_key.parent = s.relation or not guestpass.has_own_rows(p_key.relation)
+      when s.kind = 'referenced' then
+        guestpass.user_column(s.relation) is null and not guestpass.names_tablo(s.relation, s.only_when) and s.relation <> all (guestpass.with_ancestors(p_key.relation))
+      else s.kind = 'rows'
+    end
+  );
+end $$;
+revoke all on function guestpass.tables_hiding_parent from public, anon, authenticated;
+
+-- The table's share call with this key added to via. Null if the table cannot hang on it.
+create or replace function guestpass.sql_share_via(p_key guestpass.key) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select guestpass.sql_call(
+      'share', guestpass.sql_literal(s.relation::text),
+      guestpass.sql_argument('columns', case when s.columns = '{*}' then '{*}' else guestpass.shared_columns(s.relation)::text end),
+      guestpass.sql_via_argument(array(select k from guestpass.tablo_keys(s.relation) k) || p_key),
+      guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(s.relation, s.only_when))
+    )
+    from guestpass.shared_relations s
+    where s.relation = p_key.relation and s.relation <> guestpass.tablo_table() and guestpass.has_own_rows(p_key.parent)
+      and p_key.parent <> all (guestpass.with_descendants(s.relation))
+  );
+end $$;
+revoke all on function guestpass.sql_share_via from public, anon, authenticated;
+
+-- The table's own only_when, on rows that point to a hidden one. Where a row further up can hide it, on rows that point to any.
+create or replace function guestpass.hidden_parent_trials() returns setof guestpass.trial
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select 'condition', 'key ' || guestpass.quoted_list(k.columns), k.relation, '{"role": "service_role"}'::json, guestpass.sql_refuses(
+      k.relation, own.condition, k.columns[1],
+      guestpass.values_in(k.parent, k.parent_columns[1], coalesce(
+        case when guestpass.tables_hiding_parent(k) = array[k.parent] then guestpass.printed_expression(k.parent, guestpass.only_when_source(k.parent)) || ' is not true' end,
+        'true'
+      )),
+      '{null}'
+    )
+    from guestpass.keys_to_hidden_rows() k, guestpass.printed_expression(k.relation, guestpass.only_when_source(k.relation)) own (condition)
+    where cardinality(k.columns) = 1 and strpos(own.condition, quote_ident(k.columns[1])) > 0;
+end $$;
+revoke all on function guestpass.hidden_parent_trials from public, anon, authenticated;
+
+-- is_finding where no condition lies on the way, and there is SQL that mends it. A call of Auth's functions, and a
+-- trigger's use of a table, stay warnings: their mend is a change to the host's code.
+create or replace function guestpass.lacking_rights() returns table (object text, problem text, fix text, is_finding boolean)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with lacking as (
+      select s.object, s.ending, s.caller, (s.use).is_certain, used.kind, used.name, used.schema = 'auth'::regnamespace and used.kind = 'function' as is_auths,
+        case when used.kind <> 'relation' and used.schema::text !~ '^(auth|vault|guestpass.*)$' then concat_ws(' ',
+          case when lacks.schema then format('grant usage on schema %s to guestpass_client;', used.schema) end,
+          case when lacks.privilege then format('grant %s on %s %s to guestpass_client;', (s.use).privilege, used.kind, used.name) end
+        ) end as grants
+      from guestpass.request_steps() s
+      cross join lateral (
+        select 'function', p.oid::regprocedure::text, p.pronamespace::regnamespace from pg_proc p where ((s.use).catalog, (s.use).object) = ('pg_proc'::regclass, p.oid)
+        union all
+        select case c.relkind when 'S' then 'sequence' else 'relation' end, c.oid::regclass::text, c.relnamespace from pg_class c
+        where ((s.use).catalog, (s.use).object) = ('pg_class'::regclass, c.oid)
+      ) used (kind, name, schema)
+      cross join lateral (
+        select (s.use).is_by_name and not has_schema_privilege('guestpass_client', used.schema, 'usage'),
+          not guestpass.client_may((s.use).catalog, (s.use).object, (s.use).privilege)
+      ) lacks (schema, privilege)
+      where lacks.schema or lacks.privilege
+    )
+    select l.object,
+      format(
+        'It runs with the client''s rights and names %s, for which they lack a right, so their request %s.',
+        string_agg(distinct l.name || case when l.caller is null or strpos(l.object, l.caller::text) > 0 then '' else format(' (in %s)', l.caller) end, ', '),
+        case when l.is_certain then 'fails' else 'may fail' end
+      ) || case
+        when l.is_auths then ' Call guestpass_policy.uid() instead of auth.uid(). Do not make it security definer for this, which would skip row security.'
+        when count(l.grants) = 0 then ' Share what it uses, or move that part to a function with its owner''s rights that checks the caller.'
+        else ''
+      end,
+      case
+        when l.is_auths then string_agg(distinct format(
+          'do $do$ begin execute regexp_replace(pg_get_functiondef(%L::regprocedure), %L, ''guestpass_policy.uid('', ''gi''); end $do$;',
+          l.caller, '"?\mauth"?\s*\.\s*"?uid"?\s*\('
+        ), ' ') filter (where l.name = 'auth.uid()')
+        else coalesce(string_agg(distinct l.grants, ' '), case when l.is_certain then min(l.ending) end)
+      end,
+      l.is_certain and not l.is_auths and count(coalesce(l.grants, l.ending)) > 0
+    from lacking l
+    where l.is_certain or not exists (select from lacking same where same.is_certain and (same.object, same.name) = (l.object, l.name))
+    group by l.object, l.is_certain, l.is_auths, l.kind = 'relation'
+    order by 1, 2;
+end $$;
+revoke all on function guestpass.lacking_rights from public, anon, authenticated;
 
 -- A member who sets a pointer to a stranger's row opens that row to their own client, unless the tenant hides it.
 -- An only_when may do so too, and its mere presence proves nothing.
@@ -384,6 +1431,365 @@ begin
   end loop;
 end $$;
 revoke all on function guestpass.outdated_tables from public, anon, authenticated;
+
+-- Each privilege on a relation that holds for the role, and whether the host meant it to: a read of shared
+-- columns, a write that a rule allows, or another write of shared rows that was granted to the role by name.
+-- Left out are the views that policies read, and extensions' own in the schema `extensions`, which no request reaches.
+create or replace function guestpass.client_grants()
+returns table (relation regclass, grantee oid, privilege text, column_name text, is_meant boolean)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with shared (relation, columns, kind) as materialized (
+      select s.relation, guestpass.shared_columns(s.relation), s.kind from guestpass.shared_relations s
+      union all
+      select objects, guestpass.column_names(objects), 'rows' from to_regclass('storage.objects') objects where exists (select from guestpass.shared_buckets)
+    ), rules as materialized (
+      select w.relation, w.commands, guestpass.granted_columns(guestpass.write_rule(w.relation)) as columns from guestpass.allowed_writes w
+    )
+    select c.oid::regclass, g.grantee, g.privilege, g.column_name, coalesce(case
+      when g.privilege = 'select' then granted.columns <@ shared.columns
+      when g.privilege = 'truncate' or g.grantee <> 'guestpass_client'::regrole or shared.kind <> 'rows' then false
+      when g.privilege <> 'delete' and g.privilege = any (rule.commands) then granted.columns <@ rule.columns
+      else shared.columns is not null
+    end, false)
+    from pg_class c
+    cross join guestpass.grants_on(c.oid) g
+    cross join lateral (select case when g.column_name is null then guestpass.column_names(c.oid) else array[g.column_name] end) granted (columns)
+    left join shared on shared.relation = c.oid
+    left join rules rule on rule.relation = c.oid
+    where c.relkind in ('r', 'p', 'v', 'm', 'f') and c.relnamespace::regnamespace::text !~ '^(pg_|information_schema$)'
+      and has_schema_privilege('guestpass_client', c.relnamespace, 'usage')
+      and g.privilege in ('select', 'insert', 'update', 'delete', 'truncate')
+      and case when g.grantee = 0 then true else pg_has_role('guestpass_client', g.grantee, 'usage') end
+      and not (g.privilege = 'select' and c.relnamespace = 'guestpass_policy'::regnamespace and guestpass.is_generated('pg_class', c.oid))
+      and not (c.relnamespace::regnamespace::text = 'extensions' and guestpass.is_extensions_grant(c.oid, g.grantee));
+end $$;
+revoke all on function guestpass.client_grants from public, anon, authenticated;
+
+create or replace function guestpass.read_warnings(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select s.relation::text,
+      format(
+        'Every client reads all of its rows%s, although %s may say whose each one is.',
+        case when s.only_when is not null then ' that only_when lets through' end, guestpass.quoted_list(owner.columns)
+      ),
+      format('select guestpass.share_referenced(%L, columns => %L%s);', s.relation, guestpass.shared_columns(s.relation), ', only_when => ' || quote_literal(s.only_when)),
+      'Look-ups that every client reads, although a column may say whose each row is', guestpass.quoted_list(owner.columns)
+    from (select * from guestpass.shared_relations where kind = 'lookup') s, guestpass.owner_like_columns(s.relation) owner (columns)
+    where owner.columns <> '{}' and not guestpass.was_refused(p_outcomes, s.relation, 'owner')
+    order by 1;
+  return query
+    select s.relation::text, 'Your policies show a member only their own rows of it, and a client reads everyone''s in the tablo.',
+      format('select guestpass.share_empty(%L);', s.relation), null, null
+    from guestpass.shared_relations s where s.kind = 'rows' and guestpass.is_personal(s.relation)
+    order by 1;
+  return query
+    select each::text, format('Your restrictive policy %I has no `to` clause, so it may hide shared rows from clients, or refuse their writes.', p.polname),
+      format('alter policy %I on %s to anon, authenticated;', p.polname, each),
+      'Restrictive policies with no `to` clause, which may hide shared rows from clients or refuse their writes', quote_ident(p.polname)
+    from guestpass.shared_tables() each join pg_policy p on p.polrelid = each where not p.polpermissive and p.polroles = '{0}'
+    order by 1, 2;
+  return query
+    select s.relation::text,
+      'Your sign-up triggers pass over clients, so they have no row here, and a key to it fails for them. Make one in guestpass_host.on_client_created.', null, null, null
+    from guestpass.shared_relations s where guestpass.lacks_clients(s.relation, guestpass.user_column(s.relation))
+    order by 1;
+  return query
+    select s.relation::text, 'No shared column points to it, so clients read none of its rows. Share the key''s column, or declare the key with link.', null, null, null
+    from guestpass.shared_relations s
+    where s.kind = 'referenced' and guestpass.user_column(s.relation) is null and not exists (select from guestpass.pointers_to(s.relation))
+    order by 1;
+  return query
+    select each::text, format(
+      'It is published to Realtime and shared without its primary key (%s), so a client who subscribes gets an event without values for every change, in any tablo. Share the key.',
+      guestpass.quoted_list(guestpass.primary_key_columns(each))
+    ), null, null, null
+    from guestpass.published_tables() each where not guestpass.primary_key_columns(each) <@ guestpass.shared_columns(each)
+    order by 1;
+  return query
+    select s.relation::text, format(
+      'A client''s select=* is refused, as is any query that names one of these shut columns: %s. Name the columns in the query, or share them: columns => ''{*}'' shares all.',
+      guestpass.quoted_list(shut.columns)
+    ), null, 'Tables with shut columns, where a client''s select=* is refused and a query must name its columns', null
+    from guestpass.shared_relations s, guestpass.shared_columns(s.relation) shared, lateral (
+      select array(select name from unnest(guestpass.column_names(s.relation)) name where name <> all (shared))
+    ) shut (columns)
+    where shut.columns <> '{}' order by 1;
+end $$;
+revoke all on function guestpass.read_warnings from public, anon, authenticated;
+
+-- A look-up's only_when, on rows that say whose they are.
+create or replace function guestpass.lookup_trials() returns setof guestpass.trial
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select 'condition', 'owner', s.relation, '{"role": "service_role"}'::json,
+      guestpass.sql_refuses(s.relation, own.condition, name, guestpass.possible_values(s.relation, name), '{null}')
+    from (select * from guestpass.shared_relations where kind = 'lookup') s, guestpass.printed_expression(s.relation, s.only_when) own (condition),
+      unnest(guestpass.owner_like_columns(s.relation)) name
+    where strpos(own.condition, quote_ident(name)) > 0;
+end $$;
+revoke all on function guestpass.lookup_trials from public, anon, authenticated;
+
+-- Whether nothing makes a client's row in this table of people, or the newest client has none all the same.
+create or replace function guestpass.lacks_clients(p_table regclass, p_user_column text) returns boolean
+language plpgsql stable set search_path = '' as $$
+declare
+  v_lacks boolean;
+begin
+  if p_user_column is null or not guestpass.has_init_adapter() then
+    return false;
+  elsif guestpass.lacks_client_hook() then
+    return true;
+  end if;
+  execute format('select $1 is not null and not exists (select from %s where %I::text = $1::text)', p_table, p_user_column) into v_lacks
+  using (select u.id from guestpass.clients c join auth.users u on u.id = c.user_id where u.role = 'guestpass_client' order by u.created_at desc limit 1);
+  return v_lacks;
+end $$;
+revoke all on function guestpass.lacks_clients from public, anon, authenticated;
+
+-- Where each request begins, under the name that the audit reports. `ending` is the SQL that stops offering it.
+create or replace function guestpass.request_starts() returns table (object text, ending text, use guestpass.object_use)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_pre_request constant text := nullif(coalesce(guestpass.host_pre_request(true), guestpass.host_pre_request(false)), '');
+begin
+  return query
+    select f.signature, format('select guestpass.unshare_function(%L);', f.signature), ('pg_proc', function, 'run', false, true)::guestpass.object_use
+    from guestpass.shared_functions f, to_regprocedure(f.signature) function where guestpass.is_shared_function(function);
+  return query
+    select 'gate', null, ('pg_proc', p.oid, 'execute', true, true)::guestpass.object_use
+    from pg_proc p join pg_namespace n on n.oid = p.pronamespace
+    where p.pronargs = p.pronargdefaults and (v_pre_request = n.nspname || '.' || p.proname or (v_pre_request = p.proname and n.nspname = 'public'));
+  return query
+    select
+      case
+        when s.catalog = 'pg_trigger'::regclass then (
+          select format('trigger %I on %s (%s)', t.tgname, t.tgrelid::regclass, t.tgfoid::regprocedure) from pg_trigger t where t.oid = s.object
+        )
+        else g.relation::text
+      end,
+      case when s.catalog <> 'pg_trigger'::regclass and g.privilege <> 'select' and g.relation is distinct from to_regclass('storage.objects')
+        then format('select guestpass.allow_writes(%L, commands => ''{}'');', g.relation)
+      end,
+      s
+    from (select distinct each.relation, each.privilege from guestpass.client_grants() each where each.is_meant) g,
+      guestpass.steps_after('pg_class', g.relation, g.privilege) s;
+end $$;
+revoke all on function guestpass.request_starts from public, anon, authenticated;
+
+-- Each start, and what it leads to. `caller` is the function whose body has the step.
+create or replace function guestpass.request_steps() returns table (object text, ending text, caller regprocedure, use guestpass.object_use)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with recursive start as materialized (
+      select * from guestpass.request_starts()
+    ),
+    -- Many requests reach the same function, whose text is read once.
+    node (catalog, object, privilege) as (
+      select (s.use).catalog, (s.use).object, (s.use).privilege from start s
+      union
+      select a.catalog, a.object, a.privilege from node n, guestpass.steps_after(n.catalog, n.object, n.privilege) a
+    ),
+    edge as materialized (
+      select n.*, a as next from node n, guestpass.steps_after(n.catalog, n.object, n.privilege) a
+    ),
+    step (object, ending, caller, use) as (
+      select s.object, s.ending, null::regprocedure, s.use from start s
+      union
+      select s.object, s.ending, case when e.catalog = 'pg_proc'::regclass then e.object::regprocedure end,
+        ((e.next).catalog, (e.next).object, (e.next).privilege, (e.next).is_by_name, (e.next).is_certain and (s.use).is_certain)::guestpass.object_use
+      from step s join edge e on (e.catalog, e.object, e.privilege) = ((s.use).catalog, (s.use).object, (s.use).privilege)
+    )
+    select * from step;
+end $$;
+revoke all on function guestpass.request_steps from public, anon, authenticated;
+
+-- What one step sets off directly. The privilege 'run' stands for one that Postgres does not ask for.
+create or replace function guestpass.steps_after(p_catalog regclass, p_object oid, p_privilege text) returns setof guestpass.object_use
+language plpgsql stable set search_path = '' as $$
+begin
+  case p_catalog
+    when 'pg_proc'::regclass then
+      if guestpass.is_hosts_function(p_object) and not (select prosecdef from pg_proc where oid = p_object) then
+        return query select * from guestpass.uses_of_function(p_object);
+      end if;
+    when 'pg_type'::regclass then
+      return query select * from guestpass.recorded_uses('pg_type', p_object);
+      return query select u.* from pg_constraint k, guestpass.recorded_uses('pg_constraint', k.oid) u where k.contypid = p_object;
+    when 'pg_trigger'::regclass then
+      return query
+        select u.catalog, u.object, case when u.object = t.tgfoid then 'run' else u.privilege end, false, u.object <> t.tgfoid or t.tgqual is null
+        from pg_trigger t, guestpass.recorded_uses('pg_trigger', t.oid) u where t.oid = p_object and u.catalog = 'pg_proc'::regclass;
+    else
+      if guestpass.client_may(p_catalog, p_object, p_privilege) then
+        return query select * from guestpass.steps_of_command(p_object, p_privilege) u where (u.catalog, u.object) <> (p_catalog, p_object);
+      end if;
+  end case;
+end $$;
+revoke all on function guestpass.steps_after from public, anon, authenticated;
+
+create or replace function guestpass.steps_of_command(p_relation regclass, p_command text) returns setof guestpass.object_use
+language plpgsql stable set search_path = '' as $$
+begin
+  -- A view without security_invoker reads with its owner's rights, and still calls functions with its caller's.
+  return query
+    select u.* from pg_rewrite r, guestpass.recorded_uses('pg_rewrite', r.oid) u
+    where r.ev_class = p_relation and guestpass.is_view(p_relation) and (u.catalog <> 'pg_class'::regclass or guestpass.runs_as_caller(p_relation));
+  -- The trials cover what guestpass's own policies use of its own.
+  return query
+    select u.* from guestpass.policies_for(p_relation, 'guestpass_client', p_command) p, guestpass.recorded_uses('pg_policy', p.oid) u
+    where not p.polpermissive and (p.polname <> all (guestpass.policy_names()) or (u.catalog = 'pg_proc'::regclass and guestpass.is_hosts_function(u.object)));
+  if p_command in ('insert', 'update') then
+    return query select * from guestpass.steps_of_new_row(p_relation, p_command);
+  end if;
+  if p_command in ('insert', 'update', 'delete') then
+    return query select * from guestpass.triggers_set_off(p_relation, p_command);
+  end if;
+end $$;
+revoke all on function guestpass.steps_of_command from public, anon, authenticated;
+
+-- Defaults, generated columns, domains, check constraints and indexes on expressions.
+create or replace function guestpass.steps_of_new_row(p_table regclass, p_command text) returns setof guestpass.object_use
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select u.catalog, u.object, u.privilege, false, p_command = 'insert' and not has_column_privilege('guestpass_client', p_table, a.attnum, 'insert')
+    from pg_attribute a join pg_attrdef d on (d.adrelid, d.adnum) = (a.attrelid, a.attnum), guestpass.recorded_uses('pg_attrdef', d.oid) u
+    where a.attrelid = p_table and (p_command = 'insert' or a.attgenerated <> '');
+  return query
+    select 'pg_type'::regclass, t.oid, 'usage', false, p_command = 'insert' and t.oid = a.atttypid
+    from pg_attribute a join pg_type t on t.typtype = 'd' and a.atttypid in (t.oid, t.typarray)
+    where a.attrelid = p_table and not a.attisdropped and (p_command = 'insert' or has_column_privilege('guestpass_client', p_table, a.attnum, 'update'));
+  return query select u.* from pg_constraint k, guestpass.recorded_uses('pg_constraint', k.oid) u where k.conrelid = p_table and k.contype = 'c';
+  return query
+    select u.catalog, u.object, u.privilege, false, p_command = 'insert' and i.indpred is null
+    from pg_index i, guestpass.recorded_uses('pg_class', i.indexrelid) u where i.indrelid = p_table;
+end $$;
+revoke all on function guestpass.steps_of_new_row from public, anon, authenticated;
+
+-- A cascade runs with the owner's rights, but the `after` triggers of the rows that it reaches run with the guest's.
+create or replace function guestpass.triggers_set_off(p_table regclass, p_command text) returns setof guestpass.object_use
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with recursive written (relation, command, is_cascade) as (
+      select p_table::oid, p_command, false
+      union
+      select each.* from written w, lateral (
+        select k.conrelid, case k.confdeltype when 'c' then 'delete' else 'update' end, true from pg_constraint k
+        where w.command = 'delete' and k.confrelid = w.relation and k.confdeltype in ('c', 'n', 'd')
+        union all
+        select i.inhrelid, w.command, w.is_cascade from pg_inherits i where i.inhparent = w.relation
+      ) each
+    )
+    select 'pg_trigger'::regclass, t.oid, 'run', false, w.relation = p_table and not w.is_cascade and (p_command <> 'update' or cardinality(t.tgattr::smallint[]) = 0)
+    from written w join pg_trigger t on t.tgrelid = w.relation
+    where not t.tgisinternal and t.tgparentid = 0 and t.tgenabled in ('O', 'A')
+      and t.tgtype::integer & case w.command when 'insert' then 4 when 'delete' then 8 else 16 end <> 0
+      and case
+        when w.is_cascade then t.tgtype::integer & 2 = 0
+        else w.command <> 'update' or cardinality(t.tgattr::smallint[]) = 0
+          or exists (select from unnest(t.tgattr::smallint[]) number where has_column_privilege('guestpass_client', w.relation, number, 'update'))
+      end;
+end $$;
+revoke all on function guestpass.triggers_set_off from public, anon, authenticated;
+
+create or replace function guestpass.policies_for(p_table regclass, p_role regrole, p_command text) returns setof pg_policy
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select * from pg_policy p
+    where p.polrelid = p_table and p.polroles && array[0, p_role::oid]
+      and p.polcmd::text in ('*', case p_command when 'select' then 'r' when 'insert' then 'a' when 'update' then 'w' else 'd' end);
+end $$;
+revoke all on function guestpass.policies_for from public, anon, authenticated;
+
+create or replace function guestpass.client_may(p_catalog regclass, p_object oid, p_privilege text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return case
+    when p_privilege = 'execute' then has_function_privilege('guestpass_client', p_object, 'execute')
+    when p_catalog <> 'pg_class'::regclass then true
+    when p_privilege = 'usage' then exists (select from pg_sequence where seqrelid = p_object and has_sequence_privilege('guestpass_client', seqrelid, 'usage, update'))
+    when p_privilege = 'delete' then has_table_privilege('guestpass_client', p_object, 'delete')
+    else has_any_column_privilege('guestpass_client', p_object, p_privilege)
+  end;
+end $$;
+revoke all on function guestpass.client_may from public, anon, authenticated;
+
+-- It has its caller's rights, because the trials change role.
+create or replace function public.guestpass_audit_settings(p_roles text[] default null, p_client_sign_up boolean default null) returns json
+language plpgsql stable set search_path = '' set statement_timeout = '60s' set jit = off as $$
+begin
+  perform guestpass.require_service_role();
+  return guestpass.settings_report(p_roles, p_client_sign_up, array(select guestpass.outcome_of(t) from guestpass.former_guest_trials() t));
+end $$;
+revoke all on function public.guestpass_audit_settings from public, anon, authenticated;
+grant execute on function public.guestpass_audit_settings to service_role;
+
+create or replace function guestpass.settings_report(p_roles text[], p_client_sign_up boolean, p_outcomes guestpass.trial_outcome[]) returns json
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return json_build_object(
+    'warnings', array(
+      select w from guestpass.role_warnings(p_roles) w
+      union all
+      select w from guestpass.former_guest_warnings(p_client_sign_up, p_outcomes) w
+    ),
+    'assumed', array(
+      select 'CLIENT_SIGN_UP is not set here, so it was taken to be off.'
+      where p_client_sign_up is null
+        and (select count(*) from guestpass.former_guest_warnings(true, p_outcomes)) > (select count(*) from guestpass.former_guest_warnings(false, p_outcomes))
+    )
+  );
+end $$;
+revoke all on function guestpass.settings_report from public, anon, authenticated;
+grant execute on function guestpass.settings_report to service_role;
+
+-- Without CLIENT_ROLES, a role that some guest has is taken to be in it.
+create or replace function guestpass.role_warnings(p_roles text[]) returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+declare
+  v_known constant text[] := coalesce(p_roles, array(select role from guestpass.grants where role is not null union select guestpass.default_role() order by 1));
+begin
+  return query
+    select n.object, 'It names the role ' || quote_literal(n.role) || case
+      when p_roles is null then format(', which no guest has. CLIENT_ROLES is not set here, so it was taken to be the roles in use: %s.', array_to_string(v_known, ', '))
+      else format(', which no guest can be given: CLIENT_ROLES has %s.', array_to_string(v_known, ', '))
+    end, null, null, null
+    from (select distinct * from guestpass.named_roles()) n where n.role <> all (v_known) order by n.role, n.object;
+end $$;
+revoke all on function guestpass.role_warnings from public, anon, authenticated;
+
+create or replace function guestpass.named_roles() returns table (object text, role text)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query select w.relation::text, unnest(w.roles) from guestpass.allowed_writes w where guestpass.alias(w.relation) is not null;
+  return query select 'bucket ' || b.name, unnest(b.upload_roles) from guestpass.shared_buckets b where b.allows_uploads;
+  return query
+    select code.object, replace(argument[1], '''''', '''')
+    from (
+      select format('policy %I on %s', p.polname, p.polrelid::regclass), concat_ws(' ', pg_get_expr(p.polqual, p.polrelid), pg_get_expr(p.polwithcheck, p.polrelid))
+      from pg_policy p where p.polname <> all (guestpass.policy_names())
+      union all
+      select p.oid::regprocedure::text, coalesce(pg_get_function_sqlbody(p.oid), p.prosrc) from pg_proc p
+      where p.pronamespace in (select n.oid from pg_namespace n where guestpass.is_hosts_schema(n.oid))
+      union all
+      select c.oid::regclass::text, pg_get_viewdef(c.oid) from pg_class c where c.relkind = 'v' and guestpass.is_hosts_schema(c.relnamespace)
+      union all
+      select e.relation::text, e.source from guestpass.host_expressions() e
+    ) code (object, source),
+    regexp_matches(
+      case when code.source ~* 'tablo_ids' then array_to_string(guestpass.tokens_of(code.source), ' ') end,
+      '\mtablo_ids"? \( (?:p_role (?:= >|: =) )?''((?:[^'']|'''')*)''', 'g'
+    ) argument;
+end $$;
+revoke all on function guestpass.named_roles from public, anon, authenticated;
 
 -- `guestpass init` shares only the tablo's key and name, which is too little for a page.
 create or replace function guestpass.tablo_suggestions(p_keys guestpass.key[]) returns setof guestpass.suggestion
@@ -1657,6 +3063,249 @@ begin
   end, null::regclass, null::text[]);
 end $$;
 revoke all on function guestpass.tenant_suggestion from public, anon, authenticated;
+
+-- `source` is 'declared', 'derived' or 'unknown'.
+create or replace function guestpass.tenant_report() returns json
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy constant guestpass.tenancy := guestpass.tenancy();
+  v_source constant text := case when v_tenancy.path is null then 'unknown' when v_tenancy.is_declared then 'declared' else 'derived' end;
+begin
+  return json_build_object('source', v_source, 'path', v_tenancy.path, 'members', v_tenancy.members, 'description', case
+    when v_source = 'unknown' then 'unknown, so no row can be told to be another tenant''s. Declare it with guestpass.set_tenant.'
+    when v_tenancy.path = '{}' then format('one for the whole app (%s).', v_source)
+    else concat(
+      (select string_agg(format('%s.%s', s.relation, guestpass.quoted_list(s.columns)), ', then ') from unnest(v_tenancy.steps) s),
+      case when v_tenancy.is_user then ', a user' else ', a row of ' || v_tenancy.tenants end,
+      ', with its members in ' || v_tenancy.members,
+      case when v_tenancy.is_declared then ' (declared).' else ' (derived from the keys; guestpass.set_tenant declares it).' end
+    )
+  end);
+end $$;
+revoke all on function guestpass.tenant_report from public, anon, authenticated;
+
+create or replace function guestpass.trials() returns setof guestpass.trial
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_claims json;
+begin
+  -- Only a table's first pages are read, as a policy may be slow on each row. A foreign table is left alone.
+  return query
+    select 'anon', r.relation::text, r.relation, '{"role": "anon"}'::json,
+      format('select from %s %s limit 1', r.relation, case when c.relrowsecurity and has_table_privilege('anon', c.oid, 'select') then 'where ctid < ''(50,0)''' end)
+    from guestpass.relations_for_anon() r join pg_class c on c.oid = r.relation where c.relkind <> 'f';
+  if not guestpass.can_try_as_client() then
+    return;
+  end if;
+  v_claims := guestpass.trial_claims();
+
+  return query
+    select 'select', each::text, each, v_claims, guestpass.trial_read(each)
+    from (select guestpass.shared_tables() union select s.relation from guestpass.shared_relations s where guestpass.is_view(s.relation)) shared (each);
+  -- Planning a write checks the rights that its policies and defaults need.
+  return query
+    select distinct on (w.relation, w.command) w.command, w.relation::text, w.relation, v_claims, case w.command
+      when 'insert' then format('explain insert into %s default values', w.relation)
+      when 'update' then format('explain update %s set %I = default', w.relation, coalesce(w.column_name, (guestpass.column_names(w.relation))[1]))
+      else format('explain delete from %s', w.relation)
+    end
+    from (
+      select g.relation, g.privilege, g.column_name from guestpass.client_grants() g where g.is_meant and g.privilege <> 'select'
+      union all
+      select a.relation, unnest(a.commands), (guestpass.granted_columns(guestpass.write_rule(a.relation)))[1] from guestpass.allowed_writes a
+      where guestpass.alias(a.relation) is not null
+    ) w (relation, command, column_name);
+  return query
+    select 'gate', 'gate', null::regclass, v_claims, format(
+      'select guestpass_policy.gate(%L) from set_config(''request.path'', %L, true)', n.nspname, '/' || replace(c.relname, '%', '%25')
+    )
+    from guestpass.shared_relations s join pg_class c on c.oid = s.relation join pg_namespace n on n.oid = c.relnamespace
+    where guestpass.admits_to_relation(n.oid, c.relname, 'GET') and not exists (select from guestpass.gate_findings())
+    limit 1;
+  -- A volatile function may act outside the database, which no rollback undoes.
+  return query
+    select 'function', p.oid::regprocedure::text, null::regclass, v_claims, format(
+      'select %s.%I(%s) limit 1', p.pronamespace::regnamespace, p.proname,
+      (select string_agg('null::' || argument::regtype, ', ') from unnest(p.proargtypes) argument)
+    )
+    from guestpass.shared_functions f join pg_proc p on p.oid = to_regprocedure(f.signature)
+    where p.provolatile <> 'v' and p.provariadic = 0 and guestpass.is_shared_function(p.oid);
+
+  return query select * from guestpass.definer_trials();
+  return query select * from guestpass.actor_trials();
+  return query select * from guestpass.lookup_trials();
+  return query select * from guestpass.hidden_parent_trials();
+end $$;
+revoke all on function guestpass.trials from public, anon, authenticated;
+grant execute on function guestpass.trials to service_role;
+
+create or replace function guestpass.outcome_of(p_trial guestpass.trial) returns guestpass.trial_outcome
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select (p_trial.kind, p_trial.object, p_trial.relation, a.has_rows, a.failure)::guestpass.trial_outcome
+    from guestpass.attempt(p_trial.claims, p_trial.statement) a
+  );
+end $$;
+revoke all on function guestpass.outcome_of from public, anon, authenticated;
+grant execute on function guestpass.outcome_of to service_role;
+
+create or replace function guestpass.can_try_as_client() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
+    return false;
+  end if;
+  return not exists (select from guestpass.role_findings()) and exists (select from guestpass.primary_key(guestpass.tablo_table()));
+end $$;
+revoke all on function guestpass.can_try_as_client from public, anon, authenticated;
+
+-- A function is called with nulls, so only a lack of rights counts against it. One that names auth.uid() gets a
+-- warning instead. A failure with no known fix is left out where another object's fix ends the same failure.
+create or replace function guestpass.trial_findings(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    with failed as (
+      select o.*, guestpass.fix_for_failure(o.relation, o.failure) as fix from unnest(p_outcomes) o
+      where o.kind in ('gate', 'function', 'select', 'insert', 'update', 'delete') and o.failure is not null and (o.kind <> 'function' or (
+        o.failure ~ '^(permission denied for|(function|operator|type) .*does not exist)' and o.failure <> 'permission denied for schema auth'
+      ))
+    )
+    select distinct on (f.object) f.object,
+      case f.kind
+        when 'gate' then format('Your pre-request function fails every request of a client: %s. It runs with their rights, and can call guestpass_policy.uid() for their id.', f.failure)
+        when 'function' then format('A client''s call of it fails: %s. It runs with their rights, so share what it reads.', f.failure)
+        when 'select' then format('A client''s read of it fails: %s. Through Realtime, that loses every subscriber''s changes.', f.failure)
+        else format('A client''s %s fails: %s.', f.kind, f.failure)
+      end,
+      coalesce(f.fix, case
+        when f.kind = 'gate' then format('alter function %s security definer;', coalesce(guestpass.host_pre_request(true), guestpass.host_pre_request(false)))
+        when f.kind = 'function' then format('select guestpass.unshare_function(%L);', f.object)
+        when f.failure ~ '^permission denied for (view visible_|view key_range_|function only_when_)'
+          or substring(f.failure from '^permission denied for \w+ (.*)') = (select relname from pg_class where oid = f.relation)
+        then guestpass.rewriting(f.relation)
+        when f.kind <> 'select' and f.object <> 'storage.objects' then format('select guestpass.allow_writes(%L, commands => ''{}'');', f.object)
+        when f.object = 'storage.objects' then (select string_agg(format('select guestpass.unshare_bucket(%L);', name), ' ') from guestpass.shared_buckets)
+        else format('select guestpass.unshare(%L);', f.object)
+      end)
+    from failed f
+    where f.fix is not null or not exists (select from failed other where other.failure = f.failure and other.fix is not null)
+    order by f.object, f.kind <> 'select';
+end $$;
+revoke all on function guestpass.trial_findings from public, anon, authenticated;
+
+create or replace function guestpass.warnings(p_outcomes guestpass.trial_outcome[], p_lacking_rights guestpass.finding[]) returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query select * from guestpass.open_to_anon(p_outcomes) w where w."group" is null;
+  return query select f.*, null, null from unnest(p_lacking_rights) f;
+  return query select f.*, null, null from guestpass.shared_buckets b, guestpass.bucket_warnings(b.name) f order by b.name;
+  return query select f.*, null, null from guestpass.pointer_warnings() f;
+  return query select * from guestpass.actor_warnings(p_outcomes);
+  return query select * from guestpass.write_warnings();
+  return query select * from guestpass.hidden_parent_warnings(p_outcomes);
+  return query select f.*, null, null from guestpass.function_warnings(p_outcomes) f;
+  return query select * from guestpass.read_warnings(p_outcomes);
+  return query
+    select format('trigger %I', tgname), 'This trigger on auth.users runs for clients too.', 'select guestpass.skip_signup_triggers();',
+      'Triggers on auth.users that run for clients too', null
+    from guestpass.triggers_that_run_for_clients();
+  return query select * from guestpass.grant_warnings();
+  return query
+    select each::text, 'Realtime''s delete events skip row security, so a client who subscribes sees the keys of other tablos'' deleted rows.', null,
+      'Published tables, whose delete events show a client the keys of other tablos'' deleted rows', null
+    from guestpass.published_tables() each where exists (select from pg_publication where pubname = 'supabase_realtime' and pubdelete)
+    order by 1;
+  return query select * from guestpass.open_to_anon(p_outcomes) w where w."group" is not null;
+end $$;
+revoke all on function guestpass.warnings from public, anon, authenticated;
+
+create or replace function guestpass.grant_warnings() returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select distinct relation::text, 'Its extension opens it to every role. The gate refuses a client''s request for it.', null,
+      'Tables that their extension opens to every role, and that the gate refuses', null
+    from guestpass.client_grants() where not is_meant and guestpass.is_extensions_grant(relation, grantee)
+    order by 1;
+  return query
+    select p.oid::regprocedure::text, 'It is granted to the client role and not shared. Policies can call it, and the gate refuses a request for it.', null,
+      'Functions that policies can call for a client, and that the gate refuses', null
+    from pg_proc p, aclexplode(p.proacl) a
+    where a.grantee = 'guestpass_client'::regrole and guestpass.is_hosts_schema(p.pronamespace) and not guestpass.is_shared_function(p.oid)
+    order by 1;
+  return query
+    select distinct 'default privileges', format('Tables that %s makes from now on will be granted to %s.', d.defaclrole::regrole, guestpass.grantee_name(a.grantee)),
+      format(
+        'alter default privileges for role %s%s revoke all on tables from %s;',
+        d.defaclrole::regrole, ' in schema ' || nullif(d.defaclnamespace, 0)::regnamespace, guestpass.grantee_name(a.grantee)
+      ),
+      null, null
+    from pg_default_acl d, aclexplode(d.defaclacl) a
+    where d.defaclobjtype = 'r' and a.grantee in (0, 'guestpass_client'::regrole);
+end $$;
+revoke all on function guestpass.grant_warnings from public, anon, authenticated;
+
+create or replace function guestpass.write_warnings() returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+declare
+  v_rule guestpass.allowed_writes;
+begin
+  return query select f.*, null, null from guestpass.by_hand_warnings() f;
+  for v_rule in select r.* from guestpass.allowed_writes w, guestpass.write_rule(w.relation) r where guestpass.alias(w.relation) is not null order by w.relation::text loop
+    return query select v_rule.relation::text, w.* from guestpass.rule_warnings(v_rule) w;
+  end loop;
+  return query
+    select k.confrelid::regclass::text, format(
+      'A client''s delete also deletes or changes the rows of %s that point to theirs, whoever wrote them.', string_agg(distinct k.conrelid::regclass::text, ', ')
+    ) || ' That is your foreign key''s cascade.', null,
+      'Tables where a client''s delete cascades to rows that others wrote', string_agg(distinct k.conrelid::regclass::text, ', ')
+    from pg_constraint k
+    where k.contype = 'f' and k.confdeltype in ('c', 'n', 'd') and k.confrelid in (select relation from guestpass.shared_relations)
+      and has_table_privilege('guestpass_client', k.confrelid, 'delete')
+    group by k.confrelid order by 1;
+end $$;
+revoke all on function guestpass.write_warnings from public, anon, authenticated;
+
+create or replace function guestpass.rule_warnings(p_rule guestpass.allowed_writes) returns table (problem text, fix text, heading text, detail text)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_rule.relation;
+  v_writable constant text[] := array_remove(p_rule.columns, p_rule.author);
+  v_only_when constant text := guestpass.printed_expression(v_table, guestpass.only_when_source(v_table));
+begin
+  return query
+    select format('Clients write %I, which is named like a key and has no foreign key, so any value passes.', name),
+      format('select guestpass.link(%L, %L, ''<parent>'');', v_table, name),
+      'Writable columns that are named like a key and have no foreign key, so that any value passes', quote_ident(name)
+    from unnest(guestpass.unchecked_key_columns(v_table)) name
+    where name = any (v_writable) and not guestpass.names_an_actor(v_table, name) and (guestpass.column_type(v_table, name)).typcategory not in ('B', 'D')
+      and (v_table = guestpass.tablo_table() or name <> all (guestpass.column_names(guestpass.tablo_table())));
+  return query
+    select format('Clients can only leave %s null, as they see no row of %s.', guestpass.quoted_list(k.columns), k.parent), null,
+      'Writable keys that clients can only leave null, as they see no row of the parent', guestpass.quoted_list(k.columns)
+    from guestpass.keys_of(v_table) k
+    where k.columns && v_writable and coalesce(guestpass.sharing_kind(k.parent), 'empty') = 'empty' and guestpass.leads_to_user_id(k) is not true
+      and not exists (
+        select from unnest(guestpass.with_ancestors(v_table)) ancestor, guestpass.keys_of(ancestor) same
+        where ancestor <> v_table and same.parent = k.parent
+      );
+  return query
+    select format('only_when reads %I, so an update of it that would hide the row, such as a soft delete, is refused.', name), null,
+      'Writable columns that only_when reads, so that an update which would hide the row is refused', quote_ident(name)
+    from unnest(v_writable) name
+    where 'update' = any (p_rule.commands) and name = any (guestpass.columns_in(v_table, v_only_when, guestpass.alias(v_table)));
+  return query
+    select format(
+      'Its author %I is a key to %s, where a client has no row, since your sign-up triggers pass over them. Make the row in guestpass_host.on_client_created.',
+      p_rule.author, k.parent
+    ), null, 'Authors that are a key to a table where a client has no row, until guestpass_host.on_client_created makes one', k.parent::text
+    from guestpass.keys_of(v_table) k
+    where k.columns = array[p_rule.author] and k.parent <> 'auth.users'::regclass
+      and guestpass.lacks_clients(k.parent, coalesce(guestpass.user_column(k.parent), k.parent_columns[1]));
+end $$;
+revoke all on function guestpass.rule_warnings from public, anon, authenticated;
 
 create or replace function guestpass.is_unique(p_table regclass, p_columns text[]) returns boolean
 language plpgsql stable set search_path = '' as $$

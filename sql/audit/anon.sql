@@ -10,17 +10,18 @@ begin
       null,
       case when o.has_rows then null when r.has_policies then 'Tables with a policy that applies without sign-in, which gave no row when tried'
         else 'Tables and views that no row security guards without sign-in, which gave no row when tried'
-      end
+      end,
+      null
     from guestpass.relations_for_anon() r left join unnest(p_outcomes) o on o.kind = 'anon' and o.relation = r.relation
     order by o.has_rows is not true, r.has_policies, 1;
   if exists (select from pg_attribute where attrelid = to_regclass('storage.buckets') and attname = 'public') then
     return query
-      select 'bucket ' || b.id, 'It is public, so anyone who has an object''s address can read it.', null, 'Public buckets, whose files anyone can read by their address'
+      select 'bucket ' || b.id, 'It is public, so anyone who has an object''s address can read it.', null, 'Public buckets, whose files anyone can read by their address', null
       from storage.buckets b where b.public and b.id not in (select name from guestpass.shared_buckets) order by 1;
   end if;
   return query
     select p.oid::regprocedure::text, 'Anyone can call it without signing in, and it runs with its owner''s rights.', null,
-      'Functions that run with their owner''s rights, and that anyone can call without signing in'
+      'Functions that run with their owner''s rights, and that anyone can call without signing in', null
     from pg_proc p where p.prosecdef and p.oid in (select guestpass.callable_functions('anon'))
     order by 1;
 end $$;

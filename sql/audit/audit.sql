@@ -1,22 +1,64 @@
 -- What `guestpass audit` asks. guestpass's records say what was meant to be shared, and only the catalog
 -- says what a client can reach.
 
--- It has its caller's rights, because the trials change role.
-create function public.guestpass_audit() returns json
-language plpgsql stable set search_path = '' set statement_timeout = '60s' as $$
+-- The checks of the catalog, which on a large schema need a request of their own. Null while clients are not confined.
+create function public.guestpass_audit_catalog() returns json
+language plpgsql stable security definer set search_path = '' set statement_timeout = '60s' set jit = off as $$
 begin
   perform guestpass.require_service_role();
-  return guestpass.audit_report(array(
-    select (t.kind, t.object, t.relation, a.has_rows, a.failure)::guestpass.trial_outcome
-    from guestpass.trials() t, guestpass.attempt(t.claims, t.statement) a
-  ));
+  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
+    return json_build_object('findings', null);
+  end if;
+  return json_build_object('findings', array(select guestpass.findings()));
+end $$;
+grant execute on function public.guestpass_audit_catalog to service_role;
+
+-- The trials after the first p_done, as many as fit in a request. It has its caller's rights, because they change role.
+create function public.guestpass_audit_trials(p_done integer default 0) returns json
+language plpgsql stable set search_path = '' set statement_timeout = '60s' set jit = off as $$
+declare
+  v_deadline timestamptz;
+  v_trial guestpass.trial;
+  v_outcomes guestpass.trial_outcome[] := '{}';
+begin
+  perform guestpass.require_service_role();
+  v_deadline := clock_timestamp() + interval '2 s';
+  for v_trial in select * from guestpass.trials() t order by t.kind, t.object, t.relation, t.statement offset p_done loop
+    if cardinality(v_outcomes) > 0 and clock_timestamp() > v_deadline then
+      return json_build_object('outcomes', guestpass.outcomes_json(v_outcomes), 'is_finished', false);
+    end if;
+    v_outcomes := v_outcomes || guestpass.outcome_of(v_trial);
+  end loop;
+  return json_build_object('outcomes', guestpass.outcomes_json(v_outcomes), 'is_finished', true);
+end $$;
+grant execute on function public.guestpass_audit_trials to service_role;
+
+-- With each relation's OID, since reading a name back takes the right to use its schema.
+create function guestpass.outcomes_json(p_outcomes guestpass.trial_outcome[]) returns jsonb[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(select to_jsonb(o) || jsonb_build_object('relation', o.relation::oid) from unnest(p_outcomes) o);
+end $$;
+grant execute on function guestpass.outcomes_json to service_role;
+
+-- It takes what guestpass_audit_catalog and guestpass_audit_trials gave, and does their work itself without that.
+create function public.guestpass_audit(p_findings json default null, p_outcomes json default null) returns json
+language plpgsql stable set search_path = '' set statement_timeout = '60s' set jit = off as $$
+begin
+  perform guestpass.require_service_role();
+  return guestpass.audit_report(p_findings, case
+    when p_outcomes is null then array(select guestpass.outcome_of(t) from guestpass.trials() t)
+    else array(select o from json_populate_recordset(null::guestpass.trial_outcome, p_outcomes) o)
+  end);
 end $$;
 grant execute on function public.guestpass_audit to service_role;
 
-create function guestpass.audit_report(p_outcomes guestpass.trial_outcome[]) returns json
+create function guestpass.audit_report(p_findings json, p_outcomes guestpass.trial_outcome[]) returns json
 language plpgsql stable security definer set search_path = '' as $$
 declare
   v_findings guestpass.finding[];
+  v_certain guestpass.finding[];
+  v_possible guestpass.finding[];
 begin
   if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
     return json_build_object(
@@ -26,14 +68,25 @@ begin
       'warnings', array(select guestpass.open_to_anon(p_outcomes))
     );
   end if;
-  v_findings := array(select guestpass.findings());
+  v_findings := case
+    when p_findings is null then array(select guestpass.findings())
+    else array(select f from json_populate_recordset(null::guestpass.finding, p_findings) f)
+  end;
+  v_findings := v_findings || array(select f from guestpass.trial_findings(p_outcomes) f where f.object not in (select known.object from unnest(v_findings) known));
+  select array_agg((r.object, r.problem, r.fix)::guestpass.finding) filter (where r.is_finding),
+    array_agg((r.object, r.problem, r.fix)::guestpass.finding) filter (where not r.is_finding)
+  into v_certain, v_possible from guestpass.lacking_rights() r;
   return json_build_object(
     'confined', true,
-    'reach', array(select to_jsonb(r) || jsonb_build_object('rule', array_to_string(r.clauses, '; ')) from guestpass.reach() r),
-    'findings', v_findings || array(
-      select f from guestpass.trial_findings(p_outcomes) f where f.object not in (select known.object from unnest(v_findings) known)
+    'tenant', guestpass.tenant_report(),
+    'reach', array(
+      select to_jsonb(r) || jsonb_build_object('rule', array_to_string(r.clauses, '; '), 'is_empty', r.shared and r.kind = 'table' and r.name in (
+        select relation::text from guestpass.shared_relations where kind = 'empty'
+      ))
+      from guestpass.reach() r
     ),
-    'warnings', array(select guestpass.warnings(p_outcomes))
+    'findings', v_findings || array(select f from unnest(v_certain) f where f.object not in (select known.object from unnest(v_findings) known)),
+    'warnings', array(select guestpass.warnings(p_outcomes, v_possible))
   );
 end $$;
 grant execute on function guestpass.audit_report to service_role;
@@ -71,7 +124,7 @@ grant execute on function public.guestpass_audit_claims to service_role;
 -- null where the read fails. A function with its owner's rights may not change role, so this one has its
 -- caller's. It is stable, so PostgREST runs it in a read-only transaction.
 create function public.guestpass_audit_rows(p_claims json) returns json
-language plpgsql stable set search_path = '' set statement_timeout = '60s' as $$
+language plpgsql stable set search_path = '' set statement_timeout = '60s' set jit = off as $$
 declare
   v_own_role text;
   v_relation text;

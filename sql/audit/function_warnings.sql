@@ -1,57 +1,59 @@
--- Warnings of the host's functions that a guest's request runs. They go by a function's text, so one that
--- only calls another such function is missed.
+-- Warnings of the host's functions that pass over a guest, or run for them with the owner's rights.
 
-create function guestpass.function_warnings() returns setof guestpass.finding
+create function guestpass.function_warnings(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.finding
 language plpgsql stable set search_path = '' as $$
 begin
   return query
-    select f.object, w.problem, null
-    from guestpass.functions_run_for_clients() f join pg_proc p on p.oid = f.function, lateral (
-      select 'It runs with the client''s rights and names a function of the schema auth, which fails for them. Call guestpass_policy.uid() instead of auth.uid(). '
-        'Do not make it security definer for this, which would skip row security.'
-      where not p.prosecdef and p.prosrc ~* '\mauth"?\s*\.\s*"?\w+"?\s*\('
-      union all
-      select format('It runs with the client''s rights and names %s, which they cannot use, so their request may fail.', string_agg(c.oid::regclass::text, ', ' order by c.relname))
-      from pg_class c
-      where not p.prosecdef and c.relkind in ('r', 'p', 'v') and (guestpass.is_hosts_schema(c.relnamespace) or c.oid = 'auth.users'::regclass)
-        and not has_any_column_privilege('guestpass_client', c.oid, 'select')
-        and p.prosrc ~* format(
-          '\m(from|join|into|update)\s+("?%s"?\.)%s"?%s\M', regexp_replace(c.relnamespace::regnamespace::text, '\W', '.', 'g'),
-          case when c.relnamespace = 'public'::regnamespace then '?' end, regexp_replace(c.relname, '\W', '.', 'g')
-        )
-      having count(*) > 0
-      union all
+    select f.signature, case
+      when exists (select from guestpass.functions_called_by(array[f.oid]) each where pg_get_functiondef(each) ~ 'tablo_ids')
+      then 'It is shared and runs with its owner''s rights. It names tablo_ids(), but was not seen to refuse another tablo''s guest, so check that it does.'
+      else 'It is shared, runs with its owner''s rights and does not name tablo_ids(), so it may answer with any tenant''s rows.'
+    end, null
+    from guestpass.shared_definers() f
+    where array(select distinct o.kind from unnest(p_outcomes) o where o.object = f.signature and o.kind ~ 'tablo' and o.has_rows) <> '{own tablo}'
+    order by 2, 1;
+  return query
+    select distinct s.object, w.problem, null
+    from guestpass.request_starts() s join pg_trigger t on ((s.use).catalog, (s.use).object) = ('pg_trigger'::regclass, t.oid)
+    join pg_proc p on p.oid = t.tgfoid, lateral (
       select 'It tests for the role authenticated, so it may pass over a guest''s write, whose role is guestpass_client.'
-      where f.trigger is not null and concat(p.prosrc, pg_get_triggerdef(f.trigger)) ~ '''authenticated'''
+      where pg_get_triggerdef(t.oid) ~ '''authenticated''' or exists (
+        select from guestpass.functions_called_by(array[p.oid]) each
+        where '''authenticated''' = any (guestpass.tokens_of((select called.prosrc from pg_proc called where called.oid = each)))
+      )
       union all
-      select 'A guest''s write sets it off, and it runs with its owner''s rights, so what it changes is not checked.'
-      where f.trigger is not null and p.prosecdef
-      union all
-      select 'It is shared, runs with its owner''s rights and does not name tablo_ids(), so it may answer with any tenant''s rows.'
-      where p.prosecdef and f.is_shared and pg_get_functiondef(p.oid) !~ 'tablo_ids'
+      select 'A guest''s write sets it off, and it runs with its owner''s rights, so what it changes is not checked.' where p.prosecdef
     ) w (problem)
-    order by 1, 2;
+    where guestpass.is_hosts_function(p.oid)
+    order by 2, 1;
 end $$;
 
--- Shared functions, the triggers of what guests may write, and what the defaults and restrictive policies of shared tables call.
-create function guestpass.functions_run_for_clients() returns table (object text, function oid, trigger oid, is_shared boolean)
+create function guestpass.shared_definers() returns table (signature text, oid oid)
 language plpgsql stable set search_path = '' as $$
 begin
   return query
-    with writes as (select distinct g.relation, g.privilege from guestpass.client_grants() g where g.is_meant and g.privilege <> 'select')
-    select f.signature, to_regprocedure(f.signature)::oid, null::oid, true from guestpass.shared_functions f
-    where guestpass.is_shared_function(to_regprocedure(f.signature))
-    union
-    select format('trigger %I on %s (%s)', t.tgname, w.relation, t.tgfoid::regprocedure), t.tgfoid, t.oid, false
-    from writes w join pg_trigger t on t.tgrelid = w.relation join pg_proc p on p.oid = t.tgfoid
-    where not t.tgisinternal and t.tgenabled <> 'D' and guestpass.is_hosts_schema(p.pronamespace)
-      and t.tgtype::integer & case w.privilege when 'insert' then 4 when 'delete' then 8 else 16 end <> 0
-    union
-    select p.oid::regprocedure::text, p.oid, null, false from pg_depend d join pg_proc p on (d.refclassid, d.refobjid) = ('pg_proc'::regclass, p.oid)
-    where guestpass.is_hosts_schema(p.pronamespace) and not guestpass.is_shared_function(p.oid) and (d.classid, d.objid) in (
-      select 'pg_attrdef'::regclass, a.oid from writes w join pg_attrdef a on a.adrelid = w.relation where w.privilege = 'insert'
-      union all
-      select 'pg_policy'::regclass, o.oid from guestpass.shared_tables() each join pg_policy o on o.polrelid = each
-      where not o.polpermissive and o.polroles && array[0, 'guestpass_client'::regrole::oid]
-    );
+    select f.signature, p.oid from guestpass.shared_functions f join pg_proc p on p.oid = to_regprocedure(f.signature)
+    where p.prosecdef and guestpass.is_shared_function(p.oid);
+end $$;
+
+-- Each is asked about a few tablos twice: by their guest, who must get some answer, and by a guest of others or of none, who
+-- must get an error or nothing. A volatile function is not called, nor one that needs more than a tablo's id.
+create function guestpass.definer_trials() returns setof guestpass.trial
+language plpgsql stable set search_path = '' as $$
+declare
+  v_claims constant jsonb := guestpass.trial_claims();
+  v_tablos constant jsonb := v_claims -> 'guestpass_trial_tablos';
+  v_key constant name := (guestpass.primary_key(guestpass.tablo_table())).name;
+begin
+  return query
+    select asker.kind, f.signature, null::regclass, (v_claims || jsonb_build_object('guestpass_trial_tablos', asker.tablos))::json, format(
+      'select from (select %s.%I(%s)) call (answer) where to_jsonb(answer) not in (''null'', ''0'', ''false'', ''""'', ''[]'', ''{}'') limit 1',
+      p.pronamespace::regnamespace, p.proname, case when takes_id then format('%L::%s', asked.id, p.proargtypes[0]::regtype) end
+    )
+    from guestpass.shared_definers() f join pg_proc p on p.oid = f.oid, lateral (select p.pronargs > 0) arguments (takes_id),
+      (select * from jsonb_array_elements_text(v_tablos) limit 5) asked (id), lateral (
+      values ('own tablo', jsonb_build_array(asked.id)), ('other tablo', case when takes_id then v_tablos - asked.id else '[]' end)
+    ) asker (kind, tablos)
+    where p.provolatile <> 'v' and p.pronargs - p.pronargdefaults <= 1
+      and (not takes_id or p.proargtypes[0] in ('text'::regtype, (guestpass.column_type(guestpass.tablo_table(), v_key)).oid));
 end $$;

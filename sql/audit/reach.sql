@@ -20,22 +20,24 @@ returns table (relation regclass, grantee oid, privilege text, column_name text,
 language plpgsql stable set search_path = '' as $$
 begin
   return query
+    with shared (relation, columns, kind) as materialized (
+      select s.relation, guestpass.shared_columns(s.relation), s.kind from guestpass.shared_relations s
+      union all
+      select objects, guestpass.column_names(objects), 'rows' from to_regclass('storage.objects') objects where exists (select from guestpass.shared_buckets)
+    ), rules as materialized (
+      select w.relation, w.commands, guestpass.granted_columns(guestpass.write_rule(w.relation)) as columns from guestpass.allowed_writes w
+    )
     select c.oid::regclass, g.grantee, g.privilege, g.column_name, coalesce(case
       when g.privilege = 'select' then granted.columns <@ shared.columns
       when g.privilege = 'truncate' or g.grantee <> 'guestpass_client'::regrole or shared.kind <> 'rows' then false
-      when g.privilege <> 'delete' and g.privilege = any (rule.commands) then granted.columns <@ guestpass.granted_columns(rule)
+      when g.privilege <> 'delete' and g.privilege = any (rule.commands) then granted.columns <@ rule.columns
       else shared.columns is not null
     end, false)
     from pg_class c
     cross join guestpass.grants_on(c.oid) g
-    cross join guestpass.write_rule(c.oid) rule
     cross join lateral (select case when g.column_name is null then guestpass.column_names(c.oid) else array[g.column_name] end) granted (columns)
-    left join lateral (
-      select guestpass.shared_columns(c.oid), s.kind from guestpass.shared_relations s where s.relation = c.oid
-      union all
-      select guestpass.column_names(c.oid), 'rows'
-      where c.oid = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets)
-    ) shared (columns, kind) on true
+    left join shared on shared.relation = c.oid
+    left join rules rule on rule.relation = c.oid
     where c.relkind in ('r', 'p', 'v', 'm', 'f') and c.relnamespace::regnamespace::text !~ '^(pg_|information_schema$)'
       and has_schema_privilege('guestpass_client', c.relnamespace, 'usage')
       and g.privilege in ('select', 'insert', 'update', 'delete', 'truncate')

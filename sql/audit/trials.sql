@@ -2,7 +2,7 @@
 -- Each trial runs in a read-only transaction, and is undone.
 
 create type guestpass.trial_outcome as (
-  -- 'anon', 'gate', 'function', or a command on the relation.
+  -- 'anon', 'gate', 'function', a command on the relation, or one that decides on a warning: 'condition', 'own tablo' or 'other tablo'.
   kind text,
   object text,
   relation regclass,
@@ -10,7 +10,15 @@ create type guestpass.trial_outcome as (
   failure text
 );
 
-create function guestpass.trials() returns table (kind text, object text, relation regclass, claims json, statement text)
+create type guestpass.trial as (
+  kind text,
+  object text,
+  relation regclass,
+  claims json,
+  statement text
+);
+
+create function guestpass.trials() returns setof guestpass.trial
 language plpgsql stable security definer set search_path = '' as $$
 declare
   v_claims json;
@@ -20,9 +28,7 @@ begin
     select 'anon', r.relation::text, r.relation, '{"role": "anon"}'::json,
       format('select from %s %s limit 1', r.relation, case when c.relrowsecurity and has_table_privilege('anon', c.oid, 'select') then 'where ctid < ''(50,0)''' end)
     from guestpass.relations_for_anon() r join pg_class c on c.oid = r.relation where c.relkind <> 'f';
-  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
-    return;
-  elsif exists (select from guestpass.role_findings()) or not exists (select from guestpass.primary_key(guestpass.tablo_table())) then
+  if not guestpass.can_try_as_client() then
     return;
   end if;
   v_claims := guestpass.trial_claims();
@@ -58,8 +64,32 @@ begin
     )
     from guestpass.shared_functions f join pg_proc p on p.oid = to_regprocedure(f.signature)
     where p.provolatile <> 'v' and p.provariadic = 0 and guestpass.is_shared_function(p.oid);
+
+  return query select * from guestpass.definer_trials();
+  return query select * from guestpass.actor_trials();
+  return query select * from guestpass.lookup_trials();
+  return query select * from guestpass.hidden_parent_trials();
 end $$;
 grant execute on function guestpass.trials to service_role;
+
+create function guestpass.outcome_of(p_trial guestpass.trial) returns guestpass.trial_outcome
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select (p_trial.kind, p_trial.object, p_trial.relation, a.has_rows, a.failure)::guestpass.trial_outcome
+    from guestpass.attempt(p_trial.claims, p_trial.statement) a
+  );
+end $$;
+grant execute on function guestpass.outcome_of to service_role;
+
+create function guestpass.can_try_as_client() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if not guestpass.is_confined() or to_regrole('guestpass_client') is null then
+    return false;
+  end if;
+  return not exists (select from guestpass.role_findings()) and exists (select from guestpass.primary_key(guestpass.tablo_table()));
+end $$;
 
 -- A function is called with nulls, so only a lack of rights counts against it. One that names auth.uid() gets a
 -- warning instead. A failure with no known fix is left out where another object's fix ends the same failure.
@@ -69,7 +99,7 @@ begin
   return query
     with failed as (
       select o.*, guestpass.fix_for_failure(o.relation, o.failure) as fix from unnest(p_outcomes) o
-      where o.kind <> 'anon' and o.failure is not null and (o.kind <> 'function' or (
+      where o.kind in ('gate', 'function', 'select', 'insert', 'update', 'delete') and o.failure is not null and (o.kind <> 'function' or (
         o.failure ~ '^(permission denied for|(function|operator|type) .*does not exist)' and o.failure <> 'permission denied for schema auth'
       ))
     )

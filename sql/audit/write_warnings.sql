@@ -1,22 +1,19 @@
 -- What a guest's write leaves open, sets off, or cannot do.
 
-create function guestpass.write_warnings() returns setof guestpass.finding
+create function guestpass.write_warnings() returns setof guestpass.warning
 language plpgsql stable set search_path = '' as $$
 declare
   v_rule guestpass.allowed_writes;
 begin
-  return query select * from guestpass.by_hand_warnings();
+  return query select f.*, null, null from guestpass.by_hand_warnings() f;
   for v_rule in select r.* from guestpass.allowed_writes w, guestpass.write_rule(w.relation) r where guestpass.alias(w.relation) is not null order by w.relation::text loop
-    return query select v_rule.relation::text, w.problem, w.fix from guestpass.rule_warnings(v_rule) w;
+    return query select v_rule.relation::text, w.* from guestpass.rule_warnings(v_rule) w;
   end loop;
-  return query
-    select 'bucket ' || name, 'Clients choose every part of an upload''s name but the tablo''s id, and so can write into a folder that your own policies give to another tenant. '
-      'Give share_bucket an only_when that ties the other folders to the tablo.', null
-    from guestpass.shared_buckets where allows_uploads and tablo_id is not null and only_when is null order by 1;
   return query
     select k.confrelid::regclass::text, format(
       'A client''s delete also deletes or changes the rows of %s that point to theirs, whoever wrote them.', string_agg(distinct k.conrelid::regclass::text, ', ')
-    ) || ' That is your foreign key''s cascade.', null
+    ) || ' That is your foreign key''s cascade.', null,
+      'Tables where a client''s delete cascades to rows that others wrote', string_agg(distinct k.conrelid::regclass::text, ', ')
     from pg_constraint k
     where k.contype = 'f' and k.confdeltype in ('c', 'n', 'd') and k.confrelid in (select relation from guestpass.shared_relations)
       and has_table_privilege('guestpass_client', k.confrelid, 'delete')
@@ -62,26 +59,23 @@ begin
   return v_rule;
 end $$;
 
-create function guestpass.rule_warnings(p_rule guestpass.allowed_writes) returns table (problem text, fix text)
+create function guestpass.rule_warnings(p_rule guestpass.allowed_writes) returns table (problem text, fix text, heading text, detail text)
 language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
   v_writable constant text[] := array_remove(p_rule.columns, p_rule.author);
   v_only_when constant text := guestpass.printed_expression(v_table, guestpass.only_when_source(v_table));
-  v_authored guestpass.allowed_writes := p_rule;
 begin
-  v_authored.author := guestpass.likely_author(v_table);
-  return query
-    select format('Clients write %I, and the rule has no author, so they can write in the name of anyone whom they see.', v_authored.author),
-      guestpass.allow_writes_call(v_authored)
-    where p_rule.author is null and v_authored.author = any (v_writable);
   return query
     select format('Clients write %I, which is named like a key and has no foreign key, so any value passes.', name),
-      format('select guestpass.link(%L, %L, ''<parent>'');', v_table, name)
+      format('select guestpass.link(%L, %L, ''<parent>'');', v_table, name),
+      'Writable columns that are named like a key and have no foreign key, so that any value passes', quote_ident(name)
     from unnest(guestpass.unchecked_key_columns(v_table)) name
-    where name = any (v_writable) and (v_table = guestpass.tablo_table() or name <> all (guestpass.column_names(guestpass.tablo_table())));
+    where name = any (v_writable) and not guestpass.names_an_actor(v_table, name) and (guestpass.column_type(v_table, name)).typcategory not in ('B', 'D')
+      and (v_table = guestpass.tablo_table() or name <> all (guestpass.column_names(guestpass.tablo_table())));
   return query
-    select format('Clients can only leave %s null, as they see no row of %s.', guestpass.quoted_list(k.columns), k.parent), null
+    select format('Clients can only leave %s null, as they see no row of %s.', guestpass.quoted_list(k.columns), k.parent), null,
+      'Writable keys that clients can only leave null, as they see no row of the parent', guestpass.quoted_list(k.columns)
     from guestpass.keys_of(v_table) k
     where k.columns && v_writable and coalesce(guestpass.sharing_kind(k.parent), 'empty') = 'empty' and guestpass.leads_to_user_id(k) is not true
       and not exists (
@@ -89,14 +83,16 @@ begin
         where ancestor <> v_table and same.parent = k.parent
       );
   return query
-    select format('only_when reads %I, so an update of it that would hide the row, such as a soft delete, is refused.', name), null
+    select format('only_when reads %I, so an update of it that would hide the row, such as a soft delete, is refused.', name), null,
+      'Writable columns that only_when reads, so that an update which would hide the row is refused', quote_ident(name)
     from unnest(v_writable) name
     where 'update' = any (p_rule.commands) and name = any (guestpass.columns_in(v_table, v_only_when, guestpass.alias(v_table)));
   return query
     select format(
       'Its author %I is a key to %s, where a client has no row, since your sign-up triggers pass over them. Make the row in guestpass_host.on_client_created.',
       p_rule.author, k.parent
-    ), null
+    ), null, 'Authors that are a key to a table where a client has no row, until guestpass_host.on_client_created makes one', k.parent::text
     from guestpass.keys_of(v_table) k
-    where k.columns = array[p_rule.author] and k.parent <> 'auth.users'::regclass and guestpass.lacks_client_hook();
+    where k.columns = array[p_rule.author] and k.parent <> 'auth.users'::regclass
+      and guestpass.lacks_clients(k.parent, coalesce(guestpass.user_column(k.parent), k.parent_columns[1]));
 end $$;

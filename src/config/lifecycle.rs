@@ -36,6 +36,21 @@ pub struct DomainRules {
     blocked_domains: Option<Vec<String>>,
 }
 
+/// What `guestpass audit` needs of them. It may run without the server's settings, so an unset one has no default.
+pub struct AuditConfig {
+    pub roles: Option<Roles>,
+    pub client_sign_up: Option<bool>,
+}
+
+impl AuditConfig {
+    pub fn read(settings: &mut Settings) -> Self {
+        Self {
+            roles: settings.optional("CLIENT_ROLES", roles),
+            client_sign_up: settings.optional("CLIENT_SIGN_UP", values::flag),
+        }
+    }
+}
+
 impl LifecycleConfig {
     pub(super) fn read(settings: &mut Settings) -> Self {
         Self {

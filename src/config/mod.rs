@@ -15,7 +15,7 @@ use std::time::Duration;
 use secrecy::{SecretSlice, SecretString};
 use tracing_subscriber::EnvFilter;
 
-pub use self::lifecycle::{DomainRules, LifecycleConfig};
+pub use self::lifecycle::{AuditConfig, DomainRules, LifecycleConfig};
 pub use self::mail::{MailConfig, ReplyTo, TABLO_ID, TOKEN, TransportConfig};
 pub use self::mailbox::Mailbox;
 pub use self::settings::{ConfigError, Settings};

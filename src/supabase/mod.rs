@@ -2,6 +2,7 @@
 
 mod audit;
 mod auth;
+mod comparison;
 mod database;
 mod gate;
 mod lifecycle;
@@ -16,6 +17,7 @@ mod user_tokens;
 
 pub use audit::{Audit, Finding, Reachable};
 pub use auth::{Auth, Creation, PasswordUpdate};
+pub use comparison::Sample;
 pub use database::{Assessment, Database, MemberRow, Outcome, SCHEMA_VERSION, Terms};
 pub use gate::is_gate_missing;
 pub use lifecycle::{ClientChange, GuestSupport, Leftover, Schedule};

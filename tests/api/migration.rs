@@ -56,8 +56,11 @@ async fn a_schema_restored_under_automatic_grants_still_takes_the_secret_key_onl
                 body.get_mut(argument).into_iter().for_each(|null| *null = value.clone());
             }
             let reply = world.rest.call(token, method, &path, Some(&body)).await;
-            // The two that run with their caller's rights cannot even reach the check.
-            let runs_as_caller = path.ends_with("_audit") || path.ends_with("_audit_rows");
+            // Those that run with their caller's rights cannot even reach the check.
+            let runs_as_caller =
+                ["_audit", "_audit_rows", "_audit_trials", "_audit_comparison", "_audit_settings"]
+                    .iter()
+                    .any(|name| path.ends_with(name));
             let words = if runs_as_caller { "schema guestpass" } else { "secret key only" };
             assert!(reply.code() == "42501" && reply.text.contains(words), "{path}: {reply:?}");
         }

@@ -1,9 +1,11 @@
 //! A client reaches what was shared and nothing else: promises 21 to 27.
 
 mod audit;
+mod comparison;
 mod gate;
 mod host_migrations;
 mod init;
+mod lacking_rights;
 mod lifecycle;
 mod lists;
 mod member_switch;
@@ -129,9 +131,24 @@ async fn init(dir: &Path, flags: &[&str]) -> Finished {
 
 /// With only the two settings that it needs.
 async fn audit(supabase: &Supabase, flags: &[&str]) -> Finished {
+    audit_with(supabase, flags, &[]).await
+}
+
+async fn audit_with(supabase: &Supabase, flags: &[&str], further_settings: &[(&str, &str)]) -> Finished {
     let settings =
         [("SUPABASE_URL", &*supabase.gateway.url()), ("SUPABASE_SECRET_KEY", &supabase.keys().secret)];
-    guestpass(&[&["audit"], flags].concat(), &settings).await
+    guestpass(&[&["audit"], flags].concat(), &[&settings, further_settings].concat()).await
+}
+
+/// Whether the report's `findings` or `warnings` have one of that object, with these words.
+fn names(report: &Value, part: &str, object: &str, words: &str) -> bool {
+    let matches =
+        |each: &Value| each["object"] == object && each["problem"].as_str().unwrap().contains(words);
+    report[part].as_array().unwrap().iter().any(matches)
+}
+
+fn warns(report: &Value, object: &str, words: &str) -> bool {
+    names(report, "warnings", object, words)
 }
 
 async fn audit_json(supabase: &Supabase, flags: &[&str]) -> Value {

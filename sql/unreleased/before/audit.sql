@@ -1,0 +1,1 @@
+alter type guestpass.warning add attribute detail text;
