@@ -38,8 +38,10 @@ alter table guestpass.column_snapshots
 create index on guestpass.shared_keys (relation);
 create index on guestpass.shared_keys (parent);
 
+drop function guestpass.shutting_function;
 drop function public.guestpass_audit;
 drop function guestpass.audit_report;
+drop function guestpass.rewriting;
 drop function guestpass.function_warnings;
 drop function guestpass.functions_run_for_clients;
 drop function guestpass.read_warnings;
@@ -63,7 +65,9 @@ drop function guestpass.trials;
 drop function guestpass.warnings;
 drop function guestpass.write_warnings;
 drop function guestpass.rule_warnings;
+drop function guestpass.gate_source;
 drop function guestpass_policy.has_member_access;
+drop function guestpass.not_a_client_condition;
 drop function guestpass.key_matches;
 drop function guestpass.is_unset;
 drop function guestpass.holds_callers_id;
@@ -109,12 +113,16 @@ drop function guestpass.in_its_tablo;
 drop function guestpass.has_role_in;
 drop function guestpass.is_by_guest;
 drop function guestpass.changes_are_allowed;
+drop function guestpass.attempt;
+drop function guestpass.trial_read;
+drop function guestpass.fix_for_failure;
 drop function guestpass.share_bucket;
 drop function guestpass.allow_uploads;
 drop function guestpass.take_column_snapshots;
 drop function guestpass.share_referenced;
 drop function guestpass.record_sharing;
 drop function guestpass.add_later_links;
+drop function guestpass.allow_writes_call;
 
 create type guestpass.sampled_tablo as (
   id text,
@@ -257,7 +265,7 @@ begin
         else format('Clients write %I, and no check was seen to refuse another person there, so they can say that somebody else acted.', a.name)
       end,
       case
-        when is_author then guestpass.allow_writes_call(jsonb_populate_record(rule, jsonb_build_object('author', a.name)))
+        when is_author then guestpass.sql_allow_writes_call(jsonb_populate_record(rule, jsonb_build_object('author', a.name)))
         when guestpass.can_hold_user_id(a.relation, a.name) then format(
           'create policy %I on %s as restrictive to guestpass_client with check (%3$I is null or %3$I::text = guestpass_policy.uid()::text);',
           'Clients name only themselves in ' || a.name, a.relation, a.name
@@ -915,7 +923,7 @@ create or replace function guestpass.sql_ending_leak(p_relation regclass, p_buck
 language plpgsql stable set search_path = '' as $$
 begin
   return case
-    when p_has_findings then guestpass.rewriting(p_relation)
+    when p_has_findings then guestpass.sql_rewriting_call(p_relation)
     when p_bucket is not null then format('select guestpass.unshare_bucket(%L);', p_bucket)
     else format('select guestpass.unshare(%L);', p_relation)
   end;
@@ -1043,6 +1051,31 @@ begin
   ];
 end $$;
 revoke all on function guestpass.describe_bucket from public, anon, authenticated;
+
+-- Revoking on the whole relation also takes what was granted on its columns, so a shared one is shared again.
+create or replace function guestpass.grant_findings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select relation::text,
+      format('A client can %s, which was granted to %s and not shared.', privileges, guestpass.grantee_name(grantee)),
+      case
+        when grantee = 0 then format('revoke %s on %s from public; grant %1$s on %2$s to anon, authenticated, service_role;', privileges, relation)
+        when grantee <> 'guestpass_client'::regrole then format('revoke %s from guestpass_client;', grantee::regrole)
+        else concat_ws(' ', format('revoke %s on %s from guestpass_client;', privileges, relation), case
+          when guestpass.shared_columns(relation) is not null then guestpass.sql_rewriting_call(relation)
+        end)
+      end
+    from (
+      select g.relation, g.grantee,
+        string_agg(g.privilege || coalesce(' (' || quote_ident(g.column_name) || ')', ''), ', ' order by g.privilege, g.column_name) as privileges
+      from guestpass.client_grants() g
+      where not g.is_meant and not guestpass.is_extensions_grant(g.relation, g.grantee)
+      group by g.relation, g.grantee
+    ) stray
+    order by 1;
+end $$;
+revoke all on function guestpass.grant_findings from public, anon, authenticated;
 
 create or replace function guestpass.former_guest_warnings(p_client_sign_up boolean, p_outcomes guestpass.trial_outcome[]) returns setof guestpass.warning
 language plpgsql stable set search_path = '' as $$
@@ -1291,6 +1324,64 @@ begin
 end $$;
 revoke all on function guestpass.lacking_rights from public, anon, authenticated;
 
+create or replace function guestpass.moved_tablo_warnings(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select guestpass.tablo_table()::text, format(
+      'Your policies let a member %s a tablo with any %I. Unless a trigger refuses that, its guests then read what is shared of that other tenant. Check the column in your policy.',
+      string_agg(distinct o.object, ' or '), (guestpass.tenancy()).path[1]
+    ), null
+    from unnest(p_outcomes) o where o.kind = 'move' and o.has_rows having count(*) > 0;
+end $$;
+revoke all on function guestpass.moved_tablo_warnings from public, anon, authenticated;
+
+-- Each gives a row if the host's policies pass a tablo of a tenant that does not exist: a made-up one that a made-up
+-- member owns, and a real one as its admin.
+create or replace function guestpass.moved_tablo_trials() returns setof guestpass.trial
+language plpgsql stable set search_path = '' as $$
+declare
+  c_member constant text := 'eeeeeeee-eeee-eeee-eeee-eeeeeeeeeeee';
+  v_tablos constant regclass := guestpass.tablo_table();
+  v_column constant text := (guestpass.tenancy()).path[1];
+  v_sampled guestpass.sampled_tablo;
+  v_real jsonb;
+begin
+  if v_column is null or array[v_column] = guestpass.primary_key_columns(v_tablos)
+    or not exists (select from guestpass.shared_relations where kind = 'referenced' and not any_tenant)
+  then
+    return;
+  end if;
+  select * into v_sampled from guestpass.sampled_tablos() s where s.admin is not null limit 1;
+  execute format('select to_jsonb(each) from %s each where %I = $1::%s', v_tablos, (guestpass.primary_key(v_tablos)).name, (guestpass.primary_key(v_tablos)).type)
+  into v_real using v_sampled.id;
+  return query
+    select 'move', command, v_tablos, tried.claims, format('select from %s where verdict', guestpass.sql_verdicts(v_tablos, guestpass.sql_members_check(v_tablos, command), array[
+      tried.tablo || jsonb_build_object(v_column, case when guestpass.can_hold_user_id(v_tablos, v_column) then guestpass.strangers_id()::text else '-32767' end)
+    ]))
+    from unnest('{insert, update}'::text[]) command, (
+      select json_build_object('role', 'authenticated', 'sub', c_member), coalesce(jsonb_object_agg(k.columns[1], c_member), '{}')
+      from guestpass.keys_of(v_tablos) k where guestpass.leads_to_user_id(k)
+      union all
+      select v_sampled.admin, v_real where v_real is not null
+    ) tried (claims, tablo)
+    where has_column_privilege('authenticated', v_tablos, v_column, command);
+end $$;
+revoke all on function guestpass.moved_tablo_trials from public, anon, authenticated;
+
+-- What the host's policies ask of the row that a member's insert or update leaves.
+create or replace function guestpass.sql_members_check(p_table regclass, p_command text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select guestpass.sql_all_of(variadic
+      guestpass.sql_any_of(variadic coalesce(array_agg(test) filter (where p.polpermissive), '{}')) || coalesce(array_agg(test) filter (where not p.polpermissive), '{}')
+    )
+    from guestpass.policies_for(p_table, 'authenticated', p_command) p, pg_get_expr(coalesce(p.polwithcheck, p.polqual), p.polrelid) test where test is not null
+  );
+end $$;
+revoke all on function guestpass.sql_members_check from public, anon, authenticated;
+
 -- A member who sets a pointer to a stranger's row opens that row to their own client, unless the tenant hides it.
 -- An only_when may do so too, and its mere presence proves nothing.
 create or replace function guestpass.pointer_warnings() returns setof guestpass.finding
@@ -1365,7 +1456,7 @@ begin
     )
     select f.relation::text, f.problem, fix
     from (select distinct on (relation) * from faulty order by relation, rank, problem desc) f, lateral (
-      select case when f.problem ~ 'depends on the tenant' then 'select guestpass.set_tenant(''{<column>}'');' else guestpass.rewriting(f.relation) end
+      select case when f.problem ~ 'depends on the tenant' then 'select guestpass.set_tenant(''{<column>}'');' else guestpass.sql_rewriting_call(f.relation) end
     ) mend (fix)
     where guestpass.alias(f.relation) is not null
     -- An unshare comes last, as it takes along tables that the other fixes name.
@@ -1431,6 +1522,26 @@ begin
   end loop;
 end $$;
 revoke all on function guestpass.outdated_tables from public, anon, authenticated;
+
+-- The call that writes a table's policies again, or gives up what can no longer be written.
+create or replace function guestpass.sql_rewriting_call(p_relation regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if guestpass.shared_columns(p_relation) is not null and not guestpass.is_view(p_relation) and (
+    guestpass.shared_columns(p_relation) = '{}'
+    or (guestpass.sharing_kind(p_relation) = 'rows' and not guestpass.has_usable_keys(p_relation))
+    or exists (
+      select from guestpass.host_expressions() e
+      where e.relation = p_relation and e.source is not null and guestpass.printed_expression(e.relation, e.source) is null
+    )
+  ) then
+    return format('select guestpass.unshare(%L);', p_relation);
+  elsif exists (select from guestpass.written_policies w join guestpass.allowed_writes using (relation) where relation = p_relation and w.problem is not null) then
+    return format('select guestpass.allow_writes(%L, commands => ''{}'');', p_relation);
+  end if;
+  return format('select guestpass.rewrite_policies(%L);', p_relation);
+end $$;
+revoke all on function guestpass.sql_rewriting_call from public, anon, authenticated;
 
 -- Each privilege on a relation that holds for the role, and whether the host meant it to: a read of shared
 -- columns, a write that a rule allows, or another write of shared rows that was granted to the role by name.
@@ -1949,7 +2060,7 @@ create or replace function guestpass.further_steps(p_own regclass[], p_people re
 language plpgsql stable set search_path = '' as $$
 begin
   return query
-    select format('To let clients add rows to %s, run: %s', each, guestpass.allow_writes_call(guestpass.rule_in_place_of(each, '{insert}', array(
+    select format('To let clients add rows to %s, run: %s', each, guestpass.sql_allow_writes_call(guestpass.rule_in_place_of(each, '{insert}', array(
       select name from unnest(guestpass.suggested_columns(each)) name
       where name = any (guestpass.choosable_columns(each)) and name !~* '^(id|(created|updated)_at)$' and guestpass.sql_shows_row(each, name) is null
     ))))
@@ -3100,7 +3211,7 @@ begin
   v_claims := guestpass.trial_claims();
 
   return query
-    select 'select', each::text, each, v_claims, guestpass.trial_read(each)
+    select 'select', each::text, each, v_claims, guestpass.sql_trial_read(each)
     from (select guestpass.shared_tables() union select s.relation from guestpass.shared_relations s where guestpass.is_view(s.relation)) shared (each);
   -- Planning a write checks the rights that its policies and defaults need.
   return query
@@ -3132,6 +3243,7 @@ begin
     where p.provolatile <> 'v' and p.provariadic = 0 and guestpass.is_shared_function(p.oid);
 
   return query select * from guestpass.definer_trials();
+  return query select * from guestpass.moved_tablo_trials();
   return query select * from guestpass.actor_trials();
   return query select * from guestpass.lookup_trials();
   return query select * from guestpass.hidden_parent_trials();
@@ -3167,7 +3279,7 @@ language plpgsql stable set search_path = '' as $$
 begin
   return query
     with failed as (
-      select o.*, guestpass.fix_for_failure(o.relation, o.failure) as fix from unnest(p_outcomes) o
+      select o.*, guestpass.sql_fix_for_failure(o.relation, o.failure) as fix from unnest(p_outcomes) o
       where o.kind in ('gate', 'function', 'select', 'insert', 'update', 'delete') and o.failure is not null and (o.kind <> 'function' or (
         o.failure ~ '^(permission denied for|(function|operator|type) .*does not exist)' and o.failure <> 'permission denied for schema auth'
       ))
@@ -3184,7 +3296,7 @@ begin
         when f.kind = 'function' then format('select guestpass.unshare_function(%L);', f.object)
         when f.failure ~ '^permission denied for (view visible_|view key_range_|function only_when_)'
           or substring(f.failure from '^permission denied for \w+ (.*)') = (select relname from pg_class where oid = f.relation)
-        then guestpass.rewriting(f.relation)
+        then guestpass.sql_rewriting_call(f.relation)
         when f.kind <> 'select' and f.object <> 'storage.objects' then format('select guestpass.allow_writes(%L, commands => ''{}'');', f.object)
         when f.object = 'storage.objects' then (select string_agg(format('select guestpass.unshare_bucket(%L);', name), ' ') from guestpass.shared_buckets)
         else format('select guestpass.unshare(%L);', f.object)
@@ -3201,6 +3313,7 @@ begin
   return query select * from guestpass.open_to_anon(p_outcomes) w where w."group" is null;
   return query select f.*, null, null from unnest(p_lacking_rights) f;
   return query select f.*, null, null from guestpass.shared_buckets b, guestpass.bucket_warnings(b.name) f order by b.name;
+  return query select f.*, null, null from guestpass.moved_tablo_warnings(p_outcomes) f;
   return query select f.*, null, null from guestpass.pointer_warnings() f;
   return query select * from guestpass.actor_warnings(p_outcomes);
   return query select * from guestpass.write_warnings();
@@ -3267,6 +3380,26 @@ begin
     group by k.confrelid order by 1;
 end $$;
 revoke all on function guestpass.write_warnings from public, anon, authenticated;
+
+create or replace function guestpass.by_hand_warnings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select w.relation::text,
+      format('Clients may %s by a grant of yours. ', array_to_string(w.commands, ', ')) || case
+        when w.relation = to_regclass('storage.objects') then 'It covers every shared bucket, and anyone''s files in their tablos.'
+        else 'That keeps them to rows that they can see, and no more: unless your own restrictive policy says otherwise, they can write in another''s name, '
+          'change or delete others'' rows, and set a key to any row, in any tenant. allow_writes checks those. Add role if your policy asks for one.'
+      end,
+      case
+        when w.relation = to_regclass('storage.objects') then 'revoke insert, update, delete on storage.objects from guestpass_client; ' || (
+          select string_agg(format('select guestpass.allow_uploads(%L);', name), ' ' order by name) from guestpass.shared_buckets
+        )
+        when guestpass.has_own_rows(w.relation) then guestpass.sql_allow_writes_call(guestpass.rule_in_place_of(w.relation, w.commands, w.columns))
+      end
+    from guestpass.writes_by_hand() w;
+end $$;
+revoke all on function guestpass.by_hand_warnings from public, anon, authenticated;
 
 create or replace function guestpass.rule_warnings(p_rule guestpass.allowed_writes) returns table (problem text, fix text, heading text, detail text)
 language plpgsql stable set search_path = '' as $$
@@ -3499,7 +3632,7 @@ revoke all on function guestpass.tokens_of from public, anon, authenticated;
 
 -- The gate's body. It checks a client's request, calls what PostgREST would have called without it, and
 -- then switches a member who asks to be treated as a client, guest or not. Other requests cost comparisons and no query.
-create or replace function guestpass.gate_source() returns text
+create or replace function guestpass.sql_gate_body() returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_setting constant text := nullif(coalesce(guestpass.host_pre_request(true), guestpass.host_pre_request(false)), '');
@@ -3538,13 +3671,13 @@ $host$, v_host) end || $member$
   end if;
 end$member$;
 end $$;
-revoke all on function guestpass.gate_source from public, anon, authenticated;
+revoke all on function guestpass.sql_gate_body from public, anon, authenticated;
 
 -- The host's settings are recorded in a function, which a schema dump keeps.
 create or replace function guestpass.set_gate() returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_source constant text := guestpass.gate_source();
+  v_source constant text := guestpass.sql_gate_body();
   v_notes constant jsonb := jsonb_build_object(
     'displaced', guestpass.host_pre_request(true), 'displaced_in_cluster', guestpass.host_pre_request(false)
   );
@@ -3570,11 +3703,28 @@ begin
 end $$;
 revoke all on function guestpass.set_gate from public, anon, authenticated;
 
+create or replace function guestpass.gate_findings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  if coalesce(guestpass.pre_request_setting(true), guestpass.pre_request_setting(false)) is distinct from 'guestpass_policy.gate' then
+    return next ('gate'::text, 'The gate is not PostgREST''s pre-request function, so clients can call any function that is open to PUBLIC.'::text,
+      'select guestpass.confine_clients();'::text)::guestpass.finding;
+  elsif not exists (select from pg_proc where oid = to_regproc('guestpass_policy.gate') and prosrc = guestpass.sql_gate_body()) then
+    return next ('gate'::text, 'The gate was changed, or does not call the pre-request function that you have set since.'::text,
+      'select guestpass.confine_clients();'::text)::guestpass.finding;
+  elsif current_setting('request.path', true) <> '' and current_setting('guestpass.gate', true) is distinct from 'passed' then
+    return next ('gate'::text, 'The gate is set, and PostgREST did not run it for this request. Its db-config must be on.'::text,
+      'notify pgrst, ''reload config'';'::text)::guestpass.finding;
+  end if;
+end $$;
+revoke all on function guestpass.gate_findings from public, anon, authenticated;
+
 create or replace function guestpass_policy.check_request(p_schema name) returns void
 language plpgsql stable security definer set search_path = '' as $$
 declare
   v_path constant text[] := guestpass.path_segments(current_setting('request.path', true));
   v_schema constant oid := to_regnamespace(quote_ident(p_schema));
+  v_ignored text;
 begin
   if (case
     when cardinality(v_path) = 1 then guestpass.admits_to_relation(v_schema, v_path[1]::name, current_setting('request.method'))
@@ -3583,7 +3733,7 @@ begin
     raise insufficient_privilege using message = 'That is not shared with clients';
   end if;
   -- The planner's estimates for policies are high enough to set off compiling, which costs more than the query.
-  perform set_config('jit', 'off', true);
+  v_ignored := set_config('jit', 'off', true);
 end $$;
 revoke all on function guestpass_policy.check_request from public, anon, authenticated;
 
@@ -3598,6 +3748,58 @@ begin
   perform guestpass.give_client_role(array(select id from auth.users u where guestpass.is_flagged(u)));
 end $$;
 revoke all on function guestpass.confine_clients from public, anon, authenticated;
+
+-- Auth inserts a client with the placeholder hash, and writes the role, app_metadata and the confirmation
+-- just after. A promoted client may still have that hash, but is confirmed and has lost is_client.
+--
+-- The condition names nothing of guestpass's, so that removing guestpass cannot take the host's trigger with
+-- it. It reads the row as JSON, since naming a column stops Auth from changing its type. Postgres does not
+-- allow that in a `before` trigger on a table with a generated column.
+create or replace function guestpass.sql_is_not_a_client(p_trigger pg_trigger) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return regexp_replace(
+    format(
+      '{role} is distinct from ''guestpass_client'' and ({encrypted_password} is distinct from %L'
+      ' or ({email_confirmed_at} is not null and {raw_app_meta_data}::jsonb -> ''is_client'' is distinct from ''true''))',
+      '$2a$10$' || repeat('.', 53)
+    ),
+    '\{(\w+)\}', case when p_trigger.tgtype & 2 <> 0 then 'new.\1' else '(to_jsonb(new) ->> ''\1'')' end, 'g'
+  );
+end $$;
+revoke all on function guestpass.sql_is_not_a_client from public, anon, authenticated;
+
+create or replace function guestpass.skip_trigger(p_trigger pg_trigger) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_not_a_client constant text := guestpass.sql_is_not_a_client(p_trigger);
+  v_start constant text := format(
+    'CREATE %sTRIGGER %I ', case when p_trigger.tgconstraint <> 0 then 'CONSTRAINT ' end, p_trigger.tgname
+  );
+  v_rest constant text := substr(pg_get_triggerdef(p_trigger.oid), length(v_start) + 1);
+  v_events text := split_part(v_rest, ' FOR EACH ROW ', 1);
+  v_tail constant text := substr(v_rest, length(v_events || ' FOR EACH ROW ') + 1);
+  v_call constant text := substr(v_tail, strpos(v_tail, format('EXECUTE FUNCTION %s(', p_trigger.tgfoid::regproc)));
+  v_when constant text := nullif(left(v_tail, -length(v_call)), '');
+begin
+  -- A trigger that fires on delete cannot look at the new row, so that event gets a trigger of its own.
+  if p_trigger.tgtype & 8 <> 0 then
+    execute format(
+      'CREATE %s TRIGGER %I %s DELETE %s FOR EACH ROW %s',
+      case when p_trigger.tgconstraint <> 0 then 'CONSTRAINT' else 'OR REPLACE' end, left(p_trigger.tgname, 50) || '_on_delete',
+      split_part(v_events, ' ', 1), substr(v_events, strpos(v_events, 'ON auth.users')), v_tail
+    );
+    v_events := regexp_replace(v_events, ' OR DELETE|DELETE OR ', '');
+  end if;
+
+  insert into guestpass.skipped_triggers (name, definition)
+  values (p_trigger.tgname, v_start || v_events || ' FOR EACH ROW ' || v_tail)
+  on conflict (name) do update set definition = excluded.definition;
+  perform guestpass.replace_trigger(p_trigger.tgname, format(
+    '%s%s FOR EACH ROW WHEN (%s and %s) %s', v_start, v_events, v_not_a_client, coalesce(substr(v_when, 6), 'true'), v_call
+  ));
+end $$;
+revoke all on function guestpass.skip_trigger from public, anon, authenticated;
 
 -- Whether this transaction has found a client locked.
 create or replace function guestpass.has_passed_over() returns boolean
@@ -4069,6 +4271,14 @@ begin
 end $$;
 revoke all on function guestpass.sql_exists_in from public, anon, authenticated;
 
+-- The same condition, in a form that the planner expects nearly every row to meet. It then stops at the first that does.
+create or replace function guestpass.sql_mostly_true(p_condition text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case when p_condition in ('true', 'false') then p_condition else format('nullif(%s, false) is not null', p_condition) end;
+end $$;
+revoke all on function guestpass.sql_mostly_true from public, anon, authenticated;
+
 -- The columns of other tables that this table's expressions read. Left out is the only_when of rows that hang on
 -- the tablo, which chooses among that tablo's rows alone. A function is taken to read each column that its text names.
 create or replace function guestpass.columns_read_by(p_table regclass) returns table (relation regclass, name text)
@@ -4212,6 +4422,35 @@ begin
   return guestpass.sql_of_host(p_table, guestpass.only_when_source(p_table), p_place);
 end $$;
 revoke all on function guestpass.sql_only_when from public, anon, authenticated;
+
+-- A write that the host granted by hand stays, unless the table's rule has that command.
+create or replace function guestpass.write_grants(p_relation regclass) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_rule constant guestpass.allowed_writes := guestpass.write_rule(p_relation);
+  v_columns constant text[] := (select columns from guestpass.shared_relations where relation = p_relation);
+  v_schema constant regnamespace := (select relnamespace from pg_class where oid = p_relation);
+  v_command text;
+begin
+  if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
+    grant usage on schema storage to guestpass_client;
+    grant select on storage.objects to guestpass_client;
+    if exists (select from guestpass.shared_buckets where allows_uploads) then
+      grant insert, update, delete on storage.objects to guestpass_client;
+    end if;
+  elsif v_columns is not null then
+    -- Even a grant that changes nothing makes Postgres plan every statement again.
+    if not exists (select from pg_namespace n, aclexplode(n.nspacl) a where n.oid = v_schema and (a.grantee, a.privilege_type) = ('guestpass_client'::regrole, 'USAGE')) then
+      execute format('grant usage on schema %s to guestpass_client', v_schema);
+    end if;
+    perform guestpass.replace_grant(p_relation, 'select', nullif(v_columns, '{*}'));
+    foreach v_command in array coalesce(v_rule.commands, '{}') loop
+      perform guestpass.replace_grant(p_relation, v_command, case when v_command <> 'delete' then guestpass.granted_columns(v_rule) end);
+    end loop;
+    perform guestpass.grant_sequences(p_relation);
+  end if;
+end $$;
+revoke all on function guestpass.write_grants from public, anon, authenticated;
 
 create or replace function guestpass.grant_helpers() returns void
 language plpgsql set search_path = '' as $$
@@ -4714,6 +4953,34 @@ begin
 end $$;
 revoke all on function guestpass.sql_is_in_own_folder from public, anon, authenticated;
 
+-- A request's policies ask several times, so the answer is kept for the statement, in a setting that ends with
+-- the transaction. Only code that could forge the token's claims could forge that setting.
+create or replace function guestpass_policy.tablo_ids(p_role text default null) returns setof text
+language plpgsql stable security definer set search_path = '' rows 10 as $$
+declare
+  v_request constant text := case when current_setting('request.path', true) <> '' then
+    concat(statement_timestamp(), current_setting('role'), current_setting('request.jwt.claim.sub', true), current_setting('request.jwt.claims', true))
+  end;
+  v_roles jsonb;
+  v_ignored text;
+begin
+  if v_request = current_setting('guestpass.roles_of', true) then
+    v_roles := current_setting('guestpass.roles');
+  else
+    v_roles := guestpass.callers_roles();
+    if v_request is not null then
+      v_ignored := set_config('guestpass.roles_of', v_request, true) || set_config('guestpass.roles', v_roles::text, true);
+    end if;
+  end if;
+  if p_role is null then
+    return query select jsonb_object_keys(v_roles);
+  else
+    return query select key from jsonb_each_text(v_roles) where p_role = coalesce(value, guestpass.default_role());
+  end if;
+end $$;
+revoke all on function guestpass_policy.tablo_ids from public, anon, authenticated;
+grant execute on function guestpass_policy.tablo_ids to public;
+
 create or replace function guestpass.sql_is_its_tablo() returns text
 language plpgsql immutable set search_path = '' as $$
 begin
@@ -5097,7 +5364,7 @@ begin
     select 'visible_row.guestpass_tablo', concat(
       'join (', string_agg(p.query, ' union all ' order by p.place), ') visible_row on ',
       guestpass.sql_key_matches((array_agg(p.key order by p.place))[1], 'visible_row', guestpass.alias(p_table)), v_joins
-    ), guestpass.sql_all_of(v_only_when, v_in_tenant)
+    ), guestpass.sql_all_of(v_only_when, guestpass.sql_mostly_true(v_in_tenant))
     from pointer p group by p.parent_columns, p.types order by min(p.place);
 end $$;
 revoke all on function guestpass.pointer_branches from public, anon, authenticated;
@@ -5507,6 +5774,74 @@ begin
 end $$;
 revoke all on function guestpass.sql_changes_are_allowed from public, anon, authenticated;
 
+-- A function with its owner's rights may not change role, so this one has its caller's.
+create or replace function guestpass.attempt(p_claims json, p_statement text, p_runs_hosts_code boolean default true, out has_rows boolean, out failure text)
+language plpgsql set search_path = '' as $$
+declare
+  v_count bigint;
+begin
+  -- A function that another role has run on this connection would not look its names up again.
+  if p_runs_hosts_code then
+    discard plans;
+  end if;
+  perform set_config('request.jwt.claims', p_claims::text, true), set_config('role', p_claims ->> 'role', true),
+    set_config('request.method', 'GET', true), set_config('search_path', 'public, extensions', true);
+  execute p_statement;
+  get diagnostics v_count = row_count;
+  has_rows := v_count > 0;
+  raise sqlstate 'GP002';
+exception
+  when sqlstate 'GP002' then null;
+  when others then failure := sqlerrm;
+end $$;
+revoke all on function guestpass.attempt from public, anon, authenticated;
+grant execute on function guestpass.attempt to service_role;
+
+create or replace function guestpass.sql_trial_read(p_relation regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return format('select %s from %s limit 1', guestpass.quoted_list(coalesce(guestpass.shared_columns(p_relation), '{bucket_id, name}')), p_relation);
+end $$;
+revoke all on function guestpass.sql_trial_read from public, anon, authenticated;
+
+create or replace function guestpass.require_readable(p_relation regclass) returns void
+language plpgsql set search_path = '' as $$
+declare
+  -- Planning everything again would double the cost of the next call.
+  v_runs_hosts_code constant boolean := guestpass.is_view(p_relation)
+    or exists (select from guestpass.expressions e where e.relation = p_relation and guestpass.calls_hosts_function(e.relation, e.source))
+    or exists (select from pg_policy where polrelid = p_relation and not polpermissive and polname <> all (guestpass.policy_names()))
+    or exists (select from guestpass.declared_tenant where guestpass.is_view(members));
+  v_failure constant text := (guestpass.attempt(guestpass.trial_claims(), guestpass.sql_trial_read(p_relation), v_runs_hosts_code)).failure;
+begin
+  if v_failure is not null then
+    raise 'A client''s read of % fails: %. If a policy of yours has no `to` clause, give it `to anon, authenticated`. If only_when calls a function, let guestpass_client run it.%',
+      p_relation, v_failure, coalesce(' Run: ' || guestpass.sql_fix_for_failure(p_relation, v_failure), '');
+  end if;
+end $$;
+revoke all on function guestpass.require_readable from public, anon, authenticated;
+
+-- Null where the failure has no known cause.
+create or replace function guestpass.sql_fix_for_failure(p_relation regclass, p_failure text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce(
+    (
+      select string_agg(format('alter policy %I on %s to anon, authenticated;', polname, p_relation), ' ' order by polname)
+      from pg_policy where polrelid = p_relation and not polpermissive and polroles = '{0}'
+    ),
+    (
+      select string_agg(format('grant execute on function %s to guestpass_client;', oid::regprocedure), ' ') from pg_proc
+      where p_failure = 'permission denied for function ' || proname and guestpass.is_hosts_schema(pronamespace)
+    ),
+    (
+      select format('grant usage on schema %I to guestpass_client;', nspname) from pg_namespace
+      where p_failure = 'permission denied for schema ' || nspname and guestpass.is_hosts_schema(oid)
+    )
+  );
+end $$;
+revoke all on function guestpass.sql_fix_for_failure from public, anon, authenticated;
+
 -- Without path, tablo_id or listed_in, an object's first folder is its tablo's id.
 create or replace function guestpass.share_bucket(
   name text, only_when text default null, tablo_id text default null, listed_in regclass default null, path_column text default null,
@@ -5749,7 +6084,7 @@ begin
     select unnest(guestpass.sql_bucket_calls(b)) from guestpass.current_buckets() b
     where b.listed_in is null or guestpass.alias(b.listed_in) is not null order by b.name;
   return query
-    select guestpass.allow_writes_call(guestpass.write_rule(w.relation)) from guestpass.allowed_writes w
+    select guestpass.sql_allow_writes_call(guestpass.write_rule(w.relation)) from guestpass.allowed_writes w
     where guestpass.alias(w.relation) is not null order by w.relation::text;
 end $$;
 revoke all on function guestpass.sql_sharing_calls from public, anon, authenticated;
@@ -5991,7 +6326,7 @@ begin
     )
     select p.oid::regprocedure::text,
       format('%s takes a row of %s, so a client can run it as a computed field. Share it with share_function, or shut it.', p.oid::regprocedure, p_relation),
-      guestpass.shutting_function(p.oid)
+      guestpass.sql_shutting_function(p.oid)
     from pg_proc p
     -- Lower OIDs are Postgres's own.
     where p.oid >= 16384 and p.pronargs - p.pronargdefaults <= 1 and p.prokind <> 'p'
@@ -6008,6 +6343,32 @@ begin
     order by 1;
 end $$;
 revoke all on function guestpass.unshared_row_functions from public, anon, authenticated;
+
+create or replace function guestpass.unshared_overloads(p_function regprocedure) returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select other.oid::regprocedure::text,
+      format('%s has the same name as %s and is not shared, and the gate goes by name. Once shut, it can be shared as well.', other.oid::regprocedure, p_function),
+      guestpass.sql_shutting_function(other.oid)
+    from pg_proc shared join pg_proc other using (proname, pronamespace)
+    where shared.oid = p_function and has_function_privilege('guestpass_client', other.oid, 'execute')
+      and not guestpass.is_shared_function(other.oid)
+    order by 1;
+end $$;
+revoke all on function guestpass.unshared_overloads from public, anon, authenticated;
+
+-- Takes a function from clients, and leaves it to the other API roles that have it.
+create or replace function guestpass.sql_shutting_function(p_function regprocedure) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return format('revoke execute on function %s from public, guestpass_client;', p_function) || case
+    when has_function_privilege('public', p_function, 'execute')
+    then format(' grant execute on function %s to anon, authenticated, service_role;', p_function)
+    else ''
+  end;
+end $$;
+revoke all on function guestpass.sql_shutting_function from public, anon, authenticated;
 
 -- The column that holds a user's id, if this is a referenced table of people.
 create or replace function guestpass.user_column(p_table regclass) returns text
@@ -6328,10 +6689,10 @@ begin
       v_table, quote_literal(v_table), quote_literal(v_table);
   elsif v_table = guestpass.tablo_table() and p_rule.commands <> '{update}' then
     v_mended.commands := '{update}';
-    raise 'Clients cannot make or delete a tablo. Run: %', guestpass.allow_writes_call(v_mended);
+    raise 'Clients cannot make or delete a tablo. Run: %', guestpass.sql_allow_writes_call(v_mended);
   elsif 'delete' = any (p_rule.commands) and p_rule.author is null then
     v_mended.author := coalesce(guestpass.likely_author(v_table), '<column>');
-    raise 'A delete needs author, or a client could delete anyone''s rows of %. Run: %', v_table, guestpass.allow_writes_call(v_mended);
+    raise 'A delete needs author, or a client could delete anyone''s rows of %. Run: %', v_table, guestpass.sql_allow_writes_call(v_mended);
   elsif 'update' = any (p_rule.commands) and guestpass.primary_key_columns(v_table) is null then
     raise 'An update is compared with the row as it was, which takes a primary key. Run first: alter table % add primary key (<column>);', v_table;
   elsif v_table = v_tenancy.members and ('insert' = any (p_rule.commands) or (guestpass.member_key(v_tenancy)).columns && p_rule.columns) then
@@ -6341,7 +6702,7 @@ begin
   select min(problem) as problem, array_agg(name) as names into v_unsafe from guestpass.unsafe_columns(p_rule);
   if v_unsafe.problem is not null then
     v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_unsafe.names));
-    raise '% Run: %', v_unsafe.problem, guestpass.allow_writes_call(v_mended);
+    raise '% Run: %', v_unsafe.problem, guestpass.sql_allow_writes_call(v_mended);
   end if;
   perform guestpass.require_known_tenant(v_table, 'written');
 end $$;
@@ -6508,6 +6869,18 @@ begin
   perform guestpass.require_readable(relation);
 end $$;
 revoke all on function guestpass.allow_writes from public, anon, authenticated;
+
+-- The call that makes this rule.
+create or replace function guestpass.sql_allow_writes_call(p_rule guestpass.allowed_writes) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return format('select guestpass.allow_writes(%s);', concat_ws(', ',
+    quote_literal(p_rule.relation), 'commands => ' || quote_literal(p_rule.commands), 'columns => ' || quote_literal(nullif(p_rule.columns, '{}')),
+    'author => ' || quote_literal(p_rule.author), 'role => ' || quote_literal(array_to_string(p_rule.roles, ', ')),
+    case when p_rule.members then 'members => true' end
+  ));
+end $$;
+revoke all on function guestpass.sql_allow_writes_call from public, anon, authenticated;
 
 create or replace function guestpass.has_tenants(p_tenancy guestpass.tenancy) returns boolean
 language plpgsql immutable set search_path = '' as $$
@@ -6997,6 +7370,7 @@ declare
   v_key constant guestpass.key := guestpass.member_key(p_tenancy);
   v_routes constant guestpass.route[] := array(select r from guestpass.tenant_routes(p_tenancy, v_key.relation) r where v_key.relation is not null);
   v_last constant guestpass.key := p_tenancy.steps[cardinality(p_tenancy.steps)];
+  v_type constant oid := (guestpass.column_type(v_last.relation, v_last.columns[1])).oid;
 begin
   return guestpass.sql_any_of(
     case
@@ -7011,7 +7385,13 @@ begin
     case when v_routes = '{}' then 'false' else format(
       'exists (select from (select %s, %s) sought (user_id, tenant), %s where %s = sought.user_id and %s)',
       p_user_id, coalesce(p_tenant, 'null::text'), v_key.relation, guestpass.sql_user_id_by(v_key),
-      case when p_tenant is null then guestpass.sql_routes_give_another(v_routes, 'sought.tenant') else guestpass.sql_routes_give(v_routes, 'sought.tenant') end
+      case
+        when p_tenant is null then guestpass.sql_routes_give_another(v_routes, 'sought.tenant')
+        -- Compared in the column's own type, so that an index which begins with it can serve.
+        when cardinality(v_routes) = 1 and (v_routes[1]).steps = '{}' and (guestpass.column_type(v_key.relation, (v_routes[1]).column_name)).oid = v_type
+          then format('%s.%I = sought.tenant::%s', guestpass.alias(v_key.relation), (v_routes[1]).column_name, format_type(v_type, -1))
+        else guestpass.sql_routes_give(v_routes, 'sought.tenant')
+      end
     ) end
   );
 end $$;

@@ -10,7 +10,7 @@ begin
         else format('Clients write %I, and no check was seen to refuse another person there, so they can say that somebody else acted.', a.name)
       end,
       case
-        when is_author then guestpass.allow_writes_call(jsonb_populate_record(rule, jsonb_build_object('author', a.name)))
+        when is_author then guestpass.sql_allow_writes_call(jsonb_populate_record(rule, jsonb_build_object('author', a.name)))
         when guestpass.can_hold_user_id(a.relation, a.name) then format(
           'create policy %I on %s as restrictive to guestpass_client with check (%3$I is null or %3$I::text = guestpass_policy.uid()::text);',
           'Clients name only themselves in ' || a.name, a.relation, a.name

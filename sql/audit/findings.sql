@@ -69,7 +69,7 @@ begin
         when grantee = 0 then format('revoke %s on %s from public; grant %1$s on %2$s to anon, authenticated, service_role;', privileges, relation)
         when grantee <> 'guestpass_client'::regrole then format('revoke %s from guestpass_client;', grantee::regrole)
         else concat_ws(' ', format('revoke %s on %s from guestpass_client;', privileges, relation), case
-          when guestpass.shared_columns(relation) is not null then guestpass.rewriting(relation)
+          when guestpass.shared_columns(relation) is not null then guestpass.sql_rewriting_call(relation)
         end)
       end
     from (

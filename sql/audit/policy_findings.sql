@@ -18,7 +18,7 @@ begin
     )
     select f.relation::text, f.problem, fix
     from (select distinct on (relation) * from faulty order by relation, rank, problem desc) f, lateral (
-      select case when f.problem ~ 'depends on the tenant' then 'select guestpass.set_tenant(''{<column>}'');' else guestpass.rewriting(f.relation) end
+      select case when f.problem ~ 'depends on the tenant' then 'select guestpass.set_tenant(''{<column>}'');' else guestpass.sql_rewriting_call(f.relation) end
     ) mend (fix)
     where guestpass.alias(f.relation) is not null
     -- An unshare comes last, as it takes along tables that the other fixes name.
@@ -83,7 +83,7 @@ begin
 end $$;
 
 -- The call that writes a table's policies again, or gives up what can no longer be written.
-create function guestpass.rewriting(p_relation regclass) returns text
+create function guestpass.sql_rewriting_call(p_relation regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   if guestpass.shared_columns(p_relation) is not null and not guestpass.is_view(p_relation) and (

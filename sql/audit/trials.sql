@@ -2,7 +2,7 @@
 -- Each trial runs in a read-only transaction, and is undone.
 
 create type guestpass.trial_outcome as (
-  -- 'anon', 'gate', 'function', a command on the relation, or one that decides on a warning: 'condition', 'own tablo' or 'other tablo'.
+  -- 'anon', 'gate', 'function', a command on the relation, or one that decides on a warning: 'condition', 'move', 'own tablo' or 'other tablo'.
   kind text,
   object text,
   relation regclass,
@@ -34,7 +34,7 @@ begin
   v_claims := guestpass.trial_claims();
 
   return query
-    select 'select', each::text, each, v_claims, guestpass.trial_read(each)
+    select 'select', each::text, each, v_claims, guestpass.sql_trial_read(each)
     from (select guestpass.shared_tables() union select s.relation from guestpass.shared_relations s where guestpass.is_view(s.relation)) shared (each);
   -- Planning a write checks the rights that its policies and defaults need.
   return query
@@ -66,6 +66,7 @@ begin
     where p.provolatile <> 'v' and p.provariadic = 0 and guestpass.is_shared_function(p.oid);
 
   return query select * from guestpass.definer_trials();
+  return query select * from guestpass.moved_tablo_trials();
   return query select * from guestpass.actor_trials();
   return query select * from guestpass.lookup_trials();
   return query select * from guestpass.hidden_parent_trials();
@@ -98,7 +99,7 @@ language plpgsql stable set search_path = '' as $$
 begin
   return query
     with failed as (
-      select o.*, guestpass.fix_for_failure(o.relation, o.failure) as fix from unnest(p_outcomes) o
+      select o.*, guestpass.sql_fix_for_failure(o.relation, o.failure) as fix from unnest(p_outcomes) o
       where o.kind in ('gate', 'function', 'select', 'insert', 'update', 'delete') and o.failure is not null and (o.kind <> 'function' or (
         o.failure ~ '^(permission denied for|(function|operator|type) .*does not exist)' and o.failure <> 'permission denied for schema auth'
       ))
@@ -115,7 +116,7 @@ begin
         when f.kind = 'function' then format('select guestpass.unshare_function(%L);', f.object)
         when f.failure ~ '^permission denied for (view visible_|view key_range_|function only_when_)'
           or substring(f.failure from '^permission denied for \w+ (.*)') = (select relname from pg_class where oid = f.relation)
-        then guestpass.rewriting(f.relation)
+        then guestpass.sql_rewriting_call(f.relation)
         when f.kind <> 'select' and f.object <> 'storage.objects' then format('select guestpass.allow_writes(%L, commands => ''{}'');', f.object)
         when f.object = 'storage.objects' then (select string_agg(format('select guestpass.unshare_bucket(%L);', name), ' ') from guestpass.shared_buckets)
         else format('select guestpass.unshare(%L);', f.object)

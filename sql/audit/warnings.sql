@@ -16,6 +16,7 @@ begin
   return query select * from guestpass.open_to_anon(p_outcomes) w where w."group" is null;
   return query select f.*, null, null from unnest(p_lacking_rights) f;
   return query select f.*, null, null from guestpass.shared_buckets b, guestpass.bucket_warnings(b.name) f order by b.name;
+  return query select f.*, null, null from guestpass.moved_tablo_warnings(p_outcomes) f;
   return query select f.*, null, null from guestpass.pointer_warnings() f;
   return query select * from guestpass.actor_warnings(p_outcomes);
   return query select * from guestpass.write_warnings();

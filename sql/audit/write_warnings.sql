@@ -34,7 +34,7 @@ begin
         when w.relation = to_regclass('storage.objects') then 'revoke insert, update, delete on storage.objects from guestpass_client; ' || (
           select string_agg(format('select guestpass.allow_uploads(%L);', name), ' ' order by name) from guestpass.shared_buckets
         )
-        when guestpass.has_own_rows(w.relation) then guestpass.allow_writes_call(guestpass.rule_in_place_of(w.relation, w.commands, w.columns))
+        when guestpass.has_own_rows(w.relation) then guestpass.sql_allow_writes_call(guestpass.rule_in_place_of(w.relation, w.commands, w.columns))
       end
     from guestpass.writes_by_hand() w;
 end $$;

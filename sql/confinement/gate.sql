@@ -3,7 +3,7 @@
 
 -- The gate's body. It checks a client's request, calls what PostgREST would have called without it, and
 -- then switches a member who asks to be treated as a client, guest or not. Other requests cost comparisons and no query.
-create function guestpass.gate_source() returns text
+create function guestpass.sql_gate_body() returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_setting constant text := nullif(coalesce(guestpass.host_pre_request(true), guestpass.host_pre_request(false)), '');
@@ -47,7 +47,7 @@ end $$;
 create function guestpass.set_gate() returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_source constant text := guestpass.gate_source();
+  v_source constant text := guestpass.sql_gate_body();
   v_notes constant jsonb := jsonb_build_object(
     'displaced', guestpass.host_pre_request(true), 'displaced_in_cluster', guestpass.host_pre_request(false)
   );

@@ -6,7 +6,7 @@ begin
   if coalesce(guestpass.pre_request_setting(true), guestpass.pre_request_setting(false)) is distinct from 'guestpass_policy.gate' then
     return next ('gate'::text, 'The gate is not PostgREST''s pre-request function, so clients can call any function that is open to PUBLIC.'::text,
       'select guestpass.confine_clients();'::text)::guestpass.finding;
-  elsif not exists (select from pg_proc where oid = to_regproc('guestpass_policy.gate') and prosrc = guestpass.gate_source()) then
+  elsif not exists (select from pg_proc where oid = to_regproc('guestpass_policy.gate') and prosrc = guestpass.sql_gate_body()) then
     return next ('gate'::text, 'The gate was changed, or does not call the pre-request function that you have set since.'::text,
       'select guestpass.confine_clients();'::text)::guestpass.finding;
   elsif current_setting('request.path', true) <> '' and current_setting('guestpass.gate', true) is distinct from 'passed' then

@@ -5,6 +5,7 @@ language plpgsql stable security definer set search_path = '' as $$
 declare
   v_path constant text[] := guestpass.path_segments(current_setting('request.path', true));
   v_schema constant oid := to_regnamespace(quote_ident(p_schema));
+  v_ignored text;
 begin
   if (case
     when cardinality(v_path) = 1 then guestpass.admits_to_relation(v_schema, v_path[1]::name, current_setting('request.method'))
@@ -13,7 +14,7 @@ begin
     raise insufficient_privilege using message = 'That is not shared with clients';
   end if;
   -- The planner's estimates for policies are high enough to set off compiling, which costs more than the query.
-  perform set_config('jit', 'off', true);
+  v_ignored := set_config('jit', 'off', true);
 end $$;
 
 -- PostgREST gives the path as it was sent, and routes by each segment once it is decoded.

@@ -38,7 +38,7 @@ end $$;
 -- The condition names nothing of guestpass's, so that removing guestpass cannot take the host's trigger with
 -- it. It reads the row as JSON, since naming a column stops Auth from changing its type. Postgres does not
 -- allow that in a `before` trigger on a table with a generated column.
-create function guestpass.not_a_client_condition(p_trigger pg_trigger) returns text
+create function guestpass.sql_is_not_a_client(p_trigger pg_trigger) returns text
 language plpgsql immutable set search_path = '' as $$
 begin
   return regexp_replace(
@@ -54,7 +54,7 @@ end $$;
 create function guestpass.skip_trigger(p_trigger pg_trigger) returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_not_a_client constant text := guestpass.not_a_client_condition(p_trigger);
+  v_not_a_client constant text := guestpass.sql_is_not_a_client(p_trigger);
   v_start constant text := format(
     'CREATE %sTRIGGER %I ', case when p_trigger.tgconstraint <> 0 then 'CONSTRAINT ' end, p_trigger.tgname
   );

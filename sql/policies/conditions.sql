@@ -39,3 +39,10 @@ language plpgsql immutable set search_path = '' as $$
 begin
   return case p_test when 'false' then 'false' else 'exists (select from ' || p_relation || ' ' || p_alias || ' where ' || p_test || ')' end;
 end $$;
+
+-- The same condition, in a form that the planner expects nearly every row to meet. It then stops at the first that does.
+create function guestpass.sql_mostly_true(p_condition text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case when p_condition in ('true', 'false') then p_condition else format('nullif(%s, false) is not null', p_condition) end;
+end $$;

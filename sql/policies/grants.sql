@@ -6,6 +6,7 @@ language plpgsql set search_path = '' as $$
 declare
   v_rule constant guestpass.allowed_writes := guestpass.write_rule(p_relation);
   v_columns constant text[] := (select columns from guestpass.shared_relations where relation = p_relation);
+  v_schema constant regnamespace := (select relnamespace from pg_class where oid = p_relation);
   v_command text;
 begin
   if p_relation = to_regclass('storage.objects') and exists (select from guestpass.shared_buckets) then
@@ -15,7 +16,10 @@ begin
       grant insert, update, delete on storage.objects to guestpass_client;
     end if;
   elsif v_columns is not null then
-    execute format('grant usage on schema %s to guestpass_client', (select relnamespace::regnamespace from pg_class where oid = p_relation));
+    -- Even a grant that changes nothing makes Postgres plan every statement again.
+    if not exists (select from pg_namespace n, aclexplode(n.nspacl) a where n.oid = v_schema and (a.grantee, a.privilege_type) = ('guestpass_client'::regrole, 'USAGE')) then
+      execute format('grant usage on schema %s to guestpass_client', v_schema);
+    end if;
     perform guestpass.replace_grant(p_relation, 'select', nullif(v_columns, '{*}'));
     foreach v_command in array coalesce(v_rule.commands, '{}') loop
       perform guestpass.replace_grant(p_relation, v_command, case when v_command <> 'delete' then guestpass.granted_columns(v_rule) end);

@@ -6,19 +6,24 @@ create function guestpass_policy.tablo_ids(p_role text default null) returns set
 language plpgsql stable security definer set search_path = '' rows 10 as $$
 declare
   v_request constant text := case when current_setting('request.path', true) <> '' then
-    concat(statement_timestamp(), current_setting('role'), auth.uid())
+    concat(statement_timestamp(), current_setting('role'), current_setting('request.jwt.claim.sub', true), current_setting('request.jwt.claims', true))
   end;
   v_roles jsonb;
+  v_ignored text;
 begin
   if v_request = current_setting('guestpass.roles_of', true) then
     v_roles := current_setting('guestpass.roles');
   else
     v_roles := guestpass.callers_roles();
     if v_request is not null then
-      perform set_config('guestpass.roles_of', v_request, true), set_config('guestpass.roles', v_roles::text, true);
+      v_ignored := set_config('guestpass.roles_of', v_request, true) || set_config('guestpass.roles', v_roles::text, true);
     end if;
   end if;
-  return query select key from jsonb_each_text(v_roles) where p_role is null or p_role = coalesce(value, guestpass.default_role());
+  if p_role is null then
+    return query select jsonb_object_keys(v_roles);
+  else
+    return query select key from jsonb_each_text(v_roles) where p_role = coalesce(value, guestpass.default_role());
+  end if;
 end $$;
 grant execute on function guestpass_policy.tablo_ids to public;
 

@@ -148,7 +148,7 @@ begin
     select 'visible_row.guestpass_tablo', concat(
       'join (', string_agg(p.query, ' union all ' order by p.place), ') visible_row on ',
       guestpass.sql_key_matches((array_agg(p.key order by p.place))[1], 'visible_row', guestpass.alias(p_table)), v_joins
-    ), guestpass.sql_all_of(v_only_when, v_in_tenant)
+    ), guestpass.sql_all_of(v_only_when, guestpass.sql_mostly_true(v_in_tenant))
     from pointer p group by p.parent_columns, p.types order by min(p.place);
 end $$;
 

@@ -1,13 +1,15 @@
 -- Running a statement as a request would, and undoing all of it.
 
 -- A function with its owner's rights may not change role, so this one has its caller's.
-create function guestpass.attempt(p_claims json, p_statement text, out has_rows boolean, out failure text)
+create function guestpass.attempt(p_claims json, p_statement text, p_runs_hosts_code boolean default true, out has_rows boolean, out failure text)
 language plpgsql set search_path = '' as $$
 declare
   v_count bigint;
 begin
   -- A function that another role has run on this connection would not look its names up again.
-  discard plans;
+  if p_runs_hosts_code then
+    discard plans;
+  end if;
   perform set_config('request.jwt.claims', p_claims::text, true), set_config('role', p_claims ->> 'role', true),
     set_config('request.method', 'GET', true), set_config('search_path', 'public, extensions', true);
   execute p_statement;
@@ -32,7 +34,7 @@ begin
   return json_build_object('role', 'guestpass_client', 'sub', '00000000-0000-0000-0000-000000000000', 'guestpass_trial_tablos', v_ids);
 end $$;
 
-create function guestpass.trial_read(p_relation regclass) returns text
+create function guestpass.sql_trial_read(p_relation regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return format('select %s from %s limit 1', guestpass.quoted_list(coalesce(guestpass.shared_columns(p_relation), '{bucket_id, name}')), p_relation);
@@ -41,16 +43,21 @@ end $$;
 create function guestpass.require_readable(p_relation regclass) returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_failure constant text := (guestpass.attempt(guestpass.trial_claims(), guestpass.trial_read(p_relation))).failure;
+  -- Planning everything again would double the cost of the next call.
+  v_runs_hosts_code constant boolean := guestpass.is_view(p_relation)
+    or exists (select from guestpass.expressions e where e.relation = p_relation and guestpass.calls_hosts_function(e.relation, e.source))
+    or exists (select from pg_policy where polrelid = p_relation and not polpermissive and polname <> all (guestpass.policy_names()))
+    or exists (select from guestpass.declared_tenant where guestpass.is_view(members));
+  v_failure constant text := (guestpass.attempt(guestpass.trial_claims(), guestpass.sql_trial_read(p_relation), v_runs_hosts_code)).failure;
 begin
   if v_failure is not null then
     raise 'A client''s read of % fails: %. If a policy of yours has no `to` clause, give it `to anon, authenticated`. If only_when calls a function, let guestpass_client run it.%',
-      p_relation, v_failure, coalesce(' Run: ' || guestpass.fix_for_failure(p_relation, v_failure), '');
+      p_relation, v_failure, coalesce(' Run: ' || guestpass.sql_fix_for_failure(p_relation, v_failure), '');
   end if;
 end $$;
 
 -- Null where the failure has no known cause.
-create function guestpass.fix_for_failure(p_relation regclass, p_failure text) returns text
+create function guestpass.sql_fix_for_failure(p_relation regclass, p_failure text) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return coalesce(

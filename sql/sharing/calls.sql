@@ -43,7 +43,7 @@ begin
     select unnest(guestpass.sql_bucket_calls(b)) from guestpass.current_buckets() b
     where b.listed_in is null or guestpass.alias(b.listed_in) is not null order by b.name;
   return query
-    select guestpass.allow_writes_call(guestpass.write_rule(w.relation)) from guestpass.allowed_writes w
+    select guestpass.sql_allow_writes_call(guestpass.write_rule(w.relation)) from guestpass.allowed_writes w
     where guestpass.alias(w.relation) is not null order by w.relation::text;
 end $$;
 

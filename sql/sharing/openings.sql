@@ -65,7 +65,7 @@ begin
     )
     select p.oid::regprocedure::text,
       format('%s takes a row of %s, so a client can run it as a computed field. Share it with share_function, or shut it.', p.oid::regprocedure, p_relation),
-      guestpass.shutting_function(p.oid)
+      guestpass.sql_shutting_function(p.oid)
     from pg_proc p
     -- Lower OIDs are Postgres's own.
     where p.oid >= 16384 and p.pronargs - p.pronargdefaults <= 1 and p.prokind <> 'p'
@@ -88,7 +88,7 @@ begin
   return query
     select other.oid::regprocedure::text,
       format('%s has the same name as %s and is not shared, and the gate goes by name. Once shut, it can be shared as well.', other.oid::regprocedure, p_function),
-      guestpass.shutting_function(other.oid)
+      guestpass.sql_shutting_function(other.oid)
     from pg_proc shared join pg_proc other using (proname, pronamespace)
     where shared.oid = p_function and has_function_privilege('guestpass_client', other.oid, 'execute')
       and not guestpass.is_shared_function(other.oid)
@@ -96,7 +96,7 @@ begin
 end $$;
 
 -- Takes a function from clients, and leaves it to the other API roles that have it.
-create function guestpass.shutting_function(p_function regprocedure) returns text
+create function guestpass.sql_shutting_function(p_function regprocedure) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return format('revoke execute on function %s from public, guestpass_client;', p_function) || case

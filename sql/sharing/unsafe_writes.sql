@@ -14,10 +14,10 @@ begin
       v_table, quote_literal(v_table), quote_literal(v_table);
   elsif v_table = guestpass.tablo_table() and p_rule.commands <> '{update}' then
     v_mended.commands := '{update}';
-    raise 'Clients cannot make or delete a tablo. Run: %', guestpass.allow_writes_call(v_mended);
+    raise 'Clients cannot make or delete a tablo. Run: %', guestpass.sql_allow_writes_call(v_mended);
   elsif 'delete' = any (p_rule.commands) and p_rule.author is null then
     v_mended.author := coalesce(guestpass.likely_author(v_table), '<column>');
-    raise 'A delete needs author, or a client could delete anyone''s rows of %. Run: %', v_table, guestpass.allow_writes_call(v_mended);
+    raise 'A delete needs author, or a client could delete anyone''s rows of %. Run: %', v_table, guestpass.sql_allow_writes_call(v_mended);
   elsif 'update' = any (p_rule.commands) and guestpass.primary_key_columns(v_table) is null then
     raise 'An update is compared with the row as it was, which takes a primary key. Run first: alter table % add primary key (<column>);', v_table;
   elsif v_table = v_tenancy.members and ('insert' = any (p_rule.commands) or (guestpass.member_key(v_tenancy)).columns && p_rule.columns) then
@@ -27,7 +27,7 @@ begin
   select min(problem) as problem, array_agg(name) as names into v_unsafe from guestpass.unsafe_columns(p_rule);
   if v_unsafe.problem is not null then
     v_mended.columns := array(select name from unnest(p_rule.columns) name where name <> all (v_unsafe.names));
-    raise '% Run: %', v_unsafe.problem, guestpass.allow_writes_call(v_mended);
+    raise '% Run: %', v_unsafe.problem, guestpass.sql_allow_writes_call(v_mended);
   end if;
   perform guestpass.require_known_tenant(v_table, 'written');
 end $$;

@@ -59,7 +59,7 @@ begin
 end $$;
 
 -- The call that makes this rule.
-create function guestpass.allow_writes_call(p_rule guestpass.allowed_writes) returns text
+create function guestpass.sql_allow_writes_call(p_rule guestpass.allowed_writes) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return format('select guestpass.allow_writes(%s);', concat_ws(', ',

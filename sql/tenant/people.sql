@@ -112,6 +112,7 @@ declare
   v_key constant guestpass.key := guestpass.member_key(p_tenancy);
   v_routes constant guestpass.route[] := array(select r from guestpass.tenant_routes(p_tenancy, v_key.relation) r where v_key.relation is not null);
   v_last constant guestpass.key := p_tenancy.steps[cardinality(p_tenancy.steps)];
+  v_type constant oid := (guestpass.column_type(v_last.relation, v_last.columns[1])).oid;
 begin
   return guestpass.sql_any_of(
     case
@@ -126,7 +127,13 @@ begin
     case when v_routes = '{}' then 'false' else format(
       'exists (select from (select %s, %s) sought (user_id, tenant), %s where %s = sought.user_id and %s)',
       p_user_id, coalesce(p_tenant, 'null::text'), v_key.relation, guestpass.sql_user_id_by(v_key),
-      case when p_tenant is null then guestpass.sql_routes_give_another(v_routes, 'sought.tenant') else guestpass.sql_routes_give(v_routes, 'sought.tenant') end
+      case
+        when p_tenant is null then guestpass.sql_routes_give_another(v_routes, 'sought.tenant')
+        -- Compared in the column's own type, so that an index which begins with it can serve.
+        when cardinality(v_routes) = 1 and (v_routes[1]).steps = '{}' and (guestpass.column_type(v_key.relation, (v_routes[1]).column_name)).oid = v_type
+          then format('%s.%I = sought.tenant::%s', guestpass.alias(v_key.relation), (v_routes[1]).column_name, format_type(v_type, -1))
+        else guestpass.sql_routes_give(v_routes, 'sought.tenant')
+      end
     ) end
   );
 end $$;

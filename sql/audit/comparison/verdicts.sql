@@ -186,7 +186,7 @@ create function guestpass.sql_ending_leak(p_relation regclass, p_bucket text, p_
 language plpgsql stable set search_path = '' as $$
 begin
   return case
-    when p_has_findings then guestpass.rewriting(p_relation)
+    when p_has_findings then guestpass.sql_rewriting_call(p_relation)
     when p_bucket is not null then format('select guestpass.unshare_bucket(%L);', p_bucket)
     else format('select guestpass.unshare(%L);', p_relation)
   end;

@@ -148,7 +148,7 @@ create function guestpass.further_steps(p_own regclass[], p_people regclass[]) r
 language plpgsql stable set search_path = '' as $$
 begin
   return query
-    select format('To let clients add rows to %s, run: %s', each, guestpass.allow_writes_call(guestpass.rule_in_place_of(each, '{insert}', array(
+    select format('To let clients add rows to %s, run: %s', each, guestpass.sql_allow_writes_call(guestpass.rule_in_place_of(each, '{insert}', array(
       select name from unnest(guestpass.suggested_columns(each)) name
       where name = any (guestpass.choosable_columns(each)) and name !~* '^(id|(created|updated)_at)$' and guestpass.sql_shows_row(each, name) is null
     ))))

@@ -172,7 +172,22 @@ async fn a_tenant_is_derived_from_one_path_and_never_chosen_from_two() {
     guest.writes(&["POST /comments {'task_id': 1}"]).await;
     audit(world, &[]).await.exits(0);
 
+    a_member_who_can_move_a_tablo_is_warned_of(&app).await;
     a_user_may_be_the_tenant(&app, &guest).await;
+}
+
+async fn a_member_who_can_move_a_tablo_is_warned_of(app: &Tenants) {
+    for (check, is_open) in
+        [("org_id = my_org()", false), ("owner_id = auth.uid() or org_id = my_org()", true)]
+    {
+        app.edit(&format!(r#"alter policy "Members" on projects with check ({check})"#)).await;
+        let warnings = audit_json(&app.world, &[]).await["warnings"].to_string();
+        assert_eq!(
+            warnings.contains("insert or update a tablo with any org_id"),
+            is_open,
+            "{check}: {warnings}"
+        );
+    }
 }
 
 async fn a_user_may_be_the_tenant(app: &Tenants, guest: &Caller<'_>) {
