@@ -4546,7 +4546,8 @@ begin
 end $$;
 revoke all on function guestpass.sql_policy_view from public, anon, authenticated;
 
--- Gives SQL that works out p_sql, an expression on a row of the table, with the owner's rights.
+-- Gives SQL that works out p_sql, an expression on a row of the table, with the owner's rights. The function takes the
+-- columns one by one: while one takes a table's row, recent Postgres refuses to add a column with a default to that table.
 create or replace function guestpass.sql_with_owners_rights(
   p_purpose text, p_table regclass, p_sql text, p_type text default 'boolean', p_names_tablo boolean default false,
   p_caller name default 'guestpass_client'
@@ -4556,24 +4557,42 @@ declare
   v_tables constant regclass[] := array_remove(array[p_table, case when p_names_tablo then guestpass.tablo_table() end], null);
   v_aliases constant text[] := (array[guestpass.alias(p_table), 'tablo'])[:cardinality(v_tables)];
   v_sql text := p_sql;
+  v_arguments text[] := '{}';
+  v_types text[] := '{}';
   v_rows text[];
+  v_fields text[];
+  v_whole_row text;
+  v_column pg_attribute;
   v_definition text;
 begin
   for v_place in 1..cardinality(v_tables) loop
-    v_sql := regexp_replace(
-      v_sql, format('(?<=[( ])%s\.\*(?=[,):])', guestpass.as_pattern(v_aliases[v_place])), '$' || v_place, 'g'
-    );
-    v_rows := v_rows || format('(select %s) %s', array_to_string(array(
-      select format('($%s).%I', v_place, name) from unnest(guestpass.columns_in(v_tables[v_place], v_sql, v_aliases[v_place])) name
-    ), ', '), v_aliases[v_place]);
+    -- The host's expression may itself pass the row to a function.
+    v_whole_row := format('(?<=[( ])%s\.\*(?=[,):])', guestpass.as_pattern(v_aliases[v_place]));
+    if v_sql ~ v_whole_row then
+      v_arguments := v_arguments || (v_aliases[v_place] || '.*');
+      v_types := v_types || v_tables[v_place]::text;
+      v_sql := regexp_replace(v_sql, v_whole_row, '$' || cardinality(v_arguments), 'g');
+    end if;
+    v_fields := '{}';
+    for v_column in
+      select a.* from unnest(guestpass.columns_in(v_tables[v_place], v_sql, v_aliases[v_place])) name
+      join pg_attribute a on (a.attrelid, a.attname) = (v_tables[v_place], name::name) order by a.attnum
+    loop
+      v_arguments := v_arguments || format('%s.%I', v_aliases[v_place], v_column.attname);
+      v_types := v_types || format_type(v_column.atttypid, -1);
+      v_fields := v_fields || format(
+        '$%s%s as %I', cardinality(v_arguments), ' collate ' || nullif(nullif(v_column.attcollation, 0), 'pg_catalog.default'::regcollation)::regcollation, v_column.attname
+      );
+    end loop;
+    v_rows := v_rows || format('(select %s) %s', array_to_string(v_fields, ', '), v_aliases[v_place]);
   end loop;
   v_definition := format(
     '(%s) returns %s language sql stable security definer set search_path = '''' return (select %s from %s)',
-    array_to_string(v_tables, ', '), p_type, v_sql, array_to_string(v_rows, ', ')
+    array_to_string(v_types, ', '), p_type, v_sql, array_to_string(v_rows, ', ')
   );
   return format(
-    '%s(%s.*)', guestpass.sql_object((guestpass.object_name(p_purpose, p_table, v_definition), 'function', p_table, p_caller, v_definition, null)),
-    array_to_string(v_aliases, '.*, ')
+    '%s(%s)', guestpass.sql_object((guestpass.object_name(p_purpose, p_table, v_definition), 'function', p_table, p_caller, v_definition, null)),
+    array_to_string(v_arguments, ', ')
   );
 end $$;
 revoke all on function guestpass.sql_with_owners_rights from public, anon, authenticated;

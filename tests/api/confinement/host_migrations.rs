@@ -7,6 +7,10 @@ const SHARE_ANOTHER: &str = "select guestpass.share_empty('public.invoices')";
 #[tokio::test]
 async fn renames_and_changes_to_other_columns_need_no_call_and_outlast_the_next() {
     let app = App::of_tenants(&tenants_file("sharing.sql")).await;
+    // While a function takes a table's row, recent Postgres refuses to add a column with a default to that table.
+    let takes_a_row = "select p.proname::text from pg_proc p join pg_type t on t.oid = any (p.proargtypes)
+                       where p.pronamespace = 'guestpass_policy'::regnamespace and t.typtype = 'c'";
+    assert_eq!(app.world.db.column::<String>(takes_a_row, &[]).await, [""; 0]);
 
     app.change(
         "alter table tasks rename is_internal to is_private;

@@ -25,6 +25,7 @@ async fn on_any_schema_no_pointer_of_a_members_and_no_write_of_a_guests_reaches_
 
 async fn try_seeds(has_tenants: bool) {
     let world = world_of_roots().await;
+    world.db.script("set jit = off").await;
     let (admin, email) = (world.member().await, address());
     for (id, role) in ROLES.iter().enumerate() {
         admin.invite_with(&tablo(&id.to_string()), json!({ "email": email, "role": role })).await.ok();
