@@ -54,7 +54,8 @@ begin
   );
   v_rule.columns := array(
     select name from unnest(guestpass.column_names(p_table)) name
-    where name = any (v_rule.columns || p_columns) and name is distinct from v_rule.author and name <> all (guestpass.columns_with_orphans(p_table))
+    where name = any (v_rule.columns || p_columns) and name is distinct from v_rule.author
+      and name <> all (guestpass.columns_with_orphans(p_table) || guestpass.sequence_columns(p_table))
   );
   return v_rule;
 end $$;

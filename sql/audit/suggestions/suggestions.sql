@@ -68,6 +68,10 @@ begin
     v_tenancy := case cardinality(v_choices) when 0 then guestpass.tenancy_of('{}') when 1 then v_choices[1] end;
     v_tenancy.members := case when v_tenancy.path <> '{}' then guestpass.likely_members(v_tenancy, v_memberships, v_people) end;
     return next guestpass.tenant_suggestion(v_tenancy, v_choices);
+  -- `init --tenant` declares no members.
+  elsif guestpass.has_tenants(v_tenancy) and v_tenancy.members is null then
+    v_tenancy.members := guestpass.likely_members(v_tenancy, v_memberships, v_people);
+    return query select (guestpass.tenant_suggestion(v_tenancy, v_choices)).* where v_tenancy.members is not null;
   end if;
   return query select * from guestpass.table_suggestions(
     p_tables, guestpass.restricted_tables(v_policies, v_keys, v_core, v_memberships, v_tenancy), v_policies, v_keys, v_tenancy, v_core || v_memberships, v_people

@@ -73,7 +73,7 @@ async fn each_thing_that_guestpass_cannot_mend_is_warned_of() {
 async fn a_write_granted_by_hand_passes_with_the_line_that_replaces_it() {
     let app =
         App::of_tenants("select guestpass.share('public.tasks'), guestpass.share('public.comments');").await;
-    app.change("grant insert (task_id, author_id, body), delete on public.comments to guestpass_client")
+    app.change("grant insert (id, task_id, author_id, body), delete on public.comments to guestpass_client")
         .await;
     let as_ann = json!({ "task_id": 1, "author_id": "00000000-0000-4000-8000-00000000000a" });
     let post =

@@ -57,6 +57,7 @@ async fn the_tenant_is_chosen_only_on_evidence_and_so_is_what_counts_as_membersh
 
     for (change, expected, unexpected) in [
         (SUPPLIER.into(), "set_tenant('{org_id}', members", "supplier_id}')"),
+        ("select guestpass.set_tenant('{org_id}');".into(), "set_tenant('{org_id}', members", "Which"),
         (
             SUPPLIER.to_owned() + &policy("projects", "is_member(org_id) or is_member(supplier_id)"),
             "Which is the tenant%'{org_id}'%'{supplier_id}'%share('public.tasks'%public.profiles waits",
