@@ -100,7 +100,7 @@ begin
     guestpass.sql_argument('columns', case when p_share.columns = '{*}' then '{*}' else guestpass.shared_columns(v_table)::text end),
     guestpass.sql_via_argument(array(select k from guestpass.tablo_keys(v_table) k)),
     guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_table, p_share.only_when)),
-    case when p_share.user_column is not null then guestpass.sql_argument('user_column', guestpass.user_column(v_table)) end,
+    guestpass.sql_argument('user_column', nullif(guestpass.user_column(v_table), guestpass.user_primary_key(v_table))),
     case when p_share.any_tenant then 'any_tenant => true' end
   );
 end $$;

@@ -132,7 +132,9 @@ begin
   perform guestpass.parse_expression(p_relation, p_only_when, 'only_when', p_may_name_tablo => p_kind = 'referenced');
 
   insert into guestpass.shared_relations (relation, kind, columns, only_when, user_column, any_tenant)
-  values (p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when, p_user_column, p_any_tenant)
+  values (p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when,
+    -- Like a key that a table hangs on, this outlasts the foreign key that it was read from.
+    coalesce(p_user_column, case when p_kind = 'referenced' then guestpass.user_primary_key(p_relation) end), p_any_tenant)
   on conflict (relation) do update
   set kind = excluded.kind, columns = excluded.columns, only_when = excluded.only_when, user_column = excluded.user_column, any_tenant = excluded.any_tenant;
   delete from guestpass.shared_keys where relation = p_relation;

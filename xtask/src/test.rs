@@ -22,14 +22,14 @@ pub async fn run(args: impl Iterator<Item = OsString>) -> Result<()> {
     let is_long = !long.is_empty();
     match args.as_slice() {
         [] => {
-            timed("building the Rust tests", rust(&["--no-run".into()])).await?;
-            timed("the Rust tests", rust(&[])).await?;
+            timed("building the Rust tests", rust(is_long, &["--no-run".into()])).await?;
+            timed("the Rust tests", rust(is_long, &[])).await?;
             function(is_long, &[]).await?;
             web(&[]).await
         }
         [first, rest @ ..] if first == "--web" => web(rest).await,
         [first, rest @ ..] if first == "--function" => function(is_long, rest).await,
-        args => rust(args).await,
+        args => rust(is_long, args).await,
     }
 }
 
@@ -39,8 +39,12 @@ pub fn function_list(file: &str) -> Result<Vec<String>> {
     Ok(text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(str::to_owned).collect())
 }
 
-async fn rust(args: &[OsString]) -> Result<()> {
-    succeed(cargo::command().args(["test", "--workspace"]).args(args)).await.context("the Rust tests failed")
+async fn rust(is_long: bool, args: &[OsString]) -> Result<()> {
+    let mut test = cargo::command();
+    if is_long && std::env::var_os("MODEL_SEEDS").is_none() {
+        test.env("MODEL_SEEDS", "40");
+    }
+    succeed(test.args(["test", "--workspace"]).args(args)).await.context("the Rust tests failed")
 }
 
 /// The API's tests again, with the npm package in place of the binary.

@@ -12,6 +12,7 @@ begin
   perform set_config('jit', 'off', true);
   perform guestpass.set_gate();
   perform guestpass.follow_schema_changes();
+  update guestpass.shared_relations set user_column = guestpass.user_column(relation) where kind = 'referenced';
 
   -- '{*}' was recorded as a list, which took in the columns that a sequence fills.
   for v_table in

@@ -49,22 +49,25 @@ struct App {
 impl App {
     /// With the lines of `fixtures/careless/sharing.sql`.
     async fn shared() -> Self {
-        Self::adopt(careless_project().await, &careless_file("sharing.sql")).await
+        let supabase = initialised(&careless_files(), OWNER_INVITES, &careless_file("sharing.sql")).await;
+        expose_api_schema(&supabase).await;
+        Self::start(supabase).await
     }
 
     /// The app of `fixtures/tenants`, with these lines and one client, a viewer of project 1.
     async fn of_tenants(lines: &str) -> Self {
-        let files = ["careless/20260101000000_storage.sql", "tenants/20260101000100_tenants_app.sql"];
-        let supabase =
-            Supabase::private(true, &files.map(|file| repo_root().join("fixtures").join(file))).await;
+        let supabase = initialised(&tenants_files(), OWNER_INVITES, lines).await;
         supabase.db.script("update public.projects set owner_id = null where id = 1").await;
-        Self::adopt(supabase, lines).await
+        Self::start(supabase).await
     }
 
     /// Does what the README says, with these lines added to the sharing file.
     async fn adopt(supabase: Supabase, lines: &str) -> Self {
-        install(&supabase, lines).await;
+        install(&supabase, OWNER_INVITES, lines).await;
+        Self::start(supabase).await
+    }
 
+    async fn start(supabase: Supabase) -> Self {
         let world = World::start(supabase, &[OPERATOR, ("CLIENT_ROLES", "viewer,commenter")]).await;
         let (admin, project) = (world.member().await, tablo("1"));
         world
@@ -104,25 +107,52 @@ fn tenants_file(name: &str) -> String {
     fs::read_to_string(repo_root().join("fixtures/tenants").join(name)).unwrap()
 }
 
-async fn careless_project() -> Supabase {
-    let mut files: Vec<PathBuf> = files_in(&repo_root().join("fixtures/careless"));
+fn careless_files() -> Vec<PathBuf> {
+    let mut files = files_in(&repo_root().join("fixtures/careless"));
     files.retain(|file| !file.ends_with("sharing.sql"));
-    let supabase = Supabase::private(true, &files).await;
+    files
+}
+
+fn tenants_files() -> Vec<PathBuf> {
+    let files = ["careless/20260101000000_storage.sql", "tenants/20260101000100_tenants_app.sql"];
+    files.map(|file| repo_root().join("fixtures").join(file)).into()
+}
+
+async fn careless_project() -> Supabase {
+    let supabase = Supabase::private(true, &careless_files()).await;
+    expose_api_schema(&supabase).await;
+    supabase
+}
+
+async fn expose_api_schema(supabase: &Supabase) {
     let expose = "do $$ begin
         execute format('alter role authenticator in database %I set pgrst.db_schemas = ''public, api''', current_database());
       end $$; notify pgrst, 'reload config'";
     supabase.project.connect_superuser().await.unwrap().batch_execute(expose).await.unwrap();
     supabase.project.reload_schema().await.unwrap();
-    supabase
 }
 
-/// Applies what `init` writes, with these lines added to the sharing file.
-async fn install(supabase: &Supabase, lines: &str) {
+/// What `init` writes, with these lines added to the sharing file.
+async fn init_folder(admin_when: &str, lines: &str) -> TempDir {
     let folder = TempDir::new().unwrap();
-    init(folder.path(), &["--tablos", "public.projects", "--admin-when", OWNER_INVITES]).await.exits(0);
+    init(folder.path(), &["--tablos", "public.projects", "--admin-when", admin_when]).await.exits(0);
     let sharing = files_in(folder.path()).pop().unwrap();
     fs::write(&sharing, fs::read_to_string(&sharing).unwrap() + lines).unwrap();
-    supabase.project.migrate(&files_in(folder.path())).await.unwrap();
+    folder
+}
+
+async fn install(supabase: &Supabase, admin_when: &str, lines: &str) {
+    supabase.project.migrate(&files_in(init_folder(admin_when, lines).await.path())).await.unwrap();
+}
+
+/// The app after `install`. The files get versions that do not depend on the clock, so that tests share one template.
+async fn initialised(app: &[PathBuf], admin_when: &str, lines: &str) -> Supabase {
+    let folder = init_folder(admin_when, lines).await;
+    for (place, file) in files_in(folder.path()).iter().enumerate() {
+        let (_, name) = file.file_name().unwrap().to_str().unwrap().split_once('_').unwrap();
+        fs::rename(file, folder.path().join(format!("202602010000{place:02}_{name}"))).unwrap();
+    }
+    Supabase::private(true, &[app, &files_in(folder.path())].concat()).await
 }
 
 async fn init(dir: &Path, flags: &[&str]) -> Finished {

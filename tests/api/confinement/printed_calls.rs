@@ -50,7 +50,7 @@ const RENAMES: &str = "
 async fn adopted(lines: &str) -> Supabase {
     let files = ["careless/20260101000000_storage.sql", "tenants/20260101000100_tenants_app.sql"];
     let supabase = Supabase::private(true, &files.map(|file| repo_root().join("fixtures").join(file))).await;
-    install(&supabase, lines).await;
+    install(&supabase, OWNER_INVITES, lines).await;
     supabase
 }
 

@@ -77,6 +77,12 @@ impl Definition {
         (self.kind, &self.name) == (other.kind, &other.name)
     }
 
+    /// For two types.
+    pub fn has_attribute_of(&self, other: &Self) -> bool {
+        let lines = self.text.lines().skip(1).filter(|line| !line.trim_start().starts_with("--"));
+        lines.flat_map(|line| line.split([' ', ',', '['])).any(|word| word == other.name)
+    }
+
     /// Whether Postgres would hold the two the same. The comment above is not part of it.
     pub fn equals(&self, other: &Self) -> bool {
         (&self.text, &self.grants) == (&other.text, &other.grants)

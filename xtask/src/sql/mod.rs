@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use self::definitions::{Definition, only_definitions};
+use self::definitions::{Definition, Kind, only_definitions};
 pub use self::migration::write_migration;
 
 /// Holds the statements of the next migration that are no function and no new type.
@@ -28,7 +28,7 @@ pub fn released_migrations(root: &Path) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// Types come first, since functions name them.
+/// Types come first, since functions name them, and each after the types that it names.
 fn current(root: &Path) -> Result<Vec<Definition>> {
     let mut all: Vec<Definition> = Vec::new();
     let mut files = files_below(&root.join("sql"), "sql")?;
@@ -40,6 +40,12 @@ fn current(root: &Path) -> Result<Vec<Definition>> {
         }
     }
     all.sort_by_key(|definition| definition.kind);
+    let types = all.iter().take_while(|definition| definition.kind == Kind::Type).count();
+    for place in 0..types {
+        let waiting = &all[place..types];
+        let ready = waiting.iter().position(|each| !waiting.iter().any(|other| each.has_attribute_of(other)));
+        all[place..=place + ready.context("the types of sql/ name each other in a circle")?].rotate_right(1);
+    }
     Ok(all)
 }
 

@@ -7,8 +7,8 @@ use tokio_postgres::Client;
 use super::rules::{Kind, Model, ROLES, Verdict};
 use super::*;
 
-/// `MODEL_SEEDS=200` tries more.
-const SEEDS: u64 = 10;
+/// `MODEL_SEEDS=200` tries more, and so does `cargo xtask test --long`.
+const SEEDS: u64 = 6;
 const WRITES: usize = 40;
 
 /// Promises 31 to 33.
@@ -85,7 +85,7 @@ async fn try_seeds(has_tenants: bool) {
         world.db.script(schema::CLEAR).await;
     }
     assert!(
-        kinds_seen.len() == 7 && passed > 60 && refused > 60,
+        kinds_seen.len() == 7 && passed > 36 && refused > 36,
         "too tame: rows of {kinds_seen:?}, {passed} writes, {refused} refusals"
     );
 }

@@ -6,7 +6,7 @@ use super::*;
 async fn agency() -> Supabase {
     let supabase = Supabase::private(true, &[]).await;
     supabase.db.script(include_str!("agency.sql")).await;
-    install(&supabase, "").await;
+    install(&supabase, OWNER_INVITES, "").await;
     supabase
 }
 

@@ -57,26 +57,23 @@ struct Tenants {
 
 impl Tenants {
     async fn start() -> Self {
-        Self::adopt(Self::project().await).await
+        let lines = with_people(ADDITIONS) + ";\n" + &tenants_file("sharing.sql");
+        Self::serve(initialised(&tenants_files(), &is_admin(), &lines).await).await
     }
 
     /// The app before it has guestpass.
     async fn project() -> Supabase {
-        let files = ["careless/20260101000000_storage.sql", "tenants/20260101000100_tenants_app.sql"];
-        let supabase =
-            Supabase::private(true, &files.map(|file| repo_root().join("fixtures").join(file))).await;
+        let supabase = Supabase::private(true, &tenants_files()).await;
         supabase.db.script(&with_people(ADDITIONS)).await;
         supabase
     }
 
     async fn adopt(supabase: Supabase) -> Self {
-        let folder = TempDir::new().unwrap();
-        let is_admin = format!("p_user_id = (select id from auth.users where email = '{ADMIN}')");
-        init(folder.path(), &["--tablos", "public.projects", "--admin-when", &is_admin]).await.exits(0);
-        let sharing = files_in(folder.path()).pop().unwrap();
-        fs::write(&sharing, fs::read_to_string(&sharing).unwrap() + &tenants_file("sharing.sql")).unwrap();
-        supabase.project.migrate(&files_in(folder.path())).await.unwrap();
+        install(&supabase, &is_admin(), &tenants_file("sharing.sql")).await;
+        Self::serve(supabase).await
+    }
 
+    async fn serve(supabase: Supabase) -> Self {
         let settings = [("CLIENT_ROLES", "viewer,commenter"), ("INVITE_MEMBERS", "true")];
         let world = World::start(supabase, &settings).await;
         world.auth.user_with_hash(ADMIN, &world.db.cheap_hash(PASSWORD).await).await;
@@ -136,6 +133,10 @@ impl Tenants {
             .await;
         }
     }
+}
+
+fn is_admin() -> String {
+    format!("p_user_id = (select id from auth.users where email = '{ADMIN}')")
 }
 
 fn with_people(text: &str) -> String {
