@@ -7,23 +7,22 @@ use tokio_postgres::Client;
 use super::rules::{Kind, Model, ROLES, Verdict};
 use super::*;
 
-/// `MODEL_SEEDS=200` tries more, and so does `cargo xtask test --long`.
-const SEEDS: u64 = 6;
 const WRITES: usize = 40;
 
 /// Promises 31 to 33.
 #[tokio::test]
 async fn on_any_schema_no_sequence_of_writes_shows_a_guest_more_than_they_wrote() {
-    try_seeds(false).await;
+    try_seeds(6, false).await;
 }
 
 /// Promise 38.
 #[tokio::test]
 async fn on_any_schema_no_pointer_of_a_members_and_no_write_of_a_guests_reaches_another_tenant() {
-    try_seeds(true).await;
+    try_seeds(10, true).await;
 }
 
-async fn try_seeds(has_tenants: bool) {
+/// `MODEL_SEEDS=200` tries more, and so does `cargo xtask test --long`.
+async fn try_seeds(seeds: u64, has_tenants: bool) {
     let world = world_of_roots().await;
     world.db.script("set jit = off").await;
     let (admin, email) = (world.member().await, address());
@@ -41,7 +40,7 @@ async fn try_seeds(has_tenants: bool) {
         .unwrap();
 
     let (mut kinds_seen, mut passed, mut refused) = (BTreeSet::new(), 0, 0);
-    for seed in 0..std::env::var("MODEL_SEEDS").map_or(SEEDS, |count| count.parse().unwrap()) {
+    for seed in 0..std::env::var("MODEL_SEEDS").map_or(seeds, |count| count.parse().unwrap()) {
         let mut rng = Rng::with_seed(seed);
         let mut model = generate::model(&mut rng, has_tenants);
         let calls = schema::calls(&model, &mut rng).join("\n");
