@@ -2,6 +2,37 @@
 
 alter type guestpass.warning add attribute detail text;
 
+alter table guestpass.outbox
+  -- What the host's code raised when this mail was last due. Null once it has been claimed since.
+  add column problem text,
+  -- The attempts that met a rate limit, which do not count towards the delay of a retry.
+  add column throttled_attempts integer not null default 0;
+alter type guestpass.mail_report add attribute throttled_attempts integer;
+
+-- Timed work for which the host's code raised. It is tried again after all other work.
+create table guestpass.deferred_work (
+  job text,
+  -- Empty for work that concerns no one tablo.
+  tablo_id text,
+  user_id uuid references guestpass.clients on delete cascade,
+  problem text not null,
+  deferred_at timestamptz not null,
+  primary key (user_id, tablo_id, job)
+);
+-- When each kind of housekeeping last ran a batch.
+create table guestpass.rounds (
+  job text primary key,
+  ran_at timestamptz not null
+);
+alter table guestpass.deferred_work enable row level security;
+alter table guestpass.rounds enable row level security;
+
+-- With an index on the user alone, a look-up of one pair may read all the rows of a client who has many tablos.
+drop index guestpass.access_user_idx, guestpass.member_access_user_idx, guestpass.grants_user_idx;
+create index access_user_idx on guestpass.access (user_id, tablo_id);
+create index member_access_user_idx on guestpass.member_access (user_id, tablo_id);
+create index grants_user_idx on guestpass.grants (user_id, tablo_id);
+
 alter type guestpass.suggestion add attribute relation regclass, add attribute columns text[];
 
 -- What guestpass.set_tenant was given. It has one row at most.
@@ -38,7 +69,9 @@ alter table guestpass.column_snapshots
 create index on guestpass.shared_keys (relation);
 create index on guestpass.shared_keys (parent);
 
+drop function public.guestpass_mail_rekey;
 drop function guestpass.shutting_function;
+drop function guestpass.end_due_access;
 drop function public.guestpass_audit;
 drop function guestpass.audit_report;
 drop function guestpass.rewriting;
@@ -68,6 +101,7 @@ drop function guestpass.rule_warnings;
 drop function guestpass.gate_source;
 drop function guestpass_policy.has_member_access;
 drop function guestpass.not_a_client_condition;
+drop function public.guestpass_delete_unused_accounts;
 drop function guestpass.key_matches;
 drop function guestpass.is_unset;
 drop function guestpass.holds_callers_id;
@@ -2877,6 +2911,10 @@ begin
     v_tenancy := case cardinality(v_choices) when 0 then guestpass.tenancy_of('{}') when 1 then v_choices[1] end;
     v_tenancy.members := case when v_tenancy.path <> '{}' then guestpass.likely_members(v_tenancy, v_memberships, v_people) end;
     return next guestpass.tenant_suggestion(v_tenancy, v_choices);
+  -- `init --tenant` declares no members.
+  elsif guestpass.has_tenants(v_tenancy) and v_tenancy.members is null then
+    v_tenancy.members := guestpass.likely_members(v_tenancy, v_memberships, v_people);
+    return query select (guestpass.tenant_suggestion(v_tenancy, v_choices)).* where v_tenancy.members is not null;
   end if;
   return query select * from guestpass.table_suggestions(
     p_tables, guestpass.restricted_tables(v_policies, v_keys, v_core, v_memberships, v_tenancy), v_policies, v_keys, v_tenancy, v_core || v_memberships, v_people
@@ -3401,6 +3439,28 @@ begin
 end $$;
 revoke all on function guestpass.by_hand_warnings from public, anon, authenticated;
 
+-- The nearest rule that allow_writes would accept, together with the one that the table has.
+create or replace function guestpass.rule_in_place_of(p_table regclass, p_commands text[], p_columns text[]) returns guestpass.allowed_writes
+language plpgsql stable set search_path = '' as $$
+declare
+  v_rule guestpass.allowed_writes := guestpass.write_rule(p_table);
+begin
+  v_rule.relation := p_table;
+  v_rule.author := coalesce(v_rule.author, case when p_commands <> '{update}' or guestpass.likely_author(p_table) = any (p_columns) then guestpass.likely_author(p_table) end);
+  v_rule.commands := array(
+    select command from unnest('{insert, update, delete}'::text[]) command
+    where command = any (v_rule.commands || p_commands) and (command <> 'delete' or v_rule.author is not null)
+      and (command = 'update' or p_table <> guestpass.tablo_table())
+  );
+  v_rule.columns := array(
+    select name from unnest(guestpass.column_names(p_table)) name
+    where name = any (v_rule.columns || p_columns) and name is distinct from v_rule.author
+      and name <> all (guestpass.columns_with_orphans(p_table) || guestpass.sequence_columns(p_table))
+  );
+  return v_rule;
+end $$;
+revoke all on function guestpass.rule_in_place_of from public, anon, authenticated;
+
 create or replace function guestpass.rule_warnings(p_rule guestpass.allowed_writes) returns table (problem text, fix text, heading text, detail text)
 language plpgsql stable set search_path = '' as $$
 declare
@@ -3801,6 +3861,38 @@ begin
 end $$;
 revoke all on function guestpass.skip_trigger from public, anon, authenticated;
 
+create or replace function public.guestpass_diagnose() returns json
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_adapter text[];
+  v_host text[] := '{}';
+begin
+  perform guestpass.require_service_role();
+  v_adapter := array(select guestpass.adapter_problems());
+  begin
+    v_host := array(select guestpass_host.exposures());
+  exception when others then
+    v_adapter := v_adapter || format('guestpass_host.exposures fails: %s', sqlerrm);
+  end;
+  return json_build_object(
+    'adapter', v_adapter,
+    'reachable', array(select guestpass.missing_revokes()),
+    'host', v_host,
+    'overdueEnds', (select count(*) from guestpass.grants where ends_at < now() - interval '10 minutes'),
+    -- Before the first round, since the first invite. Null while there has been neither.
+    'secondsWithoutRound', extract(epoch from now() - coalesce(
+      (select ran_at from guestpass.rounds where job = 'timed work'), (select min(at) from guestpass.events)
+    )),
+    'heldUp', array(select guestpass.held_up_tablos()),
+    'unconfirmedClients', (
+      select count(*) from guestpass.clients c join auth.users u on u.id = c.user_id
+      where u.email_confirmed_at is null and u.deleted_at is null and guestpass_host.is_client(u.id)
+    )
+  );
+end $$;
+revoke all on function public.guestpass_diagnose from public, anon, authenticated;
+grant execute on function public.guestpass_diagnose to service_role;
+
 -- Whether this transaction has found a client locked.
 create or replace function guestpass.has_passed_over() returns boolean
 language plpgsql stable set search_path = '' as $$
@@ -3831,37 +3923,92 @@ begin
 end $$;
 revoke all on function guestpass.try_lock_client from public, anon, authenticated;
 
+-- The host's delete of a tablo goes through its access rows in an order of its own. With this lock the delete waits for
+-- the batch before it begins on those, and a batch that comes second passes over the tablo.
+create or replace function guestpass.try_lock_tablo(p_tablo_id text) returns boolean
+language plpgsql set search_path = '' as $$
+declare
+  v_table constant regclass := guestpass.tablo_table();
+  v_key constant name := (guestpass.primary_key(v_table)).name;
+  v_is_free boolean := true;
+begin
+  if v_key is not null then
+    execute format(
+      'select exists (select %1$s for key share skip locked) or not exists (select %1$s)',
+      format('from %s where %I = (select guestpass_policy.as_key($1, null::%s))', v_table, v_key, (guestpass.column_type(v_table, v_key)).oid::regtype)
+    ) into v_is_free using p_tablo_id;
+  end if;
+  if not v_is_free then
+    perform set_config('guestpass.passed_over', 'on', true);
+  end if;
+  return v_is_free;
+end $$;
+revoke all on function guestpass.try_lock_tablo from public, anon, authenticated;
+
 -- Those whose API died on the way.
 create or replace function guestpass.settle_lapsed_setups(p_notify_inviter boolean) returns integer
 language plpgsql set search_path = '' as $$
 declare
+  v_started constant timestamptz := clock_timestamp();
   v_user_id uuid;
   v_count integer := 0;
 begin
-  for v_user_id in select user_id from guestpass.clients where lease_until <= now() order by lease_until limit 500 loop
+  for v_user_id in
+    select user_id from guestpass.clients where lease_until <= now()
+    order by guestpass.deferred_at('passwords', '', user_id) nulls first, lease_until limit 500
+  loop
+    exit when guestpass.is_out_of_time(v_started);
     continue when not guestpass.try_lock_client(v_user_id);
     continue when not exists (select from guestpass.clients where user_id = v_user_id and lease_until <= now());
-    perform guestpass.end_lease(v_user_id, p_notify_inviter);
-    v_count := v_count + 1;
+    begin
+      perform guestpass.end_lease(v_user_id, p_notify_inviter), guestpass.end_deferral('passwords', '', v_user_id);
+      v_count := v_count + 1;
+    exception when others or query_canceled then
+      perform guestpass.defer('passwords', '', v_user_id, sqlerrm);
+    end;
   end loop;
   return v_count;
 end $$;
 revoke all on function guestpass.settle_lapsed_setups from public, anon, authenticated;
 
+create or replace function guestpass.note_round(p_job text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  insert into guestpass.rounds (job, ran_at) values (p_job, now()) on conflict (job) do update set ran_at = excluded.ran_at;
+end $$;
+revoke all on function guestpass.note_round from public, anon, authenticated;
+
+-- Thirty days leave time for late bounces and complaints.
+create or replace function guestpass.prune_mail() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_old constant uuid[] := array(
+    select id from guestpass.outbox
+    where state <> 'queued' and created_at < now() - interval '30 days'
+    order by created_at limit 5000 for update skip locked
+  );
+begin
+  delete from guestpass.outbox where id = any (v_old);
+  -- Work that is still due is put off again in each round.
+  delete from guestpass.deferred_work where ctid = any (array(
+    select ctid from guestpass.deferred_work where deferred_at < now() - interval '1 day' for update skip locked
+  ));
+end $$;
+revoke all on function guestpass.prune_mail from public, anon, authenticated;
+
 -- One batch of housekeeping. The name is the one that released binaries call.
 -- `more` says that a batch was full, `passedOver` that a lock kept it from due work, and `mayHaveMail` that
--- the sender should look.
+-- the sender should look. `problem` is why a row was put off, and `failure` why a whole job was undone.
 create or replace function public.guestpass_mail_tidy(p_schedule json default '{}') returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   c_batch constant integer := 200;
   v_schedule guestpass.schedule;
-  v_settled integer;
-  v_ends record;
-  v_warned integer := 0;
-  v_reminded integer := 0;
-  v_requeued integer;
-  v_has_old_records boolean := false;
+  v_job text;
+  v_count integer;
+  v_is_full boolean := false;
+  v_may_have_mail boolean := false;
+  v_failure text;
 begin
   perform guestpass.require_service_role();
   v_schedule := json_populate_record(null::guestpass.schedule, p_schedule);
@@ -3874,73 +4021,876 @@ begin
     return json_build_object('done', true, 'more', false, 'passedOver', true, 'mayHaveMail', false);
   end if;
 
-  v_settled := guestpass.settle_lapsed_setups(v_schedule.notify_inviter);
-  v_ends := guestpass.end_due_access(c_batch);
-  if v_schedule.warning_days is not null then
-    v_warned := guestpass.warn_of_ends(v_schedule, c_batch);
-  end if;
-  if v_schedule.reminder_days is not null then
-    v_reminded := guestpass.remind(v_schedule, c_batch);
-  end if;
-  v_requeued := guestpass.requeue_restored_mail(c_batch);
-  perform guestpass.prune_mail();
-  if v_schedule.retention_days is not null then
-    v_has_old_records := guestpass.delete_old_records(v_schedule.retention_days, 5000);
-  end if;
+  foreach v_job in array '{passwords, end dates, warnings, reminders, restored mail, old mail, old records}'::text[] loop
+    v_count := 0;
+    begin
+      if v_job = 'passwords' then
+        v_count := guestpass.settle_lapsed_setups(v_schedule.notify_inviter);
+      elsif v_job = 'end dates' then
+        v_is_full := guestpass.end_due_access(c_batch) >= c_batch or v_is_full;
+      elsif v_job = 'warnings' and v_schedule.warning_days is not null then
+        v_count := guestpass.warn_of_ends(v_schedule, c_batch);
+      elsif v_job = 'reminders' and v_schedule.reminder_days is not null then
+        v_count := guestpass.remind(v_schedule, c_batch);
+      elsif v_job = 'restored mail' then
+        v_count := guestpass.requeue_restored_mail(c_batch);
+      elsif v_job = 'old mail' then
+        perform guestpass.prune_mail();
+      elsif v_job = 'old records' and v_schedule.retention_days is not null then
+        v_is_full := guestpass.delete_old_records(v_schedule.retention_days, 5000) or v_is_full;
+      end if;
+    exception when others or query_canceled then
+      v_failure := concat_ws('; ', v_failure, v_job || ': ' || left(sqlerrm, 200));
+    end;
+    v_is_full := v_is_full or v_count >= c_batch;
+    v_may_have_mail := v_may_have_mail or v_count > 0;
+  end loop;
+  perform guestpass.note_round('timed work');
 
   return json_build_object(
     'done', true,
-    'more', greatest(v_ends.ended, v_warned, v_reminded, v_requeued) >= c_batch or v_has_old_records,
+    'more', v_is_full or guestpass.was_cut_short(),
     'passedOver', guestpass.has_passed_over(),
-    'mayHaveMail', v_settled + v_warned + v_reminded + v_requeued > 0,
+    'mayHaveMail', v_may_have_mail,
     'gateProblem', guestpass.gate_problem(),
-    'problem', v_ends.problem
+    'problem', coalesce((select problem from guestpass.deferred_work where deferred_at = now() limit 1), v_failure),
+    'failure', v_failure
   );
 end $$;
 revoke all on function public.guestpass_mail_tidy from public, anon, authenticated;
 grant execute on function public.guestpass_mail_tidy to service_role;
 
--- Accounts without a row in guestpass.grants are the likely ones. The others are looked at too, as the host
--- can withdraw access by itself. Both are drawn at random, so that those which stay do not hold up the rest.
-create or replace function public.guestpass_delete_unused_accounts() returns json
+-- Seconds until this person may be mailed again; null for now.
+create or replace function guestpass.mail_limit_wait(p_user_id uuid, p_email text, p_per_hour integer) returns integer
+language plpgsql set search_path = '' as $$
+begin
+  if p_per_hour = 0 then
+    return null;
+  end if;
+  return (
+    select guestpass.seconds_until(mailed_at + interval '1 hour') from (
+      select m.created_at from guestpass.outbox m
+      where m.user_id = p_user_id and m.created_at > now() - interval '1 hour'
+        and m.kind in ('setup', 'notification', 'member_invite')
+      union all
+      -- An unused account's mail is deleted with it, so the history of its invites is counted instead.
+      select mailed.at from public.client_invites i, lateral (
+        select e.at from guestpass.events e
+        where e.at > now() - interval '1 hour' and e.invite_id = i.id and e.type in ('invited', 'resent', 'renewed') offset 0
+      ) mailed
+      where i.invited_email = p_email and (i.user_id is null and i.cancelled_at > now() - interval '1 hour') is true
+    ) mails (mailed_at)
+    order by mailed_at desc
+    offset p_per_hour - 1 limit 1
+  );
+end $$;
+revoke all on function guestpass.mail_limit_wait from public, anon, authenticated;
+
+create or replace function guestpass.queue_invite_mail(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_tablo_name constant text := guestpass.short_name(guestpass_host.tablo_name(p_terms.tablo_id));
+  v_inviter_email constant text := guestpass.address_of(p_terms.invited_by);
+  v_inviter_name constant text := coalesce(guestpass.name_of(p_terms.invited_by), v_inviter_email);
+begin
+  -- It was deleted after the caller's right to it was checked.
+  if v_tablo_name is null then
+    perform guestpass.refuse('tablo_not_found');
+  end if;
+  with due as materialized (
+    select i.email, i.user_id, i.outcome, guestpass.mail_kind(i) as kind, i.live_invite_id, c.id as invite_id, c.expires_at,
+      coalesce(p_terms.locale, c.locale) as locale, g.ends_at, g.ends_offset
+    from unnest(p_invitees) i, guestpass.pending_invite(p_terms.tablo_id, i.user_id) c,
+      guestpass.grant_of(p_terms.tablo_id, i.user_id) g
+    where i.mail_due
+  ), queued as (
+    insert into guestpass.outbox (
+      kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
+      expires_at, access_ends_at, access_ends_offset, personal_message
+    )
+    select kind, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
+      v_inviter_name, v_inviter_email,
+      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message
+    from due
+  )
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id, via_operator)
+  select
+    p_terms.tablo_id,
+    case
+      when outcome = 'notification' then 'notified'
+      when p_terms.event_type is not null then p_terms.event_type
+      when live_invite_id is null then 'invited'
+      else 'resent'
+    end,
+    email, user_id, invite_id, p_terms.actor_id, p_terms.via_operator is true
+  from due;
+end $$;
+revoke all on function guestpass.queue_invite_mail from public, anon, authenticated;
+
+-- Says whether the work had not been put off before.
+create or replace function guestpass.defer(p_job text, p_tablo_id text, p_user_id uuid, p_problem text) returns boolean
+language plpgsql set search_path = '' as $$
+declare
+  v_is_new constant boolean := guestpass.deferred_at(p_job, p_tablo_id, p_user_id) is null;
+begin
+  insert into guestpass.deferred_work (job, tablo_id, user_id, problem, deferred_at) values (p_job, p_tablo_id, p_user_id, left(p_problem, 200), now())
+  on conflict (user_id, tablo_id, job) do update set problem = excluded.problem, deferred_at = excluded.deferred_at;
+  return v_is_new;
+end $$;
+revoke all on function guestpass.defer from public, anon, authenticated;
+
+create or replace function guestpass.end_deferral(p_job text, p_tablo_id text, p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  delete from guestpass.deferred_work where (user_id, tablo_id, job) = (p_user_id, p_tablo_id, p_job);
+end $$;
+revoke all on function guestpass.end_deferral from public, anon, authenticated;
+
+create or replace function guestpass.deferred_at(p_job text, p_tablo_id text, p_user_id uuid) returns timestamptz
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select deferred_at from guestpass.deferred_work where (user_id, tablo_id, job) = (p_user_id, p_tablo_id, p_job));
+end $$;
+revoke all on function guestpass.deferred_at from public, anon, authenticated;
+
+-- Whether a job that began then has had its share of PostgREST's eight seconds. The batch then asks for another.
+create or replace function guestpass.is_out_of_time(p_started timestamptz) returns boolean
+language plpgsql set search_path = '' as $$
+begin
+  if clock_timestamp() < p_started + interval '0.7 s' then
+    return false;
+  end if;
+  perform set_config('guestpass.cut_short', 'on', true);
+  return true;
+end $$;
+revoke all on function guestpass.is_out_of_time from public, anon, authenticated;
+
+create or replace function guestpass.was_cut_short() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return current_setting('guestpass.cut_short', true) is not distinct from 'on';
+end $$;
+revoke all on function guestpass.was_cut_short from public, anon, authenticated;
+
+-- For `guestpass doctor`: each tablo whose mail or timed work waits for the host to mend its code or its data.
+create or replace function guestpass.held_up_tablos() returns setof text
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select format('%s: %s (%s)', coalesce('tablo ' || nullif(tablo_id, ''), 'an account'), min(problem), string_agg(distinct job, ', '))
+    from (
+      select tablo_id, problem, 'mail' from guestpass.outbox where state = 'queued' and problem is not null
+      union all
+      -- Work that is still due was tried again in a recent round.
+      select tablo_id, problem, job from guestpass.deferred_work where deferred_at > (select max(ran_at) from guestpass.rounds) - interval '10 minutes'
+    ) waiting (tablo_id, problem, job)
+    group by tablo_id order by tablo_id limit 20;
+end $$;
+revoke all on function guestpass.held_up_tablos from public, anon, authenticated;
+
+-- Gives how many it ended, or put off for the first time. The latest end dates come first.
+create or replace function guestpass.end_due_access(p_limit integer) returns integer
+language plpgsql set search_path = '' as $$
+declare
+  v_started constant timestamptz := clock_timestamp();
+  v_grant guestpass.grants;
+  v_count integer := 0;
+begin
+  for v_grant in
+    select g.* from guestpass.grants g
+    left join guestpass.deferred_work d on (d.user_id, d.tablo_id, d.job) = (g.user_id, g.tablo_id, 'end dates')
+    where g.ends_at <= now() order by d.deferred_at nulls first, g.ends_at desc limit p_limit
+  loop
+    exit when guestpass.is_out_of_time(v_started);
+    continue when not (guestpass.try_lock_client(v_grant.user_id) and guestpass.try_lock_tablo(v_grant.tablo_id));
+    continue when not guestpass.is_past_end(v_grant.tablo_id, v_grant.user_id);
+    begin
+      perform guestpass.end_access(v_grant.tablo_id, v_grant.user_id), guestpass.end_deferral('end dates', v_grant.tablo_id, v_grant.user_id);
+      v_count := v_count + 1;
+    exception when others or query_canceled then
+      v_count := v_count + guestpass.defer('end dates', v_grant.tablo_id, v_grant.user_id, sqlerrm)::integer;
+    end;
+  end loop;
+  return v_count;
+end $$;
+revoke all on function guestpass.end_due_access from public, anon, authenticated;
+
+-- Warns a locked client and their inviter, or gives false if that has to wait. An address that must not be
+-- mailed does not keep the inviter from being warned.
+create or replace function guestpass.queue_warnings(p_grant guestpass.grants, p_schedule guestpass.schedule) returns boolean
+language plpgsql set search_path = '' as $$
+declare
+  v_account constant guestpass.account := guestpass.account(p_grant.user_id);
+  v_reason constant text := guestpass.reason_not_to_mail('access_ending', p_grant.tablo_id, v_account, p_schedule);
+begin
+  if v_reason not in ('undeliverable', 'domain_not_allowed') then
+    return false;
+  elsif v_reason is null then
+    insert into guestpass.outbox (
+      kind, user_id, email, tablo_id, locale, tablo_name, inviter_name, inviter_email, access_ends_at, access_ends_offset
+    ) values (
+      'access_ending', p_grant.user_id, v_account.email, p_grant.tablo_id, p_grant.locale,
+      guestpass.short_name(guestpass_host.tablo_name(p_grant.tablo_id)), guestpass.inviter_name(p_grant.invited_by),
+      guestpass.address_of(p_grant.invited_by), p_grant.ends_at, p_grant.ends_offset
+    );
+  end if;
+  perform guestpass.tell_inviter(
+    'client_access_ending', p_grant.tablo_id, p_grant.user_id, v_account.email, p_grant.invited_by
+  );
+  return true;
+end $$;
+revoke all on function guestpass.queue_warnings from public, anon, authenticated;
+
+-- warned_day is the nearest of the warning days that this end date has been warned of, so days that were
+-- missed give one warning between them. Warnings that had to wait take turns after the new ones. Gives how
+-- many end dates it warned of, or saw for the first time.
+create or replace function guestpass.warn_of_ends(p_schedule guestpass.schedule, p_limit integer) returns integer
+language plpgsql set search_path = '' as $$
+declare
+  v_started constant timestamptz := clock_timestamp();
+  v_due record;
+  v_grant guestpass.grants;
+  v_is_warned boolean;
+  v_count integer := 0;
+begin
+  for v_due in
+    select g.tablo_id, g.user_id, g.ends_at, g.warned_day, nearest.day
+    from guestpass.grants g, lateral (
+      select min(d) from unnest(p_schedule.warning_days) d where g.ends_at <= now() + d * interval '24 hours'
+    ) nearest (day)
+    where g.ends_at > now() and g.ends_at <= now() + (select max(d) from unnest(p_schedule.warning_days) d) * interval '24 hours'
+      and (g.warned_day <= nearest.day) is not true
+    order by g.warning_deferred_at nulls first, g.ends_at limit p_limit
+  loop
+    exit when guestpass.is_out_of_time(v_started);
+    continue when not (guestpass.try_lock_client(v_due.user_id) and guestpass.try_lock_tablo(v_due.tablo_id));
+    v_grant := guestpass.grant_of(v_due.tablo_id, v_due.user_id);
+    continue when (v_grant.ends_at, v_grant.warned_day) is distinct from (v_due.ends_at, v_due.warned_day);
+    begin
+      v_is_warned := guestpass.queue_warnings(v_grant, p_schedule);
+      perform guestpass.end_deferral('warnings', v_due.tablo_id, v_due.user_id);
+    exception when others or query_canceled then
+      v_is_warned := false;
+      perform guestpass.defer('warnings', v_due.tablo_id, v_due.user_id, sqlerrm);
+    end;
+    update guestpass.grants set
+      warned_day = case when v_is_warned then v_due.day else warned_day end,
+      warning_deferred_at = case when not v_is_warned then now() end
+    where tablo_id = v_due.tablo_id and user_id = v_due.user_id;
+    v_count := v_count + (v_is_warned or v_grant.warning_deferred_at is null)::integer;
+  end loop;
+  return v_count;
+end $$;
+revoke all on function guestpass.warn_of_ends from public, anon, authenticated;
+
+-- Forgets these clients and all their addresses, and p_email too unless it is null.
+create or replace function guestpass.erase(p_user_ids uuid[], p_email text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_addresses constant text[] := array(
+    select unnest(guestpass.addresses_of(id)) from unnest(p_user_ids) id union select p_email where p_email is not null
+  );
+  v_others constant uuid[] := guestpass.clients_mentioning(v_addresses);
+begin
+  perform guestpass.lock_clients(v_others || p_user_ids);
+  -- Asked under the lock, as a promotion may have come first.
+  if exists (select from unnest(p_user_ids) id where not guestpass.is_erasable(id)) then
+    perform guestpass.refuse('client_not_found');
+  end if;
+
+  insert into guestpass.erasures as e (user_id, address_digest)
+  select id, sha256(convert_to(coalesce(p_email, guestpass.address_of(id)), 'UTF8')) from unnest(p_user_ids) id
+  on conflict (user_id) do update set address_digest = coalesce(excluded.address_digest, e.address_digest);
+  -- First, or each withdrawal would go through all of a client's mail.
+  delete from guestpass.outbox where user_id = any (p_user_ids);
+  perform guestpass.withdraw(tablo_id, id) from unnest(p_user_ids) id, guestpass.known_tablos(id) tablo_id;
+  delete from public.client_invites where user_id = any (p_user_ids);
+  perform guestpass.erase_mentions(address, v_others) from unnest(v_addresses) address;
+  perform guestpass.erase_from_history(p_user_ids, v_addresses);
+end $$;
+revoke all on function guestpass.erase from public, anon, authenticated;
+
+create or replace function guestpass.name_of(p_user_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return case when p_user_id is not null then nullif(btrim(guestpass.short_name(guestpass_host.user_name(p_user_id))), '') end;
+end $$;
+revoke all on function guestpass.name_of from public, anon, authenticated;
+
+-- The row belongs to the client whom it is about: it is under their lock, and goes with their account.
+create or replace function guestpass.tell_inviter(
+  p_kind text, p_tablo_id text, p_client_id uuid, p_client_email text, p_inviter_id uuid
+) returns void language plpgsql set search_path = '' as $$
+declare
+  v_address constant text := guestpass.admin_address(p_tablo_id, p_inviter_id);
+  v_grant constant guestpass.grants := guestpass.grant_of(p_tablo_id, p_client_id);
+begin
+  if v_address is not null then
+    insert into guestpass.outbox (
+      kind, user_id, recipient_id, email, client_email, tablo_id, tablo_name, inviter_name, access_ends_at, access_ends_offset
+    ) values (
+      p_kind, p_client_id, p_inviter_id, v_address, p_client_email, p_tablo_id,
+      coalesce(guestpass.short_name(guestpass_host.tablo_name(p_tablo_id)), ''), guestpass.inviter_name(p_inviter_id),
+      v_grant.ends_at, v_grant.ends_offset
+    );
+  end if;
+end $$;
+revoke all on function guestpass.tell_inviter from public, anon, authenticated;
+
+-- The clients whose invites or mail hold one of these addresses, and null for an invite that has no account. No index can serve this.
+create or replace function guestpass.clients_mentioning(p_addresses text[]) returns uuid[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
+    select distinct user_id
+    from unnest(p_addresses) address, (
+      select user_id, concat_ws(' ', email, client_email, inviter_email, inviter_name, tablo_name, personal_message, problem)
+      from guestpass.outbox
+      union all
+      select user_id, concat_ws(' ', invited_email, personal_message) from public.client_invites
+    ) stored (user_id, words)
+    where case when strpos(lower(words), address) > 0 then guestpass.without_address(words, address) <> words end
+  );
+end $$;
+revoke all on function guestpass.clients_mentioning from public, anon, authenticated;
+
+-- Takes an address out of the rows of these locked clients and of invites that have no account, and deletes its own such invites.
+create or replace function guestpass.erase_mentions(p_address text, p_user_ids uuid[]) returns void
+language plpgsql set search_path = '' as $$
+begin
+  delete from guestpass.outbox where user_id = any (p_user_ids) and p_address in (email, client_email);
+  update guestpass.outbox set
+    inviter_email = nullif(inviter_email, p_address),
+    inviter_name = guestpass.without_address(inviter_name, p_address),
+    tablo_name = guestpass.without_address(tablo_name, p_address),
+    personal_message = guestpass.without_address(personal_message, p_address),
+    problem = guestpass.without_address(problem, p_address)
+  where user_id = any (p_user_ids);
+  delete from guestpass.deferred_work where strpos(lower(problem), p_address) > 0;
+  delete from public.client_invites where invited_email = p_address and user_id is null;
+  update public.client_invites set
+    invited_email = case when invited_email = p_address then '[…]' else invited_email end,
+    personal_message = guestpass.without_address(personal_message, p_address)
+  where user_id = any (p_user_ids) or (user_id is null and strpos(lower(personal_message), p_address) > 0);
+end $$;
+revoke all on function guestpass.erase_mentions from public, anon, authenticated;
+
+create or replace function guestpass.queue_reminder(p_invite public.client_invites) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_grant constant guestpass.grants := guestpass.grant_of(p_invite.tablo_id, p_invite.user_id);
+begin
+  insert into guestpass.outbox (
+    kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
+    expires_at, access_ends_at, access_ends_offset, personal_message
+  ) values (
+    case when p_invite.invite_type = 'member' then 'member_reminder' else 'reminder' end,
+    p_invite.user_id, p_invite.invited_email, p_invite.tablo_id, p_invite.id, p_invite.locale,
+    guestpass.short_name(guestpass_host.tablo_name(p_invite.tablo_id)), guestpass.inviter_name(p_invite.invited_by),
+    guestpass.address_of(p_invite.invited_by), guestpass.link_expiry(p_invite),
+    v_grant.ends_at, v_grant.ends_offset, p_invite.personal_message
+  );
+  insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
+  values (p_invite.tablo_id, 'reminded', p_invite.invited_email, p_invite.user_id, p_invite.id);
+end $$;
+revoke all on function guestpass.queue_reminder from public, anon, authenticated;
+
+-- The invites that have reached one of p_days since they were last seen, those never seen, and last those that were put off. Each
+-- value of reminded_day is a range of the index, so no invite is read before its time.
+create or replace function guestpass.reminder_candidates(p_days integer[], p_limit integer) returns setof public.client_invites
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select due.*
+    from generate_series(0, (select max(d) - 1 from unnest(p_days) d)) seen, lateral (
+      select * from public.client_invites i
+      where i.is_pending and i.token_seed is not null and i.reminded_day = seen
+        and i.created_at <= now() - (select min(d) from unnest(p_days) d where d > seen) * interval '24 hours'
+        and not exists (select from guestpass.deferred_work w where (w.user_id, w.tablo_id, w.job) = (i.user_id, i.tablo_id, 'reminders'))
+      order by i.created_at limit p_limit
+    ) due
+    limit p_limit;
+  return query
+    select * from public.client_invites i
+    where i.is_pending and i.token_seed is not null and i.reminded_day is null
+    order by i.reminded_day, i.created_at limit p_limit;
+  return query
+    select i.* from guestpass.deferred_work w join public.client_invites i on (i.user_id, i.tablo_id) = (w.user_id, w.tablo_id)
+    where w.job = 'reminders' and i.is_pending and guestpass.reminder_due_at(i, p_days) <= now()
+    order by w.deferred_at limit p_limit;
+end $$;
+revoke all on function guestpass.reminder_candidates from public, anon, authenticated;
+
+-- Null where no further reminder is owed.
+create or replace function guestpass.reminder_due_at(p_invite public.client_invites, p_days integer[]) returns timestamptz
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_invite.created_at + (select min(d) from unnest(p_days) d where d > p_invite.reminded_day) * interval '24 hours';
+end $$;
+revoke all on function guestpass.reminder_due_at from public, anon, authenticated;
+
+-- An invite that is seen for the first time is owed nothing for the days behind it, and days that were
+-- missed give one reminder between them. Gives how many invites it dealt with.
+create or replace function guestpass.remind(p_schedule guestpass.schedule, p_limit integer) returns integer
+language plpgsql set search_path = '' as $$
+declare
+  v_started constant timestamptz := clock_timestamp();
+  v_seen public.client_invites;
+  v_invite public.client_invites;
+  v_count integer := 0;
+begin
+  for v_seen in select * from guestpass.reminder_candidates(p_schedule.reminder_days, p_limit) loop
+    exit when guestpass.is_out_of_time(v_started);
+    continue when not guestpass.try_lock_client(v_seen.user_id);
+    begin
+      update public.client_invites set reminded_day = guestpass.day_of(v_seen)
+      where id = v_seen.id and reminded_day is not distinct from v_seen.reminded_day
+      returning * into v_invite;
+      continue when not found;
+      if v_seen.reminded_day is not null and guestpass.needs_reminder(v_invite, p_schedule) then
+        perform guestpass.queue_reminder(v_invite);
+      end if;
+      perform guestpass.end_deferral('reminders', v_seen.tablo_id, v_seen.user_id);
+      v_count := v_count + 1;
+    exception when others or query_canceled then
+      v_count := v_count + guestpass.defer('reminders', v_seen.tablo_id, v_seen.user_id, sqlerrm)::integer;
+    end;
+  end loop;
+  return v_count;
+end $$;
+revoke all on function guestpass.remind from public, anon, authenticated;
+
+-- For `guestpass doctor`.
+create or replace function public.guestpass_late_reminders(p_days integer[]) returns json
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  perform guestpass.require_service_role();
+  return json_build_object('count', (
+    select count(*) from public.client_invites i
+    where i.is_pending and i.token_seed is not null and guestpass.reminder_due_at(i, p_days) < now() - interval '10 minutes'
+  ));
+end $$;
+revoke all on function public.guestpass_late_reminders from public, anon, authenticated;
+grant execute on function public.guestpass_late_reminders to service_role;
+
+-- Clients without a row in guestpass.grants are the likely ones. The other accounts are looked at too, as the host can
+-- withdraw access by itself. Of each, a thousand are read by their ids from a random one on, so that auth.users is not
+-- scanned, and those which stay do not hold up the rest.
+create or replace function guestpass.likely_unused_accounts() returns setof uuid
+language plpgsql set search_path = '' set enable_seqscan = off as $$
+declare
+  c_most constant integer := 1000;
+  v_from constant uuid := gen_random_uuid();
+  v_ids constant uuid[] := array(
+    (select c.user_id from guestpass.clients c where c.user_id >= v_from and not exists (select from guestpass.grants g where g.user_id = c.user_id) order by 1 limit c_most)
+    union all
+    (select c.user_id from guestpass.clients c where c.user_id < v_from and not exists (select from guestpass.grants g where g.user_id = c.user_id) order by 1 limit c_most)
+    limit c_most
+  ) || array(
+    (select id from auth.users where id >= v_from order by id limit c_most) union all (select id from auth.users where id < v_from order by id limit c_most)
+    limit c_most
+  );
+begin
+  return query
+    select each from unnest(v_ids) with ordinality drawn (each, place)
+    where (select u.last_sign_in_at is null and u.raw_app_meta_data -> 'is_client' = 'true' from auth.users u where u.id = each)
+    group by each order by min(place);
+end $$;
+revoke all on function guestpass.likely_unused_accounts from public, anon, authenticated;
+
+-- With p_unless_within_seconds it does nothing that soon after another batch, as in each of a function's new isolates.
+create or replace function public.guestpass_delete_unused_accounts(p_unless_within_seconds integer default null) returns json
 language plpgsql security definer set search_path = '' set lock_timeout = '200ms' as $$
 declare
   c_batch constant integer := 50;
+  v_started timestamptz;
   v_user_id uuid;
   v_deleted integer := 0;
   v_problem text;
 begin
   perform guestpass.require_service_role();
-  if not guestpass.try_take_turn() then
+  if exists (select from guestpass.rounds where job = 'unused accounts' and ran_at > now() - make_interval(secs => p_unless_within_seconds)) then
+    return json_build_object('more', false);
+  elsif not guestpass.try_take_turn() then
     return json_build_object('more', false, 'passedOver', true);
   end if;
   -- A deferred foreign key must fail one delete, and not the commit of all.
   set constraints all immediate;
-  for v_user_id in
-    select user_id from (
-      select u.id as user_id, row_number() over (
-        partition by exists (select from guestpass.grants g where g.user_id = u.id) order by random()
-      ) as place
-      from auth.users u
-      where u.last_sign_in_at is null and u.raw_app_meta_data -> 'is_client' = 'true'
-    ) drawn
-    where place <= 10 * c_batch
-    order by place
-  loop
-    continue when not guestpass.is_unused(v_user_id);
+  for v_user_id in select guestpass.likely_unused_accounts() loop
+    v_started := coalesce(v_started, clock_timestamp());
+    exit when v_deleted = c_batch or guestpass.is_out_of_time(v_started);
     begin
+      continue when not guestpass.is_unused(v_user_id);
       v_deleted := v_deleted + guestpass.delete_if_unused(v_user_id)::integer;
     exception
       -- A row of the host's needs the account, or is in use just now.
       when integrity_constraint_violation or lock_not_available then null;
-      when others then v_problem := sqlerrm;
+      when others or query_canceled then v_problem := sqlerrm;
     end;
-    exit when v_deleted = c_batch;
   end loop;
-  return json_build_object('more', v_deleted = c_batch, 'passedOver', guestpass.has_passed_over(), 'problem', v_problem);
+  perform guestpass.note_round('unused accounts');
+  return json_build_object(
+    'more', v_deleted = c_batch or (v_deleted > 0 and guestpass.was_cut_short()), 'passedOver', guestpass.has_passed_over(), 'problem', v_problem
+  );
 end $$;
 revoke all on function public.guestpass_delete_unused_accounts from public, anon, authenticated;
 grant execute on function public.guestpass_delete_unused_accounts to service_role;
+
+-- Leases the mail of up to p_limit requests. A batch comes whole, also with mails that have ended since
+-- its first try, as its body must not change.
+create or replace function guestpass.claim_batches(
+  p_limit integer, p_lease_seconds integer, p_kinds text[], p_batch_size integer, p_body_version integer
+) returns guestpass.outbox[]
+language plpgsql set search_path = '' as $$
+declare
+  v_ids uuid[];
+  v_batches uuid[];
+begin
+  select array_agg(mail_id), array_agg(batch) into v_ids, v_batches
+  from guestpass.plan_requests(p_limit, p_kinds, p_batch_size, p_body_version);
+  update guestpass.outbox m set
+    problem = null, attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
+    batch_id = v_batches[array_position(v_ids, id)], body_version = guestpass.body_version_for(m, p_body_version)
+  where id = any (v_ids);
+  return array(select m from guestpass.outbox m where id = any (v_ids) and batch_id is null)
+    || array(select m from guestpass.outbox m where batch_id = any (v_batches));
+end $$;
+revoke all on function guestpass.claim_batches from public, anon, authenticated;
+
+-- As much of a tablo's or a person's name as mail needs: 150 characters, and one to show that there were more.
+create or replace function guestpass.short_name(p_name text) returns text
+language plpgsql immutable set search_path = '' as $$
+declare
+  v_start constant text := left(p_name, 2000);
+begin
+  if length(v_start) <= 151 then
+    return v_start;
+  end if;
+  return left(btrim(regexp_replace(v_start, '[ [:cntrl:]]+', ' ', 'g')), 151);
+end $$;
+revoke all on function guestpass.short_name from public, anon, authenticated;
+
+-- A claimed mail as the sender needs it.
+create or replace function guestpass.mail_json(p_mail guestpass.outbox, p_body_version integer) returns json
+language plpgsql stable set search_path = '' as $$
+declare
+  v_invite constant public.client_invites := guestpass.invite_of(p_mail);
+  v_ends_offset constant integer := coalesce(p_mail.access_ends_offset, 0);
+  -- A link that ends with the access is said to end on the same day.
+  v_expires_offset constant integer := case when p_mail.expires_at = p_mail.access_ends_at then v_ends_offset else 0 end;
+begin
+  return json_build_object(
+    'id', p_mail.id,
+    'kind', p_mail.kind,
+    'attempt', p_mail.attempts,
+    'throttledAttempts', p_mail.throttled_attempts,
+    'mayHaveBeenSent', p_mail.attempts > p_mail.unsent_attempts + 1,
+    'bodyVersion', p_body_version,
+    'batchId', p_mail.batch_id,
+    'isDayOld', p_mail.created_at < now() - interval '25 hours',
+    'obsolete', guestpass.is_mail_obsolete(p_mail, v_invite),
+    'userId', p_mail.user_id,
+    'email', p_mail.email,
+    'locale', p_mail.locale,
+    'tabloId', p_mail.tablo_id,
+    'tabloName', p_mail.tablo_name,
+    'inviterName', p_mail.inviter_name,
+    'inviterEmail', p_mail.inviter_email,
+    'expiresAt', p_mail.expires_at,
+    'expiresOffset', v_expires_offset,
+    'accessEndsAt', p_mail.access_ends_at at time zone 'UTC',
+    'accessEndsOn', to_char((p_mail.access_ends_at at time zone 'UTC') + make_interval(mins => v_ends_offset), 'YYYY-MM-DD'),
+    'accessEndsOffset', v_ends_offset,
+    'message', p_mail.personal_message,
+    'clientEmail', p_mail.client_email,
+    'link', case when v_invite.token_seed is not null then
+      json_build_object('seed', v_invite.token_seed, 'hash', v_invite.invite_token)
+    end
+  );
+end $$;
+revoke all on function guestpass.mail_json from public, anon, authenticated;
+
+-- Looks at the mails that were looked at longest ago, and gives how many it queued.
+create or replace function guestpass.requeue_restored_mail(p_limit integer) returns integer
+language plpgsql set search_path = '' as $$
+declare
+  v_started constant timestamptz := clock_timestamp();
+  v_mail guestpass.outbox;
+  v_count integer := 0;
+begin
+  for v_mail in select * from guestpass.outbox where awaits_restore order by next_attempt_at limit p_limit loop
+    exit when guestpass.is_out_of_time(v_started);
+    continue when not guestpass.try_lock_client(v_mail.user_id);
+    update guestpass.outbox set next_attempt_at = now() where id = v_mail.id and awaits_restore;
+    continue when not found;
+    begin
+      v_count := v_count + guestpass.requeue_if_restored(v_mail)::integer;
+      perform guestpass.end_deferral('mail', v_mail.tablo_id, v_mail.user_id);
+    exception when others or query_canceled then
+      perform guestpass.defer('mail', v_mail.tablo_id, v_mail.user_id, sqlerrm);
+    end;
+  end loop;
+  return v_count;
+end $$;
+revoke all on function guestpass.requeue_restored_mail from public, anon, authenticated;
+
+-- The mail is copied, because the old row's id may have been used as an idempotency key.
+create or replace function guestpass.requeue_if_restored(p_mail guestpass.outbox) returns boolean
+language plpgsql set search_path = '' as $$
+begin
+  if not guestpass.is_tablo_visible(p_mail.tablo_id, p_mail.user_id) then
+    return false;
+  end if;
+  update guestpass.outbox set awaits_restore = false where id = p_mail.id;
+  insert into guestpass.outbox (
+    kind, user_id, recipient_id, email, client_email, tablo_id, invite_id, locale, tablo_name, inviter_name,
+    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message
+  )
+  select kind, user_id, recipient_id, email, client_email, tablo_id, invite_id, locale, tablo_name, inviter_name,
+    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message
+  from guestpass.outbox m
+  where id = p_mail.id and guestpass.is_mail_current(p_mail, guestpass.invite_of(p_mail)) and not exists (
+    select from guestpass.outbox later
+    where later.user_id = m.user_id and later.created_at > m.created_at and later.tablo_id = m.tablo_id
+      and later.kind = m.kind and later.state <> 'dropped'
+  );
+  return found;
+end $$;
+revoke all on function guestpass.requeue_if_restored from public, anon, authenticated;
+
+create or replace function guestpass.record_mail_reports(p_reports guestpass.mail_report[], p_notify_inviter boolean)
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_report guestpass.mail_report;
+  v_mail guestpass.outbox;
+begin
+  perform guestpass.lock_clients(array(select r.user_id from unnest(p_reports) r));
+  perform guestpass.mark_sent(array(select r from unnest(p_reports) r where r.outcome = 'sent'));
+  perform guestpass.mark_unsent(array(select r from unnest(p_reports) r where r.outcome = 'unsent'));
+  foreach v_report in array p_reports loop
+    if v_report.outcome = 'sent' then
+      continue;
+    elsif v_report.outcome = 'left_batch' then
+      update guestpass.outbox set batch_id = null where id = v_report.id and batch_id is not null;
+    elsif v_report.outcome = 'batch_dissolved' then
+      perform guestpass.dissolve_batch(v_report.id);
+    end if;
+    -- Bad news counts only from the sender that still holds the mail.
+    update guestpass.outbox
+    set next_attempt_at = now() + make_interval(secs => coalesce(v_report.retry_seconds, 0)),
+      throttled_attempts = greatest(throttled_attempts, v_report.throttled_attempts)
+    where id = v_report.id and state = 'queued' and attempts = v_report.attempt
+    returning * into v_mail;
+    continue when not found or v_report.outcome not in ('failed', 'obsolete');
+    begin
+      perform guestpass.give_up_mail(v_mail, v_report.outcome = 'obsolete', p_notify_inviter);
+    exception when others then
+      perform guestpass.put_off_mail(v_mail.id, sqlerrm);
+    end;
+  end loop;
+end $$;
+revoke all on function guestpass.record_mail_reports from public, anon, authenticated;
+
+create or replace function guestpass.give_up_mail(p_mail guestpass.outbox, p_is_obsolete boolean, p_notify_inviter boolean) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if guestpass.drop_if_tablo_is_hidden(p_mail) then
+    return;
+  -- A reminder or a warning that is no longer needed is nobody's bad news.
+  elsif p_mail.kind in ('reminder', 'member_reminder', 'access_ending')
+    and (p_is_obsolete or not guestpass.is_mail_current(p_mail, guestpass.invite_of(p_mail)))
+  then
+    perform guestpass.advance_mail(p_mail.id, 'dropped', null, false);
+  else
+    perform guestpass.advance_mail(p_mail.id, 'failed', null, p_notify_inviter);
+  end if;
+end $$;
+revoke all on function guestpass.give_up_mail from public, anon, authenticated;
+
+-- Leases up to p_limit mails, each to be sent by itself. SMTP has no idempotency keys, so it can take any mail.
+create or replace function guestpass.claim_singly(p_limit integer, p_lease_seconds integer, p_kinds text[], p_is_smtp boolean)
+returns guestpass.outbox[]
+language plpgsql set search_path = '' as $$
+declare
+  v_due constant uuid[] := array(
+    select id from guestpass.outbox m
+    where state = 'queued' and next_attempt_at <= now() and kind = any (p_kinds)
+      and (p_is_smtp or (batch_id is null and not guestpass.needs_newer_sender(m, 1)))
+    order by next_attempt_at
+    limit p_limit
+    for update skip locked
+  );
+  v_claimed guestpass.outbox[];
+begin
+  with claimed as (
+    update guestpass.outbox m
+    set problem = null, attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
+      batch_id = null, body_version = case when p_is_smtp and attempts > unsent_attempts then body_version else 1 end
+    where id = any (v_due)
+    returning m
+  )
+  select array_agg(m) into v_claimed from claimed;
+  return v_claimed;
+end $$;
+revoke all on function guestpass.claim_singly from public, anon, authenticated;
+
+-- Takes the sender's reports and leases it more mail, in one round trip. Claiming skips locked rows
+-- and waits for nothing, so it needs no lock on the clients.
+--
+-- p_kinds are those that the sender can write, and p_batch_size is the most that it puts in one request
+-- to Resend, or 0 for SMTP. p_body_version is the newest that it can write. The defaults are for a sender
+-- that knows of none of these, and gets no batch's mail. `more` says that the time went on putting mail off.
+create or replace function public.guestpass_mail_exchange(
+  p_reports json, p_limit integer, p_lease_seconds integer,
+  p_kinds text[] default '{setup,notification,password_set}', p_notify_inviter boolean default false,
+  p_batch_size integer default null, p_body_version integer default 1
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_reports guestpass.mail_report[];
+  v_claimed guestpass.outbox[];
+  v_deadline timestamptz;
+begin
+  perform guestpass.require_service_role();
+  v_reports := array(
+    select r from json_populate_recordset(null::guestpass.mail_report, p_reports) r
+  );
+  if cardinality(v_reports) > 0 then
+    perform guestpass.record_mail_reports(v_reports, p_notify_inviter);
+  end if;
+
+  v_deadline := clock_timestamp() + interval '1 s';
+  -- Each mail is tried by itself only after the host's code has failed a claim.
+  while clock_timestamp() < v_deadline loop
+    begin
+      if p_batch_size > 0 then
+        v_claimed := guestpass.claim_batches(p_limit, p_lease_seconds, p_kinds, p_batch_size, p_body_version);
+      else
+        v_claimed := guestpass.claim_singly(p_limit, p_lease_seconds, p_kinds, p_batch_size is not null);
+      end if;
+      return json_build_object('rows', array(
+        select guestpass.mail_json(m, case when p_batch_size > 0 then m.body_version else p_body_version end)
+        from unnest(v_claimed) m order by m.created_at, m.id
+      ));
+    exception when others then
+      if guestpass.put_off_failing_mail(p_limit * greatest(p_batch_size, 1), p_kinds) = 0 then
+        raise;
+      end if;
+    end;
+  end loop;
+  return json_build_object('rows', '{}'::json[], 'more', true);
+end $$;
+revoke all on function public.guestpass_mail_exchange from public, anon, authenticated;
+grant execute on function public.guestpass_mail_exchange to service_role;
+
+-- Stores the hashes of the tokens that a changed secret key gives for these mails' invites. p_hashes has a hash for
+-- each mail's id. A released sender gives one mail, by the first two arguments.
+create or replace function public.guestpass_mail_rekey(p_mail_id uuid default null, p_token_hash text default null, p_hashes jsonb default null) returns json
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_hashes jsonb;
+  v_ids uuid[];
+begin
+  perform guestpass.require_service_role();
+  v_hashes := coalesce(p_hashes, jsonb_build_object(p_mail_id, p_token_hash));
+  v_ids := array(select jsonb_object_keys(v_hashes)::uuid);
+  perform guestpass.lock_clients(array(select user_id from guestpass.outbox where id = any (v_ids)));
+  with stale as materialized (
+    select distinct i.id, i.invite_token, v_hashes ->> m.id::text as new_token
+    from guestpass.outbox m join public.client_invites i on i.id = m.invite_id
+    where m.id = any (v_ids) and i.invite_token <> v_hashes ->> m.id::text
+  ), kept as (
+    insert into guestpass.earlier_links (token_hash, invite_id) select invite_token, id from stale on conflict do nothing
+  )
+  update public.client_invites i set invite_token = stale.new_token from stale where i.id = stale.id;
+  return json_build_object('done', true);
+end $$;
+revoke all on function public.guestpass_mail_rekey from public, anon, authenticated;
+grant execute on function public.guestpass_mail_rekey to service_role;
+
+-- The older the mail, the longer it waits.
+create or replace function guestpass.put_off_mail(p_id uuid, p_problem text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  update guestpass.outbox
+  set problem = left(p_problem, 200), next_attempt_at = clock_timestamp() + least(greatest((now() - created_at) / 4, interval '5 s'), interval '15 minutes')
+  where id = p_id and state = 'queued';
+end $$;
+revoke all on function guestpass.put_off_mail from public, anon, authenticated;
+
+-- Goes through the due mail until p_wanted have passed, or for a second. Gives how many it put off.
+create or replace function guestpass.put_off_failing_mail(p_wanted integer, p_kinds text[]) returns integer
+language plpgsql set search_path = '' as $$
+declare
+  v_deadline constant timestamptz := clock_timestamp() + interval '1 s';
+  v_mail guestpass.outbox;
+  v_passed integer := 0;
+  v_count integer := 0;
+begin
+  for v_mail in
+    select * from guestpass.outbox where state = 'queued' and next_attempt_at <= now() and kind = any (p_kinds) order by next_attempt_at for update skip locked
+  loop
+    begin
+      perform guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail));
+      v_passed := v_passed + 1;
+    exception when others then
+      perform guestpass.put_off_mail(v_mail.id, sqlerrm);
+      v_count := v_count + 1;
+    end;
+    exit when v_count > 0 and (v_passed >= p_wanted or clock_timestamp() > v_deadline);
+  end loop;
+  return v_count;
+end $$;
+revoke all on function guestpass.put_off_failing_mail from public, anon, authenticated;
+
+-- A batch that Resend may have accepted is repeated whole, so a mail in it counts as current if the host's code cannot say.
+create or replace function guestpass.is_mail_obsolete(p_mail guestpass.outbox, p_invite public.client_invites) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_mail.state <> 'queued' or p_mail.batch_id is null or p_mail.attempts <= 1 then
+    return p_mail.state <> 'queued' or not guestpass.is_mail_current(p_mail, p_invite);
+  end if;
+  begin
+    return not guestpass.is_mail_current(p_mail, p_invite);
+  exception when others then
+    return false;
+  end;
+end $$;
+revoke all on function guestpass.is_mail_obsolete from public, anon, authenticated;
+
+-- Ends the invites of locked clients who now have a password, by whatever route. Inviters hear only of a
+-- link's use, as any other route is noticed late.
+create or replace function guestpass.complete_onboarding(p_user_ids uuid[], p_notify_inviter boolean) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_accepted bigint[];
+begin
+  with completed as (
+    update public.client_invites set is_pending = false, setup_completed_at = now()
+    -- A removal can end an invite while its password is on the way. The client is told all the same.
+    where user_id = any (p_user_ids) and (is_pending or (used_at is not null and setup_completed_at is null))
+      and invite_type <> 'member'
+    -- The admins of a tablo that the client has left are told nothing.
+    returning *, guestpass.has_access(tablo_id, user_id) and not guestpass.is_invite_of_deleted_tablo(tablo_id, id) as is_current
+  ), logged as (
+    insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
+    select tablo_id, 'completed', invited_email, user_id, id, user_id from completed where cancelled_at is null and is_current
+  ), confirmed as (
+    insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, tablo_name)
+    select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale,
+      coalesce(case when not guestpass.is_invite_of_deleted_tablo(tablo_id, id) then guestpass.short_name(guestpass_host.tablo_name(tablo_id)) end, '')
+    from completed where used_at is not null
+    order by user_id, used_at desc
+    returning user_id
+  )
+  select array_agg(id) into v_accepted from completed where is_current and user_id in (table confirmed);
+
+  if p_notify_inviter then
+    perform guestpass.tell_inviter('invite_accepted', tablo_id, user_id, invited_email, invited_by)
+    from public.client_invites where id = any (v_accepted);
+  end if;
+end $$;
+revoke all on function guestpass.complete_onboarding from public, anon, authenticated;
 
 -- Null stands for all. p_is_reshaped says that the table's kind or keys change, and not only its columns or only_when.
 create or replace function guestpass.affected_tables(p_table regclass, p_is_reshaped boolean default true) returns regclass[]
@@ -6163,7 +7113,7 @@ begin
     guestpass.sql_argument('columns', case when p_share.columns = '{*}' then '{*}' else guestpass.shared_columns(v_table)::text end),
     guestpass.sql_via_argument(array(select k from guestpass.tablo_keys(v_table) k)),
     guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_table, p_share.only_when)),
-    case when p_share.user_column is not null then guestpass.sql_argument('user_column', guestpass.user_column(v_table)) end,
+    guestpass.sql_argument('user_column', nullif(guestpass.user_column(v_table), guestpass.user_primary_key(v_table))),
     case when p_share.any_tenant then 'any_tenant => true' end
   );
 end $$;
@@ -6680,7 +7630,9 @@ begin
   perform guestpass.parse_expression(p_relation, p_only_when, 'only_when', p_may_name_tablo => p_kind = 'referenced');
 
   insert into guestpass.shared_relations (relation, kind, columns, only_when, user_column, any_tenant)
-  values (p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when, p_user_column, p_any_tenant)
+  values (p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when,
+    -- Like a key that a table hangs on, this outlasts the foreign key that it was read from.
+    coalesce(p_user_column, case when p_kind = 'referenced' then guestpass.user_primary_key(p_relation) end), p_any_tenant)
   on conflict (relation) do update
   set kind = excluded.kind, columns = excluded.columns, only_when = excluded.only_when, user_column = excluded.user_column, any_tenant = excluded.any_tenant;
   delete from guestpass.shared_keys where relation = p_relation;
@@ -7672,6 +8624,10 @@ end $$;
 revoke all on function public.guestpass_schema_version from public, anon, authenticated;
 grant execute on function public.guestpass_schema_version to service_role;
 
+-- Mail shows no more of a name than this leaves, and a claim would copy all of it.
+update guestpass.outbox set tablo_name = guestpass.short_name(tablo_name), inviter_name = guestpass.short_name(inviter_name)
+where (state = 'queued' or awaits_restore) and greatest(octet_length(tablo_name), octet_length(inviter_name)) > 2000;
+
 -- Writes the gate and every policy again. What depends on a tenant that could be one of several is shut, with a
 -- warning that gives the call to make.
 do $$
@@ -7686,6 +8642,7 @@ begin
   perform set_config('jit', 'off', true);
   perform guestpass.set_gate();
   perform guestpass.follow_schema_changes();
+  update guestpass.shared_relations set user_column = guestpass.user_column(relation) where kind = 'referenced';
 
   -- '{*}' was recorded as a list, which took in the columns that a sequence fills.
   for v_table in

@@ -79,6 +79,11 @@ begin
     'reachable', array(select guestpass.missing_revokes()),
     'host', v_host,
     'overdueEnds', (select count(*) from guestpass.grants where ends_at < now() - interval '10 minutes'),
+    -- Before the first round, since the first invite. Null while there has been neither.
+    'secondsWithoutRound', extract(epoch from now() - coalesce(
+      (select ran_at from guestpass.rounds where job = 'timed work'), (select min(at) from guestpass.events)
+    )),
+    'heldUp', array(select guestpass.held_up_tablos()),
     'unconfirmedClients', (
       select count(*) from guestpass.clients c join auth.users u on u.id = c.user_id
       where u.email_confirmed_at is null and u.deleted_at is null and guestpass_host.is_client(u.id)

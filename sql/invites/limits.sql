@@ -54,9 +54,12 @@ begin
       where m.user_id = p_user_id and m.created_at > now() - interval '1 hour'
         and m.kind in ('setup', 'notification', 'member_invite')
       union all
-      -- An unused account's mail is deleted with it, so its invites are counted instead.
-      select i.created_at::timestamptz from public.client_invites i
-      where i.invited_email = p_email and (i.user_id is null and i.invite_type = 'setup' and i.created_at > now() - interval '1 hour') is true
+      -- An unused account's mail is deleted with it, so the history of its invites is counted instead.
+      select mailed.at from public.client_invites i, lateral (
+        select e.at from guestpass.events e
+        where e.at > now() - interval '1 hour' and e.invite_id = i.id and e.type in ('invited', 'resent', 'renewed') offset 0
+      ) mailed
+      where i.invited_email = p_email and (i.user_id is null and i.cancelled_at > now() - interval '1 hour') is true
     ) mails (mailed_at)
     order by mailed_at desc
     offset p_per_hour - 1 limit 1

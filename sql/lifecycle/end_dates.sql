@@ -22,24 +22,30 @@ begin
   perform guestpass.withdraw(p_tablo_id, p_user_id);
 end $$;
 
--- Gives how many it ended, and what the adapter said if it failed. Failures must not keep the others in,
--- so each is undone by itself, and the latest end dates come first.
-create function guestpass.end_due_access(p_limit integer, out ended integer, out problem text)
+-- Gives how many it ended, or put off for the first time. The latest end dates come first.
+create function guestpass.end_due_access(p_limit integer) returns integer
 language plpgsql set search_path = '' as $$
 declare
+  v_started constant timestamptz := clock_timestamp();
   v_grant guestpass.grants;
+  v_count integer := 0;
 begin
-  ended := 0;
-  for v_grant in select * from guestpass.grants where ends_at <= now() order by ends_at desc limit p_limit loop
-    continue when not guestpass.try_lock_client(v_grant.user_id);
+  for v_grant in
+    select g.* from guestpass.grants g
+    left join guestpass.deferred_work d on (d.user_id, d.tablo_id, d.job) = (g.user_id, g.tablo_id, 'end dates')
+    where g.ends_at <= now() order by d.deferred_at nulls first, g.ends_at desc limit p_limit
+  loop
+    exit when guestpass.is_out_of_time(v_started);
+    continue when not (guestpass.try_lock_client(v_grant.user_id) and guestpass.try_lock_tablo(v_grant.tablo_id));
     continue when not guestpass.is_past_end(v_grant.tablo_id, v_grant.user_id);
     begin
-      perform guestpass.end_access(v_grant.tablo_id, v_grant.user_id);
-      ended := ended + 1;
-    exception when others then
-      problem := sqlerrm;
+      perform guestpass.end_access(v_grant.tablo_id, v_grant.user_id), guestpass.end_deferral('end dates', v_grant.tablo_id, v_grant.user_id);
+      v_count := v_count + 1;
+    exception when others or query_canceled then
+      v_count := v_count + guestpass.defer('end dates', v_grant.tablo_id, v_grant.user_id, sqlerrm)::integer;
     end;
   end loop;
+  return v_count;
 end $$;
 
 -- Warns a locked client and their inviter, or gives false if that has to wait. An address that must not be
@@ -57,7 +63,7 @@ begin
       kind, user_id, email, tablo_id, locale, tablo_name, inviter_name, inviter_email, access_ends_at, access_ends_offset
     ) values (
       'access_ending', p_grant.user_id, v_account.email, p_grant.tablo_id, p_grant.locale,
-      guestpass_host.tablo_name(p_grant.tablo_id), guestpass.inviter_name(p_grant.invited_by),
+      guestpass.short_name(guestpass_host.tablo_name(p_grant.tablo_id)), guestpass.inviter_name(p_grant.invited_by),
       guestpass.address_of(p_grant.invited_by), p_grant.ends_at, p_grant.ends_offset
     );
   end if;
@@ -73,6 +79,7 @@ end $$;
 create function guestpass.warn_of_ends(p_schedule guestpass.schedule, p_limit integer) returns integer
 language plpgsql set search_path = '' as $$
 declare
+  v_started constant timestamptz := clock_timestamp();
   v_due record;
   v_grant guestpass.grants;
   v_is_warned boolean;
@@ -87,10 +94,17 @@ begin
       and (g.warned_day <= nearest.day) is not true
     order by g.warning_deferred_at nulls first, g.ends_at limit p_limit
   loop
-    continue when not guestpass.try_lock_client(v_due.user_id);
+    exit when guestpass.is_out_of_time(v_started);
+    continue when not (guestpass.try_lock_client(v_due.user_id) and guestpass.try_lock_tablo(v_due.tablo_id));
     v_grant := guestpass.grant_of(v_due.tablo_id, v_due.user_id);
     continue when (v_grant.ends_at, v_grant.warned_day) is distinct from (v_due.ends_at, v_due.warned_day);
-    v_is_warned := guestpass.queue_warnings(v_grant, p_schedule);
+    begin
+      v_is_warned := guestpass.queue_warnings(v_grant, p_schedule);
+      perform guestpass.end_deferral('warnings', v_due.tablo_id, v_due.user_id);
+    exception when others or query_canceled then
+      v_is_warned := false;
+      perform guestpass.defer('warnings', v_due.tablo_id, v_due.user_id, sqlerrm);
+    end;
     update guestpass.grants set
       warned_day = case when v_is_warned then v_due.day else warned_day end,
       warning_deferred_at = case when not v_is_warned then now() end

@@ -59,8 +59,9 @@ begin
   insert into guestpass.erasures as e (user_id, address_digest)
   select id, sha256(convert_to(coalesce(p_email, guestpass.address_of(id)), 'UTF8')) from unnest(p_user_ids) id
   on conflict (user_id) do update set address_digest = coalesce(excluded.address_digest, e.address_digest);
-  perform guestpass.withdraw(tablo_id, id) from unnest(p_user_ids) id, guestpass.known_tablos(id) tablo_id;
+  -- First, or each withdrawal would go through all of a client's mail.
   delete from guestpass.outbox where user_id = any (p_user_ids);
+  perform guestpass.withdraw(tablo_id, id) from unnest(p_user_ids) id, guestpass.known_tablos(id) tablo_id;
   delete from public.client_invites where user_id = any (p_user_ids);
   perform guestpass.erase_mentions(address, v_others) from unnest(v_addresses) address;
   perform guestpass.erase_from_history(p_user_ids, v_addresses);

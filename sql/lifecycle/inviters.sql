@@ -10,7 +10,7 @@ end $$;
 create function guestpass.name_of(p_user_id uuid) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  return case when p_user_id is not null then nullif(btrim(guestpass_host.user_name(p_user_id)), '') end;
+  return case when p_user_id is not null then nullif(btrim(guestpass.short_name(guestpass_host.user_name(p_user_id))), '') end;
 end $$;
 
 create function guestpass.inviter_name(p_user_id uuid) returns text
@@ -44,7 +44,7 @@ begin
       kind, user_id, recipient_id, email, client_email, tablo_id, tablo_name, inviter_name, access_ends_at, access_ends_offset
     ) values (
       p_kind, p_client_id, p_inviter_id, v_address, p_client_email, p_tablo_id,
-      coalesce(guestpass_host.tablo_name(p_tablo_id), ''), guestpass.inviter_name(p_inviter_id),
+      coalesce(guestpass.short_name(guestpass_host.tablo_name(p_tablo_id)), ''), guestpass.inviter_name(p_inviter_id),
       v_grant.ends_at, v_grant.ends_offset
     );
   end if;

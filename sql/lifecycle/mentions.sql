@@ -30,14 +30,14 @@ begin
   );
 end $$;
 
--- The clients whose invites or mail hold one of these addresses. No index can serve this.
+-- The clients whose invites or mail hold one of these addresses, and null for an invite that has no account. No index can serve this.
 create function guestpass.clients_mentioning(p_addresses text[]) returns uuid[]
 language plpgsql stable set search_path = '' as $$
 begin
   return array(
     select distinct user_id
     from unnest(p_addresses) address, (
-      select user_id, concat_ws(' ', email, client_email, inviter_email, inviter_name, tablo_name, personal_message)
+      select user_id, concat_ws(' ', email, client_email, inviter_email, inviter_name, tablo_name, personal_message, problem)
       from guestpass.outbox
       union all
       select user_id, concat_ws(' ', invited_email, personal_message) from public.client_invites
@@ -46,7 +46,7 @@ begin
   );
 end $$;
 
--- Takes an address out of the rows of these locked clients, and deletes its invites that have no account.
+-- Takes an address out of the rows of these locked clients and of invites that have no account, and deletes its own such invites.
 create function guestpass.erase_mentions(p_address text, p_user_ids uuid[]) returns void
 language plpgsql set search_path = '' as $$
 begin
@@ -55,12 +55,13 @@ begin
     inviter_email = nullif(inviter_email, p_address),
     inviter_name = guestpass.without_address(inviter_name, p_address),
     tablo_name = guestpass.without_address(tablo_name, p_address),
-    personal_message = guestpass.without_address(personal_message, p_address)
+    personal_message = guestpass.without_address(personal_message, p_address),
+    problem = guestpass.without_address(problem, p_address)
   where user_id = any (p_user_ids);
-
+  delete from guestpass.deferred_work where strpos(lower(problem), p_address) > 0;
   delete from public.client_invites where invited_email = p_address and user_id is null;
   update public.client_invites set
     invited_email = case when invited_email = p_address then '[…]' else invited_email end,
     personal_message = guestpass.without_address(personal_message, p_address)
-  where user_id = any (p_user_ids);
+  where user_id = any (p_user_ids) or (user_id is null and strpos(lower(personal_message), p_address) > 0);
 end $$;

@@ -54,43 +54,63 @@ begin
   return true;
 end $$;
 
--- Accounts without a row in guestpass.grants are the likely ones. The others are looked at too, as the host
--- can withdraw access by itself. Both are drawn at random, so that those which stay do not hold up the rest.
-create function public.guestpass_delete_unused_accounts() returns json
+-- Clients without a row in guestpass.grants are the likely ones. The other accounts are looked at too, as the host can
+-- withdraw access by itself. Of each, a thousand are read by their ids from a random one on, so that auth.users is not
+-- scanned, and those which stay do not hold up the rest.
+create function guestpass.likely_unused_accounts() returns setof uuid
+language plpgsql set search_path = '' set enable_seqscan = off as $$
+declare
+  c_most constant integer := 1000;
+  v_from constant uuid := gen_random_uuid();
+  v_ids constant uuid[] := array(
+    (select c.user_id from guestpass.clients c where c.user_id >= v_from and not exists (select from guestpass.grants g where g.user_id = c.user_id) order by 1 limit c_most)
+    union all
+    (select c.user_id from guestpass.clients c where c.user_id < v_from and not exists (select from guestpass.grants g where g.user_id = c.user_id) order by 1 limit c_most)
+    limit c_most
+  ) || array(
+    (select id from auth.users where id >= v_from order by id limit c_most) union all (select id from auth.users where id < v_from order by id limit c_most)
+    limit c_most
+  );
+begin
+  return query
+    select each from unnest(v_ids) with ordinality drawn (each, place)
+    where (select u.last_sign_in_at is null and u.raw_app_meta_data -> 'is_client' = 'true' from auth.users u where u.id = each)
+    group by each order by min(place);
+end $$;
+
+-- With p_unless_within_seconds it does nothing that soon after another batch, as in each of a function's new isolates.
+create function public.guestpass_delete_unused_accounts(p_unless_within_seconds integer default null) returns json
 language plpgsql security definer set search_path = '' set lock_timeout = '200ms' as $$
 declare
   c_batch constant integer := 50;
+  v_started timestamptz;
   v_user_id uuid;
   v_deleted integer := 0;
   v_problem text;
 begin
   perform guestpass.require_service_role();
-  if not guestpass.try_take_turn() then
+  if exists (select from guestpass.rounds where job = 'unused accounts' and ran_at > now() - make_interval(secs => p_unless_within_seconds)) then
+    return json_build_object('more', false);
+  elsif not guestpass.try_take_turn() then
     return json_build_object('more', false, 'passedOver', true);
   end if;
   -- A deferred foreign key must fail one delete, and not the commit of all.
   set constraints all immediate;
-  for v_user_id in
-    select user_id from (
-      select u.id as user_id, row_number() over (
-        partition by exists (select from guestpass.grants g where g.user_id = u.id) order by random()
-      ) as place
-      from auth.users u
-      where u.last_sign_in_at is null and u.raw_app_meta_data -> 'is_client' = 'true'
-    ) drawn
-    where place <= 10 * c_batch
-    order by place
-  loop
-    continue when not guestpass.is_unused(v_user_id);
+  for v_user_id in select guestpass.likely_unused_accounts() loop
+    v_started := coalesce(v_started, clock_timestamp());
+    exit when v_deleted = c_batch or guestpass.is_out_of_time(v_started);
     begin
+      continue when not guestpass.is_unused(v_user_id);
       v_deleted := v_deleted + guestpass.delete_if_unused(v_user_id)::integer;
     exception
       -- A row of the host's needs the account, or is in use just now.
       when integrity_constraint_violation or lock_not_available then null;
-      when others then v_problem := sqlerrm;
+      when others or query_canceled then v_problem := sqlerrm;
     end;
-    exit when v_deleted = c_batch;
   end loop;
-  return json_build_object('more', v_deleted = c_batch, 'passedOver', guestpass.has_passed_over(), 'problem', v_problem);
+  perform guestpass.note_round('unused accounts');
+  return json_build_object(
+    'more', v_deleted = c_batch or (v_deleted > 0 and guestpass.was_cut_short()), 'passedOver', guestpass.has_passed_over(), 'problem', v_problem
+  );
 end $$;
 grant execute on function public.guestpass_delete_unused_accounts to service_role;

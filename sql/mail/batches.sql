@@ -84,7 +84,7 @@ begin
   select array_agg(mail_id), array_agg(batch) into v_ids, v_batches
   from guestpass.plan_requests(p_limit, p_kinds, p_batch_size, p_body_version);
   update guestpass.outbox m set
-    attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
+    problem = null, attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
     batch_id = v_batches[array_position(v_ids, id)], body_version = guestpass.body_version_for(m, p_body_version)
   where id = any (v_ids);
   return array(select m from guestpass.outbox m where id = any (v_ids) and batch_id is null)

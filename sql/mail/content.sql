@@ -1,5 +1,17 @@
 -- What a queued mail says, and whether that is still true.
 
+-- As much of a tablo's or a person's name as mail needs: 150 characters, and one to show that there were more.
+create function guestpass.short_name(p_name text) returns text
+language plpgsql immutable set search_path = '' as $$
+declare
+  v_start constant text := left(p_name, 2000);
+begin
+  if length(v_start) <= 151 then
+    return v_start;
+  end if;
+  return left(btrim(regexp_replace(v_start, '[ [:cntrl:]]+', ' ', 'g')), 151);
+end $$;
+
 create function guestpass.can_be_mailed(p_tablo_id text, p_client guestpass.account) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
@@ -63,11 +75,12 @@ begin
     'id', p_mail.id,
     'kind', p_mail.kind,
     'attempt', p_mail.attempts,
+    'throttledAttempts', p_mail.throttled_attempts,
     'mayHaveBeenSent', p_mail.attempts > p_mail.unsent_attempts + 1,
     'bodyVersion', p_body_version,
     'batchId', p_mail.batch_id,
     'isDayOld', p_mail.created_at < now() - interval '25 hours',
-    'obsolete', p_mail.state <> 'queued' or not guestpass.is_mail_current(p_mail, v_invite),
+    'obsolete', guestpass.is_mail_obsolete(p_mail, v_invite),
     'userId', p_mail.user_id,
     'email', p_mail.email,
     'locale', p_mail.locale,

@@ -62,7 +62,9 @@ create type guestpass.mail_report as (
   -- 'left_batch' and 'batch_dissolved' are retries, of this mail alone or of each in its batch.
   outcome text,
   provider_id text,
-  retry_seconds integer
+  retry_seconds integer,
+  -- How many of the mail's attempts have met a rate limit, this one included.
+  throttled_attempts integer
 );
 
 -- advance_mail for many at once. Only a queued mail can become sent.
@@ -121,20 +123,32 @@ begin
     end if;
     -- Bad news counts only from the sender that still holds the mail.
     update guestpass.outbox
-    set next_attempt_at = now() + make_interval(secs => coalesce(v_report.retry_seconds, 0))
+    set next_attempt_at = now() + make_interval(secs => coalesce(v_report.retry_seconds, 0)),
+      throttled_attempts = greatest(throttled_attempts, v_report.throttled_attempts)
     where id = v_report.id and state = 'queued' and attempts = v_report.attempt
     returning * into v_mail;
     continue when not found or v_report.outcome not in ('failed', 'obsolete');
-    continue when guestpass.drop_if_tablo_is_hidden(v_mail);
-    -- A reminder or a warning that is no longer needed is nobody's bad news.
-    if v_mail.kind in ('reminder', 'member_reminder', 'access_ending')
-      and (v_report.outcome = 'obsolete' or not guestpass.is_mail_current(v_mail, guestpass.invite_of(v_mail)))
-    then
-      perform guestpass.advance_mail(v_report.id, 'dropped', null, false);
-    else
-      perform guestpass.advance_mail(v_report.id, 'failed', null, p_notify_inviter);
-    end if;
+    begin
+      perform guestpass.give_up_mail(v_mail, v_report.outcome = 'obsolete', p_notify_inviter);
+    exception when others then
+      perform guestpass.put_off_mail(v_mail.id, sqlerrm);
+    end;
   end loop;
+end $$;
+
+create function guestpass.give_up_mail(p_mail guestpass.outbox, p_is_obsolete boolean, p_notify_inviter boolean) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if guestpass.drop_if_tablo_is_hidden(p_mail) then
+    return;
+  -- A reminder or a warning that is no longer needed is nobody's bad news.
+  elsif p_mail.kind in ('reminder', 'member_reminder', 'access_ending')
+    and (p_is_obsolete or not guestpass.is_mail_current(p_mail, guestpass.invite_of(p_mail)))
+  then
+    perform guestpass.advance_mail(p_mail.id, 'dropped', null, false);
+  else
+    perform guestpass.advance_mail(p_mail.id, 'failed', null, p_notify_inviter);
+  end if;
 end $$;
 
 -- Leases up to p_limit mails, each to be sent by itself. SMTP has no idempotency keys, so it can take any mail.
@@ -154,7 +168,7 @@ declare
 begin
   with claimed as (
     update guestpass.outbox m
-    set attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
+    set problem = null, attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
       batch_id = null, body_version = case when p_is_smtp and attempts > unsent_attempts then body_version else 1 end
     where id = any (v_due)
     returning m
@@ -168,7 +182,7 @@ end $$;
 --
 -- p_kinds are those that the sender can write, and p_batch_size is the most that it puts in one request
 -- to Resend, or 0 for SMTP. p_body_version is the newest that it can write. The defaults are for a sender
--- that knows of none of these, and gets no batch's mail.
+-- that knows of none of these, and gets no batch's mail. `more` says that the time went on putting mail off.
 create function public.guestpass_mail_exchange(
   p_reports json, p_limit integer, p_lease_seconds integer,
   p_kinds text[] default '{setup,notification,password_set}', p_notify_inviter boolean default false,
@@ -178,6 +192,7 @@ language plpgsql security definer set search_path = '' set plan_cache_mode = for
 declare
   v_reports guestpass.mail_report[];
   v_claimed guestpass.outbox[];
+  v_deadline timestamptz;
 begin
   perform guestpass.require_service_role();
   v_reports := array(
@@ -187,15 +202,26 @@ begin
     perform guestpass.record_mail_reports(v_reports, p_notify_inviter);
   end if;
 
-  if p_batch_size > 0 then
-    v_claimed := guestpass.claim_batches(p_limit, p_lease_seconds, p_kinds, p_batch_size, p_body_version);
-  else
-    v_claimed := guestpass.claim_singly(p_limit, p_lease_seconds, p_kinds, p_batch_size is not null);
-  end if;
-  return json_build_object('rows', array(
-    select guestpass.mail_json(m, case when p_batch_size > 0 then m.body_version else p_body_version end)
-    from unnest(v_claimed) m order by m.created_at, m.id
-  ));
+  v_deadline := clock_timestamp() + interval '1 s';
+  -- Each mail is tried by itself only after the host's code has failed a claim.
+  while clock_timestamp() < v_deadline loop
+    begin
+      if p_batch_size > 0 then
+        v_claimed := guestpass.claim_batches(p_limit, p_lease_seconds, p_kinds, p_batch_size, p_body_version);
+      else
+        v_claimed := guestpass.claim_singly(p_limit, p_lease_seconds, p_kinds, p_batch_size is not null);
+      end if;
+      return json_build_object('rows', array(
+        select guestpass.mail_json(m, case when p_batch_size > 0 then m.body_version else p_body_version end)
+        from unnest(v_claimed) m order by m.created_at, m.id
+      ));
+    exception when others then
+      if guestpass.put_off_failing_mail(p_limit * greatest(p_batch_size, 1), p_kinds) = 0 then
+        raise;
+      end if;
+    end;
+  end loop;
+  return json_build_object('rows', '{}'::json[], 'more', true);
 end $$;
 grant execute on function public.guestpass_mail_exchange to service_role;
 
@@ -221,19 +247,26 @@ begin
 end $$;
 grant execute on function public.guestpass_mail_hurry to service_role;
 
--- Stores the hash of the token that a changed secret key gives for this mail's invite.
-create function public.guestpass_mail_rekey(p_mail_id uuid, p_token_hash text) returns json
+-- Stores the hashes of the tokens that a changed secret key gives for these mails' invites. p_hashes has a hash for
+-- each mail's id. A released sender gives one mail, by the first two arguments.
+create function public.guestpass_mail_rekey(p_mail_id uuid default null, p_token_hash text default null, p_hashes jsonb default null) returns json
 language plpgsql security definer set search_path = '' as $$
 declare
-  v_mail guestpass.outbox;
+  v_hashes jsonb;
+  v_ids uuid[];
 begin
   perform guestpass.require_service_role();
-  select * into v_mail from guestpass.outbox where id = p_mail_id;
-  perform guestpass.lock_clients(array[v_mail.user_id]);
-  insert into guestpass.earlier_links (token_hash, invite_id)
-  select invite_token, id from public.client_invites where id = v_mail.invite_id
-  on conflict do nothing;
-  update public.client_invites set invite_token = p_token_hash where id = v_mail.invite_id;
+  v_hashes := coalesce(p_hashes, jsonb_build_object(p_mail_id, p_token_hash));
+  v_ids := array(select jsonb_object_keys(v_hashes)::uuid);
+  perform guestpass.lock_clients(array(select user_id from guestpass.outbox where id = any (v_ids)));
+  with stale as materialized (
+    select distinct i.id, i.invite_token, v_hashes ->> m.id::text as new_token
+    from guestpass.outbox m join public.client_invites i on i.id = m.invite_id
+    where m.id = any (v_ids) and i.invite_token <> v_hashes ->> m.id::text
+  ), kept as (
+    insert into guestpass.earlier_links (token_hash, invite_id) select invite_token, id from stale on conflict do nothing
+  )
+  update public.client_invites i set invite_token = stale.new_token from stale where i.id = stale.id;
   return json_build_object('done', true);
 end $$;
 grant execute on function public.guestpass_mail_rekey to service_role;

@@ -7,9 +7,9 @@ use crate::config::Settings;
 pub async fn run(settings: Settings) -> Outcome {
     let Services { config, invites, sender } = Services::new(settings)?;
     logging::start(&config);
-    invites.keep_house_once().await?;
+    let housekeeping = invites.keep_house_once().await;
     let counts = sender.flush(None).await?;
     let backlog = invites.supabase.database.mail_backlog().await?;
     println!("{} sent, {} failed, {} still queued", counts.sent, counts.failed, backlog.queued);
-    Ok(())
+    Ok(housekeeping?)
 }

@@ -5,7 +5,7 @@
 use std::time::Duration;
 
 use super::Invites;
-use crate::error::Result;
+use crate::error::{Code, Result};
 use crate::platform::{self, Instant};
 use crate::supabase::{Leftover, Schedule};
 
@@ -33,45 +33,57 @@ impl Invites {
         // Only a server speaks for the default role: a scheduled flush may have been given fewer settings.
         let schedule =
             Schedule { default_role: Some(self.config.lifecycle.roles.default_role()), ..self.schedule() };
-        if self.run_batches(&schedule).await? {
-            self.mail_queued.notify_one();
-        }
-        Ok(())
+        // Each of a function's isolates begins with a round, so the database says when the last one was.
+        let unless_within = cfg!(target_family = "wasm").then_some(EVERY.as_secs() - 10);
+        self.run_jobs(&schedule, unless_within, || self.mail_queued.notify_one()).await
     }
 
     /// For a flush, which goes on to send the mail itself.
     pub async fn keep_house_once(&self) -> Result<()> {
-        self.run_batches(&self.schedule()).await.map(drop)
+        self.run_jobs(&self.schedule(), None, || ()).await
     }
 
-    /// Whether it may have queued mail.
-    async fn run_batches(&self, schedule: &Schedule) -> Result<bool> {
-        let (started, mut may_have_mail) = (Instant::now(), false);
+    /// Each job runs whatever became of the others, and has its own share of time.
+    async fn run_jobs(
+        &self,
+        schedule: &Schedule,
+        unless_within: Option<u64>,
+        on_mail: impl Fn(),
+    ) -> Result<()> {
+        let timed_work = self.do_timed_work(schedule, on_mail).await;
+        if self.config.lifecycle.delete_unused_accounts {
+            self.delete_unused_accounts(unless_within).await?;
+        }
+        timed_work
+    }
+
+    async fn do_timed_work(&self, schedule: &Schedule, on_mail: impl Fn()) -> Result<()> {
+        let (started, mut result) = (Instant::now(), Ok(()));
         loop {
             let batch = self.supabase.database.run_housekeeping(schedule).await?;
-            if let Some(problem) = batch.problem {
-                tracing::error!(
-                    problem,
-                    "the host adapter failed to revoke access whose end date has passed"
-                );
+            if let Some(failure) = batch.failure {
+                tracing::error!(failure, "a job of housekeeping failed");
+                result =
+                    Err(Code::UpstreamUnavailable.because("A job of housekeeping failed. The log says why."));
+            } else if let Some(problem) = batch.problem {
+                tracing::error!(problem, "the host's code raised, so some timed work was put off");
             }
             if let Some(problem) = batch.gate_problem {
                 tracing::error!(problem, "the gate is not confining clients");
             }
-            may_have_mail |= batch.may_have_mail;
+            if batch.may_have_mail {
+                on_mail();
+            }
             if !wait_for_next_batch(&batch.leftover, started).await {
-                break;
+                return result;
             }
         }
-        if self.config.lifecycle.delete_unused_accounts {
-            self.delete_unused_accounts(started).await?;
-        }
-        Ok(may_have_mail)
     }
 
-    async fn delete_unused_accounts(&self, started: Instant) -> Result<()> {
+    async fn delete_unused_accounts(&self, mut unless_within: Option<u64>) -> Result<()> {
+        let started = Instant::now();
         loop {
-            let batch = self.supabase.database.delete_unused_accounts().await?;
+            let batch = self.supabase.database.delete_unused_accounts(unless_within.take()).await?;
             if let Some(problem) = batch.problem {
                 tracing::error!(problem, "an unused account could not be deleted");
             }

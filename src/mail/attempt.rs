@@ -1,6 +1,7 @@
 //! One attempt at one request, which is a mail or a batch: wait for its turn, write it, send it, and decide
 //! the outcome. `sql/mail/batches.sql` decides which mails are in a batch.
 
+use std::collections::BTreeMap;
 use std::panic::AssertUnwindSafe;
 
 use futures_util::FutureExt;
@@ -46,7 +47,8 @@ impl Sender {
     }
 
     async fn send_one(&self, turn: Turn, mail: &QueuedMail) -> Result<MailOutcome, SendError> {
-        let mut sent = self.transport.send(self.write(mail).await?).await;
+        self.rekey(std::slice::from_ref(mail)).await?;
+        let mut sent = self.transport.send(self.write(mail)?).await;
         let mut throttle = self.throttle();
         if let Err(SendError { cause, is_after_recipient: true, .. }) = &mut sent
             && !matches!(cause, Cause::Recipient | Cause::Mail)
@@ -91,9 +93,10 @@ impl Sender {
     }
 
     async fn write_batch(&self, mails: &[QueuedMail]) -> Result<Vec<Message>, SendError> {
+        self.rekey(mails).await?;
         let mut messages = Vec::with_capacity(mails.len());
         for mail in mails.iter().filter(|mail| can_be_written(mail)) {
-            messages.push(self.write(mail).await?);
+            messages.push(self.write(mail)?);
             // A hundred mails would hold up the requests on this thread.
             platform::yield_now().await;
         }
@@ -104,16 +107,22 @@ impl Sender {
         }
     }
 
-    async fn write(&self, mail: &QueuedMail) -> Result<Message, SendError> {
-        let token = self.token(mail);
-        // After a change of the secret key the seed gives another token, which must work on arrival.
-        if let Some((hash, stored)) = token.as_ref().map(SetupToken::hash).zip(mail.link.as_ref())
-            && hash != stored.hash
-        {
-            let rekeyed = self.supabase.database.rekey_link(mail.id, &hash).await;
-            rekeyed.map_err(|error| Cause::Mail.because(error.message))?;
+    /// After a change of the secret key a seed gives another token, which must work on arrival.
+    async fn rekey(&self, mails: &[QueuedMail]) -> Result<(), SendError> {
+        let changed = |mail: &QueuedMail| {
+            let hash = self.token(mail)?.hash();
+            (hash != mail.link.as_ref()?.hash).then_some((mail.id, hash))
+        };
+        let hashes: BTreeMap<_, _> = mails.iter().filter_map(changed).collect();
+        if hashes.is_empty() {
+            return Ok(());
         }
-        self.composer.compose(mail, token.as_ref()).map_err(|error| Cause::Mail.because(error))
+        let rekeyed = self.supabase.database.rekey_links(&hashes).await;
+        rekeyed.map_err(|error| Cause::Mail.because(error.message))
+    }
+
+    fn write(&self, mail: &QueuedMail) -> Result<Message, SendError> {
+        self.composer.compose(mail, self.token(mail).as_ref()).map_err(|error| Cause::Mail.because(error))
     }
 
     fn token(&self, mail: &QueuedMail) -> Option<SetupToken> {
@@ -134,14 +143,21 @@ impl Sender {
         }
         let failures = match cause {
             Cause::Recipient => return MailOutcome::Failed,
-            Cause::Mail | Cause::KeyConflict | Cause::Unclear | Cause::Service => attempt,
+            Cause::Mail | Cause::KeyConflict | Cause::Unclear | Cause::Service => {
+                let unthrottled = |mail: &QueuedMail| mail.attempt.saturating_sub(mail.throttled_attempts);
+                mails.iter().map(unthrottled).max().unwrap_or(1)
+            }
             Cause::Rate if attempt > PROMPT_RETRIES => attempt - PROMPT_RETRIES,
             Cause::Rate | Cause::RateUntil(_) | Cause::Connections | Cause::Busy | Cause::Account(_) => {
                 return self.throttled();
             }
         };
         let retry_seconds = RETRY_SCHEDULE[(failures as usize).clamp(1, RETRY_SCHEDULE.len()) - 1];
-        if is_unsent { MailOutcome::Unsent { retry_seconds } } else { MailOutcome::Retry { retry_seconds } }
+        match (is_unsent, cause) {
+            (false, _) => MailOutcome::Retry { retry_seconds },
+            (true, Cause::Rate) => MailOutcome::ThrottledAgain { retry_seconds },
+            (true, _) => MailOutcome::Unsent { retry_seconds },
+        }
     }
 
     fn throttled(&self) -> MailOutcome {

@@ -2,6 +2,7 @@
 //! `attempt` takes one mail to its transport, and `throttle` has the rule for slowing down.
 
 mod attempt;
+mod claim_size;
 mod composer;
 mod message;
 mod resend;

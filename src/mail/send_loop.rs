@@ -13,10 +13,11 @@ use futures_util::future::BoxFuture;
 use futures_util::stream::FuturesUnordered;
 use uuid::Uuid;
 
+use super::claim_size::ClaimSize;
 use super::sender::Sender;
 use crate::error::Result;
 use crate::platform::{Instant, timeout};
-use crate::supabase::{MailOutcome, MailReport, QueuedMail};
+use crate::supabase::{ClaimedMail, MailOutcome, MailReport, QueuedMail};
 
 /// The longest that a step waits for its sends. Those that take longer go on in the next step.
 pub const TICK: Duration = Duration::from_millis(50);
@@ -44,6 +45,7 @@ pub struct SendLoop<'a> {
     last_claim: Instant,
     /// After a failed call, the database is left alone until then.
     next_call: Instant,
+    pub claim_size: ClaimSize,
     pub last_sent: Instant,
     pub counts: SendCounts,
 }
@@ -72,6 +74,7 @@ impl<'a> SendLoop<'a> {
             due: [now].into(),
             last_claim: now,
             next_call: now,
+            claim_size: ClaimSize::new(sender.upstream_timeout),
             last_sent: now,
             counts: SendCounts::default(),
         }
@@ -142,6 +145,7 @@ impl<'a> SendLoop<'a> {
         // While sends are being refused, one mail is enough to find out whether they still are.
         let batch_size = sender.transport.batch_size();
         let batch_size = if sender.throttle().is_slowed() { batch_size.min(1) } else { batch_size };
+        let (limit, batch_size) = self.claim_size.fit(limit, batch_size);
         let database = &sender.supabase.database;
         let mut call = pin!(database.exchange_mail(&reports, limit, batch_size, sender.lease.as_secs()));
         let claimed = loop {
@@ -150,7 +154,9 @@ impl<'a> SendLoop<'a> {
                 Some(reports) = self.sends.next() => self.keep(reports),
             }
         };
-        let mut mails = claimed.inspect_err(|_| self.next_call = Instant::now() + AFTER_FAILED_CALL)?;
+        self.claim_size.record(limit * batch_size.max(1), now.elapsed(), claimed.is_ok());
+        let ClaimedMail { mut mails, more } =
+            claimed.inspect_err(|_| self.next_call = Instant::now() + AFTER_FAILED_CALL)?;
 
         for lease in self.leases.values_mut().filter(|lease| lease.renew_at <= now) {
             lease.renew_at = now + sender.lease / 3;
@@ -161,7 +167,7 @@ impl<'a> SendLoop<'a> {
             mails.chunk_by(|a, b| a.batch_id.is_some() && a.batch_id == b.batch_id).collect();
         if limit > 0 {
             self.last_claim = now;
-            let may_be_more = requests.len() >= limit || requests.len() < mails.len();
+            let may_be_more = more || requests.len() >= limit || requests.len() < mails.len();
             self.due.retain(|due| *due > now);
             self.due.extend(may_be_more.then_some(now));
         }
@@ -219,7 +225,9 @@ fn wait_after(outcome: &MailOutcome, awaits_retries: bool) -> Option<u64> {
     match *outcome {
         MailOutcome::LeftBatch | MailOutcome::BatchDissolved => Some(0),
         MailOutcome::Throttled { retry_seconds } => Some(retry_seconds),
-        MailOutcome::Retry { retry_seconds } | MailOutcome::Unsent { retry_seconds } => {
+        MailOutcome::Retry { retry_seconds }
+        | MailOutcome::Unsent { retry_seconds }
+        | MailOutcome::ThrottledAgain { retry_seconds } => {
             Some(retry_seconds).filter(|seconds| awaits_retries && *seconds <= MAX_AWAITED_SECONDS)
         }
         _ => None,
@@ -227,5 +235,7 @@ fn wait_after(outcome: &MailOutcome, awaits_retries: bool) -> Option<u64> {
 }
 
 fn report(mail: &QueuedMail, outcome: MailOutcome) -> MailReport {
-    MailReport { id: mail.id, user_id: mail.user_id, attempt: mail.attempt, outcome }
+    let is_throttled = matches!(outcome, MailOutcome::Throttled { .. } | MailOutcome::ThrottledAgain { .. });
+    let throttled_attempts = mail.throttled_attempts + u32::from(is_throttled);
+    MailReport { id: mail.id, user_id: mail.user_id, attempt: mail.attempt, throttled_attempts, outcome }
 }

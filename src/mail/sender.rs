@@ -29,6 +29,7 @@ pub struct Sender {
     pub(super) supabase: Arc<Supabase>,
     pub(super) token_key: TokenKey,
     pub(super) lease: Duration,
+    pub(super) upstream_timeout: Duration,
     throttle: Mutex<Throttle>,
 }
 
@@ -43,7 +44,7 @@ impl Sender {
         // A lease is renewed when a third of it is over, which leaves time for several tries.
         let lease = upstream_timeout * 5 + Duration::from_secs(5);
         let throttle = Mutex::new(Throttle::new(transport.min_gap()));
-        Arc::new(Self { composer, transport, supabase, token_key, lease, throttle })
+        Arc::new(Self { composer, transport, supabase, token_key, lease, upstream_timeout, throttle })
     }
 
     pub async fn run(
@@ -81,10 +82,12 @@ impl Sender {
             let is_stalled = send_loop.last_sent.elapsed() >= MAX_FLUSH_STALL;
             let max_pause = if is_stalled { Duration::ZERO } else { MAX_FLUSH_PAUSE };
             let is_over_budget = budget.is_some_and(|budget| started.elapsed() > budget);
-            if result.is_err() || is_over_budget || self.throttle().pause_left() > max_pause {
+            let has_failed = result.is_err() && !send_loop.claim_size.has_just_shrunk;
+            if has_failed || is_over_budget || self.throttle().pause_left() > max_pause {
                 break;
             }
-            sleep_until(next_step.min(Instant::now() + TICK)).await;
+            // After a failure the whole pause is kept, so that the next step does make its call.
+            sleep_until(if result.is_err() { next_step } else { next_step.min(Instant::now() + TICK) }).await;
             result = send_loop.step(true).await;
         }
         let result = result.and(send_loop.finish().await).map(|()| send_loop.counts);

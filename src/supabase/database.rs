@@ -92,6 +92,9 @@ pub struct Diagnosis {
     pub unconfirmed_clients: u64,
     /// Access that housekeeping should have ended some time ago.
     pub overdue_ends: u64,
+    pub seconds_without_round: Option<f64>,
+    /// Tablos whose mail or timed work waits because the host's code raises, each with the error.
+    pub held_up: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -130,6 +133,15 @@ impl Database {
 
     pub async fn diagnose(&self) -> Result<Diagnosis, RpcError> {
         self.rpc.call("guestpass_diagnose", json!({})).await
+    }
+
+    /// How many reminders housekeeping should have queued over ten minutes ago.
+    pub async fn late_reminders(&self, days: &[u32]) -> Result<u64, RpcError> {
+        #[derive(Deserialize)]
+        struct Late {
+            count: u64,
+        }
+        Ok(self.rpc.call::<Late>("guestpass_late_reminders", json!({ "p_days": days })).await?.count)
     }
 
     pub async fn member(&self, caller: Caller) -> Result<MemberRow> {

@@ -47,8 +47,10 @@ pub struct HousekeepingBatch {
     #[serde(flatten)]
     pub leftover: Leftover,
     pub may_have_mail: bool,
-    /// Why the adapter could not end somebody's access.
+    /// What the host's code raised for a row that was put off.
     pub problem: Option<String>,
+    /// Why a whole job was undone. The others were done.
+    pub failure: Option<String>,
     /// What is wrong with the gate on a confined project, and the SQL that mends it.
     pub gate_problem: Option<String>,
 }
@@ -137,8 +139,14 @@ impl Database {
         self.rpc.call("guestpass_guest_support", json!({})).await
     }
 
-    pub async fn delete_unused_accounts(&self) -> Result<DeletionBatch> {
-        Ok(self.rpc.call("guestpass_delete_unused_accounts", json!({})).await?)
+    pub async fn delete_unused_accounts(&self, unless_within_seconds: Option<u64>) -> Result<DeletionBatch> {
+        Ok(self
+            .rpc
+            .call(
+                "guestpass_delete_unused_accounts",
+                json!({ "p_unless_within_seconds": unless_within_seconds }),
+            )
+            .await?)
     }
 
     pub async fn run_housekeeping(&self, schedule: &Schedule) -> Result<HousekeepingBatch> {

@@ -22,7 +22,7 @@ pub use database::{Assessment, Database, MemberRow, Outcome, SCHEMA_VERSION, Ter
 pub use gate::is_gate_missing;
 pub use lifecycle::{ClientChange, GuestSupport, Leftover, Schedule};
 pub use links::{Claim, LinkDetails};
-pub use outbox::{MailKind, MailOutcome, MailReport, QueuedMail};
+pub use outbox::{ClaimedMail, MailKind, MailOutcome, MailReport, QueuedMail};
 pub use sharing::{Suggestion, Suggestions};
 pub use signing_keys::usable_key;
 pub use upstream::describe;

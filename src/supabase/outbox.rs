@@ -1,11 +1,13 @@
 //! One method per SQL function of the mail outbox.
 
+use std::collections::BTreeMap;
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use uuid::Uuid;
 
-use super::database::{Database, Done, Rows};
+use super::database::{Database, Done};
 use crate::domain::{AccessEnd, Delivery, StoredToken, TokenHash};
 use crate::error::Result;
 
@@ -19,6 +21,9 @@ pub struct QueuedMail {
     pub id: Uuid,
     pub kind: MailKind,
     pub attempt: u32,
+    /// How many of the earlier attempts met a rate limit.
+    #[serde(default)]
+    pub throttled_attempts: u32,
     /// The provider may have accepted an earlier attempt.
     pub may_have_been_sent: bool,
     /// A retry through Resend must be written as the first attempt was, which an older release may have made.
@@ -66,6 +71,7 @@ pub struct MailReport {
     pub id: Uuid,
     pub user_id: Uuid,
     pub attempt: u32,
+    pub throttled_attempts: u32,
     #[serde(flatten)]
     pub outcome: MailOutcome,
 }
@@ -95,10 +101,24 @@ pub enum MailOutcome {
     Throttled {
         retry_seconds: u64,
     },
+    /// Unsent because it has met a rate limit so often that it may itself be what the server refuses.
+    #[serde(rename = "unsent")]
+    ThrottledAgain {
+        retry_seconds: u64,
+    },
     /// Still on its way: the lease runs this long from now.
     Sending {
         retry_seconds: u64,
     },
+}
+
+#[derive(Deserialize)]
+pub struct ClaimedMail {
+    #[serde(rename = "rows")]
+    pub mails: Vec<QueuedMail>,
+    /// More may be due, although fewer were claimed than were asked for.
+    #[serde(default)]
+    pub more: bool,
 }
 
 #[derive(Deserialize)]
@@ -160,19 +180,18 @@ impl Database {
         limit: usize,
         batch_size: usize,
         lease_seconds: u64,
-    ) -> Result<Vec<QueuedMail>> {
+    ) -> Result<ClaimedMail> {
         let arguments = json!({
             "p_reports": reports, "p_limit": limit, "p_batch_size": batch_size, "p_lease_seconds": lease_seconds,
             "p_kinds": MailKind::ALL.map(MailKind::name), "p_notify_inviter": self.notify_inviter,
             "p_body_version": BODY_VERSION,
         });
-        Ok(self.rpc.call::<Rows<_>>("guestpass_mail_exchange", arguments).await?.rows)
+        Ok(self.rpc.call("guestpass_mail_exchange", arguments).await?)
     }
 
-    pub async fn rekey_link(&self, mail_id: Uuid, hash: &TokenHash) -> Result<()> {
-        self.rpc
-            .call::<Done>("guestpass_mail_rekey", json!({ "p_mail_id": mail_id, "p_token_hash": hash }))
-            .await?;
+    /// Stores the hash of each of these mails' links.
+    pub async fn rekey_links(&self, hashes: &BTreeMap<Uuid, TokenHash>) -> Result<()> {
+        self.rpc.call::<Done>("guestpass_mail_rekey", json!({ "p_hashes": hashes })).await?;
         Ok(())
     }
 

@@ -11,15 +11,15 @@ use self::report::Report;
 use super::migration_files::PUSH;
 use super::services::Services;
 use super::{Outcome, audit, missing_gate};
-use crate::config::{Config, ConfigError, Settings, SupabaseConfig, TransportConfig};
+use crate::config::{Config, ConfigError, LifecycleConfig, Settings, SupabaseConfig, TransportConfig};
 use crate::domain::EmailAddress;
 use crate::mail::Sender;
 use crate::supabase::{Auth, Database, SCHEMA_VERSION, Supabase, is_gate_missing, usable_key};
 
 const CHECK_KEY: &str = "Set SUPABASE_SECRET_KEY to a secret key of the project at SUPABASE_URL.";
 const CHECK_SCHEDULE: &str = "Check that `guestpass serve` is running, or that the flush is scheduled.";
-/// Mail that is older than this has failed several times, or has no sender.
-const STALE_MAIL_SECONDS: f64 = 600.0;
+/// Mail that is older than this has failed several times or has no sender, and housekeeping has no schedule.
+const STALE_SECONDS: f64 = 600.0;
 
 pub async fn run(
     settings: Result<Settings, ConfigError>,
@@ -31,7 +31,7 @@ pub async fn run(
         Ok(Services { config, invites, sender }) => {
             check_settings(&mut report, &config);
             check_auth(&mut report, &invites.supabase.auth, &config.supabase).await;
-            check_database(&mut report, &invites.supabase, &config.supabase).await;
+            check_database(&mut report, &invites.supabase, &config.supabase, &invites.config.lifecycle).await;
             guests::check_guests(&mut report, &invites.supabase, &invites.config.lifecycle).await;
             check_mail(&mut report, &sender, &config.mail.transport, send_to).await;
             // Last, as a request makes a function do the overdue work that the checks above look for.
@@ -144,7 +144,12 @@ async fn check_signing_keys(report: &mut Report, auth: &Auth, config: &SupabaseC
     }
 }
 
-async fn check_database(report: &mut Report, supabase: &Supabase, config: &SupabaseConfig) {
+async fn check_database(
+    report: &mut Report,
+    supabase: &Supabase,
+    config: &SupabaseConfig,
+    lifecycle: &LifecycleConfig,
+) {
     let database = &supabase.database;
     let version = database.schema_version().await;
     if matches!(version, Err(_) | Ok(0)) && is_gate_missing(&supabase.http, config).await {
@@ -210,6 +215,28 @@ async fn check_database(report: &mut Report, supabase: &Supabase, config: &Supab
             "Invite them again, which confirms them, or turn on Auth's email confirmation.",
         );
     }
+    report.expect_none(
+        "host code",
+        &found.held_up,
+        "no mail or timed work waits for it",
+        "Mend that data, or the adapter, hook or only_when that raises. The work then goes on by itself.",
+    );
+    if let Some(seconds) = found.seconds_without_round.filter(|seconds| *seconds > STALE_SECONDS) {
+        report.warn(
+            "housekeeping",
+            format!("it has not run for {:.0} minutes", seconds / 60.0),
+            CHECK_SCHEDULE,
+        );
+    }
+    if let Some(days) = &lifecycle.reminder_days
+        && let Ok(late @ 1..) = database.late_reminders(days).await
+    {
+        report.warn(
+            "housekeeping",
+            format!("{late} with a reminder that is over 10 minutes late"),
+            CHECK_SCHEDULE,
+        );
+    }
     if found.overdue_ends > 0 {
         report.warn(
             "housekeeping",
@@ -218,7 +245,7 @@ async fn check_database(report: &mut Report, supabase: &Supabase, config: &Supab
         );
     }
     if let Ok(backlog) = database.mail_backlog().await
-        && backlog.oldest_seconds > STALE_MAIL_SECONDS
+        && backlog.oldest_seconds > STALE_SECONDS
     {
         report.warn(
             "outbox",

@@ -37,8 +37,9 @@ pub async fn flush_mail(State(app): State<App>) -> ApiResult<Json<FlushResult>> 
 }
 
 async fn flush(app: App) -> Result<FlushResult> {
-    app.invites.keep_house_once().await?;
+    let housekeeping = app.invites.keep_house_once().await;
     let counts = app.sender.flush(Some(BUDGET)).await?;
+    housekeeping?;
     let queued = app.database().mail_backlog().await?.queued;
     Ok(FlushResult { sent: counts.sent, failed: counts.failed, queued })
 }

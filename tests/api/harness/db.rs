@@ -57,7 +57,7 @@ impl Db {
     }
 
     pub async fn snapshot(&self) -> Snapshot {
-        // The rate limit's counter is left out: a refused invite counts against it too.
+        // The rate limit's counter is left out: a refused invite counts against it too. So is the time of the last round.
         let dump: String = self
             .value(
                 "select string_agg(
@@ -65,7 +65,7 @@ impl Db {
                    ' union all '
                  )
                  from pg_tables
-                 where schemaname !~ '^(pg_|information_schema$|supabase_migrations$)' and tablename <> 'admin_usage'",
+                 where schemaname !~ '^(pg_|information_schema$|supabase_migrations$)' and tablename not in ('admin_usage', 'rounds')",
                 &[],
             )
             .await;

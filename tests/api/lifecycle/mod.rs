@@ -10,6 +10,7 @@ mod hooks;
 mod housekeeping;
 mod input;
 mod inviter_mail;
+mod isolation;
 mod messages;
 mod older_api;
 mod operator;

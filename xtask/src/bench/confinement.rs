@@ -81,6 +81,43 @@ pub async fn sharing(
     Ok(())
 }
 
+/// A client's request costs something for each of their tablos. It must not also cost for each pair of those.
+pub async fn many_tablos(
+    postgres: &Postgres,
+    binary: &Path,
+    rounds: usize,
+    verdicts: &mut Verdicts,
+) -> Result<()> {
+    let mut sides = Vec::new();
+    for others in [10_000, 0] {
+        let site = Site::start(postgres, binary, "").await?;
+        let (id, client) = site.client_of("website").await?;
+        let sql = format!(
+            "insert into public.tablos (id, owner_id, name) select n, owner_id, 'Tablo' from public.tablos, generate_series(1, 1999) n;
+             insert into auth.users (id, aud, role, email) select md5(n::text)::uuid, 'authenticated', 'guestpass_client', n || '@example.test'
+               from generate_series(1, {others}) n;
+             insert into guestpass.clients (user_id) select md5(n::text)::uuid from generate_series(1, {others}) n;
+             insert into guestpass.access (tablo_id, user_id) select id, '{id}' from public.tablos where id <> 'website';
+             insert into guestpass.access (tablo_id, user_id) select 'website', md5(n::text)::uuid from generate_series(1, {others}) n;
+             insert into guestpass.grants (tablo_id, user_id) select tablo_id, user_id from guestpass.access;
+             analyze guestpass.access, guestpass.grants, public.tablos"
+        );
+        site.db.batch_execute(&sql).await?;
+        sides.push((site.read(&client, "tablos?select=id&id=eq.website"), site));
+    }
+    table("A client of 2,000 tablos reads one, one caller", &COLUMNS);
+    let ratio = compare("Among 10,000 other clients, against alone", rounds, async |side| {
+        let (call, site) = &sides[side];
+        site.p50(call, 3).await
+    });
+    verdicts.add(
+        "A client of 2,000 tablos: p50 among 10,000 other clients ÷ alone",
+        ratio.await?,
+        AtMost(1.3),
+    );
+    Ok(())
+}
+
 pub async fn gate(postgres: &Postgres, binary: &Path, rounds: usize, verdicts: &mut Verdicts) -> Result<()> {
     let site = Site::start(postgres, binary, "").await?;
     let (_, client) = site.client_of("website").await?;

@@ -97,6 +97,7 @@ pub async fn run(options: Options) -> Result<()> {
         match part {
             Part::Sharing => confinement::sharing(&postgres, &binary, rounds, &mut verdicts).await?,
             Part::Calls => calls::calls(&postgres, &binary, &mut verdicts).await?,
+            Part::Scale => confinement::many_tablos(&postgres, &binary, rounds, &mut verdicts).await?,
             Part::Gate => confinement::gate(&postgres, &binary, rounds, &mut verdicts).await?,
             _ => {}
         }

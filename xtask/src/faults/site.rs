@@ -10,6 +10,7 @@ use reqwest::{Method, RequestBuilder};
 use serde_json::json;
 use tokio_postgres::Client;
 
+use super::chaos::bad_tenant;
 use super::mailbox::{Mailbox, Transport};
 use crate::package::Function;
 use crate::server::{self, Server};
@@ -153,12 +154,13 @@ impl Site {
 
     /// Skips the wait for leases and retries. Only for when no replica is alive to hold one.
     pub async fn lapse_leases(&self) -> Result<()> {
-        // Two transactions, since a call of the dead may still be running and takes both kinds of lock.
+        // A transaction each, since a call of the dead may still be running and takes every kind of lock.
         for sql in [
             "update guestpass.outbox set next_attempt_at = now() where id in
                 (select id from guestpass.outbox where state = 'queued' for update skip locked)",
             "update guestpass.clients set lease_until = now() where user_id in
                 (select user_id from guestpass.clients where lease_until > now() for no key update skip locked)",
+            "delete from guestpass.rounds where job in (select job from guestpass.rounds for update skip locked)",
         ] {
             self.db.execute(sql, &[]).await?;
         }
@@ -170,15 +172,15 @@ impl Site {
         Ok(self.db.batch_execute("select witness.offer_to_release()").await?)
     }
 
-    /// Waits until no mail is queued and no lease is running. Says whether anything is left
+    /// Waits until no mail is queued but the bad tenant's, and no lease is running. Says whether anything is left
     /// for housekeeping.
     pub async fn come_to_rest(&self) -> Result<bool> {
-        let sql = "select exists (select from guestpass.outbox where state = 'queued')
+        let sql = "select exists (select from guestpass.outbox where state = 'queued' and tablo_id <> $1)
                 or exists (select from guestpass.clients where lease_until > now()),
             exists (select from guestpass.clients where lease_until is not null)
                 or exists (select from witness.timed_work) or exists (select from witness.unused_accounts)";
         eventually("the outbox to empty", async || {
-            let row = self.db.query_one(sql, &[]).await?;
+            let row = self.db.query_one(sql, &[&bad_tenant::TABLO]).await?;
             Ok((!row.get::<_, bool>(0)).then(|| row.get(1)))
         })
         .await

@@ -1,5 +1,6 @@
 //! Random operations on three replicas, while everything around them is killed and restarted.
 
+pub mod bad_tenant;
 mod crowd;
 mod fleet;
 
@@ -64,6 +65,7 @@ pub async fn run(site: &Site, options: &Options) -> Result<Vec<String>> {
 }
 
 async fn run_on(site: &Site, transport: Transport, operations: usize, mut rng: Rng) -> Result<Report> {
+    bad_tenant::add(site).await?;
     let fleet = Fleet::start(site, transport).await?;
     let (caller, crowd, tally) = (Caller::new(site), Crowd::new(site, transport), RefCell::new(Tally::new()));
     let (mut strikes, mut dealt) = (Vec::new(), BTreeMap::<Strike, usize>::new());
@@ -101,10 +103,12 @@ async fn run_on(site: &Site, transport: Transport, operations: usize, mut rng: R
         tokio::try_join!(havoc, try_join_all((0..CALLERS).map(|_| work(rng.fork()))))?;
     }
     fleet.recover().await?;
+    let of_bad_tenant = bad_tenant::remove(site).await?;
 
     let violations = promises::check(site, &Evidence::gather(&caller, COOLDOWN_SECONDS)).await?;
     let mut failures: Vec<_> =
         violations.iter().map(|it| format!("chaos through {transport}: {it}")).collect();
+    failures.extend(of_bad_tenant.map(|it| format!("chaos through {transport}: {it}")));
     let tally = tally.into_inner();
     // A slice is too short to be sure of every kind.
     if operations >= 1000 {
