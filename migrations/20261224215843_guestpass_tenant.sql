@@ -4750,6 +4750,7 @@ declare
   v_reports guestpass.mail_report[];
   v_claimed guestpass.outbox[];
   v_deadline timestamptz;
+  v_unexplained integer := 0;
 begin
   perform guestpass.require_service_role();
   v_reports := array(
@@ -4773,8 +4774,14 @@ begin
         from unnest(v_claimed) m order by m.created_at, m.id
       ));
     exception when others then
-      if guestpass.put_off_failing_mail(p_limit * greatest(p_batch_size, 1), p_kinds) = 0 then
-        raise;
+      -- Another sender may have taken the failing mail since, or it lies behind mail that this one cannot claim.
+      -- An error that keeps coming without such a mail is not a mail's.
+      if guestpass.put_off_failing_mail(p_limit * greatest(p_batch_size, 1) * (1 + 100 * v_unexplained), p_kinds) = 0 then
+        v_unexplained := v_unexplained + 1;
+        if v_unexplained = 5 then
+          raise;
+        end if;
+        perform pg_sleep(0.02);
       end if;
     end;
   end loop;
@@ -4837,7 +4844,7 @@ begin
       perform guestpass.put_off_mail(v_mail.id, sqlerrm);
       v_count := v_count + 1;
     end;
-    exit when v_count > 0 and (v_passed >= p_wanted or clock_timestamp() > v_deadline);
+    exit when v_passed >= p_wanted or clock_timestamp() > v_deadline;
   end loop;
   return v_count;
 end $$;

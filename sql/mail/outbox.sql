@@ -193,6 +193,7 @@ declare
   v_reports guestpass.mail_report[];
   v_claimed guestpass.outbox[];
   v_deadline timestamptz;
+  v_unexplained integer := 0;
 begin
   perform guestpass.require_service_role();
   v_reports := array(
@@ -216,8 +217,14 @@ begin
         from unnest(v_claimed) m order by m.created_at, m.id
       ));
     exception when others then
-      if guestpass.put_off_failing_mail(p_limit * greatest(p_batch_size, 1), p_kinds) = 0 then
-        raise;
+      -- Another sender may have taken the failing mail since, or it lies behind mail that this one cannot claim.
+      -- An error that keeps coming without such a mail is not a mail's.
+      if guestpass.put_off_failing_mail(p_limit * greatest(p_batch_size, 1) * (1 + 100 * v_unexplained), p_kinds) = 0 then
+        v_unexplained := v_unexplained + 1;
+        if v_unexplained = 5 then
+          raise;
+        end if;
+        perform pg_sleep(0.02);
       end if;
     end;
   end loop;

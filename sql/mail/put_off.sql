@@ -28,7 +28,7 @@ begin
       perform guestpass.put_off_mail(v_mail.id, sqlerrm);
       v_count := v_count + 1;
     end;
-    exit when v_count > 0 and (v_passed >= p_wanted or clock_timestamp() > v_deadline);
+    exit when v_passed >= p_wanted or clock_timestamp() > v_deadline;
   end loop;
   return v_count;
 end $$;

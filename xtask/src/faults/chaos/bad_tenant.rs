@@ -10,7 +10,7 @@ const MAILS: i64 = 300;
 pub async fn add(site: &Site) -> Result<()> {
     let sql = format!(
         r#"insert into public.tablos (id, owner_id, name) select '{TABLO}', owner_id, repeat('Long ', 200000) from public.tablos limit 1;
-        select guestpass.share('public.tablos', guestpass.shared_columns('public.tablos'), only_when => $$ id <> '{TABLO}' or name::boolean $$);
+        select guestpass.share('public.tablos', guestpass.shared_columns('public.tablos'), only_when => $$ id <> '{TABLO}' or left(name, 9)::boolean $$);
         create temporary table bad_clients as
           select gen_random_uuid() as id, gen_random_uuid() || '@bad-tenant.test' as email from generate_series(1, {MAILS});
         insert into auth.users (id, aud, role, email, last_sign_in_at, raw_app_meta_data)
