@@ -11,16 +11,23 @@ begin
       end,
       case
         when is_author then guestpass.sql_allow_writes_call(jsonb_populate_record(rule, jsonb_build_object('author', a.name)))
-        when guestpass.can_hold_user_id(a.relation, a.name) then format(
-          'create policy %I on %s as restrictive to guestpass_client with check (%3$I is null or %3$I::text = guestpass_policy.uid()::text);',
-          'Clients name only themselves in ' || a.name, a.relation, a.name
-        )
+        when guestpass.can_hold_user_id(a.relation, a.name) then guestpass.sql_call_with_check(rule, format(
+          '%1$I is null or %1$I = auth.uid()%2$s', a.name, case when (guestpass.column_type(a.relation, a.name)).typcategory = 'S' then '::text' end
+        ))
       end,
       'Columns that say who acted, in which a client can name somebody else', quote_ident(a.name)
     from guestpass.writable_actors() a, guestpass.write_rule(a.relation) rule,
       lateral (select rule.author is null and a.name = guestpass.likely_author(a.relation) and 'insert' = any (rule.commands)) guess (is_author)
     where exists (select from unnest(a.commands) command where not guestpass.was_refused(p_outcomes, a.relation, command || ' ' || a.name))
     order by 1, a.name;
+end $$;
+
+-- The rule's call, with one more condition on the row after a write.
+create function guestpass.sql_call_with_check(p_rule guestpass.allowed_writes, p_condition text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  p_rule.with_check := coalesce('(' || guestpass.sql_as_now(p_rule.relation, p_rule.with_check) || ') and (' || p_condition || ')', p_condition);
+  return guestpass.sql_allow_writes_call(p_rule);
 end $$;
 
 create function guestpass.writable_actors() returns table (relation regclass, name text, commands text[])
@@ -50,7 +57,7 @@ begin
     );
 end $$;
 
--- Each restrictive policy and check constraint of the host's that reads such a column, as a client would meet it.
+-- Each with_check, restrictive policy and check constraint of the host's that reads such a column, as a client would meet it.
 create function guestpass.actor_trials() returns setof guestpass.trial
 language plpgsql stable set search_path = '' as $$
 declare
@@ -59,16 +66,12 @@ declare
 begin
   return query
     select 'condition', command || ' ' || a.name, a.relation, v_claims::json, guestpass.sql_refuses(
-      a.relation,
-      -- A stored expression calls these without looking up their schema, which clients may not use.
-      replace(replace(c.condition, 'auth.uid()', 'guestpass_policy.uid()'), 'auth.jwt()', '(current_setting(''request.jwt.claims'')::jsonb)'),
-      a.name,
+      a.relation, guestpass.sql_as_client_runs_it(c.condition), a.name,
       guestpass.possible_values(a.relation, a.name) || case when holds_id then v_inviters || guestpass.values_in('auth.users', 'id') end,
       array[null, case when holds_id then v_claims ->> 'sub' end, case when (guestpass.column_type(a.relation, a.name)).typcategory = 'S' then v_claims ->> 'email' end]
     )
     from guestpass.writable_actors() a, guestpass.can_hold_user_id(a.relation, a.name) holds_id, unnest(a.commands) command, lateral (
-      select pg_get_expr(coalesce(p.polwithcheck, p.polqual), p.polrelid) from guestpass.policies_for(a.relation, 'guestpass_client', command) p
-      where not p.polpermissive and p.polname <> all (guestpass.policy_names())
+      select guestpass.conditions_after_write(a.relation, command)
       union all
       select pg_get_expr(k.conbin, k.conrelid) from pg_constraint k where k.conrelid = a.relation and k.contype = 'c'
     ) c (condition)

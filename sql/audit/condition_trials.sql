@@ -37,6 +37,25 @@ begin
   );
 end $$;
 
+-- What the host asks of a row that a client has written: the rule's with_check, and its own restrictive policies.
+create function guestpass.conditions_after_write(p_table regclass, p_command text) returns setof text
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select guestpass.sql_of_host(p_table, w.with_check, 'policy') from guestpass.allowed_writes w
+    where w.relation = p_table and guestpass.printed_expression(p_table, w.with_check) is not null;
+  return query
+    select pg_get_expr(coalesce(p.polwithcheck, p.polqual), p.polrelid) from guestpass.policies_for(p_table, 'guestpass_client', p_command) p
+    where not p.polpermissive and p.polname <> all (guestpass.policy_names());
+end $$;
+
+-- A stored expression calls these without looking up their schema, which clients may not use.
+create function guestpass.sql_as_client_runs_it(p_condition text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return replace(replace(p_condition, 'auth.uid()', 'guestpass_policy.uid()'), 'auth.jwt()', '(current_setting(''request.jwt.claims'')::jsonb)');
+end $$;
+
 -- Some of the column's values, as text.
 create function guestpass.values_in(p_table regclass, p_column text, p_condition text default 'true') returns text[]
 language plpgsql stable set search_path = '' as $$

@@ -14,8 +14,9 @@ begin
       when v_shared.kind is null then null
       when v_shared.kind = 'empty' then 'no rows, and no refusal'
       when v_shared.kind = 'lookup' then 'every row, while they have any tablo'
+      when v_shared.kind = 'own' then guestpass.describe_own_rows(v_shared)
       when v_shared.kind = 'referenced' then concat(
-        case when guestpass.user_column(p_relation) is not null then 'their own row, and ' end,
+        case when v_shared.is_own then guestpass.describe_own_rows(v_shared) || ', and ' when guestpass.user_column(p_relation) is not null then 'their own row, and ' end,
         coalesce('rows that a visible row points to by ' || v_pointers, 'rows that a visible row points to, which no shared column does yet'),
         case when v_shared.any_tenant then ', of any tenant' when guestpass.sql_referenced_in_tenant(guestpass.tenancy(), p_relation) <> 'true' then ', within the tablo''s tenant' end
       )
@@ -25,6 +26,15 @@ begin
     end,
     ', only when ' || btrim(v_shared.only_when)
   ), ''), case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then 'later columns too' end];
+end $$;
+
+create function guestpass.describe_own_rows(p_shared guestpass.shared_relations) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return concat(
+    'their own rows by ', quote_ident(guestpass.own_column(p_shared.relation)), ', while they have any tablo',
+    case when guestpass.sql_own_row_in_tenant(p_shared.relation) <> 'true' then ', within their tablos'' tenants' end, ', only when ' || btrim(p_shared.own_only_when)
+  );
 end $$;
 
 -- The first four, and how many more there are. Null for none.
@@ -57,6 +67,7 @@ begin
     ' (' || nullif(guestpass.quoted_list(p_rule.columns), '') || ')',
     ' where they have the role ' || array_to_string(p_rule.roles, ' or '),
     coalesce(', only rows whose ' || quote_ident(p_rule.author) || ' is their own', ', whoever wrote the row'),
+    ', if before the write ' || btrim(p_rule.only_when), ', if after the write ' || btrim(p_rule.with_check),
     case when p_rule.members then ', and so may members who are guests' end
   );
 end $$;

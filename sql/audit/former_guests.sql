@@ -17,7 +17,7 @@ begin
     order by 2, 1;
 end $$;
 
--- With the values that make a row a stranger's own.
+-- With the values that make a row a stranger's own. Rows that share_own shares are in no tablo, and stay their user's.
 create function guestpass.written_by_guests() returns table (object text, relation regclass, admits_members boolean, own_row jsonb)
 language plpgsql stable set search_path = '' as $$
 declare
@@ -30,7 +30,7 @@ begin
         name = any ((guestpass.write_rule(w.relation)).columns) or 'insert' = any (w.commands)
       ))
     )
-    from guestpass.allowed_writes w where guestpass.alias(w.relation) is not null;
+    from guestpass.allowed_writes w where guestpass.alias(w.relation) is not null and guestpass.own_column(w.relation) is null;
   return query
     select 'bucket ' || b.name, to_regclass('storage.objects'), b.upload_members,
       jsonb_build_object('bucket_id', b.name, 'owner', v_id, 'owner_id', v_id) || case when b.listed_in is null then '{}' else jsonb_build_object('name', v_id || '/file') end

@@ -85,17 +85,22 @@ end $$;
 -- The call that writes a table's policies again, or gives up what can no longer be written.
 create function guestpass.sql_rewriting_call(p_relation regclass) returns text
 language plpgsql stable set search_path = '' as $$
+declare
+  v_lost constant text[] := array(
+    select e.purpose from guestpass.host_expressions() e
+    where e.relation = p_relation and e.source is not null and guestpass.printed_expression(e.relation, e.source) is null
+  );
 begin
   if guestpass.shared_columns(p_relation) is not null and not guestpass.is_view(p_relation) and (
     guestpass.shared_columns(p_relation) = '{}'
     or (guestpass.sharing_kind(p_relation) = 'rows' and not guestpass.has_usable_keys(p_relation))
-    or exists (
-      select from guestpass.host_expressions() e
-      where e.relation = p_relation and e.source is not null and guestpass.printed_expression(e.relation, e.source) is null
-    )
+    or guestpass.own_column(p_relation) <> all (guestpass.column_names(p_relation))
+    or 'writes' <> any (v_lost)
   ) then
     return format('select guestpass.unshare(%L);', p_relation);
-  elsif exists (select from guestpass.written_policies w join guestpass.allowed_writes using (relation) where relation = p_relation and w.problem is not null) then
+  elsif 'writes' = any (v_lost)
+    or exists (select from guestpass.written_policies w join guestpass.allowed_writes using (relation) where relation = p_relation and w.problem is not null)
+  then
     return format('select guestpass.allow_writes(%L, commands => ''{}'');', p_relation);
   end if;
   return format('select guestpass.rewrite_policies(%L);', p_relation);

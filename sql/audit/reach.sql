@@ -29,9 +29,9 @@ begin
     )
     select c.oid::regclass, g.grantee, g.privilege, g.column_name, coalesce(case
       when g.privilege = 'select' then granted.columns <@ shared.columns
-      when g.privilege = 'truncate' or g.grantee <> 'guestpass_client'::regrole or shared.kind <> 'rows' then false
-      when g.privilege <> 'delete' and g.privilege = any (rule.commands) then granted.columns <@ rule.columns
-      else shared.columns is not null
+      when g.privilege = 'truncate' or g.grantee <> 'guestpass_client'::regrole then false
+      when g.privilege = any (rule.commands) then g.privilege = 'delete' or granted.columns <@ rule.columns
+      else shared.kind = 'rows'
     end, false)
     from pg_class c
     cross join guestpass.grants_on(c.oid) g

@@ -68,10 +68,10 @@ end $$;
 create function guestpass.lacks_client_hook() returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
-  return to_regproc('guestpass_host.on_client_created') is null and guestpass.has_init_adapter();
+  return to_regproc('guestpass_host.on_client_created') is null and to_regproc('guestpass_host.on_access_granted') is null and guestpass.has_init_adapter();
 end $$;
 
--- Whether nothing makes a client's row in this table of people, or the newest client has none all the same.
+-- Whether nothing makes a client's row in this table of people, or the newest client who has a tablo has none all the same.
 create function guestpass.lacks_clients(p_table regclass, p_user_column text) returns boolean
 language plpgsql stable set search_path = '' as $$
 declare
@@ -83,7 +83,10 @@ begin
     return true;
   end if;
   execute format('select $1 is not null and not exists (select from %s where %I::text = $1::text)', p_table, p_user_column) into v_lacks
-  using (select u.id from guestpass.clients c join auth.users u on u.id = c.user_id where u.role = 'guestpass_client' order by u.created_at desc limit 1);
+  using (
+    select u.id from guestpass.clients c join auth.users u on u.id = c.user_id
+    where u.role = 'guestpass_client' and exists (select from guestpass.access a where a.user_id = u.id) order by u.created_at desc limit 1
+  );
   return v_lacks;
 end $$;
 

@@ -68,6 +68,7 @@ begin
   return query select * from guestpass.definer_trials();
   return query select * from guestpass.moved_tablo_trials();
   return query select * from guestpass.actor_trials();
+  return query select * from guestpass.status_trials();
   return query select * from guestpass.lookup_trials();
   return query select * from guestpass.hidden_parent_trials();
 end $$;

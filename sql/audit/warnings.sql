@@ -18,7 +18,10 @@ begin
   return query select f.*, null, null from guestpass.shared_buckets b, guestpass.bucket_warnings(b.name) f order by b.name;
   return query select f.*, null, null from guestpass.moved_tablo_warnings(p_outcomes) f;
   return query select f.*, null, null from guestpass.pointer_warnings() f;
+  return query select * from guestpass.own_write_warnings();
+  return query select * from guestpass.missing_own_row_warnings();
   return query select * from guestpass.actor_warnings(p_outcomes);
+  return query select * from guestpass.status_warnings(p_outcomes);
   return query select * from guestpass.write_warnings();
   return query select * from guestpass.hidden_parent_warnings(p_outcomes);
   return query select f.*, null, null from guestpass.function_warnings(p_outcomes) f;

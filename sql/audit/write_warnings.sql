@@ -65,7 +65,9 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
   v_writable constant text[] := array_remove(p_rule.columns, p_rule.author);
-  v_only_when constant text := guestpass.printed_expression(v_table, guestpass.only_when_source(v_table));
+  v_only_when constant text := guestpass.printed_expression(
+    v_table, (select case when is_own then own_only_when else only_when end from guestpass.shared_relations where relation = v_table)
+  );
 begin
   return query
     select format('Clients write %I, which is named like a key and has no foreign key, so any value passes.', name),

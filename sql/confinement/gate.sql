@@ -2,7 +2,7 @@
 -- alone would not keep clients from calling them.
 
 -- The gate's body. It checks a client's request, calls what PostgREST would have called without it, and
--- then switches a member who asks to be treated as a client, guest or not. Other requests cost comparisons and no query.
+-- then switches a member who asks to be treated as a client, guest or not, or for a preview. Other requests cost comparisons and no query.
 create function guestpass.sql_gate_body() returns text
 language plpgsql stable set search_path = '' as $$
 declare
@@ -15,6 +15,7 @@ begin
   return $gate$
 declare
   v_role constant text := current_setting('role');
+  v_is_member boolean;
   v_ignored text;
 begin
   if v_role = 'guestpass_client' then
@@ -32,13 +33,20 @@ $gate$ || case when v_host is null then '' else format($host$
     raise insufficient_privilege using message = 'A client cannot take another role';
   end if;
 $host$, v_host) end || $member$
-  if v_role = 'authenticated' and strpos(current_setting('request.headers', true), '"x-guestpass"') > 0 then
-    if current_setting('role') = v_role and current_setting('request.headers')::json ->> 'x-guestpass' = 'client' then
-      v_ignored := set_config('role', 'guestpass_client', true);
-      -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
-      v_ignored := set_config('search_path', p_search_path, true);
-      perform guestpass_policy.check_request(current_schema());
+  if strpos(current_setting('request.headers', true), '"x-guestpass') > 0 then
+    v_is_member := v_role = 'authenticated' and current_setting('role') = v_role;
+    if current_setting('request.headers')::json -> 'x-guestpass-preview' is not null then
+      if not v_is_member then
+        perform guestpass_policy.refuse_preview();
+      end if;
+      perform guestpass_policy.begin_preview();
+    elsif not v_is_member or current_setting('request.headers')::json ->> 'x-guestpass' is distinct from 'client' then
+      return;
     end if;
+    v_ignored := set_config('role', 'guestpass_client', true);
+    -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
+    v_ignored := set_config('search_path', p_search_path, true);
+    perform guestpass_policy.check_request(current_schema());
   end if;
 end$member$;
 end $$;

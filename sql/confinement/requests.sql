@@ -26,12 +26,16 @@ begin
   if strpos(p_path, '%') = 0 then
     return v_segments;
   end if;
-  return array(
-    select (
-      select convert_from(string_agg(coalesce(decode(piece[1], 'hex'), convert_to(piece[2], 'UTF8')), '' order by place), 'UTF8')
-      from regexp_matches(segment, '%([0-9a-fA-F]{2})|(.)', 'g') with ordinality found (piece, place)
-    )
-    from unnest(v_segments) segment
+  return array(select guestpass.percent_decoded(segment) from unnest(v_segments) segment);
+end $$;
+
+-- Null for an empty text. It fails where the bytes are not UTF-8.
+create function guestpass.percent_decoded(p_text text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select convert_from(string_agg(coalesce(decode(piece[1], 'hex'), convert_to(piece[2], 'UTF8')), '' order by place), 'UTF8')
+    from regexp_matches(p_text, '%([0-9a-fA-F]{2})|(.)', 'g') with ordinality found (piece, place)
   );
 end $$;
 
@@ -52,7 +56,7 @@ begin
   if not found or p_method in ('GET', 'HEAD') then
     return found;
   end if;
-  return v_kind = 'rows'
+  return (v_kind = 'rows' or exists (select from guestpass.allowed_writes w where w.relation = v_relation and v_command = any (w.commands)))
     and exists (select from guestpass.grants_on(v_relation) g where g.grantee = 'guestpass_client'::regrole and g.privilege = v_command)
     and (
       not guestpass_policy.is_member_guest()

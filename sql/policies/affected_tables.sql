@@ -16,7 +16,7 @@ begin
     return null;
   end if;
   return v_family || guestpass.referenced_tables_below(v_family) || array(
-    select relation from guestpass.shared_relations where kind = 'referenced' and relation = any (v_leading)
+    select relation from guestpass.shared_relations where kind in ('referenced', 'own') and relation = any (v_leading)
     union
     select relation from guestpass.allowed_writes where relation = any (v_leading)
     union

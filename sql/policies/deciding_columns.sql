@@ -1,14 +1,15 @@
 -- The columns that decide whose rows or files a guest sees, although they are no keys: those that the host's
 -- expressions look up, and those of a bucket's path.
 
--- The columns of other tables that this table's expressions read. Left out is the only_when of rows that hang on
--- the tablo, which chooses among that tablo's rows alone. A function is taken to read each column that its text names.
+-- The columns of other tables that this table's expressions read. Left out are the conditions of writes, and the only_when of
+-- rows that hang on the tablo or are the guest's own, which chooses among those rows alone. A function is taken to read each column that its text names.
 create function guestpass.columns_read_by(p_table regclass) returns table (relation regclass, name text)
 language plpgsql stable set search_path = '' as $$
 declare
   v_holders constant oid[] := array(
     select e.holder from guestpass.expressions e
     where e.relation = p_table and (guestpass.sharing_kind(p_table) is distinct from 'rows' or e.source is distinct from guestpass.only_when_source(p_table))
+      and e.source in (select h.source from guestpass.host_expressions() h where (h.relation, h.purpose) = (p_table, 'reads'))
   );
 begin
   if v_holders = '{}' then

@@ -1,14 +1,17 @@
--- The host's own SQL: only_when and tablo_id. Each expression is parsed once, into a view that holds nothing
+-- The host's own SQL: only_when, with_check and tablo_id. Each expression is parsed once, into a view that holds nothing
 -- else, and is copied into policies as Postgres prints it. So it cannot reach beyond its parentheses, and it
 -- follows the host's renames.
 
-create function guestpass.host_expressions() returns table (relation regclass, source text)
+-- The purpose is 'reads', 'own rows' or 'writes'.
+create function guestpass.host_expressions() returns table (relation regclass, source text, purpose text)
 language plpgsql stable set search_path = '' as $$
 begin
   return query
-    select s.relation, s.only_when from guestpass.shared_relations s
-    union select l.relation, l.only_when from guestpass.links l
-    union select to_regclass('storage.objects'), unnest(array[b.only_when, b.tablo_id]) from guestpass.shared_buckets b;
+    select s.relation, s.only_when, 'reads' from guestpass.shared_relations s
+    union select l.relation, l.only_when, 'reads' from guestpass.links l
+    union select to_regclass('storage.objects'), unnest(array[b.only_when, b.tablo_id]), 'reads' from guestpass.shared_buckets b
+    union select s.relation, s.own_only_when, 'own rows' from guestpass.shared_relations s where s.is_own
+    union select w.relation, unnest(array[w.only_when, w.with_check]), 'writes' from guestpass.allowed_writes w;
 end $$;
 
 -- p_argument names it in an error. All but a tablo_id must be conditions.

@@ -89,7 +89,7 @@ language plpgsql set search_path = '' as $$
 declare
   v_sequence regclass;
 begin
-  for v_sequence in select guestpass.sequences_of(p_table) where guestpass.sharing_kind(p_table) = 'rows' loop
+  for v_sequence in select guestpass.sequences_of(p_table) where guestpass.sharing_kind(p_table) = 'rows' or guestpass.own_column(p_table) is not null loop
     execute format('grant usage on sequence %s to guestpass_client', v_sequence);
   end loop;
 end $$;

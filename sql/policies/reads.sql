@@ -21,11 +21,15 @@ begin
   elsif v_kind = 'referenced' then
     perform guestpass.require_known_tenant(p_table, 'referenced');
     v_test := guestpass.sql_any_of(
-      case when guestpass.user_column(p_table) is null then 'false' else
-        guestpass.sql_all_of(guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)), '(select guestpass_policy.is_guest())')
+      case
+        when guestpass.user_column(p_table) is null then 'false'
+        when guestpass.own_column(p_table) is not null then guestpass.sql_own_rows_policy(p_table)
+        else guestpass.sql_all_of(guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)), '(select guestpass_policy.is_guest())')
       end,
       guestpass.sql_is_pointed_to(p_table)
     );
+  elsif v_kind = 'own' then
+    v_test := guestpass.sql_own_rows_policy(p_table);
   elsif v_kind = 'lookup' then
     v_test := guestpass.sql_all_of(guestpass.sql_has_any_tablo(), guestpass.sql_only_when(p_table, 'policy'));
   end if;

@@ -37,7 +37,7 @@ declare
   v_candidates text[];
 begin
   if v_user_id = '00000000-0000-0000-0000-000000000000' then
-    -- guestpass.trial_claims explains this.
+    -- guestpass.claims_of_no_account explains this.
     return coalesce((
       select jsonb_object_agg(id, null::text) from jsonb_array_elements_text(current_setting('request.jwt.claims')::jsonb -> 'guestpass_trial_tablos') id
     ), '{}');

@@ -50,7 +50,7 @@ begin
     then
       v_test := guestpass.sql_allowed_targets(v_key);
     end if;
-    if not v_is_tenant_column and (v_test = 'true' or coalesce(guestpass.sharing_kind(v_key.parent), 'empty') = 'empty') then
+    if not v_is_tenant_column and (v_test = 'true' or coalesce(guestpass.sharing_kind(v_key.parent), 'empty') in ('empty', 'own')) then
       v_test := guestpass.sql_all_of(v_test, guestpass.sql_stays_in_tenant(p_tenancy, v_key));
     end if;
     continue when v_test = 'true';

@@ -5,7 +5,7 @@
 --   'all'     every visible row, but for a person's own row in a referenced table
 --   'own'     without the rows that are shared with the whole tenant
 --   'chain'   of a referenced table, the rows reached from the tablo's own row, such as its list and workspace
---   'self'    of a table of people, the guest's own row
+--   'self'    of a table of people or one that share_own shares, the guest's own rows
 --   'tenant'  of the table of tablos, the same as 'all', with the column guestpass_tenant
 
 -- One way for a row to be visible: a `select` of the view's union.
@@ -21,6 +21,7 @@ begin
   return case guestpass.sharing_kind(p_table)
     when 'rows' then p_scope <> 'self' and (p_scope <> 'own' or guestpass.has_own_rows(p_table))
     when 'referenced' then p_scope <> 'self' or guestpass.user_column(p_table) is not null
+    when 'own' then p_scope = 'self'
     when 'lookup' then p_scope <> 'self'
     else false
   end;
@@ -70,6 +71,8 @@ begin
     v_branches := array(select b from guestpass.key_branches(p_table, p_request.scope) b);
   elsif v_kind = 'lookup' then
     v_branches := array[('null', null, guestpass.sql_all_of(guestpass.sql_has_any_tablo(), guestpass.sql_only_when(p_table, 'view')))::guestpass.branch];
+  elsif p_request.scope = 'self' and guestpass.own_column(p_table) is not null then
+    v_branches := array[('null', null, guestpass.sql_is_own_row(p_table, 'view'))::guestpass.branch];
   elsif p_request.scope = 'self' then
     v_branches := array[('null', null, guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)))::guestpass.branch];
   else

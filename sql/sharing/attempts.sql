@@ -23,7 +23,6 @@ end $$;
 grant execute on function guestpass.attempt to service_role;
 
 -- Those of a client who has some of the real tablos, since a host's policy may fail only when it meets a row.
--- tablo_ids() honours the list for the nil id alone, which Auth gives to no account.
 create function guestpass.trial_claims() returns json
 language plpgsql stable set search_path = '' as $$
 declare
@@ -31,7 +30,14 @@ declare
 begin
   execute format('select array(select %I::text from %s limit 100)', (guestpass.primary_key(guestpass.tablo_table())).name, guestpass.tablo_table())
   into v_ids;
-  return json_build_object('role', 'guestpass_client', 'sub', '00000000-0000-0000-0000-000000000000', 'guestpass_trial_tablos', v_ids);
+  return guestpass.claims_of_no_account(v_ids);
+end $$;
+
+-- Those of a client who has these tablos. tablo_ids() honours the list for the nil id alone, which Auth gives to no account.
+create function guestpass.claims_of_no_account(p_tablo_ids text[]) returns json
+language plpgsql stable set search_path = '' as $$
+begin
+  return json_build_object('role', 'guestpass_client', 'sub', '00000000-0000-0000-0000-000000000000', 'guestpass_trial_tablos', p_tablo_ids);
 end $$;
 
 create function guestpass.sql_trial_read(p_relation regclass) returns text

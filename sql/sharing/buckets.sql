@@ -58,6 +58,9 @@ begin
     raise '% is a view. Name the table under it: listed_in => ''<table>''', p_table;
   elsif guestpass.shared_columns(p_table) is null or guestpass.sharing_kind(p_table) = 'empty' then
     raise 'Clients see no row of %. Run first: select guestpass.share(%);', p_table, quote_literal(p_table);
+  elsif guestpass.sharing_kind(p_table) = 'own' then
+    raise 'A guest''s own rows open no files. If % is a table of people, run first: select guestpass.share_referenced(%, columns => %, user_column => %);',
+      p_table, quote_literal(p_table), quote_literal(guestpass.shared_columns(p_table)), quote_literal(guestpass.own_column(p_table));
   elsif (guestpass.column_type(p_table, p_path_column)).typcategory <> 'S' then
     raise '%.% is not text. Name the column that holds an object''s name: path_column => ''<column>''', p_table, p_path_column;
   end if;

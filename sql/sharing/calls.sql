@@ -37,7 +37,7 @@ begin
   -- A path that the host has broken is printed as it was given, so that the call fails and no other path is derived.
   v_tenancy.path := coalesce(v_tenancy.path, (select path from guestpass.declared_tenant));
   return query select guestpass.sql_set_tenant_call(v_tenancy) where v_tenancy.is_declared;
-  return query select guestpass.sql_share_call(s) from guestpass.shares_in_order() s;
+  return query select unnest(guestpass.sql_share_calls(s)) from guestpass.shares_in_order() s;
   return query select guestpass.sql_link_call(l) from unnest(v_later) l;
   return query
     select unnest(guestpass.sql_bucket_calls(b)) from guestpass.current_buckets() b
@@ -86,6 +86,23 @@ begin
       s.kind <> 'lookup', s.user_column is null, s.relation::text;
 end $$;
 
+create function guestpass.sql_share_calls(p_share guestpass.shared_relations) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_share.relation;
+begin
+  p_share.columns := case when p_share.columns = '{*}' then p_share.columns else guestpass.shared_columns(v_table) end;
+  p_share.user_column := coalesce(guestpass.user_column(v_table), guestpass.own_column(v_table));
+  return array_remove(array[
+    case when p_share.kind <> 'own' then guestpass.sql_share_call(p_share) end,
+    case when p_share.is_own then guestpass.sql_call(
+      'share_own', guestpass.sql_literal(v_table::text), guestpass.sql_argument('user_column', p_share.user_column), guestpass.sql_argument('columns', p_share.columns::text),
+      guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_table, p_share.own_only_when))
+    ) end
+  ], null);
+end $$;
+
+-- For every kind but 'own'.
 create function guestpass.sql_share_call(p_share guestpass.shared_relations) returns text
 language plpgsql stable set search_path = '' as $$
 declare
@@ -97,10 +114,10 @@ begin
   return guestpass.sql_call(
     case p_share.kind when 'rows' then 'share' else 'share_' || p_share.kind end,
     guestpass.sql_literal(v_table::text),
-    guestpass.sql_argument('columns', case when p_share.columns = '{*}' then '{*}' else guestpass.shared_columns(v_table)::text end),
+    guestpass.sql_argument('columns', p_share.columns::text),
     guestpass.sql_via_argument(array(select k from guestpass.tablo_keys(v_table) k)),
     guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_table, p_share.only_when)),
-    guestpass.sql_argument('user_column', nullif(guestpass.user_column(v_table), guestpass.user_primary_key(v_table))),
+    guestpass.sql_argument('user_column', nullif(p_share.user_column, guestpass.user_primary_key(v_table))),
     case when p_share.any_tenant then 'any_tenant => true' end
   );
 end $$;

@@ -1,6 +1,6 @@
 -- Reading the records of what is shared, and checking a call's arguments.
 
--- 'rows', 'referenced', 'lookup' or 'empty', or null if it is not shared. Tables hang on the table of
+-- 'rows', 'referenced', 'own', 'lookup' or 'empty', or null if it is not shared. Tables hang on the table of
 -- tablos whether or not that is shared.
 create function guestpass.sharing_kind(p_relation regclass) returns text
 language plpgsql stable set search_path = '' as $$

@@ -1,4 +1,4 @@
--- Sharing a table or a view. Each call replaces the one before it on that table.
+-- Sharing a table or a view. Each call replaces the one before it on that table, but share_referenced and share_own add up.
 
 -- The rows that belong to the guest's tablos.
 create function guestpass.share(
@@ -17,7 +17,7 @@ begin
   elsif not guestpass.is_view(relation) and relation <> guestpass.tablo_table() then
     v_keys := array(select k from guestpass.choose_keys(relation, via) k);
   end if;
-  perform guestpass.record_sharing(relation, 'rows', columns, only_when, null, v_keys);
+  perform guestpass.record_sharing(guestpass.new_share(relation, 'rows', columns, only_when), v_keys);
   perform guestpass.warn_of_missing_indexes(v_keys);
 end $$;
 
@@ -27,6 +27,8 @@ create function guestpass.share_referenced(
 ) returns void
 language plpgsql set search_path = '' set jit = off as $$
 declare
+  v_new guestpass.shared_relations;
+  v_own guestpass.shared_relations;
   v_note guestpass.finding;
 begin
   perform guestpass.require_sharable(relation, 'referenced', columns);
@@ -40,7 +42,17 @@ begin
     raise 'user_column => % cannot hold a user''s id. Name a uuid column, or run: select guestpass.share_referenced(%, columns => %);',
       quote_literal(user_column), quote_literal(relation), quote_literal(columns);
   end if;
-  perform guestpass.record_sharing(relation, 'referenced', columns, only_when, user_column, '{}', any_tenant is true);
+  v_new := guestpass.new_share(relation, 'referenced', columns, only_when);
+  -- Like a key that a table hangs on, this outlasts the foreign key that it was read from.
+  v_new.user_column := coalesce(user_column, guestpass.user_primary_key(relation));
+  v_new.any_tenant := any_tenant is true;
+  select * into v_own from guestpass.shared_relations s where s.relation = share_referenced.relation and s.is_own;
+  if found then
+    -- Once a table is shared in both ways, this call alone chooses its columns.
+    v_own.columns := case v_own.kind when 'own' then v_own.columns else v_new.columns end;
+    v_new := guestpass.own_and_referenced(v_own, v_new);
+  end if;
+  perform guestpass.record_sharing(v_new);
   for v_note in select * from guestpass.memberless_warnings() w where w.object = relation::text loop
     raise warning '%: % Run: %', v_note.object, v_note.problem, v_note.fix;
   end loop;
@@ -54,7 +66,7 @@ create function guestpass.share_lookup(relation regclass, columns text[] default
 language plpgsql set search_path = '' set jit = off as $$
 begin
   perform guestpass.require_sharable(relation, 'lookup', columns);
-  perform guestpass.record_sharing(relation, 'lookup', columns, only_when, null, '{}');
+  perform guestpass.record_sharing(guestpass.new_share(relation, 'lookup', columns, only_when));
 end $$;
 
 -- No rows instead of a refusal, which would fail a whole query that embeds the table.
@@ -62,7 +74,7 @@ create function guestpass.share_empty(relation regclass) returns void
 language plpgsql set search_path = '' set jit = off as $$
 begin
   perform guestpass.require_sharable(relation, 'empty', '{*}');
-  perform guestpass.record_sharing(relation, 'empty', '{*}', null, null, '{}');
+  perform guestpass.record_sharing(guestpass.new_share(relation, 'empty', '{*}', null));
 end $$;
 
 create function guestpass.can_hold_user_id(p_table regclass, p_column text) returns boolean
@@ -105,44 +117,54 @@ begin
 end $$;
 
 -- Without a list, today's columns are recorded, so that a later one is shut.
-create function guestpass.record_sharing(
-  p_relation regclass, p_kind text, p_columns text[], p_only_when text, p_user_column text, p_keys guestpass.key[], p_any_tenant boolean default false
-) returns void
+create function guestpass.new_share(p_relation regclass, p_kind text, p_columns text[], p_only_when text) returns guestpass.shared_relations
 language plpgsql set search_path = '' as $$
 declare
+  v_share guestpass.shared_relations;
+begin
+  perform guestpass.parse_expression(p_relation, p_only_when, 'only_when', p_may_name_tablo => p_kind = 'referenced');
+  select p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when, false, false
+  into v_share.relation, v_share.kind, v_share.columns, v_share.only_when, v_share.any_tenant, v_share.is_own;
+  return v_share;
+end $$;
+
+create function guestpass.record_sharing(p_share guestpass.shared_relations, p_keys guestpass.key[] default '{}') returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_table constant regclass := p_share.relation;
   -- Those of a table that hangs on this one would otherwise come to mean the whole tenant's, or nothing.
   v_child constant regclass := (
     select k.relation from guestpass.shared_keys k
-    where k.parent = p_relation and (
-      p_kind <> guestpass.sharing_kind(p_relation) or p_user_column is not null
-    )
+    where k.parent = v_table and (p_share.kind <> guestpass.sharing_kind(v_table) or p_share.user_column is not null)
     limit 1
   );
-  v_is_reshaped constant boolean := p_kind = 'referenced' or not exists (
+  v_is_reshaped constant boolean := p_share.kind in ('referenced', 'own') or not exists (
     select from guestpass.shared_relations s
-    where (s.relation, s.kind) = (p_relation, p_kind)
-      and array(select (k.columns, k.parent, k.is_link)::text from guestpass.tablo_keys(p_relation) k order by 1)
+    where (s.relation, s.kind) = (v_table, p_share.kind)
+      and array(select (k.columns, k.parent, k.is_link)::text from guestpass.tablo_keys(v_table) k order by 1)
         = array(select (k.columns, k.parent, k.is_link)::text from unnest(p_keys) k order by 1)
   );
-  v_affected constant regclass[] := guestpass.affected_tables(p_relation, v_is_reshaped);
+  v_affected constant regclass[] := guestpass.affected_tables(v_table, v_is_reshaped);
+  -- A rule for writes stays only while it means the same: rows of the tablo, or own rows by the same column.
+  v_keeps_rule constant boolean := case
+    when p_share.is_own then p_share.user_column is not distinct from guestpass.own_column(v_table)
+    else p_share.kind = 'rows' and guestpass.own_column(v_table) is null
+  end;
 begin
   if v_child is not null then
-    raise '% hangs on %, as that is shared now. Run first: select guestpass.unshare(%);', v_child, p_relation, quote_literal(v_child);
+    raise '% hangs on %, as that is shared now. Run first: select guestpass.unshare(%);', v_child, v_table, quote_literal(v_child);
   end if;
-  perform guestpass.parse_expression(p_relation, p_only_when, 'only_when', p_may_name_tablo => p_kind = 'referenced');
 
-  insert into guestpass.shared_relations (relation, kind, columns, only_when, user_column, any_tenant)
-  values (p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when,
-    -- Like a key that a table hangs on, this outlasts the foreign key that it was read from.
-    coalesce(p_user_column, case when p_kind = 'referenced' then guestpass.user_primary_key(p_relation) end), p_any_tenant)
+  insert into guestpass.shared_relations select (p_share).*
   on conflict (relation) do update
-  set kind = excluded.kind, columns = excluded.columns, only_when = excluded.only_when, user_column = excluded.user_column, any_tenant = excluded.any_tenant;
-  delete from guestpass.shared_keys where relation = p_relation;
-  insert into guestpass.shared_keys select p_relation, k.columns, k.parent, k.parent_columns, k.is_link from unnest(p_keys) k;
-  if p_kind <> 'rows' then
-    perform guestpass.forbid_writes(p_relation);
+  set kind = excluded.kind, columns = excluded.columns, only_when = excluded.only_when, user_column = excluded.user_column, any_tenant = excluded.any_tenant,
+    is_own = excluded.is_own, own_only_when = excluded.own_only_when;
+  delete from guestpass.shared_keys where relation = v_table;
+  insert into guestpass.shared_keys select v_table, k.columns, k.parent, k.parent_columns, k.is_link from unnest(p_keys) k;
+  if not v_keeps_rule then
+    perform guestpass.forbid_writes(v_table);
   end if;
 
-  perform guestpass.write_sharing(p_relation, guestpass.either_affected(v_affected, guestpass.affected_tables(p_relation, v_is_reshaped)));
-  perform guestpass.require_readable(p_relation);
+  perform guestpass.write_sharing(v_table, guestpass.either_affected(v_affected, guestpass.affected_tables(v_table, v_is_reshaped)));
+  perform guestpass.require_readable(v_table);
 end $$;

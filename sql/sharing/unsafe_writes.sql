@@ -9,7 +9,10 @@ declare
   v_mended guestpass.allowed_writes := p_rule;
   v_unsafe record;
 begin
-  if not guestpass.has_own_rows(v_table) then
+  if guestpass.user_column(v_table) is not null and guestpass.own_column(v_table) is null then
+    raise 'The rows of % belong to no one tablo, so clients cannot write them. To let each write their own, run first: select guestpass.share_own(%, columns => %);',
+      v_table, quote_literal(v_table), quote_literal(guestpass.shared_columns(v_table));
+  elsif not guestpass.has_own_rows(v_table) and guestpass.own_column(v_table) is null then
     raise 'The rows of % belong to no one tablo, so clients cannot write them. Share it by a key that leads to the tablo: select guestpass.share(%, via => ''<column>''); or end its writes: select guestpass.allow_writes(%, commands => ''{}'');',
       v_table, quote_literal(v_table), quote_literal(v_table);
   elsif v_table = guestpass.tablo_table() and p_rule.commands <> '{update}' then
@@ -43,6 +46,9 @@ begin
     select each, format('A sharing call reads tablo.%s, so a client who wrote that column could choose whose rows or files they see.', each)
     from unnest(case when v_table = guestpass.tablo_table() then guestpass.deciding_columns(p_rule) end) each where each = any (v_chosen)
     union all
+    select each, format('%s.%s says which tenant a person belongs to, so a client who wrote it would make themselves a member.', v_table, each)
+    from unnest(guestpass.membership_columns(v_table)) each where each = any (v_chosen)
+    union all
     select each, format(
       'A link or an unvalidated key leads to %s.%s, so a client who chose its value could adopt rows whose parent is gone. Give that column a default.', v_table, each
     )
@@ -50,6 +56,22 @@ begin
     union all
     select each, format('%s.%s is drawn from a sequence, so a client who chose its value could take the one that another tenant''s insert will get.', v_table, each)
     from unnest(guestpass.sequence_columns(v_table)) each where each = any (v_chosen) and 'insert' = any (p_rule.commands);
+end $$;
+
+-- The columns by which a guest's own profile, or their own row of members, leads to a tenant.
+create function guestpass.membership_columns(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy guestpass.tenancy;
+begin
+  if guestpass.own_column(p_table) is null then
+    return '{}';
+  end if;
+  v_tenancy := guestpass.tenancy();
+  return array(
+    select distinct unnest(coalesce((r.steps[1]).columns, array[r.column_name])) from guestpass.tenant_routes(v_tenancy, p_table) r
+    where p_table = guestpass.membership_table(v_tenancy) or (r.is_required and guestpass.has_one_row_per_user(p_table))
+  );
 end $$;
 
 create function guestpass.sequence_columns(p_table regclass) returns text[]

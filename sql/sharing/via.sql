@@ -102,6 +102,7 @@ begin
     '%1$s has no foreign key to %2$s or to a shared table, so its rows belong to no tablo. '
     'If a column holds such a key, run first: select guestpass.link(%1$L, ''<column>'', ''<parent>''); '
     'For the rows that shared rows point to: select guestpass.share_referenced(%1$L, columns => %3$L); '
+    'For each client''s own rows: select guestpass.share_own(%1$L); '
     'For a list that every client may read: select guestpass.share_lookup(%1$L); '
     'For no rows: select guestpass.share_empty(%1$L); Or show what clients need through share_function.',
     p_table, guestpass.tablo_table(), coalesce(guestpass.primary_key_columns(p_table), '{<column>}')

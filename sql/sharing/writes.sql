@@ -3,7 +3,7 @@
 -- A table has one such rule. It replaces the one before, and any write that was granted by hand.
 create function guestpass.allow_writes(
   relation regclass, commands text[] default '{insert}', columns text[] default null, author text default null,
-  role text default null, members boolean default false
+  role text default null, members boolean default false, only_when text default null, with_check text default null
 ) returns void
 language plpgsql set search_path = '' set jit = off as $$
 declare
@@ -26,12 +26,22 @@ begin
   elsif v_columns = '{}' and v_commands && '{insert, update}' then
     raise 'allow_writes needs columns. List those that clients may write, out of %: select guestpass.allow_writes(%, commands => %, columns => ''{<column>}'');',
       guestpass.quoted_list(guestpass.column_names(relation)), quote_literal(relation), quote_literal(v_commands);
+  elsif v_commands = '{insert}' and only_when is not null then
+    raise 'only_when is asked of a row before an update or a delete, and this rule allows only inserts. Give commands => ''{update}'', or write it as: with_check => %',
+      quote_literal(only_when);
+  elsif v_commands = '{delete}' and with_check is not null then
+    raise 'with_check is asked of a row after an insert or an update, and this rule allows only deletes. Write it as: only_when => %', quote_literal(with_check);
+  elsif author <> guestpass.own_column(relation) then
+    raise 'A client writes only their own rows of %, so its author is %. Leave author out.', relation, quote_ident(guestpass.own_column(relation));
   end if;
   perform guestpass.require_columns(relation, v_columns || array_remove(array[author], null));
+  perform guestpass.parse_expression(relation, only_when, 'only_when');
+  perform guestpass.parse_expression(relation, with_check, 'with_check');
 
   perform guestpass.forbid_writes(relation);
-  insert into guestpass.allowed_writes
-  select allow_writes.relation, v_commands, v_columns, allow_writes.author, guestpass.comma_list('role', role), coalesce(allow_writes.members, false)
+  insert into guestpass.allowed_writes (relation, commands, columns, author, roles, members, only_when, with_check)
+  select allow_writes.relation, v_commands, v_columns, coalesce(allow_writes.author, guestpass.own_column(allow_writes.relation)), guestpass.comma_list('role', role),
+    coalesce(allow_writes.members, false), allow_writes.only_when, allow_writes.with_check
   where v_commands <> '{}';
   perform guestpass.write_sharing(relation, '{}');
   perform guestpass.require_readable(relation);
@@ -64,8 +74,10 @@ language plpgsql stable set search_path = '' as $$
 begin
   return format('select guestpass.allow_writes(%s);', concat_ws(', ',
     quote_literal(p_rule.relation), 'commands => ' || quote_literal(p_rule.commands), 'columns => ' || quote_literal(nullif(p_rule.columns, '{}')),
-    'author => ' || quote_literal(p_rule.author), 'role => ' || quote_literal(array_to_string(p_rule.roles, ', ')),
-    case when p_rule.members then 'members => true' end
+    'author => ' || quote_literal(nullif(p_rule.author, guestpass.own_column(p_rule.relation))), 'role => ' || quote_literal(array_to_string(p_rule.roles, ', ')),
+    case when p_rule.members then 'members => true' end,
+    guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(p_rule.relation, p_rule.only_when)),
+    guestpass.sql_condition_argument('with_check', guestpass.sql_as_now(p_rule.relation, p_rule.with_check))
   ));
 end $$;
 

@@ -15,6 +15,8 @@ id" bigint references tasks, "a\b, {c}" text, template_id int references templat
     create table ticks (id int primary key, subtask_id bigint, task_id bigint, foreign key (subtask_id, task_id) references subtasks (id, task_id));
     alter table templates enable row level security; alter table "It's, odd" enable row level security;
     alter table staff enable row level security; alter table ticks enable row level security;
+    create table notices (id int primary key, login uuid, org_id bigint references orgs, is_read boolean, is_muted boolean);
+    alter table notices enable row level security;
     create function shout(text) returns text language sql return upper($1);
     create view z_titles with (security_invoker) as select id, shout(title) as title from tasks;
     create view a_titles with (security_invoker) as select id, title from z_titles;"#;
@@ -32,7 +34,11 @@ const MORE_CALLS: &str = r#"
     select guestpass.link('reactions', 'target_id', 'orgs', $$ target_type = 'org' $$);
     select guestpass.share_bucket('it''s', path => '{org_id}/{id}/', only_when => $$ name not like '%.tmp' $$);
     select guestpass.allow_uploads('it''s', role => 'viewer, commenter', members => true);
-    select guestpass.allow_writes('subtasks', '{update}', '{title}', members => true);"#;
+    select guestpass.allow_writes('subtasks', '{update}', '{title}', members => true, only_when => 'title is null', with_check => $$ title <> 'it''s' $$);
+    select guestpass.share_own('notices', 'login', '{id, is_read}', 'not is_muted');
+    select guestpass.allow_writes('notices', '{update, delete}', '{is_read}', with_check => 'is_read and login = auth.uid()');
+    select guestpass.share_own('staff', columns => '{id}', only_when => 'name is not null');
+    select guestpass.allow_writes('staff', '{update}', '{name}');"#;
 
 const RENAMES: &str = "
     alter table tasks rename is_internal to \"is private\";
@@ -44,6 +50,9 @@ const RENAMES: &str = "
     alter table attachments rename path to file;
     alter table profiles rename name to full_name;
     alter table staff rename login to account;
+    alter table notices rename login to account;
+    alter table notices rename is_read to is_seen;
+    alter table notices rename is_muted to is_off;
     alter table subtasks rename to steps;";
 
 /// The app of `fixtures/tenants` after `init` and these lines.

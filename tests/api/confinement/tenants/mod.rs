@@ -1,11 +1,14 @@
 //! A guest of two tenants in `fixtures/tenants`: promises 31 to 35.
 
+mod approvals;
 mod boundary;
 mod calls;
 mod endings;
 mod files;
 mod indirect_pointers;
 mod members;
+mod own_rows;
+mod preview;
 mod reads;
 mod requests;
 mod snapshot;

@@ -20,7 +20,7 @@ pub struct Caller<'a> {
     pub email: String,
     supabase: &'a Supabase,
     token: String,
-    has_header: bool,
+    headers: Vec<(&'static str, &'static str)>,
     failures: RefCell<Vec<String>>,
 }
 
@@ -30,12 +30,17 @@ type Answer = Result<Value, String>;
 impl<'a> Caller<'a> {
     pub fn new(supabase: &'a Supabase, user: &Actor) -> Self {
         let (id, email, token) = (user.id, user.email.clone(), user.token.clone());
-        Self { id, email, supabase, token, has_header: false, failures: RefCell::default() }
+        Self { id, email, supabase, token, headers: Vec::new(), failures: RefCell::default() }
     }
 
     /// Sends `X-Guestpass: client`.
     pub fn with_header(mut self) -> Self {
-        self.has_header = true;
+        self.headers.push(("x-guestpass", "client"));
+        self
+    }
+
+    pub fn previewing(mut self, tablo_id: &'static str) -> Self {
+        self.headers.push(("x-guestpass-preview", tablo_id));
         self
     }
 
@@ -67,9 +72,14 @@ impl<'a> Caller<'a> {
 
     /// Each fails for lack of rights, and changes nothing.
     pub async fn is_refused(&self, requests: &[&str]) {
+        self.fails_with(REFUSED, requests).await;
+    }
+
+    /// Each fails with that code, and changes nothing.
+    pub async fn fails_with(&self, code: &str, requests: &[&str]) {
         for request in requests {
             let (answer, changed) = self.attempt(request, "return=minimal").await;
-            let is_refused = answer == Err(REFUSED.into()) && changed == 0;
+            let is_refused = answer == Err(code.into()) && changed == 0;
             self.expect(
                 is_refused,
                 request,
@@ -141,8 +151,8 @@ impl<'a> Caller<'a> {
         if !body.is_empty() {
             request = request.json(&serde_json::from_str::<Value>(&body.replace('\'', "\"")).expect(body));
         }
-        if self.has_header {
-            request = request.header("x-guestpass", "client");
+        for (name, value) in &self.headers {
+            request = request.header(*name, *value);
         }
         let reply = request.reply().await;
         if reply.status < 300 { Ok(reply.body) } else { Err(reply.code().to_owned()) }
@@ -153,7 +163,7 @@ impl<'a> Caller<'a> {
         let returning = if returns_rows && verb != "LIST" { "returning name" } else { "" };
         let user = self.supabase.db.user(self.id).await;
         let claims = json!({ "sub": self.id, "role": user["role"] });
-        let headers = if self.has_header { json!({ "x-guestpass": "client" }) } else { json!({}) };
+        let headers = Value::from_iter(self.headers.iter().copied());
         let connection = self.supabase.project.connect().await.unwrap();
         let role = claims["role"].as_str().unwrap();
         let set_up = format!(
