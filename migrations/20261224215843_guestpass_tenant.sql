@@ -33,6 +33,14 @@ create index access_user_idx on guestpass.access (user_id, tablo_id);
 create index member_access_user_idx on guestpass.member_access (user_id, tablo_id);
 create index grants_user_idx on guestpass.grants (user_id, tablo_id);
 
+alter table guestpass.shared_relations
+  -- Set by share_own: always for the kind 'own', and for a referenced table of people that was shared in both ways.
+  add column is_own boolean not null default false,
+  add column own_only_when text,
+  drop constraint shared_relations_kind_check,
+  add constraint shared_relations_kind_check check (kind in ('rows', 'referenced', 'lookup', 'empty', 'own'));
+alter table guestpass.allowed_writes add column only_when text, add column with_check text;
+
 alter type guestpass.suggestion add attribute relation regclass, add attribute columns text[];
 
 -- What guestpass.set_tenant was given. It has one row at most.
@@ -105,6 +113,7 @@ drop function public.guestpass_delete_unused_accounts;
 drop function guestpass.key_matches;
 drop function guestpass.is_unset;
 drop function guestpass.holds_callers_id;
+drop function guestpass.host_expressions;
 drop function guestpass.require_parsed;
 drop function guestpass.host_sql;
 drop function guestpass.only_when;
@@ -156,6 +165,7 @@ drop function guestpass.take_column_snapshots;
 drop function guestpass.share_referenced;
 drop function guestpass.record_sharing;
 drop function guestpass.add_later_links;
+drop function guestpass.allow_writes;
 drop function guestpass.allow_writes_call;
 
 create type guestpass.sampled_tablo as (
@@ -300,10 +310,9 @@ begin
       end,
       case
         when is_author then guestpass.sql_allow_writes_call(jsonb_populate_record(rule, jsonb_build_object('author', a.name)))
-        when guestpass.can_hold_user_id(a.relation, a.name) then format(
-          'create policy %I on %s as restrictive to guestpass_client with check (%3$I is null or %3$I::text = guestpass_policy.uid()::text);',
-          'Clients name only themselves in ' || a.name, a.relation, a.name
-        )
+        when guestpass.can_hold_user_id(a.relation, a.name) then guestpass.sql_call_with_check(rule, format(
+          '%1$I is null or %1$I = auth.uid()%2$s', a.name, case when (guestpass.column_type(a.relation, a.name)).typcategory = 'S' then '::text' end
+        ))
       end,
       'Columns that say who acted, in which a client can name somebody else', quote_ident(a.name)
     from guestpass.writable_actors() a, guestpass.write_rule(a.relation) rule,
@@ -312,6 +321,15 @@ begin
     order by 1, a.name;
 end $$;
 revoke all on function guestpass.actor_warnings from public, anon, authenticated;
+
+-- The rule's call, with one more condition on the row after a write.
+create or replace function guestpass.sql_call_with_check(p_rule guestpass.allowed_writes, p_condition text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  p_rule.with_check := coalesce('(' || guestpass.sql_as_now(p_rule.relation, p_rule.with_check) || ') and (' || p_condition || ')', p_condition);
+  return guestpass.sql_allow_writes_call(p_rule);
+end $$;
+revoke all on function guestpass.sql_call_with_check from public, anon, authenticated;
 
 create or replace function guestpass.writable_actors() returns table (relation regclass, name text, commands text[])
 language plpgsql stable set search_path = '' as $$
@@ -342,7 +360,7 @@ begin
 end $$;
 revoke all on function guestpass.names_an_actor from public, anon, authenticated;
 
--- Each restrictive policy and check constraint of the host's that reads such a column, as a client would meet it.
+-- Each with_check, restrictive policy and check constraint of the host's that reads such a column, as a client would meet it.
 create or replace function guestpass.actor_trials() returns setof guestpass.trial
 language plpgsql stable set search_path = '' as $$
 declare
@@ -351,16 +369,12 @@ declare
 begin
   return query
     select 'condition', command || ' ' || a.name, a.relation, v_claims::json, guestpass.sql_refuses(
-      a.relation,
-      -- A stored expression calls these without looking up their schema, which clients may not use.
-      replace(replace(c.condition, 'auth.uid()', 'guestpass_policy.uid()'), 'auth.jwt()', '(current_setting(''request.jwt.claims'')::jsonb)'),
-      a.name,
+      a.relation, guestpass.sql_as_client_runs_it(c.condition), a.name,
       guestpass.possible_values(a.relation, a.name) || case when holds_id then v_inviters || guestpass.values_in('auth.users', 'id') end,
       array[null, case when holds_id then v_claims ->> 'sub' end, case when (guestpass.column_type(a.relation, a.name)).typcategory = 'S' then v_claims ->> 'email' end]
     )
     from guestpass.writable_actors() a, guestpass.can_hold_user_id(a.relation, a.name) holds_id, unnest(a.commands) command, lateral (
-      select pg_get_expr(coalesce(p.polwithcheck, p.polqual), p.polrelid) from guestpass.policies_for(a.relation, 'guestpass_client', command) p
-      where not p.polpermissive and p.polname <> all (guestpass.policy_names())
+      select guestpass.conditions_after_write(a.relation, command)
       union all
       select pg_get_expr(k.conbin, k.conrelid) from pg_constraint k where k.conrelid = a.relation and k.contype = 'c'
     ) c (condition)
@@ -414,7 +428,7 @@ language plpgsql stable set search_path = '' set statement_timeout = '60s' set j
 declare
   v_deadline timestamptz;
   v_trial guestpass.trial;
-  v_outcomes guestpass.trial_outcome[] := '{}';
+  v_outcomes guestpass.trial_outcome[] := '{}'::guestpass.trial_outcome[];
 begin
   perform guestpass.require_service_role();
   v_deadline := clock_timestamp() + interval '2 s';
@@ -499,7 +513,7 @@ declare
   v_own_role text;
   v_relation text;
   v_count bigint;
-  v_counts jsonb := '{}';
+  v_counts jsonb := '{}'::jsonb;
 begin
   perform guestpass.require_service_role();
   v_own_role := current_setting('role');
@@ -534,8 +548,8 @@ declare
   v_sample guestpass.sampled_tablo[];
   v_objects text[];
   v_tablo guestpass.sampled_tablo;
-  v_without_admin text[] := '{}';
-  v_outcomes guestpass.comparison[] := '{}';
+  v_without_admin text[] := '{}'::text[];
+  v_outcomes guestpass.comparison[] := '{}'::guestpass.comparison[];
 begin
   perform guestpass.require_service_role();
   v_deadline := clock_timestamp() + interval '3 s';
@@ -576,7 +590,7 @@ declare
   v_deadline constant timestamptz := clock_timestamp() + interval '0.5 s';
   v_reads constant record := guestpass.comparison_reads(p_object, c_most);
   v_outcome guestpass.comparison := (p_object, 0, false, case when v_reads.admins is null then 'members do not read it through the Data API' end, null, null);
-  v_readings guestpass.reading[] := '{}';
+  v_readings guestpass.reading[] := '{}'::guestpass.reading[];
   v_tablo guestpass.sampled_tablo;
   v_guests record;
   v_hidden jsonb;
@@ -652,9 +666,11 @@ grant execute on function guestpass.compared_objects to service_role;
 create or replace function guestpass.comparison_reads(p_object text, p_limit integer, out guests text, out admins text)
 language plpgsql stable security definer set search_path = '' as $$
 declare
-  v_compared constant record := (select c from guestpass.compared() c where c.object = p_object);
-  v_key constant record := guestpass.row_identity(v_compared.relation);
+  v_compared record;
+  v_key record;
 begin
+  select * into v_compared from guestpass.compared() c where c.object = p_object;
+  select * into v_key from guestpass.row_identity(v_compared.relation);
   guests := format('select %s from %s where %s limit %s', v_key.value, v_compared.relation, v_compared.filter, p_limit);
   if guestpass.members_read(v_compared.relation, v_key.columns, v_compared.bucket) then
     admins := format(
@@ -719,7 +735,7 @@ begin
     return;
   end if;
   v_table := guestpass.tablo_table();
-  v_key := guestpass.primary_key(v_table);
+  select * into v_key from guestpass.primary_key(v_table);
   v_claims := guestpass.trial_claims();
   v_ids := array(
     select tablo_id from (
@@ -729,7 +745,7 @@ begin
       select guestpass_host.client_tablos(u.id), u.id, null
       from (select id from auth.users where role = 'guestpass_client' order by created_at desc limit 100) u
     ) guest
-    where guestpass.has_access(tablo_id, user_id) and guestpass_host.tablo_name(tablo_id) is not null
+    where guestpass.has_access(tablo_id, user_id) and guestpass.tablo_name(tablo_id) is not null
     group by tablo_id order by max(granted_at) desc nulls last, tablo_id
   );
   return query execute format(
@@ -764,7 +780,7 @@ begin
       select distinct i.invited_by, null::timestamptz from public.client_invites i where i.tablo_id = p_tablo_id
     ) inviter (id, invited_at)
     join auth.users u on u.id = inviter.id
-    where guestpass_host.tablo_role(p_tablo_id, u.id) = 'admin'
+    where guestpass.tablo_role(p_tablo_id, u.id) = 'admin'
     order by inviter.invited_at desc nulls last, u.id limit 1
   );
 end $$;
@@ -786,9 +802,16 @@ revoke all on function guestpass.past_and_present_guests from public, anon, auth
 create or replace function guestpass.judged(p_outcome guestpass.comparison, p_readings guestpass.reading[], p_has_findings boolean) returns guestpass.comparison
 language plpgsql stable security definer set search_path = '' as $$
 declare
-  v_compared constant record := (select c from guestpass.compared() c where c.object = p_outcome.object);
+  v_compared record;
   v_tenancy constant guestpass.tenancy := guestpass.tenancy();
-  v_query constant text := format(
+  v_query text;
+  v_reading guestpass.reading;
+  v_own jsonb[];
+  v_foreign jsonb[];
+  v_hidden jsonb[];
+begin
+  select * into v_compared from guestpass.compared() c where c.object = p_outcome.object;
+  v_query := format(
     'select array_agg(key) filter (where is_own), array_agg(key) filter (where is_foreign and is_own is not true) from ('
     '  select guestpass_key.value, bool_or(%s), every(%s is true) from jsonb_array_elements($1) guestpass_key join %s on %s and %s group by 1'
     ') each (key, is_own, is_foreign)',
@@ -799,11 +822,6 @@ declare
     end,
     v_compared.relation, v_compared.filter, (guestpass.row_identity(v_compared.relation)).match
   );
-  v_reading guestpass.reading;
-  v_own jsonb[];
-  v_foreign jsonb[];
-  v_hidden jsonb[];
-begin
   foreach v_reading in array p_readings loop
     continue when v_reading.keys = '[]';
     execute v_query into v_own, v_foreign using v_reading.keys, v_reading.tenant, guestpass.past_and_present_guests(v_reading.tablo_id), v_reading.tablo_id;
@@ -876,7 +894,7 @@ begin
   if not guestpass.is_of_people(p_relation) then
     return 'false';
   end if;
-  return format('guestpass_host.tablo_role(%s, %s) = ''admin''', p_tablo_id, guestpass.sql_user_id(p_relation, guestpass.person_column(p_relation)));
+  return format('guestpass.tablo_role(%s, %s) = ''admin''', p_tablo_id, guestpass.sql_user_id(p_relation, guestpass.person_column(p_relation)));
 end $$;
 revoke all on function guestpass.sql_is_admins_profile from public, anon, authenticated;
 
@@ -1003,6 +1021,27 @@ begin
 end $$;
 revoke all on function guestpass.sql_refuses from public, anon, authenticated;
 
+-- What the host asks of a row that a client has written: the rule's with_check, and its own restrictive policies.
+create or replace function guestpass.conditions_after_write(p_table regclass, p_command text) returns setof text
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select guestpass.sql_of_host(p_table, w.with_check, 'policy') from guestpass.allowed_writes w
+    where w.relation = p_table and guestpass.printed_expression(p_table, w.with_check) is not null;
+  return query
+    select pg_get_expr(coalesce(p.polwithcheck, p.polqual), p.polrelid) from guestpass.policies_for(p_table, 'guestpass_client', p_command) p
+    where not p.polpermissive and p.polname <> all (guestpass.policy_names());
+end $$;
+revoke all on function guestpass.conditions_after_write from public, anon, authenticated;
+
+-- A stored expression calls these without looking up their schema, which clients may not use.
+create or replace function guestpass.sql_as_client_runs_it(p_condition text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return replace(replace(p_condition, 'auth.uid()', 'guestpass_policy.uid()'), 'auth.jwt()', '(current_setting(''request.jwt.claims'')::jsonb)');
+end $$;
+revoke all on function guestpass.sql_as_client_runs_it from public, anon, authenticated;
+
 -- Some of the column's values, as text.
 create or replace function guestpass.values_in(p_table regclass, p_column text, p_condition text default 'true') returns text[]
 language plpgsql stable set search_path = '' as $$
@@ -1029,7 +1068,7 @@ revoke all on function guestpass.possible_values from public, anon, authenticate
 create or replace function guestpass.strangers_id() returns uuid
 language plpgsql immutable set search_path = '' as $$
 begin
-  return 'ffffffff-ffff-ffff-ffff-ffffffffffff';
+  return 'ffffffff-ffff-ffff-ffff-ffffffffffff'::uuid;
 end $$;
 revoke all on function guestpass.strangers_id from public, anon, authenticated;
 
@@ -1054,8 +1093,9 @@ begin
       when v_shared.kind is null then null
       when v_shared.kind = 'empty' then 'no rows, and no refusal'
       when v_shared.kind = 'lookup' then 'every row, while they have any tablo'
+      when v_shared.kind = 'own' then guestpass.describe_own_rows(v_shared)
       when v_shared.kind = 'referenced' then concat(
-        case when guestpass.user_column(p_relation) is not null then 'their own row, and ' end,
+        case when v_shared.is_own then guestpass.describe_own_rows(v_shared) || ', and ' when guestpass.user_column(p_relation) is not null then 'their own row, and ' end,
         coalesce('rows that a visible row points to by ' || v_pointers, 'rows that a visible row points to, which no shared column does yet'),
         case when v_shared.any_tenant then ', of any tenant' when guestpass.sql_referenced_in_tenant(guestpass.tenancy(), p_relation) <> 'true' then ', within the tablo''s tenant' end
       )
@@ -1067,6 +1107,29 @@ begin
   ), ''), case when v_shared.columns = '{*}' and v_shared.kind <> 'empty' then 'later columns too' end];
 end $$;
 revoke all on function guestpass.describe_reads from public, anon, authenticated;
+
+create or replace function guestpass.describe_own_rows(p_shared guestpass.shared_relations) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return concat(
+    'their own rows by ', quote_ident(guestpass.own_column(p_shared.relation)), ', while they have any tablo',
+    case when guestpass.sql_own_row_in_tenant(p_shared.relation) <> 'true' then ', within their tablos'' tenants' end, ', only when ' || btrim(p_shared.own_only_when)
+  );
+end $$;
+revoke all on function guestpass.describe_own_rows from public, anon, authenticated;
+
+create or replace function guestpass.describe_writes(p_rule guestpass.allowed_writes) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return 'they may ' || array_to_string(p_rule.commands, ', ') || concat(
+    ' (' || nullif(guestpass.quoted_list(p_rule.columns), '') || ')',
+    ' where they have the role ' || array_to_string(p_rule.roles, ' or '),
+    coalesce(', only rows whose ' || quote_ident(p_rule.author) || ' is their own', ', whoever wrote the row'),
+    ', if before the write ' || btrim(p_rule.only_when), ', if after the write ' || btrim(p_rule.with_check),
+    case when p_rule.members then ', and so may members who are guests' end
+  );
+end $$;
+revoke all on function guestpass.describe_writes from public, anon, authenticated;
 
 create or replace function guestpass.describe_bucket(p_bucket guestpass.shared_buckets) returns text[]
 language plpgsql stable set search_path = '' as $$
@@ -1085,6 +1148,27 @@ begin
   ];
 end $$;
 revoke all on function guestpass.describe_bucket from public, anon, authenticated;
+
+create or replace function guestpass.findings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  return query select * from guestpass.role_findings();
+  return query select * from guestpass.gate_findings();
+  return query select * from guestpass.fit_findings();
+  return query select * from guestpass.adapter_findings();
+  return query select * from guestpass.grant_findings();
+  return query
+    select distinct on (o.object, o.fix) o.* from guestpass.shared_relations s, guestpass.openings_of(s.relation) o
+    order by o.object, o.fix;
+  return query
+    select distinct on (o.object) o.* from guestpass.shared_functions f, guestpass.unshared_overloads(to_regprocedure(f.signature)) o
+    order by o.object;
+  return query select * from guestpass.policy_findings();
+  return query select * from guestpass.missing_right_findings();
+  return query select * from guestpass.storage_role_findings();
+  return query select * from guestpass.account_findings();
+end $$;
+revoke all on function guestpass.findings from public, anon, authenticated;
 
 -- Revoking on the whole relation also takes what was granted on its columns, so a shared one is shared again.
 create or replace function guestpass.grant_findings() returns setof guestpass.finding
@@ -1128,7 +1212,7 @@ begin
 end $$;
 revoke all on function guestpass.former_guest_warnings from public, anon, authenticated;
 
--- With the values that make a row a stranger's own.
+-- With the values that make a row a stranger's own. Rows that share_own shares are in no tablo, and stay their user's.
 create or replace function guestpass.written_by_guests() returns table (object text, relation regclass, admits_members boolean, own_row jsonb)
 language plpgsql stable set search_path = '' as $$
 declare
@@ -1141,7 +1225,7 @@ begin
         name = any ((guestpass.write_rule(w.relation)).columns) or 'insert' = any (w.commands)
       ))
     )
-    from guestpass.allowed_writes w where guestpass.alias(w.relation) is not null;
+    from guestpass.allowed_writes w where guestpass.alias(w.relation) is not null and guestpass.own_column(w.relation) is null;
   return query
     select 'bucket ' || b.name, to_regclass('storage.objects'), b.upload_members,
       jsonb_build_object('bucket_id', b.name, 'owner', v_id, 'owner_id', v_id) || case when b.listed_in is null then '{}' else jsonb_build_object('name', v_id || '/file') end
@@ -1416,6 +1500,60 @@ begin
 end $$;
 revoke all on function guestpass.sql_members_check from public, anon, authenticated;
 
+create or replace function guestpass.own_write_warnings() returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select rule.relation::text,
+      format('Clients write %s of their own row, which may say what they are allowed to do. Your policies and functions would believe it.', guestpass.quoted_list(rights.columns)),
+      guestpass.sql_allow_writes_call(jsonb_populate_record(rule, jsonb_build_object(
+        'columns', rest.columns, 'commands', case when rest.columns = '{}' then '{}' else rule.commands end
+      ))),
+      'Own rows in which a client writes what may say their rights', guestpass.quoted_list(rights.columns)
+    from guestpass.allowed_writes w, guestpass.write_rule(w.relation) rule,
+      lateral (select array(select name from unnest(rule.columns) name where guestpass.may_grant_rights(rule.relation, name))) rights (columns),
+      lateral (select array(select name from unnest(rule.columns) name where name <> all (rights.columns))) rest (columns)
+    where guestpass.own_column(w.relation) is not null and rights.columns <> '{}'
+    order by 1;
+end $$;
+revoke all on function guestpass.own_write_warnings from public, anon, authenticated;
+
+-- Any column of a table of roles, one that is named like a right, and a profile's key to the tablo.
+create or replace function guestpass.may_grant_rights(p_table regclass, p_column text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.is_table_of_roles(p_table) or guestpass.has_word(p_column, 'role|admin|staff|superuser|permission|access|(user|account)_type|is_client|plan|tier')
+    or (guestpass.has_one_row_per_user(p_table) and exists (
+      select from guestpass.keys_of(p_table) k where p_column = any (k.columns) and k.parent = guestpass.tablo_table()
+    ));
+end $$;
+revoke all on function guestpass.may_grant_rights from public, anon, authenticated;
+
+create or replace function guestpass.is_table_of_roles(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.has_word((select relname from pg_class where oid = p_table), 'role|permission|admin|member|membership');
+end $$;
+revoke all on function guestpass.is_table_of_roles from public, anon, authenticated;
+
+-- A page that reads the client's role row or profile after sign-in waits for ever without one.
+create or replace function guestpass.missing_own_row_warnings() returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select s.relation::text,
+      'Your sign-up triggers pass over clients, so they have no row here, and a page that waits for theirs never opens. Make one in guestpass_host.on_client_created or on_access_granted.',
+      null, null, null
+    from guestpass.shared_relations s, guestpass.own_column(s.relation) name
+    where case
+      when s.kind = 'own' and name = any (guestpass.column_names(s.relation)) and (guestpass.key_to_persons_row(s.relation, name)).parent is null
+        and (guestpass.is_table_of_roles(s.relation) or guestpass.has_word(btrim(guestpass.alias(s.relation), '"'), 'profile|user') and guestpass.has_one_row_per_user(s.relation))
+      then guestpass.lacks_clients(s.relation, name)
+    end
+    order by 1;
+end $$;
+revoke all on function guestpass.missing_own_row_warnings from public, anon, authenticated;
+
 -- A member who sets a pointer to a stranger's row opens that row to their own client, unless the tenant hides it.
 -- An only_when may do so too, and its mere presence proves nothing.
 create or replace function guestpass.pointer_warnings() returns setof guestpass.finding
@@ -1527,8 +1665,8 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_written guestpass.written_policies;
   v_object guestpass.policy_object;
-  v_open guestpass.policy_object[] := '{}';
-  v_seen text[] := '{}';
+  v_open guestpass.policy_object[] := '{}'::guestpass.policy_object[];
+  v_seen text[] := '{}'::text[];
   v_place integer := 0;
   v_sql text;
 begin
@@ -1560,17 +1698,22 @@ revoke all on function guestpass.outdated_tables from public, anon, authenticate
 -- The call that writes a table's policies again, or gives up what can no longer be written.
 create or replace function guestpass.sql_rewriting_call(p_relation regclass) returns text
 language plpgsql stable set search_path = '' as $$
+declare
+  v_lost constant text[] := array(
+    select e.purpose from guestpass.host_expressions() e
+    where e.relation = p_relation and e.source is not null and guestpass.printed_expression(e.relation, e.source) is null
+  );
 begin
   if guestpass.shared_columns(p_relation) is not null and not guestpass.is_view(p_relation) and (
     guestpass.shared_columns(p_relation) = '{}'
     or (guestpass.sharing_kind(p_relation) = 'rows' and not guestpass.has_usable_keys(p_relation))
-    or exists (
-      select from guestpass.host_expressions() e
-      where e.relation = p_relation and e.source is not null and guestpass.printed_expression(e.relation, e.source) is null
-    )
+    or guestpass.own_column(p_relation) <> all (guestpass.column_names(p_relation))
+    or 'writes' <> any (v_lost)
   ) then
     return format('select guestpass.unshare(%L);', p_relation);
-  elsif exists (select from guestpass.written_policies w join guestpass.allowed_writes using (relation) where relation = p_relation and w.problem is not null) then
+  elsif 'writes' = any (v_lost)
+    or exists (select from guestpass.written_policies w join guestpass.allowed_writes using (relation) where relation = p_relation and w.problem is not null)
+  then
     return format('select guestpass.allow_writes(%L, commands => ''{}'');', p_relation);
   end if;
   return format('select guestpass.rewrite_policies(%L);', p_relation);
@@ -1594,9 +1737,9 @@ begin
     )
     select c.oid::regclass, g.grantee, g.privilege, g.column_name, coalesce(case
       when g.privilege = 'select' then granted.columns <@ shared.columns
-      when g.privilege = 'truncate' or g.grantee <> 'guestpass_client'::regrole or shared.kind <> 'rows' then false
-      when g.privilege <> 'delete' and g.privilege = any (rule.commands) then granted.columns <@ rule.columns
-      else shared.columns is not null
+      when g.privilege = 'truncate' or g.grantee <> 'guestpass_client'::regrole then false
+      when g.privilege = any (rule.commands) then g.privilege = 'delete' or granted.columns <@ rule.columns
+      else shared.kind = 'rows'
     end, false)
     from pg_class c
     cross join guestpass.grants_on(c.oid) g
@@ -1631,6 +1774,13 @@ begin
       format('select guestpass.share_empty(%L);', s.relation), null, null
     from guestpass.shared_relations s where s.kind = 'rows' and guestpass.is_personal(s.relation)
     order by 1;
+  return query
+    select s.relation::text, 'It looks like a table of roles, and clients read none of its rows. A page that waits for their role never opens.', o.call, null, null
+    from guestpass.shared_relations s, lateral (
+      select (guestpass.own_rows_suggestion(s.relation, jsonb_build_object(s.relation::oid, guestpass.select_branches(s.relation, '{}')))).call
+      where s.kind = 'empty' and guestpass.has_word(btrim(guestpass.alias(s.relation), '"'), 'role')
+    ) o
+    where o.call is not null order by 1;
   return query
     select each::text, format('Your restrictive policy %I has no `to` clause, so it may hide shared rows from clients, or refuse their writes.', p.polname),
       format('alter policy %I on %s to anon, authenticated;', p.polname, each),
@@ -1679,7 +1829,14 @@ begin
 end $$;
 revoke all on function guestpass.lookup_trials from public, anon, authenticated;
 
--- Whether nothing makes a client's row in this table of people, or the newest client has none all the same.
+create or replace function guestpass.lacks_client_hook() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return to_regproc('guestpass_host.on_client_created') is null and to_regproc('guestpass_host.on_access_granted') is null and guestpass.has_init_adapter();
+end $$;
+revoke all on function guestpass.lacks_client_hook from public, anon, authenticated;
+
+-- Whether nothing makes a client's row in this table of people, or the newest client who has a tablo has none all the same.
 create or replace function guestpass.lacks_clients(p_table regclass, p_user_column text) returns boolean
 language plpgsql stable set search_path = '' as $$
 declare
@@ -1691,7 +1848,10 @@ begin
     return true;
   end if;
   execute format('select $1 is not null and not exists (select from %s where %I::text = $1::text)', p_table, p_user_column) into v_lacks
-  using (select u.id from guestpass.clients c join auth.users u on u.id = c.user_id where u.role = 'guestpass_client' order by u.created_at desc limit 1);
+  using (
+    select u.id from guestpass.clients c join auth.users u on u.id = c.user_id
+    where u.role = 'guestpass_client' and exists (select from guestpass.access a where a.user_id = u.id) order by u.created_at desc limit 1
+  );
   return v_lacks;
 end $$;
 revoke all on function guestpass.lacks_clients from public, anon, authenticated;
@@ -1935,6 +2095,69 @@ begin
     ) argument;
 end $$;
 revoke all on function guestpass.named_roles from public, anon, authenticated;
+
+create or replace function guestpass.status_warnings(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.warning
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select s.relation::text, format('Clients write %I, and no with_check was seen to refuse a value there, so they can give a row any status.', s.name),
+      guestpass.sql_call_with_check(guestpass.write_rule(s.relation), format('%I in (''<value>'')', s.name)),
+      'Columns that hold a status, which a client can set to any value', quote_ident(s.name)
+    from guestpass.writable_statuses() s
+    where exists (select from unnest(s.commands) command where not guestpass.was_refused(p_outcomes, s.relation, command || ' status ' || s.name))
+    order by 1, s.name;
+end $$;
+revoke all on function guestpass.status_warnings from public, anon, authenticated;
+
+-- A text column that is called just `state` is more often part of an address.
+create or replace function guestpass.writable_statuses() returns table (relation regclass, name text, commands text[])
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select rule.relation, each, array_remove(rule.commands, 'delete')
+    from guestpass.allowed_writes w, guestpass.write_rule(w.relation) rule, unnest(rule.columns) each, guestpass.column_type(rule.relation, each) type
+    where guestpass.own_column(rule.relation) is null and type.typcategory in ('S', 'E', 'N', 'U')
+      and guestpass.snake_case(each) ~ case type.typcategory
+        when 'S' then '(^|_)(status|stage|phase)(_id)?$|_state$' else '(^|_)(status|stage|phase|state)(_id)?$'
+      end;
+end $$;
+revoke all on function guestpass.writable_statuses from public, anon, authenticated;
+
+-- Gives a row if a condition is false for one value on every row, and not for some other value.
+create or replace function guestpass.status_trials() returns setof guestpass.trial
+language plpgsql stable set search_path = '' as $$
+declare
+  v_claims constant json := guestpass.trial_claims();
+begin
+  return query
+    select 'condition', command || ' status ' || s.name, s.relation, v_claims, format(
+      'select from (select every(verdict is false) from %s group by change) value (is_refused) having bool_or(is_refused) and not every(is_refused)',
+      guestpass.sql_verdicts(s.relation, guestpass.sql_as_client_runs_it(condition), array(
+        select jsonb_build_object(s.name, value) from unnest(guestpass.status_values(s.relation, s.name, condition)) value
+      ))
+    )
+    from guestpass.writable_statuses() s, unnest(s.commands) command, guestpass.conditions_after_write(s.relation, command) condition
+    where strpos(condition, quote_ident(s.name)) > 0;
+end $$;
+revoke all on function guestpass.status_trials from public, anon, authenticated;
+
+-- No row may have an allowed value yet, so those that the condition spells out are tried too.
+create or replace function guestpass.status_values(p_table regclass, p_column text, p_condition text) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_type constant pg_type := guestpass.column_type(p_table, p_column);
+begin
+  if v_type.typtype = 'e' then
+    return array(select enumlabel::text from pg_enum where enumtypid = v_type.oid);
+  end if;
+  return guestpass.possible_values(p_table, p_column) || array(
+    select hit[1] from regexp_matches(
+      concat(p_condition, guestpass.printed_expression(p_table, (guestpass.write_rule(p_table)).with_check)),
+      case v_type.typcategory when 'S' then '''([^'']*)''' when 'N' then '\m(\d{1,4})\M' else '''([0-9a-f-]{36})''' end, 'g'
+    ) hit
+  );
+end $$;
+revoke all on function guestpass.status_values from public, anon, authenticated;
 
 -- `guestpass init` shares only the tablo's key and name, which is too little for a page.
 create or replace function guestpass.tablo_suggestions(p_keys guestpass.key[]) returns setof guestpass.suggestion
@@ -2246,7 +2469,7 @@ declare
   v_columns constant text[] := array(select guestpass.snake_case(name) from unnest(guestpass.column_names(p_table)) name);
 begin
   return case
-    when guestpass.has_word(v_name, 'invit\w*|secret|token|api_?key|credential|webhook|password|oauth|integration') or guestpass.suggested_columns(p_table) = '{}'
+    when guestpass.is_named_like_credentials(p_table) or guestpass.suggested_columns(p_table) = '{}'
       then 'It looks as if it holds credentials.'
     when guestpass.has_word(v_name, 'audit\w*|\w*_log|log|changelog|trail|histor(y|ie)|activit(y|ie)|revision|migration')
       or exists (select from unnest(v_columns) name where name ~ '^(old|previous|before)_(value|data|record|row|state)s?$|^(changes|diff|changed_fields|ip_address)$')
@@ -2265,6 +2488,13 @@ begin
   end;
 end $$;
 revoke all on function guestpass.doubt_about_table from public, anon, authenticated;
+
+create or replace function guestpass.is_named_like_credentials(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.has_word((select relname from pg_class where oid = p_table), 'invit\w*|secret|token|api_?key|credential|webhook|password|oauth|integration');
+end $$;
+revoke all on function guestpass.is_named_like_credentials from public, anon, authenticated;
 
 create or replace function guestpass.is_named_like_tenant(p_name text) returns boolean
 language plpgsql immutable set search_path = '' as $$
@@ -2389,7 +2619,7 @@ declare
   v_below constant regclass[] := guestpass.tables_hanging_on(p_own, v_keys);
   v_own regclass[] := p_own;
   v_hiding regclass[] := array(select each from unnest(p_own) each where each <> guestpass.tablo_table() and guestpass.only_when_source(each) is not null);
-  v_vias guestpass.key[] := '{}';
+  v_vias guestpass.key[] := '{}'::guestpass.key[];
   v_via guestpass.key[];
   v_table regclass;
 begin
@@ -2451,12 +2681,53 @@ begin
 end $$;
 revoke all on function guestpass.with_needed_parents from public, anon, authenticated;
 
+-- Null unless such a policy, or a table of roles, names the user. Without their role row, a client's page would wait for ever.
+create or replace function guestpass.own_rows_suggestion(p_table regclass, p_policies jsonb) returns guestpass.suggestion
+language plpgsql stable set search_path = '' as $$
+declare
+  v_branches constant jsonb := p_policies -> p_table::oid::text;
+  v_is_of_roles constant boolean := guestpass.has_word((select relname from pg_class where oid = p_table), 'role');
+  v_user_column constant text := (
+    select name from unnest(guestpass.column_names(p_table)) name
+    -- Of the rows that have an author or an assignee, a client has none.
+    where (name in (guestpass.likely_user_column(p_table), guestpass.user_primary_key(p_table))
+        or guestpass.snake_case(name) ~ '^((auth|client|portal|to)_)?(user|profile|member|recipient|receiver|client)(_user)?(_u?u?id)?$')
+      and guestpass.can_hold_user_id(p_table, name)
+      and (guestpass.admits_own_rows(v_branches, name) or (v_is_of_roles and v_branches <> '[]' and guestpass.snake_case(name) = 'user_id'))
+    limit 1
+  );
+  v_suggestion guestpass.suggestion;
+begin
+  if v_user_column is null or guestpass.is_named_like_credentials(p_table) then
+    return null;
+  end if;
+  -- The app's own policy gives the user these columns of that row.
+  v_suggestion := guestpass.suggested_call('share_own', p_table, array(
+    select name from unnest(guestpass.column_names(p_table)) name where has_column_privilege('authenticated', p_table, name, 'select')
+  ), guestpass.sql_argument('user_column', v_user_column));
+  v_suggestion.note := nullif(concat_ws(' ', case when v_is_of_roles then 'Give each client their row in guestpass_host.on_access_granted.' end, v_suggestion.note), '');
+  return v_suggestion;
+end $$;
+revoke all on function guestpass.own_rows_suggestion from public, anon, authenticated;
+
+-- Whether one of the branches asks only that the column holds the caller's id.
+create or replace function guestpass.admits_own_rows(p_branches jsonb, p_column text) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return exists (
+    select from jsonb_array_elements(p_branches) branch
+    where jsonb_array_length(branch) = 1 and jsonb_path_query_array(branch, '$[0].columns[*] ? (@.is_row == true).name') = jsonb_build_array(p_column)
+      and translate(branch #>> '{0, sql}', '[]"', '') ~ '^(\w+ = auth\.uid|auth\.uid = \w+)$'
+  );
+end $$;
+revoke all on function guestpass.admits_own_rows from public, anon, authenticated;
+
 -- What a member must meet to read a row. Empty if no policy admits them.
 create or replace function guestpass.select_branches(p_table regclass, p_helpers jsonb) returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
-  v_permitted jsonb := '[]';
-  v_required jsonb := '[[]]';
+  v_permitted jsonb := '[]'::jsonb;
+  v_required jsonb := '[[]]'::jsonb;
   v_policy record;
 begin
   for v_policy in
@@ -2485,7 +2756,7 @@ revoke all on function guestpass.select_branches from public, anon, authenticate
 create or replace function guestpass.helper_branches() returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
-  v_helpers jsonb := '{}';
+  v_helpers jsonb := '{}'::jsonb;
   v_function record;
 begin
   for v_function in
@@ -2608,7 +2879,7 @@ create or replace function guestpass.split_branches(p_sql text, p_separators tex
 language plpgsql stable set search_path = '' as $$
 declare
   v_is_choice constant boolean := cardinality(p_separators) % 2 = 0;
-  v_all jsonb := case when v_is_choice then '[]' else '[[]]' end;
+  v_all jsonb := case when v_is_choice then '[]'::jsonb else '[[]]' end;
   v_part text;
   v_branches jsonb;
 begin
@@ -2704,7 +2975,7 @@ declare
     select guestpass.judged_branch(p.key::oid, branch, v_kinds, p_core || v_rosters, p_tenancy)
     from jsonb_each(p_policies) p, jsonb_array_elements(p.value) branch
   );
-  v_restricted jsonb := '{}';
+  v_restricted jsonb := '{}'::jsonb;
   v_found jsonb;
 begin
   loop
@@ -2997,7 +3268,8 @@ begin
     select guestpass.lookup_suggestion(each) from unnest(v_left) each where each = any (v_wanted) and guestpass.is_likely_lookup(each, p_policies) order by each::text
   );
   v_made := v_made || array(
-    select guestpass.empty_suggestion(each, v_reasons ->> each::oid::text, p_tenancy) from unnest(v_unshared) each
+    select coalesce(guestpass.own_rows_suggestion(each, p_policies), guestpass.empty_suggestion(each, v_reasons ->> each::oid::text, p_tenancy))
+    from unnest(v_unshared) each
     where each = any (v_wanted) and each <> all (v_blocked || v_tablos) and (v_reasons ? each::oid::text or each = any (v_left))
       and each not in (select s.relation from unnest(v_made) s where s.relation is not null)
     order by each::text
@@ -3283,6 +3555,7 @@ begin
   return query select * from guestpass.definer_trials();
   return query select * from guestpass.moved_tablo_trials();
   return query select * from guestpass.actor_trials();
+  return query select * from guestpass.status_trials();
   return query select * from guestpass.lookup_trials();
   return query select * from guestpass.hidden_parent_trials();
 end $$;
@@ -3353,7 +3626,10 @@ begin
   return query select f.*, null, null from guestpass.shared_buckets b, guestpass.bucket_warnings(b.name) f order by b.name;
   return query select f.*, null, null from guestpass.moved_tablo_warnings(p_outcomes) f;
   return query select f.*, null, null from guestpass.pointer_warnings() f;
+  return query select * from guestpass.own_write_warnings();
+  return query select * from guestpass.missing_own_row_warnings();
   return query select * from guestpass.actor_warnings(p_outcomes);
+  return query select * from guestpass.status_warnings(p_outcomes);
   return query select * from guestpass.write_warnings();
   return query select * from guestpass.hidden_parent_warnings(p_outcomes);
   return query select f.*, null, null from guestpass.function_warnings(p_outcomes) f;
@@ -3466,7 +3742,9 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_table constant regclass := p_rule.relation;
   v_writable constant text[] := array_remove(p_rule.columns, p_rule.author);
-  v_only_when constant text := guestpass.printed_expression(v_table, guestpass.only_when_source(v_table));
+  v_only_when constant text := guestpass.printed_expression(
+    v_table, (select case when is_own then own_only_when else only_when end from guestpass.shared_relations where relation = v_table)
+  );
 begin
   return query
     select format('Clients write %I, which is named like a key and has no foreign key, so any value passes.', name),
@@ -3500,6 +3778,25 @@ begin
 end $$;
 revoke all on function guestpass.rule_warnings from public, anon, authenticated;
 
+create or replace function guestpass.tablo_table() returns regclass
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table regclass;
+begin
+  if to_regprocedure('guestpass_host.tablo_table()') is not null then
+    return guestpass_host.tablo_table();
+  end if;
+  return to_regclass('public.tablos');
+exception when undefined_table then
+  -- The table was renamed, and took guestpass's trigger along.
+  select tgrelid into v_table from pg_trigger where tgname = 'guestpass_forget_tablos' and guestpass.has_init_adapter() and tgfoid = 'guestpass.on_tablo_gone'::regproc;
+  if not found then
+    raise;
+  end if;
+  return v_table;
+end $$;
+revoke all on function guestpass.tablo_table from public, anon, authenticated;
+
 create or replace function guestpass.is_unique(p_table regclass, p_columns text[]) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
@@ -3520,6 +3817,116 @@ begin
     where r.ev_class = p_view and d.refobjid <> p_view group by d.refobjid;
 end $$;
 revoke all on function guestpass.columns_read_by_view from public, anon, authenticated;
+
+-- Those that were deleted while no trigger was there.
+create or replace function guestpass.forget_missing_tablos(p_table regclass) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_key constant name := (guestpass.primary_key(p_table)).name;
+  v_missing text[];
+begin
+  if v_key is null then
+    return;
+  end if;
+  execute format(
+    'select array(
+       select tablo_id from guestpass.events union select tablo_id from public.client_invites except select %I::text from %s
+     )',
+    v_key, p_table
+  ) into v_missing;
+  perform guestpass.forget_tablo(id) from unnest(v_missing) id where id is not null and guestpass.tablo_name(id) is null;
+end $$;
+revoke all on function guestpass.forget_missing_tablos from public, anon, authenticated;
+
+create or replace function guestpass.tablo_name(p_tablo_id text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass_host.tablo_name(p_tablo_id);
+exception when undefined_column or undefined_table then
+  if not guestpass.is_as_fitted('tablo_name') then
+    raise;
+  end if;
+  return guestpass.name_after_rename(p_tablo_id);
+end $$;
+revoke all on function guestpass.tablo_name from public, anon, authenticated;
+
+-- Who is an admin is the host's own condition, for which nothing can stand in.
+create or replace function guestpass.tablo_role(p_tablo_id text, p_user_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass_host.tablo_role(p_tablo_id, p_user_id);
+exception when undefined_column or undefined_table then
+  if not (guestpass.is_as_fitted('tablo_role') and guestpass.is_as_fitted('tablo_name') and guestpass_host.is_client(p_user_id)) then
+    raise;
+  end if;
+  return (
+    select 'viewer' from guestpass.access a
+    where a.tablo_id = p_tablo_id and a.user_id = p_user_id and guestpass.name_after_rename(p_tablo_id) is not null
+  );
+end $$;
+revoke all on function guestpass.tablo_role from public, anon, authenticated;
+
+-- Whether the function asks of a client only what `init` wrote. One that the host has edited may hide tablos, so its error stands.
+create or replace function guestpass.is_as_fitted(p_function text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.has_init_adapter() and exists (
+    select from pg_proc where oid = to_regproc('guestpass_host.' || p_function) and regexp_replace(prosrc, '\s+', ' ', 'g') ~ case p_function
+      when 'tablo_name' then '^begin return \(select coalesce\(tablo\.[^()]+, ''''\) from [^()]+ tablo where tablo\.("[^"]+"|\w+) = \(select guestpass_host\.tablo_key\(\$1\)\) and tablo\.\1::text = \$1 collate "C"\); end$'
+      else '^ ?begin if not guestpass_host\.is_client\(p_user_id\) then ((?!end if).)* end if; return \( select ''viewer'' from guestpass\.access a '
+        'where a\.tablo_id = p_tablo_id and a\.user_id = p_user_id and guestpass_host\.tablo_name\(p_tablo_id\) is not null \); end ?$'
+    end
+  );
+end $$;
+revoke all on function guestpass.is_as_fitted from public, anon, authenticated;
+
+-- Null for a missing tablo, and blank once it is not known which column holds the name.
+create or replace function guestpass.name_after_rename(p_tablo_id text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := guestpass.tablo_table();
+  v_name text;
+begin
+  execute format(
+    'select coalesce(%s::text, '''') from %s where %3$I = (select guestpass_host.tablo_key($1)) and %3$I::text = $1 collate "C"',
+    coalesce(quote_ident(guestpass.present_name_column()), 'null'), v_table, (guestpass.primary_key(v_table)).name
+  ) into v_name using p_tablo_id;
+  return v_name;
+end $$;
+revoke all on function guestpass.name_after_rename from public, anon, authenticated;
+
+-- A rename is known until the next sharing call notes the table's columns again.
+create or replace function guestpass.present_name_column() returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_name text;
+begin
+  execute format('select (guestpass_host.%I())[2]', 'key_and_name') into v_name;
+  return guestpass.current_name(guestpass.tablo_table(), v_name);
+end $$;
+revoke all on function guestpass.present_name_column from public, anon, authenticated;
+
+create or replace function guestpass.fit_findings() returns setof guestpass.finding
+language plpgsql stable set search_path = '' as $$
+begin
+  if guestpass.has_init_adapter() then
+    perform guestpass_host.tablo_name(''), guestpass_host.tablo_role('', guestpass.strangers_id());
+  end if;
+exception when undefined_column or undefined_table then
+  return next (
+    guestpass.tablo_table()::text,
+    format(
+      'Your host adapter names what was renamed or dropped: %s. Until it is fitted again, mail may lack the tablo''s name and invites may fail. Check that this call has today''s names.',
+      sqlerrm
+    ),
+    format(
+      'select guestpass_host.fit(%s, %s, %s);', guestpass.sql_literal(guestpass.tablo_table()::text),
+      guestpass.sql_literal(coalesce((select substring(prosrc from 'case when\n(.*)\nthen true end') from pg_proc where oid = to_regproc('guestpass_host.is_admin')), '<admin when>')),
+      guestpass.sql_literal(coalesce(guestpass.present_name_column(), '<name column>'))
+    )
+  )::guestpass.finding;
+end $$;
+revoke all on function guestpass.fit_findings from public, anon, authenticated;
 
 -- Those functions, and the host's functions that they call at any depth. A name stands for all of its overloads.
 create or replace function guestpass.functions_called_by(p_functions oid[]) returns setof oid
@@ -3617,9 +4024,9 @@ declare
   v_before text;
   v_parts text[];
   -- For each open parenthesis, innermost first: 'query', 'from' within a query's list of tables, or '' in no query.
-  v_clauses text[] := '{""}';
+  v_clauses text[] := '{""}'::text[];
   -- The open blocks, innermost first. An `if` or a `case` becomes 'then' once its first condition has been read.
-  v_blocks text[] := '{}';
+  v_blocks text[] := '{}'::text[];
   v_may_be_skipped boolean := v_spaced ~ ' exception when ';
 begin
   for v_place in 1 .. cardinality(v_tokens) loop
@@ -3691,7 +4098,7 @@ end $$;
 revoke all on function guestpass.tokens_of from public, anon, authenticated;
 
 -- The gate's body. It checks a client's request, calls what PostgREST would have called without it, and
--- then switches a member who asks to be treated as a client, guest or not. Other requests cost comparisons and no query.
+-- then switches a member who asks to be treated as a client, guest or not, or for a preview. Other requests cost comparisons and no query.
 create or replace function guestpass.sql_gate_body() returns text
 language plpgsql stable set search_path = '' as $$
 declare
@@ -3704,6 +4111,7 @@ begin
   return $gate$
 declare
   v_role constant text := current_setting('role');
+  v_is_member boolean;
   v_ignored text;
 begin
   if v_role = 'guestpass_client' then
@@ -3721,13 +4129,20 @@ $gate$ || case when v_host is null then '' else format($host$
     raise insufficient_privilege using message = 'A client cannot take another role';
   end if;
 $host$, v_host) end || $member$
-  if v_role = 'authenticated' and strpos(current_setting('request.headers', true), '"x-guestpass"') > 0 then
-    if current_setting('role') = v_role and current_setting('request.headers')::json ->> 'x-guestpass' = 'client' then
-      v_ignored := set_config('role', 'guestpass_client', true);
-      -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
-      v_ignored := set_config('search_path', p_search_path, true);
-      perform guestpass_policy.check_request(current_schema());
+  if strpos(current_setting('request.headers', true), '"x-guestpass') > 0 then
+    v_is_member := v_role = 'authenticated' and current_setting('role') = v_role;
+    if current_setting('request.headers')::json -> 'x-guestpass-preview' is not null then
+      if not v_is_member then
+        perform guestpass_policy.refuse_preview();
+      end if;
+      perform guestpass_policy.begin_preview();
+    elsif not v_is_member or current_setting('request.headers')::json ->> 'x-guestpass' is distinct from 'client' then
+      return;
     end if;
+    v_ignored := set_config('role', 'guestpass_client', true);
+    -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
+    v_ignored := set_config('search_path', p_search_path, true);
+    perform guestpass_policy.check_request(current_schema());
   end if;
 end$member$;
 end $$;
@@ -3779,6 +4194,48 @@ begin
 end $$;
 revoke all on function guestpass.gate_findings from public, anon, authenticated;
 
+-- Refuses anyone but an admin of the header's tablo. It then makes the transaction read-only, and gives the request the claims
+-- of a client who has that tablo alone and no rows of their own, so that nothing which asks auth.uid() answers as to the admin.
+-- The gate switches the role, which a function with its owner's rights may not.
+create or replace function guestpass_policy.begin_preview() returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_claims constant jsonb := current_setting('request.jwt.claims')::jsonb;
+  v_caller constant guestpass.account := guestpass.account(auth.uid());
+  v_tablo_id text;
+  v_preview json;
+begin
+  begin
+    v_tablo_id := guestpass.percent_decoded(current_setting('request.headers')::json ->> 'x-guestpass-preview');
+  exception when data_exception then null;
+  end;
+  if v_caller.is_client or v_caller.is_banned is not false or v_claims -> 'is_anonymous' = 'true' or v_tablo_id is null then
+    perform guestpass_policy.refuse_preview();
+  -- The host's own policies on aal do not apply to the clients' role.
+  elsif v_claims ->> 'aal' is distinct from 'aal2' and guestpass.has_second_factor(v_caller.user_id) then
+    perform guestpass_policy.refuse_preview('mfa_required', 'A preview needs your second factor');
+  elsif guestpass.tablo_role(v_tablo_id, v_caller.user_id) is distinct from 'admin' or guestpass.tablo_name(v_tablo_id) is null then
+    perform guestpass_policy.refuse_preview();
+  -- A function that only reads is called by POST too.
+  elsif current_setting('request.method') not in ('GET', 'HEAD') and cardinality(guestpass.path_segments(current_setting('request.path'))) = 1 then
+    perform guestpass_policy.refuse_preview('read_only', 'A preview cannot write');
+  end if;
+  v_preview := guestpass.claims_of_no_account(array[v_tablo_id]);
+  perform set_config('transaction_read_only', 'on', true), set_config('request.jwt.claims', v_preview::text, true),
+    set_config('request.jwt.claim.sub', v_preview ->> 'sub', true);
+end $$;
+revoke all on function guestpass_policy.begin_preview from public, anon, authenticated;
+grant execute on function guestpass_policy.begin_preview to authenticated;
+
+-- PostgREST answers this state with 403 for every role, and insufficient_privilege with 401 for anon.
+create or replace function guestpass_policy.refuse_preview(p_hint text default 'forbidden', p_message text default 'Only an admin of that tablo can preview it') returns void
+language plpgsql set search_path = '' as $$
+begin
+  raise sqlstate 'PT403' using message = p_message, hint = p_hint;
+end $$;
+revoke all on function guestpass_policy.refuse_preview from public, anon, authenticated;
+grant execute on function guestpass_policy.refuse_preview to public;
+
 create or replace function guestpass_policy.check_request(p_schema name) returns void
 language plpgsql stable security definer set search_path = '' as $$
 declare
@@ -3796,6 +4253,56 @@ begin
   v_ignored := set_config('jit', 'off', true);
 end $$;
 revoke all on function guestpass_policy.check_request from public, anon, authenticated;
+
+-- PostgREST gives the path as it was sent, and routes by each segment once it is decoded.
+create or replace function guestpass.path_segments(p_path text) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_segments constant text[] := (string_to_array(p_path, '/'))[2:];
+begin
+  if strpos(p_path, '%') = 0 then
+    return v_segments;
+  end if;
+  return array(select guestpass.percent_decoded(segment) from unnest(v_segments) segment);
+end $$;
+revoke all on function guestpass.path_segments from public, anon, authenticated;
+
+-- Null for an empty text. It fails where the bytes are not UTF-8.
+create or replace function guestpass.percent_decoded(p_text text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select convert_from(string_agg(coalesce(decode(piece[1], 'hex'), convert_to(piece[2], 'UTF8')), '' order by place), 'UTF8')
+    from regexp_matches(p_text, '%([0-9a-fA-F]{2})|(.)', 'g') with ordinality found (piece, place)
+  );
+end $$;
+revoke all on function guestpass.percent_decoded from public, anon, authenticated;
+
+-- A write needs a grant that names the role: one to PUBLIC does not count. A member's needs the host's word too.
+create or replace function guestpass.admits_to_relation(p_schema oid, p_name name, p_method text) returns boolean
+language plpgsql stable set search_path = '' as $$
+declare
+  v_command constant text := case p_method when 'DELETE' then 'delete' when 'PATCH' then 'update' else 'insert' end;
+  v_relation oid;
+  v_kind text;
+begin
+  select c.oid, s.kind into v_relation, v_kind
+  from pg_class c join guestpass.shared_relations s on s.relation = c.oid
+  where c.relname = p_name and c.relnamespace = p_schema and case
+    when c.relkind = 'v' then guestpass.runs_as_caller(c.oid)
+    else c.relrowsecurity and exists (select from pg_policy p where p.polrelid = c.oid and p.polname = guestpass.policy_name('rows'))
+  end;
+  if not found or p_method in ('GET', 'HEAD') then
+    return found;
+  end if;
+  return (v_kind = 'rows' or exists (select from guestpass.allowed_writes w where w.relation = v_relation and v_command = any (w.commands)))
+    and exists (select from guestpass.grants_on(v_relation) g where g.grantee = 'guestpass_client'::regrole and g.privilege = v_command)
+    and (
+      not guestpass_policy.is_member_guest()
+      or exists (select from guestpass.allowed_writes w where w.relation = v_relation and w.members and v_command = any (w.commands))
+    );
+end $$;
+revoke all on function guestpass.admits_to_relation from public, anon, authenticated;
 
 create or replace function guestpass.confine_clients() returns void
 language plpgsql set search_path = '' set jit = off as $$
@@ -4914,7 +5421,7 @@ begin
     return null;
   end if;
   return v_family || guestpass.referenced_tables_below(v_family) || array(
-    select relation from guestpass.shared_relations where kind = 'referenced' and relation = any (v_leading)
+    select relation from guestpass.shared_relations where kind in ('referenced', 'own') and relation = any (v_leading)
     union
     select relation from guestpass.allowed_writes where relation = any (v_leading)
     union
@@ -5236,14 +5743,15 @@ begin
 end $$;
 revoke all on function guestpass.sql_mostly_true from public, anon, authenticated;
 
--- The columns of other tables that this table's expressions read. Left out is the only_when of rows that hang on
--- the tablo, which chooses among that tablo's rows alone. A function is taken to read each column that its text names.
+-- The columns of other tables that this table's expressions read. Left out are the conditions of writes, and the only_when of
+-- rows that hang on the tablo or are the guest's own, which chooses among those rows alone. A function is taken to read each column that its text names.
 create or replace function guestpass.columns_read_by(p_table regclass) returns table (relation regclass, name text)
 language plpgsql stable set search_path = '' as $$
 declare
   v_holders constant oid[] := array(
     select e.holder from guestpass.expressions e
     where e.relation = p_table and (guestpass.sharing_kind(p_table) is distinct from 'rows' or e.source is distinct from guestpass.only_when_source(p_table))
+      and e.source in (select h.source from guestpass.host_expressions() h where (h.relation, h.purpose) = (p_table, 'reads'))
   );
 begin
   if v_holders = '{}' then
@@ -5324,6 +5832,19 @@ begin
     where name = any (r.columns) order by 1, 2;
 end $$;
 revoke all on function guestpass.deciding_column_warnings from public, anon, authenticated;
+
+-- The purpose is 'reads', 'own rows' or 'writes'.
+create or replace function guestpass.host_expressions() returns table (relation regclass, source text, purpose text)
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select s.relation, s.only_when, 'reads' from guestpass.shared_relations s
+    union select l.relation, l.only_when, 'reads' from guestpass.links l
+    union select to_regclass('storage.objects'), unnest(array[b.only_when, b.tablo_id]), 'reads' from guestpass.shared_buckets b
+    union select s.relation, s.own_only_when, 'own rows' from guestpass.shared_relations s where s.is_own
+    union select w.relation, unnest(array[w.only_when, w.with_check]), 'writes' from guestpass.allowed_writes w;
+end $$;
+revoke all on function guestpass.host_expressions from public, anon, authenticated;
 
 -- Parses again those whose view the host's `drop … cascade` took. One that no longer parses is left for its table's policy to report.
 create or replace function guestpass.parse_lost_expressions() returns void
@@ -5408,6 +5929,18 @@ begin
   end if;
 end $$;
 revoke all on function guestpass.write_grants from public, anon, authenticated;
+
+-- Granted with the table, so that a later `grant insert` by hand is enough. Only an insert can draw from them.
+create or replace function guestpass.grant_sequences(p_table regclass) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_sequence regclass;
+begin
+  for v_sequence in select guestpass.sequences_of(p_table) where guestpass.sharing_kind(p_table) = 'rows' or guestpass.own_column(p_table) is not null loop
+    execute format('grant usage on sequence %s to guestpass_client', v_sequence);
+  end loop;
+end $$;
+revoke all on function guestpass.grant_sequences from public, anon, authenticated;
 
 create or replace function guestpass.grant_helpers() returns void
 language plpgsql set search_path = '' as $$
@@ -5514,8 +6047,8 @@ declare
   v_tables constant regclass[] := array_remove(array[p_table, case when p_names_tablo then guestpass.tablo_table() end], null);
   v_aliases constant text[] := (array[guestpass.alias(p_table), 'tablo'])[:cardinality(v_tables)];
   v_sql text := p_sql;
-  v_arguments text[] := '{}';
-  v_types text[] := '{}';
+  v_arguments text[] := '{}'::text[];
+  v_types text[] := '{}'::text[];
   v_rows text[];
   v_fields text[];
   v_whole_row text;
@@ -5554,6 +6087,83 @@ begin
 end $$;
 revoke all on function guestpass.sql_with_owners_rights from public, anon, authenticated;
 
+-- That the row is the guest's own, while they have any tablo. p_place is 'policy' or 'view'.
+create or replace function guestpass.sql_is_own_row(p_table regclass, p_place text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if (guestpass.own_column(p_table) = any (guestpass.column_names(p_table))) is not true then
+    return 'false';
+  end if;
+  return guestpass.sql_all_of(
+    guestpass.sql_names_caller(p_table, guestpass.own_column(p_table)), guestpass.sql_has_any_tablo(),
+    guestpass.sql_of_host(p_table, (select own_only_when from guestpass.shared_relations where relation = p_table), p_place),
+    guestpass.sql_own_row_in_tenant(p_table)
+  );
+end $$;
+revoke all on function guestpass.sql_is_own_row from public, anon, authenticated;
+
+-- That the column holds the guest's id, or the key of their row in a table of people.
+create or replace function guestpass.sql_names_caller(p_table regclass, p_column text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_key constant guestpass.key := guestpass.key_to_persons_row(p_table, p_column);
+begin
+  if v_key.parent is null then
+    return guestpass.sql_holds_callers_id(p_table, p_column);
+  end if;
+  return format('%s.%I = any (array(select key from %s))', guestpass.alias(p_table), p_column, guestpass.sql_policy_view('callers_key', v_key.parent, format(
+    'select %s.%I::%s as key from %s cross join (select) one_row where %s', guestpass.alias(v_key.parent), v_key.parent_columns[1],
+    format_type((guestpass.column_type(p_table, p_column)).oid, -1), v_key.parent, guestpass.sql_holds_callers_id(v_key.parent, guestpass.persons_id_column(v_key.parent))
+  )));
+end $$;
+revoke all on function guestpass.sql_names_caller from public, anon, authenticated;
+
+-- Members write the user column too. So where a person may have many rows, each tenant that a row leads to must be that of
+-- one of the guest's tablos. A profile is theirs whichever tenant it names. A derived tenant could be a mere status, and where
+-- the tenant is a user, its column may name the author.
+create or replace function guestpass.sql_own_row_in_tenant(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy guestpass.tenancy;
+begin
+  if not guestpass.are_own_rows_a_tenants(p_table) then
+    return 'true';
+  end if;
+  v_tenancy := guestpass.tenancy();
+  if v_tenancy.path is null then
+    return 'false';
+  end if;
+  return guestpass.sql_all_of(variadic array(
+    select format(
+      '(%s is null or %1$s = any (array(select guestpass_tenant from %s)))',
+      case when r.steps = '{}' then guestpass.sql_route_tenant(r) else guestpass.sql_with_owners_rights('tenant_of', p_table, guestpass.sql_route_tenant(r), 'text') end,
+      guestpass.sql_visible_rows(guestpass.tablo_table(), '{}', 'tenant')
+    )
+    from guestpass.tenant_routes(v_tenancy, p_table) r where not v_tenancy.is_user
+  ));
+end $$;
+revoke all on function guestpass.sql_own_row_in_tenant from public, anon, authenticated;
+
+create or replace function guestpass.are_own_rows_a_tenants(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from guestpass.declared_tenant where path <> '{}') and not guestpass.has_one_row_per_user(p_table) and not guestpass.shows_any_tenant(p_table);
+end $$;
+revoke all on function guestpass.are_own_rows_a_tenants from public, anon, authenticated;
+
+-- The test for reads. It fails where the host's migration took what the test needs.
+create or replace function guestpass.sql_own_rows_policy(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if guestpass.own_column(p_table) <> all (guestpass.column_names(p_table)) then
+    raise 'The column that said whose a row of % is, is gone. Share that table again, or run: select guestpass.unshare(%);', p_table, quote_literal(p_table);
+  elsif guestpass.are_own_rows_a_tenants(p_table) then
+    perform guestpass.require_known_tenant(p_table, 'referenced');
+  end if;
+  return guestpass.sql_is_own_row(p_table, 'policy');
+end $$;
+revoke all on function guestpass.sql_own_rows_policy from public, anon, authenticated;
+
 create or replace function guestpass.policy_names_by_purpose() returns jsonb
 language plpgsql immutable set search_path = '' as $$
 begin
@@ -5569,7 +6179,7 @@ begin
     "members insert": "guestpass: members add files as guests",
     "members update": "guestpass: members replace files as guests",
     "members delete": "guestpass: members delete files as guests"
-  }';
+  }'::jsonb;
 end $$;
 revoke all on function guestpass.policy_names_by_purpose from public, anon, authenticated;
 
@@ -5641,11 +6251,15 @@ begin
   elsif v_kind = 'referenced' then
     perform guestpass.require_known_tenant(p_table, 'referenced');
     v_test := guestpass.sql_any_of(
-      case when guestpass.user_column(p_table) is null then 'false' else
-        guestpass.sql_all_of(guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)), '(select guestpass_policy.is_guest())')
+      case
+        when guestpass.user_column(p_table) is null then 'false'
+        when guestpass.own_column(p_table) is not null then guestpass.sql_own_rows_policy(p_table)
+        else guestpass.sql_all_of(guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)), '(select guestpass_policy.is_guest())')
       end,
       guestpass.sql_is_pointed_to(p_table)
     );
+  elsif v_kind = 'own' then
+    v_test := guestpass.sql_own_rows_policy(p_table);
   elsif v_kind = 'lookup' then
     v_test := guestpass.sql_all_of(guestpass.sql_has_any_tablo(), guestpass.sql_only_when(p_table, 'policy'));
   end if;
@@ -5941,7 +6555,7 @@ declare
   v_ignored text;
 begin
   if v_request = current_setting('guestpass.roles_of', true) then
-    v_roles := current_setting('guestpass.roles');
+    v_roles := current_setting('guestpass.roles')::jsonb;
   else
     v_roles := guestpass.callers_roles();
     if v_request is not null then
@@ -5956,6 +6570,43 @@ begin
 end $$;
 revoke all on function guestpass_policy.tablo_ids from public, anon, authenticated;
 grant execute on function guestpass_policy.tablo_ids to public;
+
+-- Each tablo's id with the guest's role, or null for the default role. A list only offers candidates. Each counts while
+-- guestpass's routes would say so too, and the clock is read here, so that access ends on time with no server running.
+create or replace function guestpass.callers_roles() returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_user_id constant uuid := auth.uid();
+  v_guest constant guestpass.account := guestpass.account(v_user_id);
+  v_candidates text[];
+begin
+  if v_user_id = '00000000-0000-0000-0000-000000000000' then
+    -- guestpass.claims_of_no_account explains this.
+    return coalesce((
+      select jsonb_object_agg(id, null::text) from jsonb_array_elements_text(current_setting('request.jwt.claims')::jsonb -> 'guestpass_trial_tablos') id
+    ), '{}');
+  elsif v_guest.is_banned is not false then
+    return '{}'::jsonb;
+  elsif v_guest.is_client is not true then
+    if not guestpass.is_asked_as_client() then
+      return '{}'::jsonb;
+    end if;
+    v_candidates := array(
+      select tablo_id from guestpass.member_access where user_id = v_user_id and guestpass.tablo_name(tablo_id) is not null
+    );
+  elsif to_regproc('guestpass_host.client_tablos') is not null then
+    v_candidates := array(select guestpass_host.client_tablos(v_user_id));
+  else
+    v_candidates := array(select guestpass.known_tablos(v_user_id));
+  end if;
+  return coalesce((
+    select jsonb_object_agg(id, g.role) from unnest(v_candidates) id
+    left join guestpass.grants g on g.tablo_id = id and g.user_id = v_user_id
+    where id is not null and (g.ends_at <= now()) is not true
+      and (v_guest.is_client is not true or guestpass.tablo_role(id, v_user_id) is not null)
+  ), '{}');
+end $$;
+revoke all on function guestpass.callers_roles from public, anon, authenticated;
 
 create or replace function guestpass.sql_is_its_tablo() returns text
 language plpgsql immutable set search_path = '' as $$
@@ -6042,7 +6693,7 @@ create or replace function guestpass.sql_equals_ancestors_key(p_key guestpass.ke
 language plpgsql stable set search_path = '' as $$
 declare
   v_alias constant text := 'ancestor_' || p_depth;
-  v_tests text[] := '{}';
+  v_tests text[] := '{}'::text[];
   v_test text;
   v_next record;
 begin
@@ -6112,7 +6763,7 @@ begin
     then
       v_test := guestpass.sql_allowed_targets(v_key);
     end if;
-    if not v_is_tenant_column and (v_test = 'true' or coalesce(guestpass.sharing_kind(v_key.parent), 'empty') = 'empty') then
+    if not v_is_tenant_column and (v_test = 'true' or coalesce(guestpass.sharing_kind(v_key.parent), 'empty') in ('empty', 'own')) then
       v_test := guestpass.sql_all_of(v_test, guestpass.sql_stays_in_tenant(p_tenancy, v_key));
     end if;
     continue when v_test = 'true';
@@ -6209,6 +6860,7 @@ begin
   return case guestpass.sharing_kind(p_table)
     when 'rows' then p_scope <> 'self' and (p_scope <> 'own' or guestpass.has_own_rows(p_table))
     when 'referenced' then p_scope <> 'self' or guestpass.user_column(p_table) is not null
+    when 'own' then p_scope = 'self'
     when 'lookup' then p_scope <> 'self'
     else false
   end;
@@ -6243,10 +6895,9 @@ create or replace function guestpass.sql_visible_rows_query(p_table regclass, p_
 language plpgsql stable set search_path = '' as $$
 declare
   v_kind constant text := guestpass.sharing_kind(p_table);
-  v_key constant record := guestpass.primary_key(guestpass.tablo_table());
   v_columns text := (select string_agg(format('%s.%I, ', guestpass.alias(p_table), name), '') from unnest(p_request.columns) name);
   -- A look-up and a person's own row belong to no tablo. Their views do not name the type of its key, so the host can change that.
-  v_type constant text := case when v_kind = 'lookup' or p_request.scope = 'self' then 'text' else v_key.type end;
+  v_type constant text := case when v_kind = 'lookup' or p_request.scope = 'self' then 'text' else (select type from guestpass.primary_key(guestpass.tablo_table())) end;
   v_branches guestpass.branch[];
 begin
   if not guestpass.may_show_rows(p_table, p_request.scope) then
@@ -6254,12 +6905,14 @@ begin
   elsif p_table = guestpass.tablo_table() then
     v_columns := concat(v_columns, case when p_request.scope = 'tenant' then guestpass.sql_tenant_of_tablo(guestpass.tenancy()) || ' as guestpass_tenant, ' end);
     v_branches := array[(
-      format('%s.%I', guestpass.alias(p_table), v_key.name), null, guestpass.sql_all_of(guestpass.sql_is_guests_tablo(), guestpass.sql_only_when(p_table, 'view'))
+      format('%s.%I', guestpass.alias(p_table), (guestpass.primary_key_columns(p_table))[1]), null, guestpass.sql_all_of(guestpass.sql_is_guests_tablo(), guestpass.sql_only_when(p_table, 'view'))
     )::guestpass.branch];
   elsif v_kind = 'rows' then
     v_branches := array(select b from guestpass.key_branches(p_table, p_request.scope) b);
   elsif v_kind = 'lookup' then
     v_branches := array[('null', null, guestpass.sql_all_of(guestpass.sql_has_any_tablo(), guestpass.sql_only_when(p_table, 'view')))::guestpass.branch];
+  elsif p_request.scope = 'self' and guestpass.own_column(p_table) is not null then
+    v_branches := array[('null', null, guestpass.sql_is_own_row(p_table, 'view'))::guestpass.branch];
   elsif p_request.scope = 'self' then
     v_branches := array[('null', null, guestpass.sql_holds_callers_id(p_table, guestpass.user_column(p_table)))::guestpass.branch];
   else
@@ -6612,7 +7265,9 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_rule constant guestpass.allowed_writes := guestpass.write_rule(p_table);
   v_is_allowed text;
-  v_policies guestpass.policy[] := '{}';
+  v_before text;
+  v_after text;
+  v_policies guestpass.policy[] := '{}'::guestpass.policy[];
 begin
   if p_table = to_regclass('storage.objects') then
     return guestpass.upload_policies();
@@ -6621,24 +7276,28 @@ begin
   end if;
   perform guestpass.require_safe_rule(v_rule);
   v_is_allowed := guestpass.sql_all_of(guestpass.sql_has_role_in('its_tablo.id', v_rule.roles), guestpass.sql_is_by_guest(v_rule));
+  v_before := guestpass.sql_all_of(guestpass.sql_of_host(p_table, v_rule.only_when, 'policy'), guestpass.sql_in_its_tablo(p_table, v_is_allowed));
+  v_after := guestpass.sql_of_host(p_table, v_rule.with_check, 'policy', 'with_check');
 
   if 'insert' = any (v_rule.commands) then
-    v_policies := v_policies || guestpass.restriction('insert', guestpass.sql_in_its_tablo(p_table, guestpass.sql_all_of(
+    v_policies := v_policies || guestpass.restriction('insert', guestpass.sql_all_of(v_after, guestpass.sql_in_its_tablo(p_table, guestpass.sql_all_of(
       v_is_allowed, guestpass.sql_all_of(variadic array(select c.test from guestpass.value_checks(v_rule, 'insert') c))
-    )));
+    ))));
   end if;
   if 'update' = any (v_rule.commands) then
-    v_policies := v_policies || guestpass.restriction(
-      'update', guestpass.sql_in_its_tablo(p_table, v_is_allowed),
-      guestpass.sql_in_its_tablo(p_table, guestpass.sql_all_of(guestpass.sql_is_by_guest(v_rule), guestpass.sql_changes_are_allowed(v_rule)))
-    );
+    v_policies := v_policies || guestpass.restriction('update', v_before, guestpass.sql_all_of(v_after, guestpass.sql_in_its_tablo(p_table, guestpass.sql_all_of(
+      -- A row of a tablo stays in the one in which the role was asked.
+      case when guestpass.own_column(p_table) is null then guestpass.sql_is_by_guest(v_rule) else v_is_allowed end, guestpass.sql_changes_are_allowed(v_rule)
+    ))));
   end if;
   if 'delete' = any (v_rule.commands) then
-    v_policies := v_policies || guestpass.restriction(
-      'delete', guestpass.sql_all_of(guestpass.sql_may_write(p_table), guestpass.sql_in_its_tablo(p_table, v_is_allowed))
-    );
+    v_policies := v_policies || guestpass.restriction('delete', guestpass.sql_all_of(guestpass.sql_may_write(p_table), v_before));
   end if;
-  return v_policies;
+  -- A grant by hand opens no write of own rows.
+  return v_policies || array(
+    select guestpass.restriction(command, 'false') from unnest('{insert, update, delete}'::text[]) command
+    where guestpass.own_column(p_table) is not null and command <> all (v_rule.commands)
+  );
 end $$;
 revoke all on function guestpass.write_rule_policies from public, anon, authenticated;
 
@@ -6647,7 +7306,7 @@ revoke all on function guestpass.write_rule_policies from public, anon, authenti
 create or replace function guestpass.sql_may_write(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
 begin
-  if guestpass.sharing_kind(p_table) <> 'rows' then
+  if guestpass.sharing_kind(p_table) <> 'rows' and (guestpass.write_rule(p_table)).relation is null then
     return 'false';
   end if;
   return guestpass.sql_any_of('not (select guestpass_policy.is_member_guest())', case
@@ -6660,14 +7319,16 @@ begin
 end $$;
 revoke all on function guestpass.sql_may_write from public, anon, authenticated;
 
--- That the row belongs to exactly one of the guest's tablos, and passes the test there.
+-- That the row belongs to exactly one of the guest's tablos, and passes the test there. For an own row, that it passes in any.
 create or replace function guestpass.sql_in_its_tablo(p_table regclass, p_test text) returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_alias constant text := guestpass.alias(p_table);
   v_tablos text;
 begin
-  if p_table = guestpass.tablo_table() then
+  if guestpass.sharing_kind(p_table) <> 'rows' and (guestpass.write_rule(p_table)).relation is not null then
+    return guestpass.sql_exists_in(format('(%s)', guestpass.sql_guests_tablos()), p_test, 'its_tablo (id)');
+  elsif p_table = guestpass.tablo_table() then
     v_tablos := format('select %s.%I', v_alias, (guestpass.primary_key(p_table)).name);
   else
     select string_agg(
@@ -6712,7 +7373,9 @@ begin
     return 'true';
   end if;
   perform guestpass.require_columns(p_rule.relation, array[p_rule.author]);
-  if guestpass.user_column(v_key.parent) is not null and guestpass.leads_to_user_id(v_key) is not true then
+  if guestpass.own_column(p_rule.relation) is not null then
+    return guestpass.sql_is_own_row(p_rule.relation, 'policy');
+  elsif (guestpass.user_column(v_key.parent) is not null or guestpass.has_one_row_per_user(v_key.parent)) and guestpass.leads_to_user_id(v_key) is not true then
     return guestpass.sql_exists_in(
       guestpass.sql_visible_rows(v_key.parent, v_key.parent_columns, 'self'), guestpass.sql_key_matches(v_key, guestpass.alias(p_rule.relation), 'visible_row')
     );
@@ -6732,11 +7395,12 @@ declare
   v_table constant regclass := p_rule.relation;
   v_alias constant text := guestpass.alias(v_table);
   v_identity constant guestpass.key := guestpass.identity_key(v_table);
+  v_is_own constant boolean := guestpass.own_column(v_table) is not null;
   v_checks constant guestpass.value_check[] := array(select c from guestpass.value_checks(p_rule, 'update') c);
 begin
   return guestpass.sql_exists_in(
-    guestpass.sql_visible_rows(v_table, v_identity.columns || array(select unnest(c.columns) from unnest(v_checks) c), 'own'),
-    guestpass.sql_all_of(variadic array[guestpass.sql_key_matches(v_identity, v_alias, 'old_row'), 'old_row.guestpass_tablo = its_tablo.id'] || array(
+    guestpass.sql_visible_rows(v_table, v_identity.columns || array(select unnest(c.columns) from unnest(v_checks) c), case when v_is_own then 'self' else 'own' end),
+    guestpass.sql_all_of(variadic array[guestpass.sql_key_matches(v_identity, v_alias, 'old_row'), case when v_is_own then 'true' else 'old_row.guestpass_tablo = its_tablo.id' end] || array(
       select guestpass.sql_any_of(
         guestpass.sql_all_of(variadic array(
           select format('old_row.%I::text is not distinct from %s.%1$I::text', name, v_alias) from unnest(c.columns) name
@@ -6772,6 +7436,26 @@ exception
 end $$;
 revoke all on function guestpass.attempt from public, anon, authenticated;
 grant execute on function guestpass.attempt to service_role;
+
+-- Those of a client who has some of the real tablos, since a host's policy may fail only when it meets a row.
+create or replace function guestpass.trial_claims() returns json
+language plpgsql stable set search_path = '' as $$
+declare
+  v_ids text[];
+begin
+  execute format('select array(select %I::text from %s limit 100)', (guestpass.primary_key(guestpass.tablo_table())).name, guestpass.tablo_table())
+  into v_ids;
+  return guestpass.claims_of_no_account(v_ids);
+end $$;
+revoke all on function guestpass.trial_claims from public, anon, authenticated;
+
+-- Those of a client who has these tablos. tablo_ids() honours the list for the nil id alone, which Auth gives to no account.
+create or replace function guestpass.claims_of_no_account(p_tablo_ids text[]) returns json
+language plpgsql stable set search_path = '' as $$
+begin
+  return json_build_object('role', 'guestpass_client', 'sub', '00000000-0000-0000-0000-000000000000', 'guestpass_trial_tablos', p_tablo_ids);
+end $$;
+revoke all on function guestpass.claims_of_no_account from public, anon, authenticated;
 
 create or replace function guestpass.sql_trial_read(p_relation regclass) returns text
 language plpgsql stable set search_path = '' as $$
@@ -6868,6 +7552,23 @@ begin
   end if;
 end $$;
 revoke all on function guestpass.share_bucket from public, anon, authenticated;
+
+create or replace function guestpass.require_file_list(p_table regclass, p_path_column text) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  perform guestpass.require_columns(p_table, array[p_path_column]);
+  if guestpass.is_view(p_table) then
+    raise '% is a view. Name the table under it: listed_in => ''<table>''', p_table;
+  elsif guestpass.shared_columns(p_table) is null or guestpass.sharing_kind(p_table) = 'empty' then
+    raise 'Clients see no row of %. Run first: select guestpass.share(%);', p_table, quote_literal(p_table);
+  elsif guestpass.sharing_kind(p_table) = 'own' then
+    raise 'A guest''s own rows open no files. If % is a table of people, run first: select guestpass.share_referenced(%, columns => %, user_column => %);',
+      p_table, quote_literal(p_table), quote_literal(guestpass.shared_columns(p_table)), quote_literal(guestpass.own_column(p_table));
+  elsif (guestpass.column_type(p_table, p_path_column)).typcategory <> 'S' then
+    raise '%.% is not text. Name the column that holds an object''s name: path_column => ''<column>''', p_table, p_path_column;
+  end if;
+end $$;
+revoke all on function guestpass.require_file_list from public, anon, authenticated;
 
 -- It lasts until the bucket is unshared.
 create or replace function guestpass.allow_uploads(bucket text, role text default null, members boolean default false) returns void
@@ -7054,7 +7755,7 @@ begin
   -- A path that the host has broken is printed as it was given, so that the call fails and no other path is derived.
   v_tenancy.path := coalesce(v_tenancy.path, (select path from guestpass.declared_tenant));
   return query select guestpass.sql_set_tenant_call(v_tenancy) where v_tenancy.is_declared;
-  return query select guestpass.sql_share_call(s) from guestpass.shares_in_order() s;
+  return query select unnest(guestpass.sql_share_calls(s)) from guestpass.shares_in_order() s;
   return query select guestpass.sql_link_call(l) from unnest(v_later) l;
   return query
     select unnest(guestpass.sql_bucket_calls(b)) from guestpass.current_buckets() b
@@ -7106,6 +7807,24 @@ begin
 end $$;
 revoke all on function guestpass.shares_in_order from public, anon, authenticated;
 
+create or replace function guestpass.sql_share_calls(p_share guestpass.shared_relations) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_share.relation;
+begin
+  p_share.columns := case when p_share.columns = '{*}' then p_share.columns else guestpass.shared_columns(v_table) end;
+  p_share.user_column := coalesce(guestpass.user_column(v_table), guestpass.own_column(v_table));
+  return array_remove(array[
+    case when p_share.kind <> 'own' then guestpass.sql_share_call(p_share) end,
+    case when p_share.is_own then guestpass.sql_call(
+      'share_own', guestpass.sql_literal(v_table::text), guestpass.sql_argument('user_column', p_share.user_column), guestpass.sql_argument('columns', p_share.columns::text),
+      guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_table, p_share.own_only_when))
+    ) end
+  ], null);
+end $$;
+revoke all on function guestpass.sql_share_calls from public, anon, authenticated;
+
+-- For every kind but 'own'.
 create or replace function guestpass.sql_share_call(p_share guestpass.shared_relations) returns text
 language plpgsql stable set search_path = '' as $$
 declare
@@ -7117,10 +7836,10 @@ begin
   return guestpass.sql_call(
     case p_share.kind when 'rows' then 'share' else 'share_' || p_share.kind end,
     guestpass.sql_literal(v_table::text),
-    guestpass.sql_argument('columns', case when p_share.columns = '{*}' then '{*}' else guestpass.shared_columns(v_table)::text end),
+    guestpass.sql_argument('columns', p_share.columns::text),
     guestpass.sql_via_argument(array(select k from guestpass.tablo_keys(v_table) k)),
     guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(v_table, p_share.only_when)),
-    guestpass.sql_argument('user_column', nullif(guestpass.user_column(v_table), guestpass.user_primary_key(v_table))),
+    guestpass.sql_argument('user_column', nullif(p_share.user_column, guestpass.user_primary_key(v_table))),
     case when p_share.any_tenant then 'any_tenant => true' end
   );
 end $$;
@@ -7346,6 +8065,119 @@ begin
 end $$;
 revoke all on function guestpass.sql_shutting_function from public, anon, authenticated;
 
+-- On a referenced table of people it adds to share_referenced. It replaces any other call.
+create or replace function guestpass.share_own(
+  relation regclass, user_column text default null, columns text[] default null, only_when text default null
+) returns void
+language plpgsql set search_path = '' set jit = off as $$
+declare
+  v_old guestpass.shared_relations;
+  v_new guestpass.shared_relations;
+  v_bucket text;
+begin
+  perform guestpass.require_sharable(relation, 'own', columns);
+  select * into v_old from guestpass.shared_relations s where s.relation = share_own.relation;
+  v_new := guestpass.new_share(relation, 'own', columns, null);
+  v_new.user_column := coalesce(user_column, v_old.user_column, guestpass.choose_user_column(relation));
+  v_new.is_own := true;
+  v_new.own_only_when := only_when;
+  perform guestpass.require_columns(relation, array[v_new.user_column]);
+  if (guestpass.key_to_persons_row(relation, v_new.user_column)).parent is null and not guestpass.can_hold_user_id(relation, v_new.user_column) then
+    raise 'user_column => % cannot hold a user''s id. Name a uuid column, or a key to a table that has one row for each user: select guestpass.share_own(%, user_column => ''<column>'');',
+      quote_literal(v_new.user_column), quote_literal(relation);
+  elsif v_old.kind = 'referenced' then
+    v_new := guestpass.own_and_referenced(v_new, v_old);
+  else
+    for v_bucket in select b.name from guestpass.shared_buckets b where b.listed_in = relation loop
+      raise 'The bucket % is listed in %, and a guest''s own rows open no files. Run first: select guestpass.unshare_bucket(%);', v_bucket, relation, quote_literal(v_bucket);
+    end loop;
+  end if;
+  perform guestpass.parse_expression(relation, only_when, 'only_when');
+  perform guestpass.record_sharing(v_new);
+  perform guestpass.warn_of_missing_indexes(array[(relation, array[v_new.user_column], null, null, null, null, null)::guestpass.key]);
+end $$;
+revoke all on function guestpass.share_own from public, anon, authenticated;
+
+-- The record of a table that is shared in both ways. Postgres grants a column for all rows alike, so it has one list of columns.
+create or replace function guestpass.own_and_referenced(p_own guestpass.shared_relations, p_referenced guestpass.shared_relations) returns guestpass.shared_relations
+language plpgsql stable set search_path = '' as $$
+declare
+  v_table constant regclass := p_own.relation;
+  v_wider guestpass.shared_relations := p_referenced;
+  v_own_only constant text[] := array(
+    select name from unnest(guestpass.column_names(v_table)) name
+    where p_own.columns && array[name, '*'] and not p_referenced.columns && array[name, '*']
+  );
+begin
+  if p_own.user_column is distinct from p_referenced.user_column then
+    raise 'share_own and share_referenced go together only on a table of people, and with one user_column. Give both user_column => %, or run first: select guestpass.unshare(%);',
+      quote_literal(p_own.user_column), quote_literal(v_table);
+  elsif v_own_only <> '{}' then
+    v_wider.columns := case when p_own.columns = '{*}' then p_own.columns else p_referenced.columns || v_own_only end;
+    raise 'Postgres grants a column for all rows alike, so a guest who read % of their own row of % would read that of each person whom they see. Give share_own only the columns %, or show those of everyone by running first: %',
+      guestpass.quoted_list(v_own_only), v_table, quote_literal(p_referenced.columns), guestpass.sql_share_call(v_wider);
+  end if;
+  p_referenced.is_own := true;
+  p_referenced.own_only_when := p_own.own_only_when;
+  return p_referenced;
+end $$;
+revoke all on function guestpass.own_and_referenced from public, anon, authenticated;
+
+-- The primary key if that is a user's id, or else the one column that names a user and not who acted.
+create or replace function guestpass.choose_user_column(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_columns constant text[] := array(
+    select name from unnest(guestpass.column_names(p_table)) name
+    where name !~ '(_by|By)$|^(actor|sender)' and (name ~* '^(auth_?)?user_?id$' or exists (
+      select from guestpass.keys_of(p_table) k where k.columns = array[name] and guestpass.user_id_column(k.parent) is not null
+    ))
+  );
+begin
+  if guestpass.user_primary_key(p_table) is null and cardinality(v_columns) <> 1 then
+    raise 'Name the column that says whose a row of % is%: select guestpass.share_own(%, user_column => ''<column>'');',
+      p_table, coalesce(', out of ' || nullif(guestpass.quoted_list(v_columns), ''), ''), quote_literal(p_table);
+  end if;
+  return coalesce(guestpass.user_primary_key(p_table), v_columns[1]);
+end $$;
+revoke all on function guestpass.choose_user_column from public, anon, authenticated;
+
+-- The column that says whose a row is. Null unless share_own was called.
+create or replace function guestpass.own_column(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select (guestpass.renamed_columns(p_table, array[s.user_column]))[1] from guestpass.shared_relations s where s.relation = p_table and s.is_own);
+end $$;
+revoke all on function guestpass.own_column from public, anon, authenticated;
+
+-- Whether a user has one row of it at most, as with a profile.
+create or replace function guestpass.has_one_row_per_user(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.own_column(p_table) is not null and guestpass.is_unique(p_table, array[guestpass.own_column(p_table)]);
+end $$;
+revoke all on function guestpass.has_one_row_per_user from public, anon, authenticated;
+
+-- The column that holds the user's id in a table that has one row for each user, whether or not that is shared.
+create or replace function guestpass.persons_id_column(p_table regclass) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce(guestpass.user_id_column(p_table), case when guestpass.has_one_row_per_user(p_table) then guestpass.own_column(p_table) end);
+end $$;
+revoke all on function guestpass.persons_id_column from public, anon, authenticated;
+
+-- The column's key, if it leads to a person's row by something other than their user id, as with a profile that has an id of its own.
+create or replace function guestpass.key_to_persons_row(p_table regclass, p_column text) returns guestpass.key
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select k from guestpass.keys_of(p_table) k
+    where k.columns = array[p_column] and k.only_when is null and k.parent_columns[1] <> guestpass.persons_id_column(k.parent) and guestpass.leads_to_user_id(k) is not true
+    limit 1
+  );
+end $$;
+revoke all on function guestpass.key_to_persons_row from public, anon, authenticated;
+
 -- The column that holds a user's id, if this is a referenced table of people.
 create or replace function guestpass.user_column(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
@@ -7367,13 +8199,13 @@ declare
   );
 begin
   if v_noted.relation is null or (v_noted.relation_oid = p_table::oid and v_noted.names = v_now) then
-    return '{}';
+    return '{}'::jsonb;
   elsif v_noted.relation_oid = p_table::oid and cardinality(v_now) >= cardinality(v_noted.names)
     and not exists (select from unnest(v_noted.names, v_now[:cardinality(v_noted.names)]) each (noted, now) where noted is null and now is not null)
   then
     return coalesce((select jsonb_object_agg(noted, now) from unnest(v_noted.names, v_now) each (noted, now) where noted is not null), '{}');
   elsif v_noted.marks is null then
-    return '{}';
+    return '{}'::jsonb;
   end if;
   return guestpass.renames_by_order(
     array_remove(v_noted.names, null), array_remove(v_noted.marks, null), array_remove(v_now, null), array_remove(guestpass.column_marks(p_table), null)
@@ -7387,7 +8219,7 @@ create or replace function guestpass.renames_by_order(p_noted text[], p_noted_ma
 language plpgsql immutable set search_path = '' as $$
 declare
   v_next integer := 1;
-  v_renames jsonb := '{}';
+  v_renames jsonb := '{}'::jsonb;
   v_is_granted boolean;
   v_now text;
 begin
@@ -7546,7 +8378,7 @@ create or replace function guestpass.share(
 ) returns void
 language plpgsql set search_path = '' set jit = off as $$
 declare
-  v_keys guestpass.key[] := '{}';
+  v_keys guestpass.key[] := '{}'::guestpass.key[];
 begin
   perform guestpass.require_sharable(relation, 'rows', columns);
   if guestpass.is_view(relation) and (via is not null or only_when is not null) then
@@ -7557,7 +8389,7 @@ begin
   elsif not guestpass.is_view(relation) and relation <> guestpass.tablo_table() then
     v_keys := array(select k from guestpass.choose_keys(relation, via) k);
   end if;
-  perform guestpass.record_sharing(relation, 'rows', columns, only_when, null, v_keys);
+  perform guestpass.record_sharing(guestpass.new_share(relation, 'rows', columns, only_when), v_keys);
   perform guestpass.warn_of_missing_indexes(v_keys);
 end $$;
 revoke all on function guestpass.share from public, anon, authenticated;
@@ -7568,6 +8400,8 @@ create or replace function guestpass.share_referenced(
 ) returns void
 language plpgsql set search_path = '' set jit = off as $$
 declare
+  v_new guestpass.shared_relations;
+  v_own guestpass.shared_relations;
   v_note guestpass.finding;
 begin
   perform guestpass.require_sharable(relation, 'referenced', columns);
@@ -7581,7 +8415,17 @@ begin
     raise 'user_column => % cannot hold a user''s id. Name a uuid column, or run: select guestpass.share_referenced(%, columns => %);',
       quote_literal(user_column), quote_literal(relation), quote_literal(columns);
   end if;
-  perform guestpass.record_sharing(relation, 'referenced', columns, only_when, user_column, '{}', any_tenant is true);
+  v_new := guestpass.new_share(relation, 'referenced', columns, only_when);
+  -- Like a key that a table hangs on, this outlasts the foreign key that it was read from.
+  v_new.user_column := coalesce(user_column, guestpass.user_primary_key(relation));
+  v_new.any_tenant := any_tenant is true;
+  select * into v_own from guestpass.shared_relations s where s.relation = share_referenced.relation and s.is_own;
+  if found then
+    -- Once a table is shared in both ways, this call alone chooses its columns.
+    v_own.columns := case v_own.kind when 'own' then v_own.columns else v_new.columns end;
+    v_new := guestpass.own_and_referenced(v_own, v_new);
+  end if;
+  perform guestpass.record_sharing(v_new);
   for v_note in select * from guestpass.memberless_warnings() w where w.object = relation::text loop
     raise warning '%: % Run: %', v_note.object, v_note.problem, v_note.fix;
   end loop;
@@ -7596,7 +8440,7 @@ create or replace function guestpass.share_lookup(relation regclass, columns tex
 language plpgsql set search_path = '' set jit = off as $$
 begin
   perform guestpass.require_sharable(relation, 'lookup', columns);
-  perform guestpass.record_sharing(relation, 'lookup', columns, only_when, null, '{}');
+  perform guestpass.record_sharing(guestpass.new_share(relation, 'lookup', columns, only_when));
 end $$;
 revoke all on function guestpass.share_lookup from public, anon, authenticated;
 
@@ -7605,51 +8449,62 @@ create or replace function guestpass.share_empty(relation regclass) returns void
 language plpgsql set search_path = '' set jit = off as $$
 begin
   perform guestpass.require_sharable(relation, 'empty', '{*}');
-  perform guestpass.record_sharing(relation, 'empty', '{*}', null, null, '{}');
+  perform guestpass.record_sharing(guestpass.new_share(relation, 'empty', '{*}', null));
 end $$;
 revoke all on function guestpass.share_empty from public, anon, authenticated;
 
 -- Without a list, today's columns are recorded, so that a later one is shut.
-create or replace function guestpass.record_sharing(
-  p_relation regclass, p_kind text, p_columns text[], p_only_when text, p_user_column text, p_keys guestpass.key[], p_any_tenant boolean default false
-) returns void
+create or replace function guestpass.new_share(p_relation regclass, p_kind text, p_columns text[], p_only_when text) returns guestpass.shared_relations
 language plpgsql set search_path = '' as $$
 declare
+  v_share guestpass.shared_relations;
+begin
+  perform guestpass.parse_expression(p_relation, p_only_when, 'only_when', p_may_name_tablo => p_kind = 'referenced');
+  select p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when, false, false
+  into v_share.relation, v_share.kind, v_share.columns, v_share.only_when, v_share.any_tenant, v_share.is_own;
+  return v_share;
+end $$;
+revoke all on function guestpass.new_share from public, anon, authenticated;
+
+create or replace function guestpass.record_sharing(p_share guestpass.shared_relations, p_keys guestpass.key[] default '{}') returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_table constant regclass := p_share.relation;
   -- Those of a table that hangs on this one would otherwise come to mean the whole tenant's, or nothing.
   v_child constant regclass := (
     select k.relation from guestpass.shared_keys k
-    where k.parent = p_relation and (
-      p_kind <> guestpass.sharing_kind(p_relation) or p_user_column is not null
-    )
+    where k.parent = v_table and (p_share.kind <> guestpass.sharing_kind(v_table) or p_share.user_column is not null)
     limit 1
   );
-  v_is_reshaped constant boolean := p_kind = 'referenced' or not exists (
+  v_is_reshaped constant boolean := p_share.kind in ('referenced', 'own') or not exists (
     select from guestpass.shared_relations s
-    where (s.relation, s.kind) = (p_relation, p_kind)
-      and array(select (k.columns, k.parent, k.is_link)::text from guestpass.tablo_keys(p_relation) k order by 1)
+    where (s.relation, s.kind) = (v_table, p_share.kind)
+      and array(select (k.columns, k.parent, k.is_link)::text from guestpass.tablo_keys(v_table) k order by 1)
         = array(select (k.columns, k.parent, k.is_link)::text from unnest(p_keys) k order by 1)
   );
-  v_affected constant regclass[] := guestpass.affected_tables(p_relation, v_is_reshaped);
+  v_affected constant regclass[] := guestpass.affected_tables(v_table, v_is_reshaped);
+  -- A rule for writes stays only while it means the same: rows of the tablo, or own rows by the same column.
+  v_keeps_rule constant boolean := case
+    when p_share.is_own then p_share.user_column is not distinct from guestpass.own_column(v_table)
+    else p_share.kind = 'rows' and guestpass.own_column(v_table) is null
+  end;
 begin
   if v_child is not null then
-    raise '% hangs on %, as that is shared now. Run first: select guestpass.unshare(%);', v_child, p_relation, quote_literal(v_child);
+    raise '% hangs on %, as that is shared now. Run first: select guestpass.unshare(%);', v_child, v_table, quote_literal(v_child);
   end if;
-  perform guestpass.parse_expression(p_relation, p_only_when, 'only_when', p_may_name_tablo => p_kind = 'referenced');
 
-  insert into guestpass.shared_relations (relation, kind, columns, only_when, user_column, any_tenant)
-  values (p_relation, p_kind, coalesce(p_columns, guestpass.column_names(p_relation)), p_only_when,
-    -- Like a key that a table hangs on, this outlasts the foreign key that it was read from.
-    coalesce(p_user_column, case when p_kind = 'referenced' then guestpass.user_primary_key(p_relation) end), p_any_tenant)
+  insert into guestpass.shared_relations select (p_share).*
   on conflict (relation) do update
-  set kind = excluded.kind, columns = excluded.columns, only_when = excluded.only_when, user_column = excluded.user_column, any_tenant = excluded.any_tenant;
-  delete from guestpass.shared_keys where relation = p_relation;
-  insert into guestpass.shared_keys select p_relation, k.columns, k.parent, k.parent_columns, k.is_link from unnest(p_keys) k;
-  if p_kind <> 'rows' then
-    perform guestpass.forbid_writes(p_relation);
+  set kind = excluded.kind, columns = excluded.columns, only_when = excluded.only_when, user_column = excluded.user_column, any_tenant = excluded.any_tenant,
+    is_own = excluded.is_own, own_only_when = excluded.own_only_when;
+  delete from guestpass.shared_keys where relation = v_table;
+  insert into guestpass.shared_keys select v_table, k.columns, k.parent, k.parent_columns, k.is_link from unnest(p_keys) k;
+  if not v_keeps_rule then
+    perform guestpass.forbid_writes(v_table);
   end if;
 
-  perform guestpass.write_sharing(p_relation, guestpass.either_affected(v_affected, guestpass.affected_tables(p_relation, v_is_reshaped)));
-  perform guestpass.require_readable(p_relation);
+  perform guestpass.write_sharing(v_table, guestpass.either_affected(v_affected, guestpass.affected_tables(v_table, v_is_reshaped)));
+  perform guestpass.require_readable(v_table);
 end $$;
 revoke all on function guestpass.record_sharing from public, anon, authenticated;
 
@@ -7662,7 +8517,10 @@ declare
   v_mended guestpass.allowed_writes := p_rule;
   v_unsafe record;
 begin
-  if not guestpass.has_own_rows(v_table) then
+  if guestpass.user_column(v_table) is not null and guestpass.own_column(v_table) is null then
+    raise 'The rows of % belong to no one tablo, so clients cannot write them. To let each write their own, run first: select guestpass.share_own(%, columns => %);',
+      v_table, quote_literal(v_table), quote_literal(guestpass.shared_columns(v_table));
+  elsif not guestpass.has_own_rows(v_table) and guestpass.own_column(v_table) is null then
     raise 'The rows of % belong to no one tablo, so clients cannot write them. Share it by a key that leads to the tablo: select guestpass.share(%, via => ''<column>''); or end its writes: select guestpass.allow_writes(%, commands => ''{}'');',
       v_table, quote_literal(v_table), quote_literal(v_table);
   elsif v_table = guestpass.tablo_table() and p_rule.commands <> '{update}' then
@@ -7697,6 +8555,9 @@ begin
     select each, format('A sharing call reads tablo.%s, so a client who wrote that column could choose whose rows or files they see.', each)
     from unnest(case when v_table = guestpass.tablo_table() then guestpass.deciding_columns(p_rule) end) each where each = any (v_chosen)
     union all
+    select each, format('%s.%s says which tenant a person belongs to, so a client who wrote it would make themselves a member.', v_table, each)
+    from unnest(guestpass.membership_columns(v_table)) each where each = any (v_chosen)
+    union all
     select each, format(
       'A link or an unvalidated key leads to %s.%s, so a client who chose its value could adopt rows whose parent is gone. Give that column a default.', v_table, each
     )
@@ -7706,6 +8567,23 @@ begin
     from unnest(guestpass.sequence_columns(v_table)) each where each = any (v_chosen) and 'insert' = any (p_rule.commands);
 end $$;
 revoke all on function guestpass.unsafe_columns from public, anon, authenticated;
+
+-- The columns by which a guest's own profile, or their own row of members, leads to a tenant.
+create or replace function guestpass.membership_columns(p_table regclass) returns text[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenancy guestpass.tenancy;
+begin
+  if guestpass.own_column(p_table) is null then
+    return '{}'::text[];
+  end if;
+  v_tenancy := guestpass.tenancy();
+  return array(
+    select distinct unnest(coalesce((r.steps[1]).columns, array[r.column_name])) from guestpass.tenant_routes(v_tenancy, p_table) r
+    where p_table = guestpass.membership_table(v_tenancy) or (r.is_required and guestpass.has_one_row_per_user(p_table))
+  );
+end $$;
+revoke all on function guestpass.membership_columns from public, anon, authenticated;
 
 create or replace function guestpass.sequence_columns(p_table regclass) returns text[]
 language plpgsql stable set search_path = '' as $$
@@ -7734,7 +8612,7 @@ revoke all on function guestpass.choosable_columns from public, anon, authentica
 create or replace function guestpass.unshare(relation regclass) returns void
 language plpgsql set search_path = '' set jit = off as $$
 declare
-  v_affected regclass[] := '{}';
+  v_affected regclass[] := '{}'::regclass[];
   v_each regclass;
   v_bucket text;
   v_family regclass[];
@@ -7783,13 +8661,48 @@ begin
 end $$;
 revoke all on function guestpass.unshare_everything from public, anon, authenticated;
 
+create or replace function guestpass.refuse_keyless_table(p_table regclass) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_tenant constant guestpass.key := (select k from guestpass.candidate_keys(p_table) k limit 1);
+  v_between constant regclass[] := array(
+    with recursive below (relation) as (
+      select guestpass.tablo_table()::oid
+      union
+      select k.relation from below b join (
+        select conrelid, confrelid from pg_constraint union all select relation, parent from guestpass.links
+      ) k (relation, parent) on k.parent = b.relation where k.relation <> p_table
+    )
+    select distinct k.parent from guestpass.keys_of(p_table) k join below b on b.relation = k.parent
+    where guestpass.sharing_kind(k.parent) is null
+  );
+begin
+  if v_between <> '{}' then
+    raise '% reaches the tablo only through %, which is not shared. Share that first: select guestpass.share(%);',
+      p_table, array_to_string(v_between, ' or '), quote_literal(v_between[1]);
+  elsif v_tenant.parent is not null then
+    raise '% reaches the tablo only through %, so a client would read the whole tenant''s rows. If they should, run: select guestpass.share(%, via => %); If not: select guestpass.share_empty(%);',
+      p_table, v_tenant.parent, quote_literal(p_table), quote_literal(v_tenant.columns[1]), quote_literal(p_table);
+  end if;
+  raise using message = format(
+    '%1$s has no foreign key to %2$s or to a shared table, so its rows belong to no tablo. '
+    'If a column holds such a key, run first: select guestpass.link(%1$L, ''<column>'', ''<parent>''); '
+    'For the rows that shared rows point to: select guestpass.share_referenced(%1$L, columns => %3$L); '
+    'For each client''s own rows: select guestpass.share_own(%1$L); '
+    'For a list that every client may read: select guestpass.share_lookup(%1$L); '
+    'For no rows: select guestpass.share_empty(%1$L); Or show what clients need through share_function.',
+    p_table, guestpass.tablo_table(), coalesce(guestpass.primary_key_columns(p_table), '{<column>}')
+  );
+end $$;
+revoke all on function guestpass.refuse_keyless_table from public, anon, authenticated;
+
 -- A table that hangs on a linked column hangs on each of that column's links, also on one that was
 -- declared later or whose parent was shared later. Gives the tables that gained a key.
 create or replace function guestpass.add_later_links() returns regclass[]
 language plpgsql set search_path = '' as $$
 declare
   v_key guestpass.key;
-  v_tables regclass[] := '{}';
+  v_tables regclass[] := '{}'::regclass[];
 begin
   for v_key in
     select k.* from (
@@ -7803,7 +8716,7 @@ begin
     insert into guestpass.shared_keys
     select v_key.relation, v_key.columns, v_key.parent, v_key.parent_columns, true
     where guestpass.has_own_rows(v_key.parent) and v_key.parent <> all (guestpass.with_descendants(v_key.relation))
-    except select * from guestpass.shared_keys;
+    except select relation, columns, parent, parent_columns, is_link from guestpass.shared_keys;
     v_tables := v_tables || case when found then array[v_key.relation] end;
   end loop;
   return v_tables;
@@ -7813,7 +8726,7 @@ revoke all on function guestpass.add_later_links from public, anon, authenticate
 -- A table has one such rule. It replaces the one before, and any write that was granted by hand.
 create or replace function guestpass.allow_writes(
   relation regclass, commands text[] default '{insert}', columns text[] default null, author text default null,
-  role text default null, members boolean default false
+  role text default null, members boolean default false, only_when text default null, with_check text default null
 ) returns void
 language plpgsql set search_path = '' set jit = off as $$
 declare
@@ -7836,12 +8749,22 @@ begin
   elsif v_columns = '{}' and v_commands && '{insert, update}' then
     raise 'allow_writes needs columns. List those that clients may write, out of %: select guestpass.allow_writes(%, commands => %, columns => ''{<column>}'');',
       guestpass.quoted_list(guestpass.column_names(relation)), quote_literal(relation), quote_literal(v_commands);
+  elsif v_commands = '{insert}' and only_when is not null then
+    raise 'only_when is asked of a row before an update or a delete, and this rule allows only inserts. Give commands => ''{update}'', or write it as: with_check => %',
+      quote_literal(only_when);
+  elsif v_commands = '{delete}' and with_check is not null then
+    raise 'with_check is asked of a row after an insert or an update, and this rule allows only deletes. Write it as: only_when => %', quote_literal(with_check);
+  elsif author <> guestpass.own_column(relation) then
+    raise 'A client writes only their own rows of %, so its author is %. Leave author out.', relation, quote_ident(guestpass.own_column(relation));
   end if;
   perform guestpass.require_columns(relation, v_columns || array_remove(array[author], null));
+  perform guestpass.parse_expression(relation, only_when, 'only_when');
+  perform guestpass.parse_expression(relation, with_check, 'with_check');
 
   perform guestpass.forbid_writes(relation);
-  insert into guestpass.allowed_writes
-  select allow_writes.relation, v_commands, v_columns, allow_writes.author, guestpass.comma_list('role', role), coalesce(allow_writes.members, false)
+  insert into guestpass.allowed_writes (relation, commands, columns, author, roles, members, only_when, with_check)
+  select allow_writes.relation, v_commands, v_columns, coalesce(allow_writes.author, guestpass.own_column(allow_writes.relation)), guestpass.comma_list('role', role),
+    coalesce(allow_writes.members, false), allow_writes.only_when, allow_writes.with_check
   where v_commands <> '{}';
   perform guestpass.write_sharing(relation, '{}');
   perform guestpass.require_readable(relation);
@@ -7854,8 +8777,10 @@ language plpgsql stable set search_path = '' as $$
 begin
   return format('select guestpass.allow_writes(%s);', concat_ws(', ',
     quote_literal(p_rule.relation), 'commands => ' || quote_literal(p_rule.commands), 'columns => ' || quote_literal(nullif(p_rule.columns, '{}')),
-    'author => ' || quote_literal(p_rule.author), 'role => ' || quote_literal(array_to_string(p_rule.roles, ', ')),
-    case when p_rule.members then 'members => true' end
+    'author => ' || quote_literal(nullif(p_rule.author, guestpass.own_column(p_rule.relation))), 'role => ' || quote_literal(array_to_string(p_rule.roles, ', ')),
+    case when p_rule.members then 'members => true' end,
+    guestpass.sql_condition_argument('only_when', guestpass.sql_as_now(p_rule.relation, p_rule.only_when)),
+    guestpass.sql_condition_argument('with_check', guestpass.sql_as_now(p_rule.relation, p_rule.with_check))
   ));
 end $$;
 revoke all on function guestpass.sql_allow_writes_call from public, anon, authenticated;
@@ -8108,8 +9033,8 @@ returns guestpass.tenancy
 language plpgsql stable set search_path = '' as $$
 declare
   v_table regclass := guestpass.tablo_table();
-  v_steps guestpass.key[] := '{}';
-  v_path text[] := '{}';
+  v_steps guestpass.key[] := '{}'::guestpass.key[];
+  v_path text[] := '{}'::text[];
   v_keys guestpass.key[];
   v_name text;
   v_tenancy guestpass.tenancy;
@@ -8491,7 +9416,7 @@ create or replace function guestpass.tenant_columns(p_tenancy guestpass.tenancy,
 language plpgsql stable set search_path = '' as $$
 begin
   if not guestpass.has_tenants(p_tenancy) then
-    return '{}';
+    return '{}'::text[];
   end if;
   return array(
     select name from unnest(guestpass.column_names(p_table)) name

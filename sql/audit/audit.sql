@@ -19,7 +19,7 @@ language plpgsql stable set search_path = '' set statement_timeout = '60s' set j
 declare
   v_deadline timestamptz;
   v_trial guestpass.trial;
-  v_outcomes guestpass.trial_outcome[] := '{}';
+  v_outcomes guestpass.trial_outcome[] := '{}'::guestpass.trial_outcome[];
 begin
   perform guestpass.require_service_role();
   v_deadline := clock_timestamp() + interval '2 s';
@@ -129,7 +129,7 @@ declare
   v_own_role text;
   v_relation text;
   v_count bigint;
-  v_counts jsonb := '{}';
+  v_counts jsonb := '{}'::jsonb;
 begin
   perform guestpass.require_service_role();
   v_own_role := current_setting('role');

@@ -80,7 +80,7 @@ end $$;
 create function guestpass.strangers_id() returns uuid
 language plpgsql immutable set search_path = '' as $$
 begin
-  return 'ffffffff-ffff-ffff-ffff-ffffffffffff';
+  return 'ffffffff-ffff-ffff-ffff-ffffffffffff'::uuid;
 end $$;
 
 create function guestpass.was_refused(p_outcomes guestpass.trial_outcome[], p_table regclass, p_subject text) returns boolean

@@ -5,6 +5,7 @@ language plpgsql stable set search_path = '' as $$
 begin
   return query select * from guestpass.role_findings();
   return query select * from guestpass.gate_findings();
+  return query select * from guestpass.fit_findings();
   return query select * from guestpass.adapter_findings();
   return query select * from guestpass.grant_findings();
   return query

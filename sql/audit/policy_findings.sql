@@ -53,8 +53,8 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_written guestpass.written_policies;
   v_object guestpass.policy_object;
-  v_open guestpass.policy_object[] := '{}';
-  v_seen text[] := '{}';
+  v_open guestpass.policy_object[] := '{}'::guestpass.policy_object[];
+  v_seen text[] := '{}'::text[];
   v_place integer := 0;
   v_sql text;
 begin

@@ -20,6 +20,13 @@ begin
     from guestpass.shared_relations s where s.kind = 'rows' and guestpass.is_personal(s.relation)
     order by 1;
   return query
+    select s.relation::text, 'It looks like a table of roles, and clients read none of its rows. A page that waits for their role never opens.', o.call, null, null
+    from guestpass.shared_relations s, lateral (
+      select (guestpass.own_rows_suggestion(s.relation, jsonb_build_object(s.relation::oid, guestpass.select_branches(s.relation, '{}')))).call
+      where s.kind = 'empty' and guestpass.has_word(btrim(guestpass.alias(s.relation), '"'), 'role')
+    ) o
+    where o.call is not null order by 1;
+  return query
     select each::text, format('Your restrictive policy %I has no `to` clause, so it may hide shared rows from clients, or refuse their writes.', p.polname),
       format('alter policy %I on %s to anon, authenticated;', p.polname, each),
       'Restrictive policies with no `to` clause, which may hide shared rows from clients or refuse their writes', quote_ident(p.polname)

@@ -52,9 +52,9 @@ begin
     return array(select enumlabel::text from pg_enum where enumtypid = v_type.oid);
   end if;
   return guestpass.possible_values(p_table, p_column) || array(
-    select found[1] from regexp_matches(
+    select hit[1] from regexp_matches(
       concat(p_condition, guestpass.printed_expression(p_table, (guestpass.write_rule(p_table)).with_check)),
       case v_type.typcategory when 'S' then '''([^'']*)''' when 'N' then '\m(\d{1,4})\M' else '''([0-9a-f-]{36})''' end, 'g'
-    ) found
+    ) hit
   );
 end $$;

@@ -16,11 +16,20 @@ end $$;
 
 create function guestpass.tablo_table() returns regclass
 language plpgsql stable set search_path = '' as $$
+declare
+  v_table regclass;
 begin
   if to_regprocedure('guestpass_host.tablo_table()') is not null then
     return guestpass_host.tablo_table();
   end if;
   return to_regclass('public.tablos');
+exception when undefined_table then
+  -- The table was renamed, and took guestpass's trigger along.
+  select tgrelid into v_table from pg_trigger where tgname = 'guestpass_forget_tablos' and guestpass.has_init_adapter() and tgfoid = 'guestpass.on_tablo_gone'::regproc;
+  if not found then
+    raise;
+  end if;
+  return v_table;
 end $$;
 
 -- No row unless the primary key is one column.

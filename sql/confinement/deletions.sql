@@ -33,7 +33,7 @@ begin
      )',
     v_key, p_table
   ) into v_missing;
-  perform guestpass.forget_tablo(id) from unnest(v_missing) id where id is not null and guestpass_host.tablo_name(id) is null;
+  perform guestpass.forget_tablo(id) from unnest(v_missing) id where id is not null and guestpass.tablo_name(id) is null;
 end $$;
 
 create function guestpass.unwatch_tablo_deletions() returns void

@@ -103,9 +103,9 @@ declare
   v_before text;
   v_parts text[];
   -- For each open parenthesis, innermost first: 'query', 'from' within a query's list of tables, or '' in no query.
-  v_clauses text[] := '{""}';
+  v_clauses text[] := '{""}'::text[];
   -- The open blocks, innermost first. An `if` or a `case` becomes 'then' once its first condition has been read.
-  v_blocks text[] := '{}';
+  v_blocks text[] := '{}'::text[];
   v_may_be_skipped boolean := v_spaced ~ ' exception when ';
 begin
   for v_place in 1 .. cardinality(v_tokens) loop

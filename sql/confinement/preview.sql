@@ -6,7 +6,7 @@
 create function guestpass_policy.begin_preview() returns void
 language plpgsql security definer set search_path = '' as $$
 declare
-  v_claims constant jsonb := current_setting('request.jwt.claims');
+  v_claims constant jsonb := current_setting('request.jwt.claims')::jsonb;
   v_caller constant guestpass.account := guestpass.account(auth.uid());
   v_tablo_id text;
   v_preview json;
@@ -20,7 +20,7 @@ begin
   -- The host's own policies on aal do not apply to the clients' role.
   elsif v_claims ->> 'aal' is distinct from 'aal2' and guestpass.has_second_factor(v_caller.user_id) then
     perform guestpass_policy.refuse_preview('mfa_required', 'A preview needs your second factor');
-  elsif guestpass_host.tablo_role(v_tablo_id, v_caller.user_id) is distinct from 'admin' or guestpass_host.tablo_name(v_tablo_id) is null then
+  elsif guestpass.tablo_role(v_tablo_id, v_caller.user_id) is distinct from 'admin' or guestpass.tablo_name(v_tablo_id) is null then
     perform guestpass_policy.refuse_preview();
   -- A function that only reads is called by POST too.
   elsif current_setting('request.method') not in ('GET', 'HEAD') and cardinality(guestpass.path_segments(current_setting('request.path'))) = 1 then

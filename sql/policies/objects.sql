@@ -74,8 +74,8 @@ declare
   v_tables constant regclass[] := array_remove(array[p_table, case when p_names_tablo then guestpass.tablo_table() end], null);
   v_aliases constant text[] := (array[guestpass.alias(p_table), 'tablo'])[:cardinality(v_tables)];
   v_sql text := p_sql;
-  v_arguments text[] := '{}';
-  v_types text[] := '{}';
+  v_arguments text[] := '{}'::text[];
+  v_types text[] := '{}'::text[];
   v_rows text[];
   v_fields text[];
   v_whole_row text;

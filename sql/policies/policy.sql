@@ -22,7 +22,7 @@ begin
     "members insert": "guestpass: members add files as guests",
     "members update": "guestpass: members replace files as guests",
     "members delete": "guestpass: members delete files as guests"
-  }';
+  }'::jsonb;
 end $$;
 
 create function guestpass.policy_names() returns name[]

@@ -12,7 +12,7 @@ declare
   v_ignored text;
 begin
   if v_request = current_setting('guestpass.roles_of', true) then
-    v_roles := current_setting('guestpass.roles');
+    v_roles := current_setting('guestpass.roles')::jsonb;
   else
     v_roles := guestpass.callers_roles();
     if v_request is not null then
@@ -42,13 +42,13 @@ begin
       select jsonb_object_agg(id, null::text) from jsonb_array_elements_text(current_setting('request.jwt.claims')::jsonb -> 'guestpass_trial_tablos') id
     ), '{}');
   elsif v_guest.is_banned is not false then
-    return '{}';
+    return '{}'::jsonb;
   elsif v_guest.is_client is not true then
     if not guestpass.is_asked_as_client() then
-      return '{}';
+      return '{}'::jsonb;
     end if;
     v_candidates := array(
-      select tablo_id from guestpass.member_access where user_id = v_user_id and guestpass_host.tablo_name(tablo_id) is not null
+      select tablo_id from guestpass.member_access where user_id = v_user_id and guestpass.tablo_name(tablo_id) is not null
     );
   elsif to_regproc('guestpass_host.client_tablos') is not null then
     v_candidates := array(select guestpass_host.client_tablos(v_user_id));
@@ -59,7 +59,7 @@ begin
     select jsonb_object_agg(id, g.role) from unnest(v_candidates) id
     left join guestpass.grants g on g.tablo_id = id and g.user_id = v_user_id
     where id is not null and (g.ends_at <= now()) is not true
-      and (v_guest.is_client is not true or guestpass_host.tablo_role(id, v_user_id) is not null)
+      and (v_guest.is_client is not true or guestpass.tablo_role(id, v_user_id) is not null)
   ), '{}');
 end $$;
 

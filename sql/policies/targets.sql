@@ -81,7 +81,7 @@ create function guestpass.sql_equals_ancestors_key(p_key guestpass.key, p_step g
 language plpgsql stable set search_path = '' as $$
 declare
   v_alias constant text := 'ancestor_' || p_depth;
-  v_tests text[] := '{}';
+  v_tests text[] := '{}'::text[];
   v_test text;
   v_next record;
 begin

@@ -54,10 +54,9 @@ create function guestpass.sql_visible_rows_query(p_table regclass, p_request gue
 language plpgsql stable set search_path = '' as $$
 declare
   v_kind constant text := guestpass.sharing_kind(p_table);
-  v_key constant record := guestpass.primary_key(guestpass.tablo_table());
   v_columns text := (select string_agg(format('%s.%I, ', guestpass.alias(p_table), name), '') from unnest(p_request.columns) name);
   -- A look-up and a person's own row belong to no tablo. Their views do not name the type of its key, so the host can change that.
-  v_type constant text := case when v_kind = 'lookup' or p_request.scope = 'self' then 'text' else v_key.type end;
+  v_type constant text := case when v_kind = 'lookup' or p_request.scope = 'self' then 'text' else (select type from guestpass.primary_key(guestpass.tablo_table())) end;
   v_branches guestpass.branch[];
 begin
   if not guestpass.may_show_rows(p_table, p_request.scope) then
@@ -65,7 +64,7 @@ begin
   elsif p_table = guestpass.tablo_table() then
     v_columns := concat(v_columns, case when p_request.scope = 'tenant' then guestpass.sql_tenant_of_tablo(guestpass.tenancy()) || ' as guestpass_tenant, ' end);
     v_branches := array[(
-      format('%s.%I', guestpass.alias(p_table), v_key.name), null, guestpass.sql_all_of(guestpass.sql_is_guests_tablo(), guestpass.sql_only_when(p_table, 'view'))
+      format('%s.%I', guestpass.alias(p_table), (guestpass.primary_key_columns(p_table))[1]), null, guestpass.sql_all_of(guestpass.sql_is_guests_tablo(), guestpass.sql_only_when(p_table, 'view'))
     )::guestpass.branch];
   elsif v_kind = 'rows' then
     v_branches := array(select b from guestpass.key_branches(p_table, p_request.scope) b);

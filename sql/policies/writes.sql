@@ -9,7 +9,7 @@ declare
   v_is_allowed text;
   v_before text;
   v_after text;
-  v_policies guestpass.policy[] := '{}';
+  v_policies guestpass.policy[] := '{}'::guestpass.policy[];
 begin
   if p_table = to_regclass('storage.objects') then
     return guestpass.upload_policies();

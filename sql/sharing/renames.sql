@@ -10,13 +10,13 @@ declare
   );
 begin
   if v_noted.relation is null or (v_noted.relation_oid = p_table::oid and v_noted.names = v_now) then
-    return '{}';
+    return '{}'::jsonb;
   elsif v_noted.relation_oid = p_table::oid and cardinality(v_now) >= cardinality(v_noted.names)
     and not exists (select from unnest(v_noted.names, v_now[:cardinality(v_noted.names)]) each (noted, now) where noted is null and now is not null)
   then
     return coalesce((select jsonb_object_agg(noted, now) from unnest(v_noted.names, v_now) each (noted, now) where noted is not null), '{}');
   elsif v_noted.marks is null then
-    return '{}';
+    return '{}'::jsonb;
   end if;
   return guestpass.renames_by_order(
     array_remove(v_noted.names, null), array_remove(v_noted.marks, null), array_remove(v_now, null), array_remove(guestpass.column_marks(p_table), null)
@@ -29,7 +29,7 @@ create function guestpass.renames_by_order(p_noted text[], p_noted_marks text[],
 language plpgsql immutable set search_path = '' as $$
 declare
   v_next integer := 1;
-  v_renames jsonb := '{}';
+  v_renames jsonb := '{}'::jsonb;
   v_is_granted boolean;
   v_now text;
 begin

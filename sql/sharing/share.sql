@@ -6,7 +6,7 @@ create function guestpass.share(
 ) returns void
 language plpgsql set search_path = '' set jit = off as $$
 declare
-  v_keys guestpass.key[] := '{}';
+  v_keys guestpass.key[] := '{}'::guestpass.key[];
 begin
   perform guestpass.require_sharable(relation, 'rows', columns);
   if guestpass.is_view(relation) and (via is not null or only_when is not null) then

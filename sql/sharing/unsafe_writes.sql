@@ -65,7 +65,7 @@ declare
   v_tenancy guestpass.tenancy;
 begin
   if guestpass.own_column(p_table) is null then
-    return '{}';
+    return '{}'::text[];
   end if;
   v_tenancy := guestpass.tenancy();
   return array(

@@ -4,7 +4,7 @@
 create function guestpass.unshare(relation regclass) returns void
 language plpgsql set search_path = '' set jit = off as $$
 declare
-  v_affected regclass[] := '{}';
+  v_affected regclass[] := '{}'::regclass[];
   v_each regclass;
   v_bucket text;
   v_family regclass[];

@@ -125,7 +125,7 @@ create function guestpass.add_later_links() returns regclass[]
 language plpgsql set search_path = '' as $$
 declare
   v_key guestpass.key;
-  v_tables regclass[] := '{}';
+  v_tables regclass[] := '{}'::regclass[];
 begin
   for v_key in
     select k.* from (
@@ -139,7 +139,7 @@ begin
     insert into guestpass.shared_keys
     select v_key.relation, v_key.columns, v_key.parent, v_key.parent_columns, true
     where guestpass.has_own_rows(v_key.parent) and v_key.parent <> all (guestpass.with_descendants(v_key.relation))
-    except select * from guestpass.shared_keys;
+    except select relation, columns, parent, parent_columns, is_link from guestpass.shared_keys;
     v_tables := v_tables || case when found then array[v_key.relation] end;
   end loop;
   return v_tables;

@@ -58,8 +58,8 @@ returns guestpass.tenancy
 language plpgsql stable set search_path = '' as $$
 declare
   v_table regclass := guestpass.tablo_table();
-  v_steps guestpass.key[] := '{}';
-  v_path text[] := '{}';
+  v_steps guestpass.key[] := '{}'::guestpass.key[];
+  v_path text[] := '{}'::text[];
   v_keys guestpass.key[];
   v_name text;
   v_tenancy guestpass.tenancy;

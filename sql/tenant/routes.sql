@@ -73,7 +73,7 @@ create function guestpass.tenant_columns(p_tenancy guestpass.tenancy, p_table re
 language plpgsql stable set search_path = '' as $$
 begin
   if not guestpass.has_tenants(p_tenancy) then
-    return '{}';
+    return '{}'::text[];
   end if;
   return array(
     select name from unnest(guestpass.column_names(p_table)) name

@@ -12,8 +12,8 @@ declare
   v_sample guestpass.sampled_tablo[];
   v_objects text[];
   v_tablo guestpass.sampled_tablo;
-  v_without_admin text[] := '{}';
-  v_outcomes guestpass.comparison[] := '{}';
+  v_without_admin text[] := '{}'::text[];
+  v_outcomes guestpass.comparison[] := '{}'::guestpass.comparison[];
 begin
   perform guestpass.require_service_role();
   v_deadline := clock_timestamp() + interval '3 s';
@@ -53,7 +53,7 @@ declare
   v_deadline constant timestamptz := clock_timestamp() + interval '0.5 s';
   v_reads constant record := guestpass.comparison_reads(p_object, c_most);
   v_outcome guestpass.comparison := (p_object, 0, false, case when v_reads.admins is null then 'members do not read it through the Data API' end, null, null);
-  v_readings guestpass.reading[] := '{}';
+  v_readings guestpass.reading[] := '{}'::guestpass.reading[];
   v_tablo guestpass.sampled_tablo;
   v_guests record;
   v_hidden jsonb;

@@ -24,9 +24,11 @@ grant execute on function guestpass.compared_objects to service_role;
 create function guestpass.comparison_reads(p_object text, p_limit integer, out guests text, out admins text)
 language plpgsql stable security definer set search_path = '' as $$
 declare
-  v_compared constant record := (select c from guestpass.compared() c where c.object = p_object);
-  v_key constant record := guestpass.row_identity(v_compared.relation);
+  v_compared record;
+  v_key record;
 begin
+  select * into v_compared from guestpass.compared() c where c.object = p_object;
+  select * into v_key from guestpass.row_identity(v_compared.relation);
   guests := format('select %s from %s where %s limit %s', v_key.value, v_compared.relation, v_compared.filter, p_limit);
   if guestpass.members_read(v_compared.relation, v_key.columns, v_compared.bucket) then
     admins := format(

@@ -24,7 +24,7 @@ begin
     return;
   end if;
   v_table := guestpass.tablo_table();
-  v_key := guestpass.primary_key(v_table);
+  select * into v_key from guestpass.primary_key(v_table);
   v_claims := guestpass.trial_claims();
   v_ids := array(
     select tablo_id from (
@@ -34,7 +34,7 @@ begin
       select guestpass_host.client_tablos(u.id), u.id, null
       from (select id from auth.users where role = 'guestpass_client' order by created_at desc limit 100) u
     ) guest
-    where guestpass.has_access(tablo_id, user_id) and guestpass_host.tablo_name(tablo_id) is not null
+    where guestpass.has_access(tablo_id, user_id) and guestpass.tablo_name(tablo_id) is not null
     group by tablo_id order by max(granted_at) desc nulls last, tablo_id
   );
   return query execute format(
@@ -68,7 +68,7 @@ begin
       select distinct i.invited_by, null::timestamptz from public.client_invites i where i.tablo_id = p_tablo_id
     ) inviter (id, invited_at)
     join auth.users u on u.id = inviter.id
-    where guestpass_host.tablo_role(p_tablo_id, u.id) = 'admin'
+    where guestpass.tablo_role(p_tablo_id, u.id) = 'admin'
     order by inviter.invited_at desc nulls last, u.id limit 1
   );
 end $$;

@@ -22,9 +22,16 @@ create type guestpass.comparison as (
 create function guestpass.judged(p_outcome guestpass.comparison, p_readings guestpass.reading[], p_has_findings boolean) returns guestpass.comparison
 language plpgsql stable security definer set search_path = '' as $$
 declare
-  v_compared constant record := (select c from guestpass.compared() c where c.object = p_outcome.object);
+  v_compared record;
   v_tenancy constant guestpass.tenancy := guestpass.tenancy();
-  v_query constant text := format(
+  v_query text;
+  v_reading guestpass.reading;
+  v_own jsonb[];
+  v_foreign jsonb[];
+  v_hidden jsonb[];
+begin
+  select * into v_compared from guestpass.compared() c where c.object = p_outcome.object;
+  v_query := format(
     'select array_agg(key) filter (where is_own), array_agg(key) filter (where is_foreign and is_own is not true) from ('
     '  select guestpass_key.value, bool_or(%s), every(%s is true) from jsonb_array_elements($1) guestpass_key join %s on %s and %s group by 1'
     ') each (key, is_own, is_foreign)',
@@ -35,11 +42,6 @@ declare
     end,
     v_compared.relation, v_compared.filter, (guestpass.row_identity(v_compared.relation)).match
   );
-  v_reading guestpass.reading;
-  v_own jsonb[];
-  v_foreign jsonb[];
-  v_hidden jsonb[];
-begin
   foreach v_reading in array p_readings loop
     continue when v_reading.keys = '[]';
     execute v_query into v_own, v_foreign using v_reading.keys, v_reading.tenant, guestpass.past_and_present_guests(v_reading.tablo_id), v_reading.tablo_id;
@@ -109,7 +111,7 @@ begin
   if not guestpass.is_of_people(p_relation) then
     return 'false';
   end if;
-  return format('guestpass_host.tablo_role(%s, %s) = ''admin''', p_tablo_id, guestpass.sql_user_id(p_relation, guestpass.person_column(p_relation)));
+  return format('guestpass.tablo_role(%s, %s) = ''admin''', p_tablo_id, guestpass.sql_user_id(p_relation, guestpass.person_column(p_relation)));
 end $$;
 
 -- That the row belongs to a tenant, and not to this one. Where it leads to several, as an order does to its buyer and

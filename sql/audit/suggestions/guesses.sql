@@ -8,7 +8,7 @@ declare
   v_columns constant text[] := array(select guestpass.snake_case(name) from unnest(guestpass.column_names(p_table)) name);
 begin
   return case
-    when guestpass.has_word(v_name, 'invit\w*|secret|token|api_?key|credential|webhook|password|oauth|integration') or guestpass.suggested_columns(p_table) = '{}'
+    when guestpass.is_named_like_credentials(p_table) or guestpass.suggested_columns(p_table) = '{}'
       then 'It looks as if it holds credentials.'
     when guestpass.has_word(v_name, 'audit\w*|\w*_log|log|changelog|trail|histor(y|ie)|activit(y|ie)|revision|migration')
       or exists (select from unnest(v_columns) name where name ~ '^(old|previous|before)_(value|data|record|row|state)s?$|^(changes|diff|changed_fields|ip_address)$')
@@ -25,6 +25,12 @@ begin
       from unnest(guestpass.column_names(p_table)) name where guestpass.sql_shows_row(p_table, name) = 'false' limit 1
     )
   end;
+end $$;
+
+create function guestpass.is_named_like_credentials(p_table regclass) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.has_word((select relname from pg_class where oid = p_table), 'invit\w*|secret|token|api_?key|credential|webhook|password|oauth|integration');
 end $$;
 
 create function guestpass.is_named_like_tenant(p_name text) returns boolean

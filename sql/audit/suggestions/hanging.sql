@@ -14,7 +14,7 @@ declare
   v_below constant regclass[] := guestpass.tables_hanging_on(p_own, v_keys);
   v_own regclass[] := p_own;
   v_hiding regclass[] := array(select each from unnest(p_own) each where each <> guestpass.tablo_table() and guestpass.only_when_source(each) is not null);
-  v_vias guestpass.key[] := '{}';
+  v_vias guestpass.key[] := '{}'::guestpass.key[];
   v_via guestpass.key[];
   v_table regclass;
 begin

@@ -23,8 +23,8 @@ create type guestpass.policy_term as (
 create function guestpass.select_branches(p_table regclass, p_helpers jsonb) returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
-  v_permitted jsonb := '[]';
-  v_required jsonb := '[[]]';
+  v_permitted jsonb := '[]'::jsonb;
+  v_required jsonb := '[[]]'::jsonb;
   v_policy record;
 begin
   for v_policy in
@@ -52,7 +52,7 @@ end $$;
 create function guestpass.helper_branches() returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
-  v_helpers jsonb := '{}';
+  v_helpers jsonb := '{}'::jsonb;
   v_function record;
 begin
   for v_function in
@@ -182,7 +182,7 @@ create function guestpass.split_branches(p_sql text, p_separators text[], p_scop
 language plpgsql stable set search_path = '' as $$
 declare
   v_is_choice constant boolean := cardinality(p_separators) % 2 = 0;
-  v_all jsonb := case when v_is_choice then '[]' else '[[]]' end;
+  v_all jsonb := case when v_is_choice then '[]'::jsonb else '[[]]' end;
   v_part text;
   v_branches jsonb;
 begin

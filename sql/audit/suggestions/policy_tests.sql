@@ -29,7 +29,7 @@ declare
     select guestpass.judged_branch(p.key::oid, branch, v_kinds, p_core || v_rosters, p_tenancy)
     from jsonb_each(p_policies) p, jsonb_array_elements(p.value) branch
   );
-  v_restricted jsonb := '{}';
+  v_restricted jsonb := '{}'::jsonb;
   v_found jsonb;
 begin
   loop

@@ -1,4 +1,4 @@
--- Deciding what each table gets: its rows, its referenced rows, every row, or none.
+-- Deciding what each table gets: its rows, its referenced rows, the guest's own, every row, or none.
 
 -- p_brief are the tables of which a referenced row shows only its name.
 create function guestpass.table_suggestions(
@@ -46,7 +46,8 @@ begin
     select guestpass.lookup_suggestion(each) from unnest(v_left) each where each = any (v_wanted) and guestpass.is_likely_lookup(each, p_policies) order by each::text
   );
   v_made := v_made || array(
-    select guestpass.empty_suggestion(each, v_reasons ->> each::oid::text, p_tenancy) from unnest(v_unshared) each
+    select coalesce(guestpass.own_rows_suggestion(each, p_policies), guestpass.empty_suggestion(each, v_reasons ->> each::oid::text, p_tenancy))
+    from unnest(v_unshared) each
     where each = any (v_wanted) and each <> all (v_blocked || v_tablos) and (v_reasons ? each::oid::text or each = any (v_left))
       and each not in (select s.relation from unnest(v_made) s where s.relation is not null)
     order by each::text

@@ -81,6 +81,11 @@ select name, columns, 'sees_project(project_id)', words from (values
 ) c (name, columns, words);
 
 insert into test.cases values
+  ('user_roles', 'user_id uuid, role text', 'user_id = auth.uid() or is_super()', 'share_own(%user_column => ''user_id''%on_access_granted'),
+  ('team_roles', 'user_id uuid', 'is_me(user_id)', 'share_own('),
+  ('notifications', '"recipientId" uuid, payload jsonb', '(select auth.uid()) = "recipientId"', 'share_own(%payload%user_column => ''recipientId'''),
+  ('alerts', 'user_id uuid, ready boolean', 'user_id = auth.uid() and ready', 'share_empty(%policy'),
+  ('api_tokens', 'user_id uuid', 'user_id = auth.uid()', 'share_empty('),
   ('gated', 'org_id int', 'is_member(org_id)', 'share_empty(%super_admins.user_id'),
   ('replies', 'chat_id int not null references chats', 'chat_id in (select id from chats)', 'share_empty(%tests public.chats');
 

@@ -40,7 +40,7 @@ async fn a_client_is_offered_only_what_every_member_reads_and_nothing_doubtful()
         printed.says(line);
     }
 
-    let tables = "pins,sites,docs,posts,files,reactions,votes,gated";
+    let tables = "pins,sites,docs,posts,files,reactions,votes,gated,user_roles,notifications";
     let narrowed = audit(&supabase, &["--suggest", "--tables", tables]).await;
     run(&supabase, &uncommented(narrowed.exits(0))).await.unwrap();
     audit(&supabase, &[]).await.exits(0);
@@ -106,7 +106,7 @@ async fn the_tenant_is_chosen_only_on_evidence_and_so_is_what_counts_as_membersh
         ),
         (
             policy("profiles", "id = auth.uid()"),
-            "share_empty('public.profiles'",
+            "share_own('public.profiles'",
             "share_referenced('public.profiles'",
         ),
         (

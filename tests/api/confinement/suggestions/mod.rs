@@ -49,9 +49,11 @@ odd" text, share_token text);
     ] {
         printed.says(line);
     }
-    for table in ["rates", "api_keys", "user_settings", "customers", "invoices", "time_entries", "mentions"] {
+    for table in ["rates", "api_keys", "user_settings", "customers", "invoices"] {
         printed.says(&format!("share_empty('public.{table}');"));
     }
+    printed
+        .says("share_own('public.mentions', columns => '{id,task_id,user_id}', user_column => 'user_id');");
     printed.says("Note: The view public.pay is left out");
     assert_eq!(printed.stdout.matches("share_lookup").count(), 1);
 

@@ -166,15 +166,19 @@ async fn the_audit_describes_them_and_warns_of_rights(app: &Tenants) {
     assert_eq!(report["findings"], json!([]));
     let rule = "their own rows by user_id, while they have any tablo, within their tablos' tenants, only when not is_muted";
     assert!(report["reach"].to_string().contains(rule), "{:#}", report["reach"]);
-    assert!(!warns(&report, "public.user_roles", ""), "{:#}", report["warnings"]);
+    let warnings = |report: &Value| {
+        ["what they are allowed to do", "a page that waits for theirs"]
+            .map(|words| warns(report, "public.user_roles", words))
+    };
+    assert_eq!(warnings(&report), [false, false]);
 
     app.edit("select guestpass.allow_writes('user_roles', '{update}', '{role}')").await;
     app.client(&[("1", "viewer")]).await;
-    let report = audit_json(&app.world, &[]).await;
-    for words in ["what they are allowed to do", "a page that waits for theirs"] {
-        assert!(warns(&report, "public.user_roles", words), "{:#}", report["warnings"]);
-    }
-    app.edit("select guestpass.allow_writes('user_roles', '{}')").await;
+    assert_eq!(warnings(&audit_json(&app.world, &[]).await), [true, true]);
+
+    app.edit("select guestpass.share_empty('user_roles')").await;
+    assert!(warns(&audit_json(&app.world, &[]).await, "public.user_roles", "waits for their role"));
+    app.edit("select guestpass.share_own('user_roles')").await;
 }
 
 async fn what_cannot_be_confined_is_refused(app: &Tenants) {
