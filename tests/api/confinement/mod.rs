@@ -8,6 +8,7 @@ mod init;
 mod lacking_rights;
 mod lifecycle;
 mod lists;
+mod many_tablos;
 mod member_switch;
 mod model;
 mod opting_in;

@@ -3,11 +3,13 @@
 use std::time::{Duration, Instant};
 
 use serde_json::json;
+use xtask::doubles::resend;
 
 use crate::command::guestpass;
 use crate::harness::*;
 
 const TIMED: Settings = &[OPERATOR, ("REMINDER_DAYS", "2"), ("ACCESS_WARNING_DAYS", "7")];
+const BY_RESEND: Settings = &[("SMTP_URL", ""), ("RESEND_API_KEY", resend::API_KEY)];
 /// It raises for a tablo whose description is no boolean.
 const CONDITION: &str = "select guestpass.share('public.tablos', '{id, name}',
     only_when => $$ not coalesce(nullif(description, '')::boolean, false) $$)";
@@ -38,7 +40,7 @@ async fn queue_mail(world: &World, tablo: &Tablo, count: usize) -> Vec<String> {
 
 #[tokio::test]
 async fn mail_for_which_the_hosts_condition_raises_waits_alone_and_doctor_names_its_tablo() {
-    for transport in [&[][..], &[("SMTP_URL", ""), ("RESEND_API_KEY", xtask::doubles::resend::API_KEY)]] {
+    for transport in [&[][..], BY_RESEND] {
         let (world, admin, broken) = private_scene(transport).await;
         let sound = world.host.tablo(&admin).await;
         world.db.script(CONDITION).await;
@@ -273,30 +275,21 @@ async fn housekeeping_passes_over_a_tablo_that_the_host_is_deleting() {
 
 #[tokio::test]
 async fn a_failure_after_many_rate_limits_is_retried_in_seconds() {
-    let (world, _, tablo) = private_scene(&[]).await;
-    world.api.kill().await;
-    queue_mail(&world, &tablo, 1).await;
-    let flush = async || guestpass(&["mail", "flush"], &world.settings_with(&[])).await;
-    let throttle = "select public.guestpass_mail_exchange(json_build_array(json_build_object(
-        'id', $1::uuid, 'user_id', $2::uuid, 'attempt', 8, 'outcome', 'unsent', 'throttled_attempts', 8)), 0, 30)::text";
-    let mail = world.project.connect().await.unwrap();
-    let row =
-        mail.query_one("update guestpass.outbox set attempts = 8 returning id, user_id", &[]).await.unwrap();
-    mail.batch_execute(r#"set role service_role; set request.jwt.claims = '{"role": "service_role"}'"#)
-        .await
-        .unwrap();
-    mail.query_one(throttle, &[&row.get::<_, uuid::Uuid>(0), &row.get::<_, uuid::Uuid>(1)]).await.unwrap();
-    world.defer_every_mail();
+    let (world, admin, tablo) = private_scene(BY_RESEND).await;
+    world.resend.limit_rate(Some(0));
+    admin.invite(&tablo, &address()).await.ok();
+    until("eight refusals", async || world.resend.requests().len() >= 8).await;
 
-    flush().await.says("1 still queued");
+    world.resend.script([resend::Fault::Error(500, "application_error")]);
+    world.resend.limit_rate(None);
 
-    assert_eq!((world.send_attempts() > 0, world.db.postponed_mails().await), (true, 0));
+    until("the retry after the failure", async || world.resend.accepted() == 1).await;
+    assert!(world.api.log().contains("application_error"), "{}", world.api.log());
 }
 
 #[tokio::test]
 async fn after_a_change_of_key_a_batch_stores_its_links_in_one_call() {
-    let (world, admin, tablo) =
-        private_scene(&[("SMTP_URL", ""), ("RESEND_API_KEY", xtask::doubles::resend::API_KEY)]).await;
+    let (world, admin, tablo) = private_scene(BY_RESEND).await;
     let emails = addresses(20);
     admin.bulk(&tablo, &emails).await.ok();
     world.db.mail_settled().await;

@@ -80,7 +80,11 @@ async fn run_on(site: &Site, transport: Transport, operations: usize, mut rng: R
         let (moment, strike_rng) = (rng.usize(CALLERS..OPERATIONS_PER_STRIKE), rng.fork());
         let havoc = async {
             eventually("the callers", async || Ok((begun.get() > moment).then_some(()))).await?;
-            fleet.suffer(strike, strike_rng).await?;
+            let suffering = fleet.suffer(strike, strike_rng);
+            match strike {
+                Strike::Replica => bad_tenant::delete_a_tablo_after(site, suffering).await?,
+                _ => suffering.await?,
+            }
             site.offer_to_release().await
         };
         let work = async |mut rng: Rng| {

@@ -98,7 +98,8 @@ end $$;
 -- What is due, with one day for both REMINDER_DAYS and ACCESS_WARNING_DAYS.
 create view witness.timed_work as
   select user_id, tablo_id from guestpass.grants
-  where ends_at <= now() or (ends_at <= now() + interval '24 hours' and warned_day is null and warning_deferred_at is null)
+  where tablo_id not like 'of-a-bad-tenant%'
+    and (ends_at <= now() or (ends_at <= now() + interval '24 hours' and warned_day is null and warning_deferred_at is null))
   union all
   select user_id, tablo_id from public.client_invites
   where is_pending and token_seed is not null and reminded_day = 0 and created_at <= now() - interval '24 hours';
