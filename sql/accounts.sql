@@ -10,6 +10,13 @@ create type guestpass.account as (
   last_sign_in_at timestamptz
 );
 
+-- Whether they can sign in through a provider such as Google, and so need no password.
+create function guestpass.has_linked_identity(p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from auth.identities where user_id = p_user_id and provider not in ('email', 'phone'));
+end $$;
+
 -- All null for no user, or a deleted one. p_client is all null unless guestpass has enrolled them.
 create function guestpass.account_of(p_user auth.users, p_client guestpass.clients) returns guestpass.account
 language plpgsql stable set search_path = '' as $$
@@ -30,7 +37,8 @@ begin
     coalesce(p_user.banned_until > now(), false),
     p_user.email_confirmed_at is not null,
     coalesce(p_user.encrypted_password, '') not in ('', c_placeholder)
-      and sha256(convert_to(p_user.encrypted_password, 'UTF8')) is distinct from p_client.unseen_password_digest,
+      and sha256(convert_to(p_user.encrypted_password, 'UTF8')) is distinct from p_client.unseen_password_digest
+      or guestpass.has_linked_identity(p_user.id),
     p_user.last_sign_in_at
   )::guestpass.account;
 end $$;
@@ -51,6 +59,18 @@ begin
   return (select u.id from auth.users u where u.email = p_email and u.is_sso_user = false);
 end $$;
 
+create function guestpass.mark_client(p_user_id uuid, p_email text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if not guestpass_host.is_client(p_user_id) then
+    perform guestpass_host.mark_client(p_user_id, p_email);
+    -- An enrolled account without the host's flag would pass for a member.
+    if guestpass_host.is_client(p_user_id) is not true then
+      raise 'guestpass_host.mark_client did not make guestpass_host.is_client true';
+    end if;
+  end if;
+end $$;
+
 -- Takes the locks that every change to these accounts needs. A client that is new to guestpass is
 -- enrolled and marked for the host first. A member has a row to lock only after guestpass.enrol_members.
 create function guestpass.lock_clients(p_user_ids uuid[]) returns void
@@ -68,23 +88,18 @@ begin
     where a.is_client
     order by a.user_id
   loop
-    insert into guestpass.clients (user_id) values (v_new.user_id) on conflict do nothing;
+    -- A refused invite may be deleting the account just now.
+    insert into guestpass.clients (user_id) select id from auth.users where id = v_new.user_id for key share on conflict do nothing;
     -- Whoever came first may have made them a member since.
     continue when not found;
-    if not guestpass_host.is_client(v_new.user_id) then
-      perform guestpass_host.mark_client(v_new.user_id, v_new.email);
-      -- An enrolled account without the host's flag would pass for a member.
-      if guestpass_host.is_client(v_new.user_id) is not true then
-        raise 'guestpass_host.mark_client did not make guestpass_host.is_client true';
-      end if;
-    end if;
+    perform guestpass.mark_client(v_new.user_id, v_new.email);
     -- An older API creates accounts without the role.
     if v_new.role is distinct from 'guestpass_client' then
       perform guestpass.give_client_role(array[v_new.user_id]);
     end if;
     -- An account that the host made and flagged by itself already has what the host gives one.
-    if to_regproc('guestpass_host.on_client_created') is not null then
-      perform guestpass_host.on_client_created(u.id, u.email::text) from auth.users u
+    if guestpass.adapter_has('on_client_created') then
+      perform guestpass.call_hook('on_client_created', u.id::text, u.email::text) from auth.users u
       where u.id = v_new.user_id and u.raw_app_meta_data -> 'is_client' = 'true';
     end if;
   end loop;

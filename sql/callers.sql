@@ -73,3 +73,40 @@ begin
   );
 end $$;
 grant execute on function public.guestpass_member to service_role;
+
+-- What the caller is to a tablo. A guest counts just while policies would show them the tablo. A client's token stays a
+-- guest's at most, even once they have become a member.
+create function public.guestpass_tablo_user(p_caller uuid, p_mfa text, p_tablo_id text, p_has_client_token boolean) returns json
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_caller guestpass.account;
+  v_kind text;
+begin
+  perform guestpass.require_service_role();
+  v_caller := guestpass.account(p_caller);
+  if v_caller.is_banned is not false then
+    perform guestpass.refuse('unauthenticated');
+  elsif not v_caller.is_client then
+    perform guestpass.require_member(p_caller, p_mfa);
+  end if;
+
+  if not (v_caller.is_client or p_has_client_token) then
+    v_kind := guestpass_host.tablo_role(p_tablo_id, p_caller);
+    v_kind := case when v_kind <> 'admin' then 'member' else v_kind end;
+  end if;
+  if v_kind is null and guestpass.has_access(p_tablo_id, p_caller) and (
+    v_caller.is_client or exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = p_caller)
+  ) then
+    v_kind := case when guestpass.is_tablo_shown(p_tablo_id, p_caller) then 'guest' end;
+  end if;
+  if v_kind is null then
+    perform guestpass.refuse('forbidden', p_sentence => 'What you asked for does not exist, or is not shared with you.');
+  end if;
+  return json_build_object(
+    'userId', p_caller,
+    'email', coalesce(v_caller.email, ''),
+    'kind', v_kind,
+    'role', case when v_kind = 'guest' then coalesce((guestpass.grant_of(p_tablo_id, p_caller)).role, guestpass.default_role()) end
+  );
+end $$;
+grant execute on function public.guestpass_tablo_user to service_role;

@@ -8,12 +8,7 @@ begin
   where user_id = p_user_id and tablo_id = p_tablo_id and is_pending;
   update guestpass.outbox set state = 'dropped', awaits_restore = false
   where user_id = p_user_id and tablo_id = p_tablo_id and (state = 'queued' or awaits_restore) and kind <> 'password_set';
-  delete from guestpass.grants where tablo_id = p_tablo_id and user_id = p_user_id;
-  delete from guestpass.member_access where tablo_id = p_tablo_id and user_id = p_user_id;
-  -- A client who has since been made a member keeps what the host gave them.
-  if guestpass_host.is_client(p_user_id) then
-    perform guestpass_host.revoke_access(p_tablo_id, p_user_id);
-  end if;
+  perform guestpass.revoke_access(p_tablo_id, p_user_id);
 end $$;
 
 -- Where clients are not confined, access outlasts its end date until housekeeping, and lists say so.

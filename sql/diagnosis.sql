@@ -19,9 +19,12 @@ begin
       ('mark_client', true, 'guestpass_host.mark_client($2, ''nobody@example.com'') is not null'),
       ('grant_access', true, 'guestpass_host.grant_access($2::text, $2, $2) is not null'),
       ('revoke_access', true, 'guestpass_host.revoke_access($2::text, $2) is not null'),
-      ('on_client_created', true, 'count(*) = 1 from guestpass_host.on_client_created($2, ''nobody@example.com''::text)')
+      ('on_client_created', true, 'count(*) = 1 from guestpass_host.on_client_created($2, ''nobody@example.com''::text)'),
+      ('on_client_named', true, 'count(*) = 1 from guestpass_host.on_client_named($2, ''Nobody''::text)'),
+      ('on_access_granted', true, 'count(*) = 1 from guestpass_host.on_access_granted($2::text, $2)'),
+      ('on_access_ended', true, 'count(*) = 1 from guestpass_host.on_access_ended($2::text, $2)')
     ) probe (name, writes, expectation)
-    where name <> 'on_client_created' or to_regproc('guestpass_host.on_client_created') is not null
+    where not starts_with(name, 'on_') or guestpass.adapter_has(name)
   loop
     begin
       execute 'select ' || v_probe.expectation into v_holds using 'no such tablo', v_nobody;
@@ -65,7 +68,7 @@ create function public.guestpass_diagnose() returns json
 language plpgsql security definer set search_path = '' as $$
 declare
   v_adapter text[];
-  v_host text[] := '{}';
+  v_host text[] := '{}'::text[];
 begin
   perform guestpass.require_service_role();
   v_adapter := array(select guestpass.adapter_problems());

@@ -48,7 +48,11 @@ begin
       'id', e.id, 'type', e.type, 'email', e.email, 'at', e.at, 'viaOperator', e.via_operator,
       'actorId', e.actor_id,
       'actorEmail', case when has_left then nullif(e.email, '') else guestpass.address_of(e.actor_id) end,
-      'actorName', case when not has_left then guestpass.name_of(e.actor_id) end
+      'actorName', case
+        when has_left then null
+        when e.actor_id = e.user_id then guestpass.hosts_name_in(p_tablo_id, e.actor_id)
+        else guestpass.name_of(e.actor_id)
+      end
     )
     from guestpass.events e, lateral (
       select case when e.actor_id = e.user_id then not guestpass.is_known_to(p_tablo_id, e.user_id) else false end

@@ -76,6 +76,8 @@ declare
 begin
   if v_state = 'invite_used' and p_invite.invite_type = 'member' then
     perform guestpass.refuse(v_state, p_sentence => 'This invitation has been accepted. Sign in to open it.');
+  elsif v_state = 'invite_used' and guestpass.has_linked_identity(p_invite.user_id) then
+    perform guestpass.refuse(v_state, p_sentence => 'This account is set up already. Sign in as you did before.');
   elsif v_state <> 'live' then
     perform guestpass.refuse(v_state);
   end if;
@@ -91,6 +93,7 @@ begin
   perform guestpass.require_live(v_invite);
   return json_build_object(
     'email', v_invite.invited_email,
+    'name', guestpass.name_in(v_invite.tablo_id, v_invite.user_id),
     'tabloId', v_invite.tablo_id,
     'tabloName', guestpass_host.tablo_name(v_invite.tablo_id),
     'expiresAt', guestpass.link_expiry(v_invite),

@@ -18,8 +18,8 @@ begin
     insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
     select tablo_id, 'completed', invited_email, user_id, id, user_id from completed where cancelled_at is null and is_current
   ), confirmed as (
-    insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, tablo_name)
-    select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale,
+    insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, recipient_name, tablo_name)
+    select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale, guestpass.name_in(tablo_id, user_id),
       coalesce(case when not guestpass.is_invite_of_deleted_tablo(tablo_id, id) then guestpass.short_name(guestpass_host.tablo_name(tablo_id)) end, '')
     from completed where used_at is not null
     order by user_id, used_at desc
@@ -53,7 +53,7 @@ end $$;
 -- may still land. Only the same password may inherit such a lease, as landing twice is then
 -- harmless. The tag is an HMAC under a key that the database does not have.
 create function public.guestpass_claim_setup(
-  p_token_hash text, p_attempt uuid, p_password_tag text, p_lease_seconds integer
+  p_token_hash text, p_attempt uuid, p_password_tag text, p_lease_seconds integer, p_name text default null
 ) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
@@ -81,6 +81,9 @@ begin
     lease_inherited = v_leased
   where user_id = v_invite.user_id;
   update public.client_invites set used_at = now() where id = v_invite.id;
+  if p_name is not null then
+    perform guestpass.choose_name(v_invite.tablo_id, v_invite.user_id, p_name);
+  end if;
 
   return json_build_object(
     'userId', v_invite.user_id, 'email', v_invite.invited_email, 'tabloId', v_invite.tablo_id

@@ -21,7 +21,9 @@ begin
   v_invite := guestpass.lock_invite(p_tablo_id, p_invite_id);
   v_account := guestpass.account(v_invite.user_id);
   v_obstacle := guestpass.invite_obstacle(v_invite, v_account, guestpass.grant_of(p_tablo_id, v_invite.user_id));
-  if v_obstacle is not null then
+  if v_obstacle is not null and v_invite.is_pending and v_invite.invite_type = 'member' and v_account.email <> v_invite.invited_email then
+    perform guestpass.refuse(v_obstacle, p_sentence => 'This invite cannot be sent again. Cancel it, and invite the address that the person uses now.');
+  elsif v_obstacle is not null then
     perform guestpass.refuse(v_obstacle);
   end if;
 

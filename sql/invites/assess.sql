@@ -28,7 +28,7 @@ create type guestpass.terms as (
   invites_members boolean
 );
 
--- One address on its way through. The API fills in the first three, offering a token in case a new
+-- One address on its way through. The API fills in the first three and the name, offering a token in case a new
 -- link is needed.
 create type guestpass.invitee as (
   email text,
@@ -42,7 +42,10 @@ create type guestpass.invitee as (
   live_invite_id bigint,
   mail_due boolean,
   has_access boolean,
-  is_member boolean
+  is_member boolean,
+  name text,
+  -- The host's, with the outcome 'refused_by_host'.
+  sentence text
 );
 
 create function guestpass.mail_kind(p_invitee guestpass.invitee) returns text

@@ -1,17 +1,61 @@
 -- Inviting. One address, 500 of them and a resend all go through guestpass.invite.
 
+-- Invites those who have an account and no outcome yet, and gives everyone back with theirs.
+create function guestpass.admit(p_terms guestpass.terms, p_invitees guestpass.invitee[]) returns guestpass.invitee[]
+language plpgsql set search_path = '' as $$
+declare
+  v_user_ids constant uuid[] := array(select i.user_id from unnest(p_invitees) i where i.outcome is null);
+  v_accepted guestpass.invitee[] := '{}'::guestpass.invitee[];
+  v_onboarded uuid[] := '{}'::uuid[];
+  v_needs_links boolean := false;
+  v_invitee guestpass.invitee;
+begin
+  if p_terms.invites_members then
+    perform guestpass.enrol_members(p_terms, v_user_ids);
+  end if;
+  perform guestpass.lock_clients(v_user_ids);
+  -- Housekeeping may not have come by yet, and a link must not outlive its end date.
+  perform guestpass.end_access(tablo_id, user_id) from guestpass.grants
+  where tablo_id = p_terms.tablo_id and user_id = any (v_user_ids) and ends_at <= now();
+  for n in 1 .. cardinality(p_invitees) loop
+    v_invitee := guestpass.assess(p_terms, p_invitees[n]);
+    p_invitees[n] := v_invitee;
+    continue when v_invitee.outcome not in ('setup', 'notification');
+    v_accepted := v_accepted || v_invitee;
+    if v_invitee.outcome = 'setup' then
+      v_needs_links := true;
+    elsif v_invitee.is_member then
+      continue;
+    -- Only forgot-password and the magic-link days leave an onboarded client with pending rows.
+    elsif exists (select from public.client_invites c where c.user_id = v_invitee.user_id and c.is_pending)
+      or exists (select from public.client_invites c where c.invited_email = v_invitee.email and c.is_pending)
+    then
+      v_onboarded := v_onboarded || v_invitee.user_id;
+    end if;
+  end loop;
+
+  if v_onboarded <> '{}' then
+    perform guestpass.complete_onboarding(v_onboarded, p_terms.notify_inviter);
+  end if;
+  if v_needs_links or v_onboarded <> '{}' then
+    perform guestpass.ensure_setup_invites(p_terms, v_accepted);
+  end if;
+  if cardinality(v_accepted) > 0 then
+    perform guestpass.grant_access(p_terms, v_accepted);
+    perform guestpass.queue_invite_mail(p_terms, v_accepted);
+  end if;
+  return p_invitees;
+end $$;
+
 -- The addresses must be normalised and distinct. Gives one result for each, in order.
 create function guestpass.invite(p_terms guestpass.terms, p_invitees guestpass.invitee[]) returns json
 language plpgsql set search_path = '' as $$
 declare
-  v_user_ids uuid[] := '{}';
-  v_accepted guestpass.invitee[] := '{}';
-  v_onboarded uuid[] := '{}';
-  v_needs_links boolean := false;
+  v_has_accounts boolean := false;
   v_invitee guestpass.invitee;
   v_invite_id bigint;
   v_invite json;
-  v_results json[] := '{}';
+  v_results json[] := '{}'::json[];
 begin
   if not guestpass.is_tablo_shown(p_terms.tablo_id, null) then
     perform guestpass.refuse('tablo_not_found', p_sentence => 'Clients cannot see this at present, so nobody can be invited to it.');
@@ -22,46 +66,12 @@ begin
     if p_invitees[n].user_id is null then
       p_invitees[n].outcome := 'needs_account';
     else
-      v_user_ids := v_user_ids || p_invitees[n].user_id;
+      v_has_accounts := true;
     end if;
   end loop;
 
-  if v_user_ids <> '{}' then
-    if p_terms.invites_members then
-      perform guestpass.enrol_members(p_terms, v_user_ids);
-    end if;
-    perform guestpass.lock_clients(v_user_ids);
-    -- Housekeeping may not have come by yet, and a link must not outlive its end date.
-    perform guestpass.end_access(tablo_id, user_id) from guestpass.grants
-    where tablo_id = p_terms.tablo_id and user_id = any (v_user_ids) and ends_at <= now();
-    for n in 1 .. cardinality(p_invitees) loop
-      v_invitee := guestpass.assess(p_terms, p_invitees[n]);
-      p_invitees[n] := v_invitee;
-      continue when v_invitee.outcome not in ('setup', 'notification');
-      v_accepted := v_accepted || v_invitee;
-      if v_invitee.outcome = 'setup' then
-        v_needs_links := true;
-      elsif v_invitee.is_member then
-        continue;
-      -- Only forgot-password and the magic-link days leave an onboarded client with pending rows.
-      elsif exists (select from public.client_invites c where c.user_id = v_invitee.user_id and c.is_pending)
-        or exists (select from public.client_invites c where c.invited_email = v_invitee.email and c.is_pending)
-      then
-        v_onboarded := v_onboarded || v_invitee.user_id;
-      end if;
-    end loop;
-  end if;
-
-  if v_onboarded <> '{}' then
-    perform guestpass.complete_onboarding(v_onboarded, p_terms.notify_inviter);
-  end if;
-  if v_needs_links or v_onboarded <> '{}' then
-    perform guestpass.ensure_setup_invites(p_terms, v_accepted);
-  end if;
-  if cardinality(v_accepted) > 0 then
-    perform guestpass.ensure_access(p_terms, v_accepted);
-    perform guestpass.record_grants(p_terms, v_accepted);
-    perform guestpass.queue_invite_mail(p_terms, v_accepted);
+  if v_has_accounts then
+    p_invitees := guestpass.admit_unless_refused(p_terms, p_invitees);
   end if;
 
   -- Bulk's answer has no invites.
@@ -70,9 +80,13 @@ begin
     v_invite := guestpass.pending_invites(p_terms.tablo_id, v_invite_id - 1, v_invite_id + 1, 1, false) -> 0;
   end if;
   foreach v_invitee in array p_invitees loop
+    if v_invitee.outcome = 'refused_by_host' then
+      perform guestpass.discard_new_account(v_invitee.user_id);
+    end if;
     v_results := v_results || json_build_object(
       'email', v_invitee.email,
       'outcome', v_invitee.outcome,
+      'sentence', v_invitee.sentence,
       'userId', v_invitee.user_id,
       'retryAfter', v_invitee.retry_after,
       'authRole', case when v_invitee.outcome = 'needs_account' then guestpass.role_of_new_clients() end,
@@ -103,7 +117,7 @@ language plpgsql security definer set search_path = '' set plan_cache_mode = for
 declare
   v_terms guestpass.terms;
   v_invitees guestpass.invitee[];
-  v_counted integer[] := '{}';
+  v_counted integer[] := '{}'::integer[];
   v_fitting integer;
   v_usage guestpass.admin_usage;
   v_results json;

@@ -2,7 +2,7 @@
 
 -- The error code that says why nobody can accept or resend this invite, or null while somebody can.
 -- It is worked out on every call, as Auth and the host change accounts and access without telling us.
--- guestpass.pending_invites lists the invites for which this is null.
+-- guestpass.pending_invites lists the invites for which this is null, and a member's whose address has changed.
 create function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account, p_grant guestpass.grants)
 returns text language plpgsql stable set search_path = '' as $$
 begin

@@ -1,19 +1,4 @@
--- What an accepted address leaves behind: access, a link and a mail.
-
--- A member gets no access here, but when they accept.
-create function guestpass.ensure_access(p_terms guestpass.terms, p_invitees guestpass.invitee[])
-returns void language plpgsql set search_path = '' as $$
-declare
-  v_clients constant uuid[] := array(select i.user_id from unnest(p_invitees) i where not i.is_member);
-begin
-  if cardinality(v_clients) < cardinality(p_invitees) then
-    perform guestpass.lock_tablo(p_terms.tablo_id);
-  end if;
-  perform guestpass.give_client_role(v_clients);
-  perform guestpass_host.grant_access(p_terms.tablo_id, id, p_terms.invited_by) from unnest(v_clients) id;
-  -- For a member whom the host has made a client.
-  delete from guestpass.member_access where tablo_id = p_terms.tablo_id and user_id = any (v_clients);
-end $$;
+-- What an accepted address leaves behind, beside its access: a link and a mail.
 
 -- Leaves each invitee with at most one pending invite to the tablo: the live one, extended, or a
 -- new one.
@@ -105,11 +90,12 @@ begin
   ), queued as (
     insert into guestpass.outbox (
       kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
-      expires_at, access_ends_at, access_ends_offset, personal_message
+      expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
     )
     select kind, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
       v_inviter_name, v_inviter_email,
-      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message
+      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message,
+      guestpass.name_in(p_terms.tablo_id, user_id)
     from due
   )
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id, via_operator)

@@ -6,13 +6,9 @@ create function guestpass.known_tablos(p_user_id uuid) returns setof text
 language plpgsql stable set search_path = '' as $$
 declare
   v_email constant text := guestpass.address_of(p_user_id);
-  v_of_host text[];
 begin
-  if to_regproc('guestpass_host.client_tablos') is not null then
-    v_of_host := array(select guestpass_host.client_tablos(p_user_id));
-  end if;
   return query
-    select unnest(v_of_host)
+    select guestpass.ask_adapter('client_tablos', p_user_id::text)
     union select g.tablo_id from guestpass.grants g where g.user_id = p_user_id
     union select i.tablo_id from public.client_invites i where i.user_id = p_user_id
     union select i.tablo_id from public.client_invites i where i.invited_email = v_email;
@@ -47,7 +43,7 @@ language plpgsql stable security definer set search_path = '' set plan_cache_mod
 declare
   v_user_id uuid;
   v_account guestpass.account;
-  v_page json[] := '{}';
+  v_page json[] := '{}'::json[];
   v_by_id no scroll cursor for
     select user_id from guestpass.clients
     where user_id > coalesce(p_after, '00000000-0000-0000-0000-000000000000') order by user_id;

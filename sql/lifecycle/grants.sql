@@ -92,23 +92,26 @@ begin
   foreach v_invitee in array p_invitees loop
     if not v_invitee.has_access then
       insert into guestpass.grants (
-        tablo_id, user_id, role, ends_at, ends_offset, invited_by, locale, granted_at, member_listed_as
+        tablo_id, user_id, role, ends_at, ends_offset, invited_by, locale, granted_at, name, member_listed_as
       ) values (
         p_terms.tablo_id, v_invitee.user_id, coalesce(p_terms.role, p_terms.default_role), p_terms.access_ends_at,
-        p_terms.access_ends_offset, p_terms.invited_by, p_terms.locale, now(),
+        p_terms.access_ends_offset, p_terms.invited_by, p_terms.locale,
+        -- An adopted client's earlier sign-ins were to this tablo.
+        case when p_terms.invited_by is not null then now() end, v_invitee.name,
         case when v_invitee.is_member then guestpass.stand_in_for(v_invitee.user_id) end
       )
       on conflict (tablo_id, user_id) do update set
         role = excluded.role, ends_at = excluded.ends_at, ends_offset = excluded.ends_offset, warned_day = null,
         invited_by = excluded.invited_by, locale = excluded.locale, granted_at = excluded.granted_at,
-        member_listed_as = excluded.member_listed_as;
+        name = excluded.name, member_listed_as = excluded.member_listed_as;
       continue;
     end if;
 
-    insert into guestpass.grants as g (tablo_id, user_id, invited_by, locale)
-    values (p_terms.tablo_id, v_invitee.user_id, p_terms.invited_by, p_terms.locale)
+    insert into guestpass.grants as g (tablo_id, user_id, invited_by, locale, name)
+    values (p_terms.tablo_id, v_invitee.user_id, p_terms.invited_by, p_terms.locale, v_invitee.name)
     on conflict (tablo_id, user_id) do update set
-      invited_by = coalesce(g.invited_by, excluded.invited_by), locale = coalesce(excluded.locale, g.locale);
+      invited_by = coalesce(g.invited_by, excluded.invited_by), locale = coalesce(excluded.locale, g.locale),
+      name = coalesce(excluded.name, g.name);
     if p_terms.role is not null or p_terms.access_ends_at is not null then
       perform guestpass.change_grant(p_terms, v_invitee.user_id, p_terms.access_ends_at is not null);
     end if;

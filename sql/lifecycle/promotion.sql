@@ -29,7 +29,7 @@ begin
   where invited_email = guestpass.address_of(p_user_id) and user_id is null and is_pending;
 end $$;
 
--- Leaves a locked client with the access that the adapter has for them, and with no role, end date or unsent invite.
+-- Tells each of a locked client's tablos of the promotion, and leaves the client with no unsent invite and as nobody's guest.
 create function guestpass.leave_access_to_host(p_user_id uuid) returns void
 language plpgsql set search_path = '' as $$
 begin
@@ -40,31 +40,8 @@ begin
 
   update guestpass.outbox set state = 'dropped', awaits_restore = false
   where user_id = p_user_id and (state = 'queued' or awaits_restore) and kind <> 'password_set';
-  delete from guestpass.grants where user_id = p_user_id;
+  delete from guestpass.grants where user_id = p_user_id and member_listed_as is not null;
   delete from guestpass.member_access where user_id = p_user_id;
-end $$;
-
-create function guestpass.make_member(p_user_id uuid) returns void
-language plpgsql set search_path = '' as $$
-declare
-  v_can_mark constant boolean := to_regproc('guestpass_host.mark_member') is not null;
-begin
-  update auth.users set
-    role = case when role = 'guestpass_client' then 'authenticated' else role end,
-    raw_app_meta_data = raw_app_meta_data - 'is_client'
-  where id = p_user_id;
-  if v_can_mark then
-    perform guestpass_host.mark_member(p_user_id);
-  end if;
-  if guestpass_host.is_client(p_user_id) then
-    perform guestpass.refuse('adapter_incomplete', p_sentence => case
-      when v_can_mark then 'guestpass_host.mark_member did not make guestpass_host.is_client false.'
-      else 'The host adapter cannot clear its client flag. Add the function guestpass_host.mark_member(p_user_id uuid).'
-    end);
-  end if;
-  if to_regproc('guestpass_host.on_promoted') is not null then
-    perform guestpass_host.on_promoted(p_user_id);
-  end if;
 end $$;
 
 create function public.guestpass_promote(p_user_id uuid) returns json

@@ -24,13 +24,13 @@ declare
 begin
   insert into guestpass.outbox (
     kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
-    expires_at, access_ends_at, access_ends_offset, personal_message
+    expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
   ) values (
     case when p_invite.invite_type = 'member' then 'member_reminder' else 'reminder' end,
     p_invite.user_id, p_invite.invited_email, p_invite.tablo_id, p_invite.id, p_invite.locale,
     guestpass.short_name(guestpass_host.tablo_name(p_invite.tablo_id)), guestpass.inviter_name(p_invite.invited_by),
     guestpass.address_of(p_invite.invited_by), guestpass.link_expiry(p_invite),
-    v_grant.ends_at, v_grant.ends_offset, p_invite.personal_message
+    v_grant.ends_at, v_grant.ends_offset, p_invite.personal_message, guestpass.name_in(p_invite.tablo_id, p_invite.user_id)
   );
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
   values (p_invite.tablo_id, 'reminded', p_invite.invited_email, p_invite.user_id, p_invite.id);

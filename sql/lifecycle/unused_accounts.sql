@@ -12,9 +12,9 @@ begin
   );
 end $$;
 
--- True for an account that guestpass made, that nobody has used and that has no access left. One that
+-- True for an account that guestpass made, that nobody has used and that has no access left. With p_spares_new, one that
 -- guestpass has not enrolled is left for ten minutes to the invite that made it.
-create function guestpass.is_unused(p_user_id uuid) returns boolean
+create function guestpass.is_unused(p_user_id uuid, p_spares_new boolean default true) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
   return exists (
@@ -23,7 +23,7 @@ begin
         and u.encrypted_password = '$2a$10$' || repeat('.', 53) and u.deleted_at is null
         -- Deleting the account would lift the ban.
         and (u.banned_until > now()) is not true
-        and (exists (select from guestpass.clients c where c.user_id = p_user_id) or u.created_at < now() - interval '10 minutes')
+        and (not p_spares_new or exists (select from guestpass.clients c where c.user_id = p_user_id) or u.created_at < now() - interval '10 minutes')
     )
     and (guestpass.account(p_user_id)).is_client
     and not guestpass.has_any_access(p_user_id)
@@ -37,14 +37,14 @@ begin
 end $$;
 
 -- Says whether it deleted the account. It passes over one that an invite or a sign-in is working on.
-create function guestpass.delete_if_unused(p_user_id uuid) returns boolean
+create function guestpass.delete_if_unused(p_user_id uuid, p_spares_new boolean default true) returns boolean
 language plpgsql set search_path = '' as $$
 begin
   if not guestpass.try_lock_client(p_user_id) and exists (select from guestpass.clients where user_id = p_user_id) then
     return false;
   end if;
   perform from auth.users where id = p_user_id for update skip locked;
-  if not found or not guestpass.is_unused(p_user_id) then
+  if not found or not guestpass.is_unused(p_user_id, p_spares_new) then
     return false;
   end if;
   -- The invites outlive the account, so that their links say what became of them.

@@ -11,10 +11,11 @@ begin
     select to_json(entry)
     from unnest(p_user_ids) listed (id)
     left join lateral (
-      select email, encrypted_password, last_sign_in_at from auth.users where id = listed.id and deleted_at is null offset 0
+      select email, encrypted_password, last_sign_in_at, raw_user_meta_data, raw_app_meta_data
+      from auth.users where id = listed.id and deleted_at is null offset 0
     ) u on true
     left join lateral (
-      select role, ends_at, granted_at, invited_by,
+      select role, ends_at, granted_at, invited_by, name,
         case when member_listed_as is not null and not guestpass_host.is_client(user_id) then member_listed_as end as member_id
       from guestpass.grants where tablo_id = p_tablo_id and user_id = listed.id offset 0
     ) g on true,
@@ -22,12 +23,18 @@ begin
       select
         coalesce(g.member_id, listed.id) as "userId",
         coalesce(case when g.member_id <> listed.id then guestpass.address_known_to(p_tablo_id, listed.id) else u.email end, '') as email,
+        -- As in guestpass.name_in.
+        coalesce(case
+          when (g.member_id <> listed.id) is not true and u.raw_user_meta_data ?| '{full_name,name}'
+            then guestpass.own_name(u.raw_user_meta_data, u.raw_app_meta_data)
+        end, g.name) as name,
         -- For a client, as in guestpass.account_of.
         coalesce(
           g.member_id = listed.id,
           coalesce(u.encrypted_password, '') not in ('', '$2a$10$' || repeat('.', 53))
             and sha256(convert_to(u.encrypted_password, 'UTF8'))
               is distinct from (select unseen_password_digest from guestpass.clients where user_id = listed.id)
+            or coalesce((select true from auth.identities where user_id = listed.id and provider not in ('email', 'phone') limit 1), false)
         ) as onboarded,
         coalesce(g.role, v_default_role) as role,
         -- Without a zone, in which the last day of 9999 might have a fifth digit.
@@ -64,7 +71,7 @@ declare
   v_listed_ids uuid[];
   v_ids uuid[];
   v_wanted integer := p_limit;
-  v_page json[] := '{}';
+  v_page json[] := '{}'::json[];
 begin
   perform guestpass.require_service_role();
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);

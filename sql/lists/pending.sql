@@ -2,7 +2,7 @@
 
 -- The tablo's invites with ids between p_above and p_below that somebody can still use, newest first. It is
 -- one query, since a PL/pgSQL call for each row costs more than the reads. So its `case` repeats the rules of
--- guestpass.invite_obstacle and guestpass.account_of.
+-- guestpass.invite_obstacle and guestpass.account_of, and its name that of guestpass.name_in.
 --
 -- `offset 0` keeps each join a look-up, and without sorts the index is read no further than the page. JIT
 -- would take the cost of a disabled sort for that of a long query.
@@ -15,8 +15,12 @@ begin
     select coalesce(json_agg(page), '[]') from (
       select
         i.id,
-        -- Where a resend would go.
-        coalesce(u.email, i.invited_email) as email,
+        -- Where a resend would go. A member's new address is not the admin's to know.
+        coalesce(case when i.invite_type <> 'member' then u.email end, i.invited_email) as email,
+        coalesce(case
+          when i.invite_type <> 'member' and u.raw_user_meta_data ?| '{full_name,name}'
+            then guestpass.own_name(u.raw_user_meta_data, u.raw_app_meta_data)
+        end, g.name) as name,
         case
           when i.invite_type in ('setup', 'member') and i.expires_at > now() and u.email = i.invited_email then 'pending'
           else 'expired'
@@ -37,11 +41,11 @@ begin
         order by id desc offset 0
       ) i
       left join lateral (
-        select email, role, encrypted_password, banned_until, last_sign_in_at from auth.users
+        select email, role, encrypted_password, banned_until, last_sign_in_at, raw_user_meta_data, raw_app_meta_data from auth.users
         where id = i.user_id and deleted_at is null offset 0
       ) u on true
       left join lateral (
-        select ends_at, granted_at, member_listed_as from guestpass.grants
+        select ends_at, granted_at, member_listed_as, name from guestpass.grants
         where tablo_id = p_tablo_id and user_id = i.user_id offset 0
       ) g on true
       where case
@@ -49,11 +53,12 @@ begin
         when i.user_id is null then true
         when coalesce(u.email, '') = '' or u.banned_until > now() or g.ends_at <= now() then false
         when i.invite_type = 'member'
-          then u.email = i.invited_email and g.member_listed_as <> i.user_id and not guestpass_host.is_client(i.user_id)
+          then g.member_listed_as <> i.user_id and not guestpass_host.is_client(i.user_id)
         when coalesce(u.encrypted_password, '') not in ('', '$2a$10$' || repeat('.', 53))
           and sha256(convert_to(u.encrypted_password, 'UTF8'))
             is distinct from (select unseen_password_digest from guestpass.clients where user_id = i.user_id)
           then false
+        when (select true from auth.identities where user_id = i.user_id and provider not in ('email', 'phone') limit 1) then false
         when p_bypasses_adapter then u.role = 'guestpass_client'
           and (select true from guestpass.access a where a.tablo_id = p_tablo_id and a.user_id = i.user_id)
         else guestpass_host.tablo_role(p_tablo_id, i.user_id) is not null and guestpass_host.is_client(i.user_id)

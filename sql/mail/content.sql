@@ -83,6 +83,8 @@ begin
     'obsolete', guestpass.is_mail_obsolete(p_mail, v_invite),
     'userId', p_mail.user_id,
     'email', p_mail.email,
+    'name', p_mail.recipient_name,
+    'hasLinkedIdentity', p_mail.kind = 'notification' and guestpass.has_linked_identity(p_mail.user_id),
     'locale', p_mail.locale,
     'tabloId', p_mail.tablo_id,
     'tabloName', p_mail.tablo_name,

@@ -53,10 +53,10 @@ begin
   update guestpass.outbox set awaits_restore = false where id = p_mail.id;
   insert into guestpass.outbox (
     kind, user_id, recipient_id, email, client_email, tablo_id, invite_id, locale, tablo_name, inviter_name,
-    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message
+    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
   )
   select kind, user_id, recipient_id, email, client_email, tablo_id, invite_id, locale, tablo_name, inviter_name,
-    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message
+    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
   from guestpass.outbox m
   where id = p_mail.id and guestpass.is_mail_current(p_mail, guestpass.invite_of(p_mail)) and not exists (
     select from guestpass.outbox later

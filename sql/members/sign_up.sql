@@ -15,14 +15,11 @@ begin
     end if;
     if guestpass.has_access(v_tablo_id, p_user_id)
       or not v_exists and (guestpass.grant_of(v_tablo_id, p_user_id)).user_id is not null
-        and v_tablo_id in (select guestpass_host.client_tablos(p_user_id))
+        and v_tablo_id in (select guestpass.ask_adapter('client_tablos', p_user_id::text))
     then
-      insert into guestpass.grants (tablo_id, user_id, member_listed_as) values (v_tablo_id, p_user_id, p_user_id)
-      on conflict (tablo_id, user_id) do update set member_listed_as = excluded.member_listed_as;
-      insert into guestpass.member_access (tablo_id, user_id) values (v_tablo_id, p_user_id) on conflict do nothing;
       insert into guestpass.events (tablo_id, type, email, user_id, actor_id)
       values (v_tablo_id, 'promoted', coalesce(guestpass.address_of(p_user_id), ''), p_user_id, p_user_id);
-      perform guestpass_host.revoke_access(v_tablo_id, p_user_id);
+      perform guestpass.revoke_access(v_tablo_id, p_user_id, p_stays_as_member => true);
     else
       perform guestpass.withdraw(v_tablo_id, p_user_id);
     end if;

@@ -6,8 +6,8 @@ begin
   perform guestpass.require_service_role();
   return json_build_object(
     'confined', guestpass.is_confined(),
-    'hasMarkMember', to_regproc('guestpass_host.mark_member') is not null,
-    'hasClientTablos', to_regproc('guestpass_host.client_tablos') is not null
+    'hasMarkMember', guestpass.adapter_has('mark_member'),
+    'hasClientTablos', guestpass.adapter_has('client_tablos')
   );
 end $$;
 grant execute on function public.guestpass_guest_support to service_role;

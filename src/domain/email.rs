@@ -43,13 +43,26 @@ fn trim(text: &str) -> &str {
     })
 }
 
+/// The name of `Ann <ann@x.test>`, without any quotes.
+pub(super) fn display_name(input: &str) -> Option<String> {
+    let (name, _) = name_and_address(trim(input))?;
+    Some(inside_quotes(name).map_or_else(|| name.to_owned(), |inner| inner.replace("\\\"", "\"")))
+}
+
+fn name_and_address(text: &str) -> Option<(&str, &str)> {
+    let (name, address) = text.strip_suffix('>')?.rsplit_once('<')?;
+    Some((trim(name), trim(address)))
+}
+
+fn inside_quotes(name: &str) -> Option<&str> {
+    name.strip_prefix('"')?.strip_suffix('"')
+}
+
 fn without_name(text: &str) -> Result<&str> {
-    let Some((name, address)) = text.strip_suffix('>').and_then(|text| text.rsplit_once('<')) else {
+    let Some((name, address)) = name_and_address(text) else {
         return Ok(text);
     };
-    let (name, address) = (trim(name), trim(address));
-    let quoted = name.strip_prefix('"').and_then(|name| name.strip_suffix('"'));
-    let is_one_name = match quoted {
+    let is_one_name = match inside_quotes(name) {
         Some(inner) => !inner.replace("\\\"", "").contains('"'),
         None => !name.contains(['@', '<', '>']) || name.eq_ignore_ascii_case(without_scheme(address)),
     };

@@ -13,7 +13,10 @@ use super::AccessEnd;
 pub struct Client {
     pub user_id: Uuid,
     pub email: String,
-    /// Whether they have chosen a password.
+    /// The name that they gave themselves, or else the one that an invite to this tablo gave.
+    #[schema(required)]
+    pub name: Option<String>,
+    /// Whether they have chosen a password, or sign in through a provider such as Google.
     pub onboarded: bool,
     pub role: String,
     /// Null for access without end.
@@ -88,11 +91,12 @@ pub enum EventType {
     Reminded,
     AccessEnded,
     Promoted,
+    Adopted,
 }
 
 impl EventType {
     /// The database lists only the types that it is asked for, so a later one cannot trip this version.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Invited,
         Self::Notified,
         Self::Resent,
@@ -106,5 +110,6 @@ impl EventType {
         Self::Reminded,
         Self::AccessEnded,
         Self::Promoted,
+        Self::Adopted,
     ];
 }

@@ -16,6 +16,9 @@ pub const TTL_HOURS: RangeInclusive<u32> = 1..=720;
 pub struct Invite {
     pub id: i64,
     pub email: String,
+    /// The name that they gave themselves, or else the one that an invite to this tablo gave.
+    #[schema(required)]
+    pub name: Option<String>,
     pub status: InviteStatus,
     #[schema(value_type = String, format = DateTime)]
     pub created_at: Timestamp,

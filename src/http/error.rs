@@ -42,7 +42,9 @@ pub fn status(code: Code) -> StatusCode {
         Forbidden | AccountDisabled | DomainNotAllowed => StatusCode::FORBIDDEN,
         TabloNotFound | InviteNotFound | ClientNotFound | NotFound => StatusCode::NOT_FOUND,
         MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
-        EmailBelongsToMember | SetupInProgress | InviteNotPending | AdapterIncomplete => StatusCode::CONFLICT,
+        EmailBelongsToMember | SetupInProgress | InviteNotPending | AdapterIncomplete | RefusedByHost => {
+            StatusCode::CONFLICT
+        }
         InviteExpired | InviteCancelled | InviteUsed => StatusCode::GONE,
         PayloadTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
         WeakPassword | PasswordTooLong => StatusCode::UNPROCESSABLE_ENTITY,

@@ -83,6 +83,7 @@ pub fn from_json<T: DeserializeOwned>(value: Value) -> Result<T> {
         let problem = error.inner().to_string();
         Code::InvalidRequest.because(match problem.rsplit_once(", expected ") {
             Some((_, "a sequence")) => format!("`{}` must be an array.", error.path()),
+            Some((_, "a map")) => format!("`{}` must be an object.", error.path()),
             Some((_, expected)) => format!("`{}` must be {expected}.", error.path()),
             None => format!("The body has a {problem}."),
         })
@@ -90,7 +91,7 @@ pub fn from_json<T: DeserializeOwned>(value: Value) -> Result<T> {
 }
 
 /// `None` for a segment that is not UTF-8.
-async fn segment(parts: &mut Parts, name: &str) -> Option<String> {
+pub(super) async fn segment(parts: &mut Parts, name: &str) -> Option<String> {
     let segments = RawPathParams::from_request_parts(parts, &()).await.ok()?;
     segments.iter().find(|(key, _)| *key == name).map(|(_, value)| value.to_owned())
 }

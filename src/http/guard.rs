@@ -7,18 +7,20 @@ use axum::extract::{FromRef, FromRequestParts};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, header};
 use secrecy::{ExposeSecret, SecretString};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::error::{ApiError, ApiResult};
+use super::extract::segment;
 use crate::caller::{Caller, SignedIn};
 use crate::config::{ConfigError, SupabaseConfig};
+use crate::domain::TabloId;
 use crate::error::Code;
 use crate::supabase::{MemberRow, Supabase};
 
-/// The state that the [`Member`] extractor needs. Clones share their connections and signing keys.
+/// The state that the [`Member`] and [`TabloUser`] extractors need. Clones share their connections and signing keys.
 #[derive(Clone)]
 pub struct Guard {
     pub(super) supabase: Arc<Supabase>,
@@ -39,6 +41,36 @@ pub struct Member {
     pub is_guest: bool,
 }
 
+/// Someone who has access to one tablo. As an extractor it reads the tablo's id from the path parameter
+/// `tabloId`, and answers 403 to anyone else and for a missing tablo, and 401 without a valid access token.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct TabloUser {
+    /// The user's id in Supabase Auth.
+    pub user_id: Uuid,
+    /// Empty for a user who has only a phone number.
+    pub email: String,
+    /// What they are to the tablo.
+    pub kind: UserKind,
+    /// A guest's role. Null for anyone else.
+    #[schema(required)]
+    pub role: Option<String>,
+}
+
+/// What a user is to a tablo.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum UserKind {
+    /// A member who may invite people to it.
+    Admin,
+    /// A member to whom the host adapter gives any other access.
+    Member,
+    /// A client of it, or a member who has accepted an invite to it.
+    Guest,
+}
+
 impl Guard {
     /// Makes no call to Supabase yet. The project must have guestpass's migrations.
     pub fn new(config: SupabaseConfig) -> Result<Self, ConfigError> {
@@ -50,6 +82,18 @@ impl Guard {
         let caller = self.supabase.user_tokens.verify(access_token).await?;
         let MemberRow { user_id, email, is_guest } = self.supabase.database.member(caller).await?;
         Ok(Member { user_id, email, is_guest })
+    }
+
+    /// The user whose access token this is, if they have access to that tablo.
+    pub async fn tablo_user(&self, access_token: &str, tablo_id: &str) -> Result<TabloUser, ApiError> {
+        self.user_of(access_token, Some(tablo_id.to_owned())).await
+    }
+
+    async fn user_of(&self, access_token: &str, tablo_id: Option<String>) -> ApiResult<TabloUser> {
+        let user = self.supabase.user_tokens.verify_any(access_token).await?;
+        let tablo = tablo_id.and_then(|id| TabloId::parse(id).ok());
+        let tablo = tablo.ok_or_else(|| Code::Forbidden.because("The request names no tablo."))?;
+        Ok(self.supabase.database.tablo_user(user, &tablo).await?)
     }
 }
 
@@ -67,6 +111,18 @@ where
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> ApiResult<Self> {
         Guard::from_ref(state).member(bearer_token(&parts.headers)?).await
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for TabloUser
+where
+    Guard: FromRef<S>,
+{
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> ApiResult<Self> {
+        let tablo_id = segment(parts, "tabloId").await;
+        Guard::from_ref(state).user_of(bearer_token(&parts.headers)?, tablo_id).await
     }
 }
 

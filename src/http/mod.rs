@@ -26,7 +26,7 @@ use utoipa_axum::routes;
 
 use self::app::App;
 pub use self::error::ApiError;
-pub use self::guard::{Guard, Member};
+pub use self::guard::{Guard, Member, TabloUser, UserKind};
 #[cfg(target_family = "wasm")]
 pub use self::middleware::tablo_named_setup::spell_out_tablo_named_setup;
 use self::middleware::{auth, cors::cors, guesses, observe::observe, shedding};
@@ -83,6 +83,7 @@ pub fn router(
         .routes(routes!(options::password_policy))
         .routes(routes!(webhook::resend_webhook))
         .routes(routes!(routes::guard::main_app))
+        .routes(routes!(routes::guard::tablo))
         .routes(routes!(health::ready))
         .route_layer(from_fn_with_state(capacity, shedding::shed_load))
         // A busy process is still alive, and worth watching.

@@ -98,7 +98,7 @@ fn add_errors(operation: &mut Operation, tag: &str) {
         }
         "operator" => &[Unauthenticated, UpstreamUnavailable],
         "client" => &[Unauthenticated, Forbidden, UpstreamUnavailable],
-        "guard" => &[Unauthenticated, ClientNotAllowed, MfaRequired, UpstreamUnavailable],
+        "guard" => &[Unauthenticated, MfaRequired, UpstreamUnavailable],
         _ => &[],
     };
     let own: &[Code] = match operation.operation_id.as_deref().unwrap_or_default() {
@@ -107,6 +107,7 @@ fn add_errors(operation: &mut Operation, tag: &str) {
             AccountDisabled,
             DomainNotAllowed,
             EmailBelongsToMember,
+            RefusedByHost,
             PayloadTooLarge,
             RateLimited,
         ],
@@ -118,6 +119,7 @@ fn add_errors(operation: &mut Operation, tag: &str) {
             InviteNotFound,
             EmailBelongsToMember,
             InviteNotPending,
+            RefusedByHost,
             RateLimited,
         ],
         "cancel" => &[InviteNotFound, InviteNotPending, SetupInProgress],
@@ -141,6 +143,8 @@ fn add_errors(operation: &mut Operation, tag: &str) {
         ],
         "renew" => &[InvalidRequest, DomainNotAllowed, EmailBelongsToMember, InviteExpired],
         "resend_webhook" => &[InvalidRequest, Unauthenticated, PayloadTooLarge, UpstreamUnavailable],
+        "main_app" => &[ClientNotAllowed],
+        "tablo" => &[Forbidden],
         "ready" => &[UpstreamUnavailable],
         "metrics" => &[Unauthenticated, NotFound],
         _ => &[],

@@ -10,7 +10,7 @@ use tracing::Instrument;
 
 use super::{Invited, Invites};
 use crate::caller::Caller;
-use crate::domain::{EmailAddress, TabloId};
+use crate::domain::{Invitee, TabloId};
 use crate::error::{Code, Error, Result};
 use crate::platform::{self, Instant};
 use crate::supabase::{Assessment, Creation, Outcome, Terms};
@@ -24,15 +24,22 @@ const ACCOUNTS_BUDGET: Duration = Duration::from_secs(25);
 /// How long a caller whose request has failed waits for the refund.
 const REFUND_WAIT: Duration = Duration::from_millis(500);
 
-/// One request's work on the addresses that need Auth. Each is known by its place in `emails`.
+/// One request's work on the addresses that need Auth. Each is known by its place in `invitees`.
 struct Admission<'a> {
     invites: &'a Invites,
     caller: Caller,
     tablo: &'a TabloId,
     terms: Terms,
-    emails: &'a [EmailAddress],
+    invitees: &'a [Invitee],
     started: Instant,
     has_failed: AtomicBool,
+}
+
+struct Answer {
+    place: usize,
+    result: Result<Invited>,
+    /// Set if the account is worth making once more: a parallel invite that the host refused may have deleted it.
+    again: Option<Assessment>,
 }
 
 impl Invites {
@@ -42,18 +49,21 @@ impl Invites {
         caller: Caller,
         tablo: &TabloId,
         terms: Terms,
-        emails: &[EmailAddress],
+        invitees: &[Invitee],
         assessments: Vec<Assessment>,
     ) -> Vec<Result<Invited>> {
         // These addresses were counted against the admin the first time.
         let was_counted = terms.invites_per_admin > 0;
         let terms = Terms { invites_per_admin: 0, ..terms };
         let (started, has_failed) = (Instant::now(), AtomicBool::new(false));
-        let admission = Admission { invites: self, caller, tablo, terms, emails, started, has_failed };
+        let admission = Admission { invites: self, caller, tablo, terms, invitees, started, has_failed };
 
-        let (mut results, waiting) = sort_out(assessments);
-        for (place, result) in admission.admit(waiting).await {
-            results[place] = result;
+        let (mut results, mut waiting) = sort_out(assessments);
+        for _ in 0..2 {
+            for Answer { place, result, again } in admission.admit(std::mem::take(&mut waiting)).await {
+                results[place] = result;
+                waiting.extend(again.map(|assessment| (place, assessment)));
+            }
         }
         let unserved = results.iter().filter(|result| is_outage(result)).count();
         if was_counted && unserved > 0 {
@@ -75,7 +85,7 @@ impl Invites {
 }
 
 impl Admission<'_> {
-    async fn admit(&self, waiting: Vec<(usize, Assessment)>) -> Vec<(usize, Result<Invited>)> {
+    async fn admit(&self, waiting: Vec<(usize, Assessment)>) -> Vec<Answer> {
         let groups = self.prepare_accounts(waiting).chunks(RECORD_EVERY);
         groups.map(|group| self.ask_again(group)).buffer_unordered(2).concat().await
     }
@@ -85,7 +95,7 @@ impl Admission<'_> {
         stream::iter(waiting)
             .take_while(|_| ready(!self.has_failed.load(Relaxed) && self.started.elapsed() < ACCOUNTS_BUDGET))
             .map(move |(place, assessment)| async move {
-                let account = self.prepare_account(&self.emails[place], &assessment).await;
+                let account = self.prepare_account(&self.invitees[place], &assessment).await;
                 Some((place, account.inspect_err(|_| self.give_up()).ok()?))
             })
             .buffer_unordered(PARALLEL_AUTH_CALLS)
@@ -93,27 +103,33 @@ impl Admission<'_> {
     }
 
     /// Fails only when Auth itself does, and not merely this address.
-    async fn prepare_account(&self, email: &EmailAddress, assessment: &Assessment) -> Result<Creation> {
+    async fn prepare_account(&self, invitee: &Invitee, assessment: &Assessment) -> Result<Creation> {
         let auth = &self.invites.supabase.auth;
         if let (Outcome::NeedsConfirmation, Some(user_id)) = (assessment.outcome, assessment.user_id) {
             auth.confirm(user_id).await?;
             return Ok(Creation::Created);
         }
-        Ok(auth.create_client(email, assessment.auth_role.as_deref()).await?)
+        Ok(auth.create_client(invitee, assessment.auth_role.as_deref()).await?)
     }
 
-    async fn ask_again(&self, group: Vec<(usize, Creation)>) -> Vec<(usize, Result<Invited>)> {
-        let emails = group.iter().map(|(place, _)| &self.emails[*place]).collect();
-        match self.invites.record(self.caller, self.tablo, &self.terms, emails).await {
+    async fn ask_again(&self, group: Vec<(usize, Creation)>) -> Vec<Answer> {
+        let invitees = group.iter().map(|(place, _)| &self.invitees[*place]).collect();
+        match self.invites.record(self.caller, self.tablo, &self.terms, invitees).await {
             Ok(assessments) => {
-                let result = |((place, creation), assessment)| {
-                    (place, decided(&assessment).unwrap_or_else(|| Err(still_missing(creation))))
+                let answer = |((place, creation), assessment): ((usize, Creation), Assessment)| {
+                    let has_vanished = assessment.outcome == Outcome::NeedsAccount
+                        && matches!(creation, Creation::Created | Creation::AddressTaken);
+                    let result = decided(&assessment).unwrap_or_else(|| Err(still_missing(creation)));
+                    Answer { place, result, again: has_vanished.then_some(assessment) }
                 };
-                group.into_iter().zip(assessments).map(result).collect()
+                group.into_iter().zip(assessments).map(answer).collect()
             }
             Err(error) => {
                 self.give_up();
-                group.into_iter().map(|(place, _)| (place, Err(error.clone()))).collect()
+                group
+                    .into_iter()
+                    .map(|(place, _)| Answer { place, result: Err(error.clone()), again: None })
+                    .collect()
             }
         }
     }
@@ -135,7 +151,10 @@ pub(super) fn decided(assessment: &Assessment) -> Option<Result<Invited>> {
         Outcome::Invited(mode) => {
             Some(Ok(Invited { mode, invite: assessment.invite.clone(), client_id: assessment.user_id }))
         }
-        Outcome::Refused(code) => Some(Err(Error::from(code).retry_after(assessment.retry_after))),
+        Outcome::Refused(code) => {
+            let error = assessment.sentence.as_ref().map_or(code.into(), |sentence| code.because(sentence));
+            Some(Err(error.retry_after(assessment.retry_after)))
+        }
         Outcome::NeedsAccount | Outcome::NeedsConfirmation => None,
     }
 }

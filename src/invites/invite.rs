@@ -2,7 +2,7 @@
 
 use super::{Invited, Invites};
 use crate::caller::Caller;
-use crate::domain::{AccessEnd, EmailAddress, PersonalMessage, Role, TabloId};
+use crate::domain::{AccessEnd, Invitee, PersonalMessage, Role, TabloId};
 use crate::error::Result;
 use crate::supabase::{Assessment, Outcome, Terms};
 
@@ -20,10 +20,10 @@ impl Invites {
         &self,
         caller: Caller,
         tablo: &TabloId,
-        email: EmailAddress,
+        invitee: Invitee,
         options: InviteOptions,
     ) -> Result<Invited> {
-        self.invite_all(caller, tablo, &[email], options).await?.remove(0)
+        self.invite_all(caller, tablo, &[invitee], options).await?.remove(0)
     }
 
     /// One result per address, in order. The addresses must be distinct.
@@ -31,12 +31,12 @@ impl Invites {
         &self,
         caller: Caller,
         tablo: &TabloId,
-        emails: &[EmailAddress],
+        invitees: &[Invitee],
         options: InviteOptions,
     ) -> Result<Vec<Result<Invited>>> {
         let terms = self.terms(options);
-        let assessments = self.record(caller, tablo, &terms, emails.iter().collect()).await?;
-        Ok(self.finish(caller, tablo, terms, emails, assessments).await)
+        let assessments = self.record(caller, tablo, &terms, invitees.iter().collect()).await?;
+        Ok(self.finish(caller, tablo, terms, invitees, assessments).await)
     }
 
     pub(super) fn terms(&self, options: InviteOptions) -> Terms {
@@ -66,9 +66,9 @@ impl Invites {
         caller: Caller,
         tablo: &TabloId,
         terms: &Terms,
-        emails: Vec<&EmailAddress>,
+        invitees: Vec<&Invitee>,
     ) -> Result<Vec<Assessment>> {
-        let invitees: Vec<_> = emails.into_iter().map(|email| (email, self.token_key.mint())).collect();
+        let invitees: Vec<_> = invitees.into_iter().map(|invitee| (invitee, self.token_key.mint())).collect();
         let assessments = self.supabase.database.invite(caller, tablo, terms, &invitees).await?;
         if assessments.iter().any(|assessment| matches!(assessment.outcome, Outcome::Invited(_))) {
             self.mail_queued.notify_one();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::accounts::{decided, is_outage};
 use super::{InviteOptions, Invited, Invites};
 use crate::caller::Caller;
-use crate::domain::{EmailAddress, EventType, SetupToken, TabloId};
+use crate::domain::{EmailAddress, EventType, Invitee, SetupToken, TabloId};
 use crate::error::{Code, Result};
 use crate::supabase::Terms;
 
@@ -16,17 +16,21 @@ impl Invites {
         caller: Caller,
         tablo: &TabloId,
         inputs: Vec<String>,
+        names: HashMap<EmailAddress, String>,
         options: InviteOptions,
     ) -> Result<Vec<(String, Result<Invited>)>> {
         let (mut distinct, mut places) = (Vec::new(), HashMap::new());
-        let mut place_of = |email: EmailAddress| {
-            *places.entry(email).or_insert_with_key(|email| {
-                distinct.push(email.clone());
+        let place_of = |input: &String| -> Result<usize> {
+            let name = names.get(&EmailAddress::parse(input)?);
+            let Invitee { email, name } = Invitee::parse(input, name.map(String::as_str))?;
+            let place = *places.entry(email).or_insert_with_key(|email| {
+                distinct.push(Invitee { email: email.clone(), name: None });
                 distinct.len() - 1
-            })
+            });
+            distinct[place].name = distinct[place].name.take().or(name);
+            Ok(place)
         };
-        let parsed: Vec<Result<usize>> =
-            inputs.iter().map(|input| EmailAddress::parse(input).map(&mut place_of)).collect();
+        let parsed: Vec<_> = inputs.iter().map(place_of).collect();
 
         let results = self.invite_all(caller, tablo, &distinct, options).await?;
         // When an outage let nothing through, the request has failed as a whole.
@@ -35,7 +39,7 @@ impl Invites {
         }
 
         let row = |(input, parsed): (String, Result<usize>)| match parsed {
-            Ok(place) => (distinct[place].as_str().to_owned(), results[place].clone()),
+            Ok(place) => (distinct[place].email.as_str().to_owned(), results[place].clone()),
             Err(error) => (input, Err(error)),
         };
         Ok(inputs.into_iter().zip(parsed).map(row).collect())
@@ -51,8 +55,8 @@ impl Invites {
             return result;
         }
         // A row from the magic-link days may have no usable account yet.
-        let email = EmailAddress::parse(&assessment.email)?;
-        self.finish(caller, tablo, terms, &[email], vec![assessment]).await.remove(0)
+        let invitee = Invitee::parse(&assessment.email, None)?;
+        self.finish(caller, tablo, terms, &[invitee], vec![assessment]).await.remove(0)
     }
 
     pub async fn renew(&self, token: &SetupToken) -> Result<()> {

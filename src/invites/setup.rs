@@ -7,7 +7,7 @@ use tracing::Instrument;
 use uuid::Uuid;
 
 use super::Invites;
-use crate::domain::{Password, SetupToken, TokenHash};
+use crate::domain::{Password, PersonName, SetupToken, TokenHash};
 use crate::error::{Code, Error, Result};
 use crate::platform;
 use crate::supabase::{Claim, PasswordUpdate};
@@ -18,25 +18,35 @@ const AUTH_WORKS_FOR: Duration = Duration::from_secs(15);
 const SETTLE_WAIT: Duration = Duration::from_secs(1);
 
 impl Invites {
-    pub async fn set_password(self: &Arc<Self>, token: SetupToken, password: Password) -> Result<Claim> {
+    pub async fn set_password(
+        self: &Arc<Self>,
+        token: SetupToken,
+        password: Password,
+        name: Option<PersonName>,
+    ) -> Result<Claim> {
         // A closed tab must not leave the account claimed.
         let this = Arc::clone(self);
         let attempt = platform::spawn_tracked(
             &self.background,
-            async move { this.attempt(&token, &password).await }.in_current_span(),
+            async move { this.attempt(&token, &password, name.as_ref()).await }.in_current_span(),
         );
         let claim = attempt.await.map_err(|_| Code::UpstreamUnavailable)??;
         self.await_mail(&[claim.user_id]).await;
         Ok(claim)
     }
 
-    async fn attempt(self: &Arc<Self>, token: &SetupToken, password: &Password) -> Result<Claim> {
+    async fn attempt(
+        self: &Arc<Self>,
+        token: &SetupToken,
+        password: &Password,
+        name: Option<&PersonName>,
+    ) -> Result<Claim> {
         let (hash, attempt) = (token.hash(), Uuid::new_v4());
         let tag = self.token_key.password_tag(token, password);
         // The lease outlasts the slowest claim that we would still act on, and Auth's work after it.
         let lease = (self.upstream_timeout.max(Duration::from_secs(5)) + AUTH_WORKS_FOR).as_secs();
 
-        let claim = match self.supabase.database.claim_setup(&hash, attempt, &tag, lease).await {
+        let claim = match self.supabase.database.claim_setup(&hash, attempt, &tag, lease, name).await {
             Err(error) if error.code == Code::UpstreamUnavailable => {
                 // The claim may have been made and only its reply lost.
                 self.settle(hash, attempt, false).await;

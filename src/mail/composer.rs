@@ -64,6 +64,8 @@ impl Composer {
             kind: mail.kind,
             locale: mail.locale.as_deref(),
             email: &mail.email,
+            name: mail.name.as_deref(),
+            has_linked_identity: mail.has_linked_identity,
             tablo_name: &mail.tablo_name,
             inviter_name: mail.inviter_name.as_deref(),
             expires_at: mail.expires_at,

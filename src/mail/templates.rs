@@ -26,6 +26,8 @@ pub struct Facts<'a> {
     pub kind: MailKind,
     pub locale: Option<&'a str>,
     pub email: &'a str,
+    pub name: Option<&'a str>,
+    pub has_linked_identity: bool,
     pub tablo_name: &'a str,
     pub inviter_name: Option<&'a str>,
     pub expires_at: Option<Timestamp>,
@@ -126,7 +128,13 @@ impl Templates {
     fn try_out(&self, locale: &str, kind: MailKind, paths: &HashMap<String, PathBuf>) -> Result<(), String> {
         let facts = Facts::sample(kind, Some(locale), "ann@example.com");
         let mail = self.render(&facts).map_err(|error| locate(&error, paths))?;
-        let with_extras = Facts { message: Some("Hello"), access_ends_at: Some(AccessEnd::SAMPLE), ..facts };
+        let with_extras = Facts {
+            name: Some("Ann"),
+            has_linked_identity: true,
+            message: Some("Hello"),
+            access_ends_at: Some(AccessEnd::SAMPLE),
+            ..facts
+        };
         self.render(&with_extras).map_err(|error| locate(&error, paths))?;
         let is_optional = !kind.has_setup_link();
         let checks = [
@@ -157,6 +165,8 @@ impl Templates {
         let values = context! {
             app_name => self.app_name.as_str(),
             email => facts.email,
+            name => facts.name.map(name),
+            has_linked_identity => facts.has_linked_identity,
             tablo_name => name(facts.tablo_name),
             inviter_name => name(facts.inviter_name.unwrap_or(&self.app_name)),
             expiry => facts.expires_at.map(|time| date(TimeZone::UTC.to_datetime(time), facts.expires_offset)).transpose()?,
@@ -202,6 +212,8 @@ impl<'a> Facts<'a> {
             kind,
             locale,
             email,
+            name: None,
+            has_linked_identity: false,
             tablo_name: "Sample",
             inviter_name: Some("Sam"),
             expires_at: kind.has_setup_link().then_some(Timestamp::UNIX_EPOCH),

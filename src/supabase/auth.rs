@@ -11,7 +11,7 @@ use uuid::Uuid;
 
 use super::upstream::{self, Fault, NoReply, Reply};
 use crate::config::SupabaseConfig;
-use crate::domain::{EmailAddress, Password};
+use crate::domain::{Invitee, Password};
 use crate::error::{Code, Error};
 
 /// Well-formed bcrypt that no password matches. It spares Auth the hashing of a random password,
@@ -61,11 +61,16 @@ impl Auth {
 
     /// The account is confirmed from the start: with autoconfirm on, signing up over an unconfirmed
     /// one would give anyone a session for it.
-    pub async fn create_client(&self, email: &EmailAddress, role: Option<&str>) -> Result<Creation, Fault> {
+    pub async fn create_client(&self, invitee: &Invitee, role: Option<&str>) -> Result<Creation, Fault> {
         const CALL: &str = "auth_create_user";
         let mut body = json!({
-            "email": email, "email_confirm": true, "password_hash": PLACEHOLDER_HASH, "app_metadata": { "is_client": true },
+            "email": invitee.email, "email_confirm": true, "password_hash": PLACEHOLDER_HASH, "app_metadata": { "is_client": true },
         });
+        if let Some(name) = &invitee.name {
+            body["user_metadata"] = json!({ "full_name": name });
+            // By this, `guestpass.own_name` knows that the name is an admin's word.
+            body["app_metadata"]["invited_as"] = json!(name);
+        }
         if let Some(role) = role {
             body["role"] = role.into();
         }

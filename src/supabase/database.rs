@@ -9,11 +9,11 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::rpc::{Rpc, RpcError};
-use crate::caller::{Caller, RequireMfa};
+use crate::caller::{Caller, RequireMfa, SignedIn};
 use crate::config::{DomainRules, SupabaseConfig};
 use crate::domain::{
-    AccessEnd, Client, EmailAddress, Event, EventType, Invite, InviteMode, PersonalMessage, Role,
-    StoredToken, TabloId, TokenHash,
+    AccessEnd, Client, Event, EventType, Invite, InviteMode, Invitee, PersonalMessage, Role, StoredToken,
+    TabloId, TokenHash,
 };
 use crate::error::{Code, Result};
 
@@ -55,6 +55,8 @@ pub struct Terms {
 pub struct Assessment {
     pub email: String,
     pub outcome: Outcome,
+    /// The host's, for an invite that it refused.
+    pub sentence: Option<String>,
     pub user_id: Option<Uuid>,
     pub retry_after: Option<u32>,
     pub invite: Option<Invite>,
@@ -148,24 +150,31 @@ impl Database {
         self.call_as(caller, "guestpass_member", json!({})).await
     }
 
+    pub async fn tablo_user<T: DeserializeOwned>(&self, user: SignedIn, tablo: &TabloId) -> Result<T> {
+        let arguments = json!({ "p_tablo_id": tablo, "p_has_client_token": user.has_client_token });
+        self.call_as(user.caller, "guestpass_tablo_user", arguments).await
+    }
+
     /// One assessment per invitee, in order. The addresses must be distinct.
     pub async fn invite(
         &self,
         caller: Caller,
         tablo: &TabloId,
         terms: &Terms,
-        invitees: &[(&EmailAddress, StoredToken)],
+        invitees: &[(&Invitee, StoredToken)],
     ) -> Result<Vec<Assessment>> {
         let rows: Vec<_> = invitees
             .iter()
-            .map(|(email, token)| json!({ "email": email, "token_seed": token.seed, "token_hash": token.hash }))
+            .map(|(Invitee { email, name }, token)| {
+                json!({ "email": email, "name": name, "token_seed": token.seed, "token_hash": token.hash })
+            })
             .collect();
         let arguments = json!({ "p_tablo_id": tablo, "p_terms": terms, "p_invitees": rows });
         let Assessments { results } = self.write_as(caller, "guestpass_invite", arguments).await?;
         if !results
             .iter()
             .map(|result| result.email.as_str())
-            .eq(invitees.iter().map(|(email, _)| email.as_str()))
+            .eq(invitees.iter().map(|(invitee, _)| invitee.email.as_str()))
         {
             tracing::warn!("guestpass_invite answered for other addresses than it was given");
             return Err(Code::UpstreamUnavailable.into());

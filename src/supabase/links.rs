@@ -7,13 +7,14 @@ use uuid::Uuid;
 
 use super::database::Database;
 use crate::caller::Caller;
-use crate::domain::TokenHash;
+use crate::domain::{PersonName, TokenHash};
 use crate::error::Result;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct LinkDetails {
     pub email: String,
+    pub name: Option<String>,
     pub tablo_id: String,
     pub tablo_name: String,
     pub expires_at: Timestamp,
@@ -45,9 +46,11 @@ impl Database {
         attempt: Uuid,
         password_tag: &str,
         lease_seconds: u64,
+        name: Option<&PersonName>,
     ) -> Result<Claim> {
         let arguments = json!({
             "p_token_hash": hash, "p_attempt": attempt, "p_password_tag": password_tag, "p_lease_seconds": lease_seconds,
+            "p_name": name,
         });
         Ok(self.rpc.call("guestpass_claim_setup", arguments).await?)
     }

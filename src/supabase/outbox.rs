@@ -34,6 +34,11 @@ pub struct QueuedMail {
     pub obsolete: bool,
     pub user_id: Uuid,
     pub email: String,
+    /// Whom it greets.
+    pub name: Option<String>,
+    /// Said only of a notification.
+    #[serde(default)]
+    pub has_linked_identity: bool,
     pub locale: Option<String>,
     pub tablo_id: String,
     pub tablo_name: String,

@@ -15,6 +15,42 @@ async fn the_guard_names_a_member_in_its_body_and_in_headers_for_forward_auth() 
     assert_eq!(reply.header("x-user-email"), member.email);
 }
 
+/// Promise 24.
+#[tokio::test]
+async fn the_guard_of_a_tablo_admits_its_admins_members_and_guests_while_they_have_access() {
+    let (world, admin, tablo) = scene_with(&[("CLIENT_ROLES", "viewer,commenter")]).await;
+    let terms = json!({ "role": "commenter", "accessEndsAt": in_hours(1) });
+    let (client, colleague) = (world.client_with(&admin, &tablo, terms).await, world.member().await);
+    let other = world.host.tablo(&admin).await;
+    colleague.guard_tablo(&tablo).await.refused(403, "forbidden");
+    world.host.grant(&tablo, colleague.id, Access::Viewer).await;
+    world.host.grant(&tablo, client.id, Access::Admin).await;
+
+    for (user, kind, role) in
+        [(&admin, "admin", None), (&colleague, "member", None), (&client, "guest", Some("commenter"))]
+    {
+        let reply = user.guard_tablo(&tablo).await;
+        assert_eq!(reply.ok(), json!({ "userId": user.id, "email": user.email, "kind": kind, "role": role }));
+        assert_eq!(reply.header("x-user-id"), user.id.to_string());
+    }
+    let named = |id: &str| Tablo { id: id.into(), name: String::new() };
+    for tablo in [other.clone(), world.host.missing_tablo(), named("%00"), named("%FF"), named("'")] {
+        client.guard_tablo(&tablo).await.refused(403, "forbidden");
+        client.with_token("nonsense".into()).guard_tablo(&tablo).await.refused(401, "unauthenticated");
+    }
+
+    admin.invite(&other, &client.email).await.ok();
+    world.db.age_end_dates(client.id, "2 hours").await;
+    client.guard_tablo(&tablo).await.refused(403, "forbidden");
+    assert_eq!(client.guard_tablo(&other).await.ok()["role"], "viewer");
+    world.host.delete_tablo(&other).await;
+    for user in [&client, &admin] {
+        user.guard_tablo(&other).await.refused(403, "forbidden");
+    }
+    world.auth.update_user(client.id, json!({ "ban_duration": "24h" })).await.ok();
+    client.guard_tablo(&other).await.refused(401, "unauthenticated");
+}
+
 /// Promise 15.
 #[tokio::test]
 async fn a_client_is_refused_from_the_first_sign_in() {

@@ -9,7 +9,7 @@ use axum::extract::FromRef;
 use axum::response::IntoResponse;
 use axum::routing::get;
 use futures_util::future::join_all;
-use guestpass::{Guard, Member, RequireMfa, SupabaseConfig};
+use guestpass::{Guard, Member, RequireMfa, SupabaseConfig, TabloUser};
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use xtask::stack::{Fault, Rule};
@@ -41,8 +41,12 @@ async fn the_member_extractor_admits_members_only_and_needs_no_running_guestpass
 
     let config = config(&world);
     let whoami = async |Member { user_id, email, .. }: Member| format!("{user_id} {email}");
-    let app =
-        Router::new().route("/", get(whoami)).with_state(AppState { guard: Guard::new(config).unwrap() });
+    let guard = Guard::new(config).unwrap();
+    let app = Router::new()
+        .route("/", get(whoami))
+        .route("/reports/{tabloId}", get(async |user: TabloUser| format!("{:?}", user.kind)))
+        .route("/reports", get(async |user: TabloUser| user.email))
+        .with_state(AppState { guard: guard.clone() });
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let http = Endpoint::new(format!("http://{}", listener.local_addr().unwrap()));
     tokio::spawn(axum::serve(listener, app).into_future());
@@ -52,6 +56,12 @@ async fn the_member_extractor_admits_members_only_and_needs_no_running_guestpass
     visit(&client.token).await.refused(401, "client_not_allowed");
     visit("nonsense").await.refused(401, "unauthenticated");
     http.get("/").reply().await.refused(401, "unauthenticated");
+
+    let report = |path: &str| http.get(&format!("/reports{path}")).bearer_auth(&client.token).reply();
+    assert_eq!(report(&format!("/{}", tablo.id)).await.text, "Guest");
+    report("/another").await.refused(403, "forbidden");
+    report("").await.refused(403, "forbidden");
+    assert_eq!(guard.tablo_user(&client.token, &tablo.id).await.unwrap().user_id, client.id);
 
     world.gateway.inject(Rule::new(Fault::Refuse));
     visit(&member.token).await.unavailable();

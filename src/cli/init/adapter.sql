@@ -25,8 +25,38 @@ begin
   delete from guestpass.access where user_id = p_user_id;
 end $$;
 
--- Your sign-up triggers pass over clients. If a client needs a row of yours, such as a profile, make it in a function
--- guestpass_host.on_client_created(p_user_id uuid, p_email text) returns void, which runs once for each new client.
+-- Your sign-up triggers pass over clients. If your pages need rows of yours for a client, such as a profile or a role,
+-- uncomment these hooks and adapt them. Each runs in the transaction of its change.
+--
+-- create function guestpass_host.on_client_created(p_user_id uuid, p_email text) returns void
+-- language plpgsql set search_path = '' as $$
+-- begin
+--   insert into public.profiles (id, full_name) values (p_user_id, guestpass_host.user_name(p_user_id));
+-- end $$;
+--
+-- create function guestpass_host.on_client_named(p_user_id uuid, p_name text) returns void
+-- language plpgsql set search_path = '' as $$
+-- begin
+--   update public.profiles set full_name = p_name where id = p_user_id;
+-- end $$;
+--
+-- create function guestpass_host.on_access_granted(p_tablo_id text, p_user_id uuid) returns void
+-- language plpgsql set search_path = '' as $$
+-- begin
+--   update public.profiles set client_id = p_tablo_id::uuid
+--   where id = p_user_id and (client_id is null or client_id = p_tablo_id::uuid);
+--   if not found then
+--     perform guestpass.refuse_invite('This person belongs to another client.');
+--   end if;
+--   insert into public.user_roles (user_id, role) values (p_user_id, 'client') on conflict do nothing;
+-- end $$;
+--
+-- create function guestpass_host.on_access_ended(p_tablo_id text, p_user_id uuid) returns void
+-- language plpgsql set search_path = '' as $$
+-- begin
+--   update public.profiles set client_id = null where id = p_user_id;
+--   delete from public.user_roles where user_id = p_user_id and role = 'client';
+-- end $$;
 
 -- Called when a client is made a member. Do here what your sign-up triggers would have done for them.
 create or replace function guestpass_host.on_promoted(p_user_id uuid) returns void
@@ -88,6 +118,14 @@ begin
   return query select a.tablo_id from guestpass.access a where a.user_id = p_user_id;
 end $$;
 
+-- Lets guestpass's lists read the role and guestpass.access themselves, which is faster than asking about each row.
+-- Drop it if you rewrite is_client, tablo_role or list_clients.
+create or replace function guestpass_host.lists_may_read_access() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return true;
+end $$;
+
 -- For `guestpass doctor`. No API role can write a role or guestpass.access, so there are none.
 create or replace function guestpass_host.exposures() returns setof text
 language plpgsql stable set search_path = '' as $$
@@ -131,7 +169,7 @@ begin
   end if;
 
   execute format(c_define, 'tablo_table() returns regclass', 'stable', format('begin return %L::regclass; end', v_table));
-  execute format(c_define, 'key_and_name() returns text[]', 'stable', format('begin return %L; end', array[v_key.name, v_name]));
+  execute format(c_define, 'key_and_name() returns text[]', 'stable', format('begin return %L::text[]; end', array[v_key.name, v_name]));
   -- Its type changes with the key's.
   drop function if exists guestpass_host.tablo_key;
   -- An id is any text that a caller sent. One that is no valid key is a missing tablo, not an error.

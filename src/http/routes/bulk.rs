@@ -1,5 +1,7 @@
 //! The route that invites many addresses.
 
+use std::collections::BTreeMap;
+
 use axum::Json;
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
@@ -7,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::invites::RawOptions;
 use crate::caller::Caller;
-use crate::domain::{InviteMode, TabloId};
+use crate::domain::{EmailAddress, InviteMode, TabloId};
 use crate::error::Code;
 use crate::http::app::App;
 use crate::http::error::ApiResult;
@@ -23,6 +25,8 @@ const MAX_ADDRESSES: usize = if IS_WASM { 50 } else { 500 };
 pub struct BulkRequest {
     #[schema(min_items = 1, max_items = 500)]
     emails: Vec<String>,
+    /// From an address of `emails`, however it is spelt, to the person's name.
+    names: Option<BTreeMap<String, String>>,
     locale: Option<String>,
     /// `INVITE_TTL_HOURS` unless given.
     #[schema(value_type = Option<u32>, minimum = 1, maximum = 720)]
@@ -69,7 +73,7 @@ pub async fn invite_bulk(
     tablo: TabloId,
     SpeltBody(request): SpeltBody<BulkRequest, LARGE_BODY>,
 ) -> ApiResult<Json<BulkResults>> {
-    let BulkRequest { emails, locale, expires_in_hours, role, message, access_ends_at } = request;
+    let BulkRequest { emails, names, locale, expires_in_hours, role, message, access_ends_at } = request;
     let options =
         RawOptions { locale, expires_in_hours, role, message, access_ends_at }.parse(app.roles())?;
     let count = emails.len();
@@ -78,7 +82,10 @@ pub async fn invite_bulk(
             .because(format!("`emails` must hold from 1 to {MAX_ADDRESSES} addresses, not {count}."))
             .into());
     }
-    let results = app.invites.invite_bulk(caller, &tablo, emails, options).await?;
+    let names = names.into_iter().flatten();
+    let names =
+        names.filter_map(|(address, name)| Some((EmailAddress::parse(&address).ok()?, name))).collect();
+    let results = app.invites.invite_bulk(caller, &tablo, emails, names, options).await?;
     let results = results.into_iter().map(|(email, result)| match result {
         Ok(invited) => BulkResult::Invited { email, invite_mode: invited.mode },
         Err(error) => BulkResult::Failed { email, code: error.code, error: error.message },

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::success::{SUCCESS, Success, always_true};
 use crate::caller::Caller;
 use crate::domain::{
-    AccessEnd, EmailAddress, Invite, InviteMode, PersonalMessage, Roles, TTL_HOURS, TabloId, locale_tag,
+    AccessEnd, Invite, InviteMode, Invitee, PersonalMessage, Roles, TTL_HOURS, TabloId, locale_tag,
 };
 use crate::error::{Code, Result};
 use crate::http::app::App;
@@ -25,6 +25,9 @@ pub struct InviteRequest {
     /// An address, or `Name <address>`.
     #[schema(example = "ann@example.com")]
     email: String,
+    /// The person's name, for the mail and this tablo's lists. It wins over one in `email`.
+    #[schema(max_length = 150)]
+    name: Option<String>,
     /// The mail's language. An unknown one falls back: `fr-CA` to `fr`, else to the default.
     locale: Option<String>,
     /// `INVITE_TTL_HOURS` unless given.
@@ -79,11 +82,11 @@ pub async fn invite(
     tablo: TabloId,
     SpeltBody(request): SpeltBody<InviteRequest>,
 ) -> ApiResult<Json<InviteResult>> {
-    let InviteRequest { email, locale, expires_in_hours, role, message, access_ends_at } = request;
+    let InviteRequest { email, name, locale, expires_in_hours, role, message, access_ends_at } = request;
     let options =
         RawOptions { locale, expires_in_hours, role, message, access_ends_at }.parse(app.roles())?;
-    let email = EmailAddress::parse(&email)?;
-    Ok(Json(app.invites.invite(caller, &tablo, email, options).await?.into()))
+    let invitee = Invitee::parse(&email, name.as_deref())?;
+    Ok(Json(app.invites.invite(caller, &tablo, invitee, options).await?.into()))
 }
 
 /// List pending and expired invites, newest first

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::success::{SUCCESS, Success, always_true};
 use crate::caller::SignedIn;
-use crate::domain::{Password, SetupToken};
+use crate::domain::{Password, PersonName, SetupToken};
 use crate::error::Code;
 use crate::http::app::App;
 use crate::http::error::ApiResult;
@@ -20,6 +20,9 @@ use crate::supabase::{Claim, LinkDetails};
 #[serde(rename_all = "camelCase")]
 pub struct SetupDetails {
     email: String,
+    /// To fill the form with: the person's own name, or else the one that the invite gave.
+    #[schema(required)]
+    name: Option<String>,
     tablo_id: String,
     tablo_name: String,
     #[schema(value_type = String, format = DateTime)]
@@ -37,6 +40,9 @@ pub struct SetupDetails {
 pub struct SetupRequest {
     /// At most 72 bytes.
     password: String,
+    /// Becomes the account's `user_metadata.full_name`. Blank or absent, that stays as it is.
+    #[schema(max_length = 150)]
+    name: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -54,11 +60,12 @@ pub struct SetupResult {
 #[utoipa::path(get, path = "/api/v1/client-invites/setup/{token}", tag = "link",
     responses((status = OK, description = "The link works", body = SetupDetails)))]
 pub async fn read_link(State(app): State<App>, token: SetupToken) -> ApiResult<Json<SetupDetails>> {
-    let LinkDetails { email, tablo_id, tablo_name, expires_at, has_account, inviter_name } =
+    let LinkDetails { email, name, tablo_id, tablo_name, expires_at, has_account, inviter_name } =
         app.database().read_link(&token.hash()).await?;
     let password_min_length = app.invites.config.passwords.min_length;
     Ok(Json(SetupDetails {
         email,
+        name,
         tablo_id,
         tablo_name,
         expires_at,
@@ -89,7 +96,8 @@ pub async fn set_password(
             );
         }
     };
-    let Claim { email, tablo_id, .. } = app.invites.set_password(token, password).await?;
+    let name = PersonName::parse(&request.name.unwrap_or_default())?;
+    let Claim { email, tablo_id, .. } = app.invites.set_password(token, password, name).await?;
     Ok(Json(SetupResult { success: true, email, tablo_id }))
 }
 

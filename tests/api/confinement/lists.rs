@@ -5,7 +5,7 @@ use super::*;
 const BYPASSES: &str = "select guestpass.can_bypass_adapter('1')";
 
 #[tokio::test]
-async fn it_gives_the_adapters_answers_and_ends_when_the_host_rewrites_the_adapter() {
+async fn it_gives_the_adapters_answers_and_ends_when_the_host_drops_its_function() {
     let App { world, admin, project, .. } = &App::shared().await;
     for outside_change in [
         "select $1::uuid",
@@ -23,15 +23,10 @@ async fn it_gives_the_adapters_answers_and_ends_when_the_host_rewrites_the_adapt
     let fast = lists().await;
     assert_eq!((fast.0.len(), fast.1["clients"].as_array().unwrap().len()), (1, 5));
 
-    let rewrite = |condition: &str| {
-        format!(
-            "create or replace function guestpass_host.is_client(p_user_id uuid) returns boolean language sql
-             as $$ select exists (select from auth.users where id = p_user_id and role = 'guestpass_client' and {condition}) $$"
-        )
-    };
-    world.db.script(&rewrite("true")).await;
+    world.db.script("drop function guestpass_host.lists_may_read_access").await;
     assert!(!world.db.value::<bool>(BYPASSES, &[]).await);
     assert_eq!(lists().await, fast);
-    world.db.script(&rewrite("false")).await;
+    let nobody = "create or replace function guestpass_host.is_client(p_user_id uuid) returns boolean language sql as 'select false'";
+    world.db.script(nobody).await;
     assert_eq!(lists().await, (vec![], json!({ "clients": [], "nextCursor": null })));
 }

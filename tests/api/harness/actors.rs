@@ -88,6 +88,10 @@ impl Actor {
         request.bearer_auth(&self.token).reply().await
     }
 
+    pub async fn guard_tablo(&self, tablo: &Tablo) -> Reply {
+        self.api.get(&format!("/api/v1/guard/tablo/{}", tablo.id)).bearer_auth(&self.token).reply().await
+    }
+
     pub async fn accept(&self, link: &Link) -> Reply {
         self.request(Method::POST, &format!("/setup/{}/accept", link.token)).reply().await
     }

@@ -192,3 +192,20 @@ async fn a_members_link_sets_no_password_even_once_the_host_has_made_them_a_clie
     invitee.link.assert_dead(404, "invite_not_found").await;
     member.accept(&invitee.link).await.refused(404, "invite_not_found");
 }
+
+/// Promises 29 and 35.
+#[tokio::test]
+async fn the_guard_of_a_tablo_admits_a_member_from_acceptance_to_removal() {
+    let (world, admin, tablo) = scene_with(&[MEMBERS, ROLES]).await;
+    let (member, invitee) = invited(&world, &admin, &tablo, json!({ "role": "commenter" })).await;
+    member.guard_tablo(&tablo).await.refused(403, "forbidden");
+
+    member.accept(&invitee.link).await.ok();
+
+    let user = member.guard_tablo(&tablo).await.ok();
+    assert_eq!((&user["kind"], &user["role"]), (&json!("guest"), &json!("commenter")));
+    let strict = world.replica(&[("REQUIRE_MFA", "always")]).await;
+    member.via(&strict).guard_tablo(&tablo).await.refused(401, "mfa_required");
+    admin.remove(&tablo, member.id).await.ok();
+    member.guard_tablo(&tablo).await.refused(403, "forbidden");
+}

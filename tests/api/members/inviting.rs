@@ -137,6 +137,8 @@ async fn the_admin_does_not_learn_the_address_that_an_invited_member_moves_to() 
 
     member.accept(&invitee.link).await.refused(404, "invite_not_found");
     admin.resend(&tablo, invitee.invite_id).await.refused(409, "invite_not_pending");
+    let pending = admin.only_pending(&tablo).await;
+    assert_eq!((&pending["email"], &pending["status"]), (&json!(member.email), &json!("expired")));
     let stand_in = listed(&admin, &tablo, &member.email).await["userId"].as_str().unwrap().to_owned();
     admin.change(&tablo, stand_in, json!({ "role": "commenter" })).await.ok();
     for reply in
@@ -144,6 +146,11 @@ async fn the_admin_does_not_learn_the_address_that_an_invited_member_moves_to() 
     {
         assert!(!reply.is(200).text.contains("later-"), "{reply:?}");
     }
+    admin.cancel(&tablo, invitee.invite_id).await.ok();
+    assert_eq!(
+        (admin.pending(&tablo).await, listed(&admin, &tablo, &member.email).await),
+        (vec![], json!(null))
+    );
 }
 
 #[tokio::test]
