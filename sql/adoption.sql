@@ -25,7 +25,7 @@ begin
   -- The role changes in the same statement, so that triggers which pass over clients do so here.
   update auth.users set
     role = coalesce(guestpass.role_of_new_clients(), role),
-    raw_app_meta_data = coalesce(raw_app_meta_data, '{}') || '{"is_client": true}'
+    raw_app_meta_data = coalesce(nullif(raw_app_meta_data, 'null'), '{}') || '{"is_client": true}'
   where id = p_user_id and (raw_app_meta_data -> 'is_client' = 'true') is not true;
   perform guestpass.mark_client(p_user_id, v_email);
   -- Only someone who came by a magic link has a password that they never saw.

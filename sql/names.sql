@@ -42,9 +42,9 @@ create function guestpass.choose_name(p_tablo_id text, p_user_id uuid, p_name te
 language plpgsql set search_path = '' as $$
 begin
   update auth.users set
-    raw_user_meta_data = coalesce(raw_user_meta_data, '{}') || jsonb_build_object('full_name', p_name),
+    raw_user_meta_data = coalesce(nullif(raw_user_meta_data, 'null'), '{}') || jsonb_build_object('full_name', p_name),
     raw_app_meta_data = case
-      when p_name = (guestpass.grant_of(p_tablo_id, p_user_id)).name then coalesce(raw_app_meta_data, '{}') || jsonb_build_object('invited_as', p_name)
+      when p_name = (guestpass.grant_of(p_tablo_id, p_user_id)).name then coalesce(nullif(raw_app_meta_data, 'null'), '{}') || jsonb_build_object('invited_as', p_name)
       else raw_app_meta_data
     end
   where id = p_user_id;

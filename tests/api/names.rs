@@ -100,7 +100,7 @@ async fn what_one_admin_typed_reaches_no_other_tablo_and_replaces_no_chosen_name
 async fn a_members_own_name_shows_only_once_they_accept() {
     let (world, admin, tablo) = scene_with(&[("INVITE_MEMBERS", "true")]).await;
     let member = world.member().await;
-    world.auth.update_self(&member.token, json!({ "data": { "full_name": "Maria Own" } })).await.ok();
+    world.auth.update_user(member.id, json!({ "user_metadata": { "full_name": "Maria Own" } })).await.ok();
 
     let invitee = world.invite_with(&admin, &tablo, json!({ "email": member.email, "name": "Mary" })).await;
 

@@ -1,5 +1,6 @@
 //! A client reaches what was shared and nothing else: promises 21 to 27.
 
+mod access_hooks;
 mod audit;
 mod comparison;
 mod gate;

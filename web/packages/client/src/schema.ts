@@ -318,6 +318,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/guard/tablo/{tabloId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Tell what the caller is to a tablo
+         * @description For a function of the app's that clients are meant to call. It has the same two headers.
+         */
+        get: operations["tablo"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/mail/flush": {
         parameters: {
             query?: never;
@@ -471,6 +491,10 @@ export interface components {
             locale?: string | null;
             /** @description Shown in the mail as the inviter's words. */
             message?: string | null;
+            /** @description From an address of `emails`, however it is spelt, to the person's name. */
+            names?: {
+                [key: string]: string;
+            } | null;
             /** @description One of `CLIENT_ROLES`. Unless given, a client with access keeps theirs, and anyone else gets the first. */
             role?: string | null;
         };
@@ -516,7 +540,9 @@ export interface components {
             invitedBy: string | null;
             /** Format: date-time */
             lastSignInAt: string | null;
-            /** @description Whether they have chosen a password. */
+            /** @description The name that they gave themselves, or else the one that an invite to this tablo gave. */
+            name: string | null;
+            /** @description Whether they have chosen a password, or sign in through a provider such as Google. */
             onboarded: boolean;
             role: string;
             /** Format: uuid */
@@ -553,7 +579,7 @@ export interface components {
          * @description Why a request failed.
          * @enum {string}
          */
-        Code: "invalid_request" | "invalid_email" | "unauthenticated" | "client_not_allowed" | "mfa_required" | "forbidden" | "account_disabled" | "domain_not_allowed" | "tablo_not_found" | "invite_not_found" | "client_not_found" | "not_found" | "method_not_allowed" | "email_belongs_to_member" | "setup_in_progress" | "invite_not_pending" | "adapter_incomplete" | "invite_expired" | "invite_cancelled" | "invite_used" | "payload_too_large" | "weak_password" | "password_too_long" | "rate_limited" | "upstream_unavailable";
+        Code: "invalid_request" | "invalid_email" | "unauthenticated" | "client_not_allowed" | "mfa_required" | "forbidden" | "account_disabled" | "domain_not_allowed" | "tablo_not_found" | "invite_not_found" | "client_not_found" | "not_found" | "method_not_allowed" | "email_belongs_to_member" | "setup_in_progress" | "invite_not_pending" | "adapter_incomplete" | "refused_by_host" | "invite_expired" | "invite_cancelled" | "invite_used" | "payload_too_large" | "weak_password" | "password_too_long" | "rate_limited" | "upstream_unavailable";
         /**
          * @description What became of an invite's latest mail. The last three need Resend's webhook.
          * @enum {string}
@@ -592,7 +618,7 @@ export interface components {
             nextCursor: string | null;
         };
         /** @enum {string} */
-        EventType: "invited" | "notified" | "resent" | "renewed" | "cancelled" | "completed" | "removed" | "mail_failed" | "mail_bounced" | "changed" | "reminded" | "access_ended" | "promoted";
+        EventType: "invited" | "notified" | "resent" | "renewed" | "cancelled" | "completed" | "removed" | "mail_failed" | "mail_bounced" | "changed" | "reminded" | "access_ended" | "promoted" | "adopted";
         FlushResult: {
             failed: number;
             /**
@@ -626,6 +652,8 @@ export interface components {
              * @description When the client last signed in, by any route. Null until they have since being invited to this tablo.
              */
             lastSignInAt: string | null;
+            /** @description The name that they gave themselves, or else the one that an invite to this tablo gave. */
+            name: string | null;
             status: components["schemas"]["InviteStatus"];
         };
         /**
@@ -664,6 +692,8 @@ export interface components {
             locale?: string | null;
             /** @description Shown in the mail as the inviter's words. */
             message?: string | null;
+            /** @description The person's name, for the mail and this tablo's lists. It wins over one in `email`. */
+            name?: string | null;
             /** @description One of `CLIENT_ROLES`. Unless given, a client with access keeps theirs, and anyone else gets the first. */
             role?: string | null;
         };
@@ -705,12 +735,16 @@ export interface components {
             hasAccount: boolean;
             /** @description The inviter's name or else their address, as in the mail. Null once their account is gone. */
             inviterName: string | null;
+            /** @description To fill the form with: the person's own name, or else the one that the invite gave. */
+            name: string | null;
             /** @description In characters. Auth's own policy applies as well. */
             passwordMinLength: number;
             tabloId: string;
             tabloName: string;
         };
         SetupRequest: {
+            /** @description Becomes the account's `user_metadata.full_name`. Blank or absent, that stays as it is. */
+            name?: string | null;
             /** @description At most 72 bytes. */
             password: string;
         };
@@ -724,6 +758,28 @@ export interface components {
             /** @enum {boolean} */
             success: true;
         };
+        /**
+         * @description Someone who has access to one tablo. As an extractor it reads the tablo's id from the path parameter
+         *     `tabloId`, and answers 403 to anyone else and for a missing tablo, and 401 without a valid access token.
+         */
+        TabloUser: {
+            /** @description Empty for a user who has only a phone number. */
+            email: string;
+            /** @description What they are to the tablo. */
+            kind: components["schemas"]["UserKind"];
+            /** @description A guest's role. Null for anyone else. */
+            role: string | null;
+            /**
+             * Format: uuid
+             * @description The user's id in Supabase Auth.
+             */
+            userId: string;
+        };
+        /**
+         * @description What a user is to a tablo.
+         * @enum {string}
+         */
+        UserKind: "admin" | "member" | "guest";
     };
     responses: never;
     parameters: never;
@@ -1136,7 +1192,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `email_belongs_to_member` */
+            /** @description `email_belongs_to_member`, `refused_by_host` */
             409: {
                 headers: {
                     [name: string]: unknown;
@@ -1837,7 +1893,7 @@ export interface operations {
                     "application/json": components["schemas"]["ErrorBody"];
                 };
             };
-            /** @description `email_belongs_to_member`, `invite_not_pending` */
+            /** @description `email_belongs_to_member`, `invite_not_pending`, `refused_by_host` */
             409: {
                 headers: {
                     [name: string]: unknown;
@@ -2127,8 +2183,58 @@ export interface operations {
                     "application/json": components["schemas"]["Member"];
                 };
             };
-            /** @description `unauthenticated`, `client_not_allowed`, `mfa_required` */
+            /** @description `unauthenticated`, `mfa_required`, `client_not_allowed` */
             401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
+    tablo: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                tabloId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The caller has access to the tablo */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TabloUser"];
+                };
+            };
+            /** @description `unauthenticated`, `mfa_required` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `forbidden` */
+            403: {
                 headers: {
                     [name: string]: unknown;
                 };
