@@ -41,6 +41,12 @@ alter table guestpass.shared_relations
   add constraint shared_relations_kind_check check (kind in ('rows', 'referenced', 'lookup', 'empty', 'own'));
 alter table guestpass.allowed_writes add column only_when text, add column with_check text;
 
+-- The name that this tablo's admin gave with the invite.
+alter table guestpass.grants add column name text;
+-- Whom the mail greets.
+alter table guestpass.outbox add column recipient_name text;
+alter type guestpass.invitee add attribute name text, add attribute sentence text;
+
 alter type guestpass.suggestion add attribute relation regclass, add attribute columns text[];
 
 -- What guestpass.set_tenant was given. It has one row at most.
@@ -109,7 +115,11 @@ drop function guestpass.rule_warnings;
 drop function guestpass.gate_source;
 drop function guestpass_policy.has_member_access;
 drop function guestpass.not_a_client_condition;
+drop function guestpass.ensure_access;
+drop function guestpass.is_unused;
+drop function guestpass.delete_if_unused;
 drop function public.guestpass_delete_unused_accounts;
+drop function public.guestpass_claim_setup;
 drop function guestpass.key_matches;
 drop function guestpass.is_unset;
 drop function guestpass.holds_callers_id;
@@ -298,6 +308,316 @@ create type guestpass.route as (
   -- False where a key on the way may be null.
   is_required boolean
 );
+
+-- Lets these locked people into the tablo. A member gets no access here, but when they accept.
+create or replace function guestpass.grant_access(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_clients constant uuid[] := array(select i.user_id from unnest(p_invitees) i where not i.is_member);
+begin
+  if cardinality(v_clients) < cardinality(p_invitees) then
+    perform guestpass.lock_tablo(p_terms.tablo_id);
+  end if;
+  perform guestpass.give_client_role(v_clients);
+  perform guestpass_host.grant_access(p_terms.tablo_id, id, p_terms.invited_by) from unnest(v_clients) id;
+  -- For a member whom the host has made a client.
+  delete from guestpass.member_access where tablo_id = p_terms.tablo_id and user_id = any (v_clients);
+  perform guestpass.record_grants(p_terms, p_invitees);
+  if guestpass.adapter_has('on_access_granted') then
+    perform guestpass.call_hook('on_access_granted', p_terms.tablo_id, i.user_id::text)
+    from unnest(p_invitees) i where not (i.is_member or i.has_access);
+  end if;
+end $$;
+revoke all on function guestpass.grant_access from public, anon, authenticated;
+
+-- Whether on_access_ended must run if this locked person's access ends now. The adapter gives no role in a tablo that
+-- the host has binned, and the client still has that access to lose.
+create or replace function guestpass.owes_ended_hook(p_tablo_id text, p_user_id uuid) returns boolean
+language plpgsql set search_path = '' as $$
+declare
+  v_grant guestpass.grants;
+begin
+  if not (guestpass.adapter_has('on_access_ended') and guestpass_host.is_client(p_user_id)) then
+    return false;
+  end if;
+  -- A delete of the tablo locks no client, and would run the hook as well.
+  if guestpass.is_confined() and guestpass.tablo_name(p_tablo_id) is not null then
+    perform guestpass.lock_tablo(p_tablo_id);
+  end if;
+  if guestpass.tablo_name(p_tablo_id) is not null then
+    return guestpass.tablo_role(p_tablo_id, p_user_id) is not null;
+  elsif guestpass.adapter_has('client_tablos') then
+    return p_tablo_id in (select guestpass.ask_adapter('client_tablos', p_user_id::text));
+  end if;
+  v_grant := guestpass.grant_of(p_tablo_id, p_user_id);
+  return v_grant.user_id is not null and v_grant.member_listed_as is null;
+end $$;
+revoke all on function guestpass.owes_ended_hook from public, anon, authenticated;
+
+-- Ends a locked guest's access, role and end date. With p_stays_as_member, a client who is about to become a member
+-- keeps all three as a guest.
+create or replace function guestpass.revoke_access(p_tablo_id text, p_user_id uuid, p_stays_as_member boolean default false)
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_owes_hook constant boolean := guestpass.owes_ended_hook(p_tablo_id, p_user_id);
+begin
+  if p_stays_as_member then
+    insert into guestpass.grants (tablo_id, user_id, member_listed_as) values (p_tablo_id, p_user_id, p_user_id)
+    on conflict (tablo_id, user_id) do update set member_listed_as = excluded.member_listed_as;
+    insert into guestpass.member_access (tablo_id, user_id) values (p_tablo_id, p_user_id) on conflict do nothing;
+  else
+    delete from guestpass.grants where tablo_id = p_tablo_id and user_id = p_user_id;
+    delete from guestpass.member_access where tablo_id = p_tablo_id and user_id = p_user_id;
+  end if;
+  -- A client who has since been made a member keeps what the host gave them.
+  if guestpass_host.is_client(p_user_id) then
+    perform guestpass_host.revoke_access(p_tablo_id, p_user_id);
+  end if;
+  if v_owes_hook then
+    perform guestpass.call_hook('on_access_ended', p_tablo_id, p_user_id::text);
+  end if;
+end $$;
+revoke all on function guestpass.revoke_access from public, anon, authenticated;
+
+-- For a tablo that is being deleted. The host's cascade may have emptied the adapter's list already, so the grants count too.
+create or replace function guestpass.revoke_from_all(p_tablo_id text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_user_id uuid;
+begin
+  foreach v_user_id in array array(
+    select guestpass_host.list_clients(p_tablo_id, '00000000-0000-0000-0000-000000000000', 2147483647)
+    union
+    select user_id from guestpass.grants where tablo_id = p_tablo_id and member_listed_as is null and guestpass_host.is_client(user_id)
+    order by 1
+  ) loop
+    perform guestpass_host.revoke_access(p_tablo_id, v_user_id);
+    perform guestpass.call_hook('on_access_ended', p_tablo_id, v_user_id::text);
+  end loop;
+end $$;
+revoke all on function guestpass.revoke_from_all from public, anon, authenticated;
+
+-- Makes a locked client a member, which ends each access that they still have as a client.
+create or replace function guestpass.make_member(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_lost constant text[] := array(
+    select id from (select guestpass.known_tablos(p_user_id) order by 1) known (id)
+    where (guestpass.grant_of(id, p_user_id)).member_listed_as is null and guestpass.owes_ended_hook(id, p_user_id)
+  );
+begin
+  delete from guestpass.grants where user_id = p_user_id and member_listed_as is null;
+  update auth.users set
+    role = case when role = 'guestpass_client' then 'authenticated' else role end,
+    raw_app_meta_data = raw_app_meta_data - 'is_client'
+  where id = p_user_id;
+  perform guestpass.call_hook('mark_member', p_user_id::text);
+  if guestpass_host.is_client(p_user_id) then
+    perform guestpass.refuse('adapter_incomplete', p_sentence => case
+      when guestpass.adapter_has('mark_member') then 'guestpass_host.mark_member did not make guestpass_host.is_client false.'
+      else 'The host adapter cannot clear its client flag. Add the function guestpass_host.mark_member(p_user_id uuid).'
+    end);
+  end if;
+  perform guestpass.call_hook('on_access_ended', id, p_user_id::text) from unnest(v_lost) id;
+  perform guestpass.call_hook('on_promoted', p_user_id::text);
+end $$;
+revoke all on function guestpass.make_member from public, anon, authenticated;
+
+-- Whether they can sign in through a provider such as Google, and so need no password.
+create or replace function guestpass.has_linked_identity(p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from auth.identities where user_id = p_user_id and provider not in ('email', 'phone'));
+end $$;
+revoke all on function guestpass.has_linked_identity from public, anon, authenticated;
+
+-- All null for no user, or a deleted one. p_client is all null unless guestpass has enrolled them.
+create or replace function guestpass.account_of(p_user auth.users, p_client guestpass.clients) returns guestpass.account
+language plpgsql stable set search_path = '' as $$
+declare
+  -- What guestpass creates accounts with: well-formed bcrypt that no password matches.
+  c_placeholder constant text := '$2a$10$' || repeat('.', 53);
+begin
+  if p_user.id is null or p_user.deleted_at is not null then
+    return null;
+  end if;
+  return (
+    p_user.id,
+    p_user.email,
+    -- app_metadata speaks for an account that Auth has made and guestpass has not yet enrolled.
+    -- From then on the host's flag alone decides, so that the host can make a client a member.
+    (p_client.user_id is null and coalesce(p_user.raw_app_meta_data -> 'is_client' = 'true', false))
+      or guestpass_host.is_client(p_user.id),
+    coalesce(p_user.banned_until > now(), false),
+    p_user.email_confirmed_at is not null,
+    coalesce(p_user.encrypted_password, '') not in ('', c_placeholder)
+      and sha256(convert_to(p_user.encrypted_password, 'UTF8')) is distinct from p_client.unseen_password_digest
+      or guestpass.has_linked_identity(p_user.id),
+    p_user.last_sign_in_at
+  )::guestpass.account;
+end $$;
+revoke all on function guestpass.account_of from public, anon, authenticated;
+
+create or replace function guestpass.mark_client(p_user_id uuid, p_email text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if not guestpass_host.is_client(p_user_id) then
+    perform guestpass_host.mark_client(p_user_id, p_email);
+    -- An enrolled account without the host's flag would pass for a member.
+    if guestpass_host.is_client(p_user_id) is not true then
+      raise 'guestpass_host.mark_client did not make guestpass_host.is_client true';
+    end if;
+  end if;
+end $$;
+revoke all on function guestpass.mark_client from public, anon, authenticated;
+
+-- Takes the locks that every change to these accounts needs. A client that is new to guestpass is
+-- enrolled and marked for the host first. A member has a row to lock only after guestpass.enrol_members.
+create or replace function guestpass.lock_clients(p_user_ids uuid[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_new record;
+begin
+  for v_new in
+    select a.user_id, a.email, (select u.role from auth.users u where u.id = a.user_id)
+    from (
+      select id from unnest(p_user_ids) id
+      where id is not null and (select true from guestpass.clients c where c.user_id = id) is null
+      order by id
+    ) unknown, guestpass.account(unknown.id) a
+    where a.is_client
+    order by a.user_id
+  loop
+    -- A refused invite may be deleting the account just now.
+    insert into guestpass.clients (user_id) select id from auth.users where id = v_new.user_id for key share on conflict do nothing;
+    -- Whoever came first may have made them a member since.
+    continue when not found;
+    perform guestpass.mark_client(v_new.user_id, v_new.email);
+    -- An older API creates accounts without the role.
+    if v_new.role is distinct from 'guestpass_client' then
+      perform guestpass.give_client_role(array[v_new.user_id]);
+    end if;
+    -- An account that the host made and flagged by itself already has what the host gives one.
+    if guestpass.adapter_has('on_client_created') then
+      perform guestpass.call_hook('on_client_created', u.id::text, u.email::text) from auth.users u
+      where u.id = v_new.user_id and u.raw_app_meta_data -> 'is_client' = 'true';
+    end if;
+  end loop;
+
+  perform from guestpass.clients where user_id = any (p_user_ids) order by user_id for no key update;
+end $$;
+revoke all on function guestpass.lock_clients from public, anon, authenticated;
+
+create or replace function guestpass.adapter_has(p_name name) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from pg_proc where proname = p_name and pronamespace = 'guestpass_host'::regnamespace);
+end $$;
+revoke all on function guestpass.adapter_has from public, anon, authenticated;
+
+-- The arguments are literals, so each takes the type that the function declares.
+create or replace function guestpass.sql_adapter_call(p_name name, p_arguments text[]) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return format('guestpass_host.%I(%s)', p_name, (select string_agg(quote_nullable(each), ', ') from unnest(p_arguments) each));
+end $$;
+revoke all on function guestpass.sql_adapter_call from public, anon, authenticated;
+
+-- Does nothing where the adapter lacks the function.
+create or replace function guestpass.call_hook(p_name name, variadic p_arguments text[]) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if guestpass.adapter_has(p_name) then
+    execute 'select ' || guestpass.sql_adapter_call(p_name, p_arguments);
+  end if;
+end $$;
+revoke all on function guestpass.call_hook from public, anon, authenticated;
+
+-- No rows where the adapter lacks the function.
+create or replace function guestpass.ask_adapter(p_name name, variadic p_arguments text[] default '{}') returns setof text
+language plpgsql stable set search_path = '' as $$
+begin
+  if guestpass.adapter_has(p_name) then
+    return query execute format('select answer::text from %s answer', guestpass.sql_adapter_call(p_name, p_arguments));
+  end if;
+end $$;
+revoke all on function guestpass.ask_adapter from public, anon, authenticated;
+
+-- Whether a list may read auth.users.role and guestpass.access in place of asking the adapter about each row.
+create or replace function guestpass.can_bypass_adapter(p_tablo_id text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return 'true' in (select guestpass.ask_adapter('lists_may_read_access')) and guestpass.tablo_name(p_tablo_id) is not null;
+end $$;
+revoke all on function guestpass.can_bypass_adapter from public, anon, authenticated;
+
+create or replace function guestpass.require_adoptable(p_user_id uuid, p_tablo_id text) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_account constant guestpass.account := guestpass.account(p_user_id);
+begin
+  if v_account.user_id is null or exists (select from guestpass.erasures where user_id = p_user_id) then
+    raise 'adopt_client: there is no account with the id %.', quote_nullable(p_user_id);
+  elsif p_tablo_id is null or guestpass.tablo_name(p_tablo_id) is null then
+    raise 'adopt_client: there is no tablo with the id %, for the account %.', quote_nullable(p_tablo_id), p_user_id;
+  elsif not v_account.is_client and guestpass.tablo_role(p_tablo_id, p_user_id) = 'admin' then
+    raise 'adopt_client: the account % is an admin of the tablo %, and a client never is. Leave it out.', p_user_id, quote_literal(p_tablo_id);
+  end if;
+end $$;
+revoke all on function guestpass.require_adoptable from public, anon, authenticated;
+
+-- Leaves the account a locked client. It has what the host gives one, so on_client_created does not run.
+create or replace function guestpass.adopt_account(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_email constant text := guestpass.address_of(p_user_id);
+begin
+  insert into guestpass.clients (user_id) values (p_user_id) on conflict do nothing;
+  perform guestpass.lock_clients(array[p_user_id]);
+  -- The role changes in the same statement, so that triggers which pass over clients do so here.
+  update auth.users set
+    role = coalesce(guestpass.role_of_new_clients(), role),
+    raw_app_meta_data = coalesce(nullif(raw_app_meta_data, 'null'), '{}') || '{"is_client": true}'
+  where id = p_user_id and (raw_app_meta_data -> 'is_client' = 'true') is not true;
+  perform guestpass.mark_client(p_user_id, v_email);
+  -- Only someone who came by a magic link has a password that they never saw.
+  update guestpass.clients set unseen_password_digest = null
+  where user_id = p_user_id and unseen_password_digest is not null
+    and not exists (select from public.client_invites where invited_email = v_email and invite_type = 'magic_link');
+end $$;
+revoke all on function guestpass.adopt_account from public, anon, authenticated;
+
+-- For the host's migrations. A repeat changes nothing but the role, if it names another.
+-- The tables are small when the first call plans its queries, and not when the last one runs them.
+create or replace function guestpass.adopt_client(user_id uuid, tablo_id text, role text default null) returns void
+language plpgsql set search_path = '' set enable_seqscan = off set jit = off as $$
+declare
+  v_terms guestpass.terms;
+  v_invitee guestpass.invitee;
+  v_grant guestpass.grants;
+begin
+  perform guestpass.require_adoptable(user_id, tablo_id);
+  perform guestpass.adopt_account(user_id);
+  v_terms.tablo_id := tablo_id;
+  v_terms.role := role;
+  v_terms.via_operator := false;
+  v_grant := guestpass.grant_of(tablo_id, user_id);
+  if v_grant.user_id is not null and v_grant.member_listed_as is null and guestpass.tablo_role(tablo_id, user_id) is not null then
+    if role <> coalesce(v_grant.role, guestpass.default_role()) then
+      perform guestpass.change_grant(v_terms, user_id, false);
+    end if;
+    return;
+  end if;
+
+  v_invitee.user_id := user_id;
+  v_invitee.name := guestpass.as_name(guestpass.hosts_name_in(tablo_id, user_id));
+  v_invitee.is_member := false;
+  v_invitee.has_access := false;
+  perform guestpass.grant_access(v_terms, array[v_invitee]);
+  insert into guestpass.events (tablo_id, type, email, user_id)
+  values (v_terms.tablo_id, 'adopted', coalesce(guestpass.address_of(v_invitee.user_id), ''), v_invitee.user_id);
+end $$;
+revoke all on function guestpass.adopt_client from public, anon, authenticated;
 
 create or replace function guestpass.actor_warnings(p_outcomes guestpass.trial_outcome[]) returns setof guestpass.warning
 language plpgsql stable set search_path = '' as $$
@@ -3778,6 +4098,95 @@ begin
 end $$;
 revoke all on function guestpass.rule_warnings from public, anon, authenticated;
 
+create or replace function guestpass.require_admin(p_caller uuid, p_mfa text, p_tablo_id text) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_role text;
+begin
+  perform guestpass.require_member(p_caller, p_mfa);
+  v_role := guestpass.tablo_role(p_tablo_id, p_caller);
+  if v_role is null then
+    perform guestpass.refuse('tablo_not_found');
+  elsif v_role <> 'admin' then
+    perform guestpass.refuse('forbidden', p_sentence => coalesce(
+      'Only the owner and admins of “' || nullif(left(guestpass.tablo_name(p_tablo_id), 150), '') || '” can do that.', ''
+    ));
+  end if;
+end $$;
+revoke all on function guestpass.require_admin from public, anon, authenticated;
+
+-- What the caller is to a tablo. A guest counts just while policies would show them the tablo. A client's token stays a
+-- guest's at most, even once they have become a member.
+create or replace function public.guestpass_tablo_user(p_caller uuid, p_mfa text, p_tablo_id text, p_has_client_token boolean) returns json
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_caller guestpass.account;
+  v_kind text;
+begin
+  perform guestpass.require_service_role();
+  v_caller := guestpass.account(p_caller);
+  if v_caller.is_banned is not false then
+    perform guestpass.refuse('unauthenticated');
+  elsif not v_caller.is_client then
+    perform guestpass.require_member(p_caller, p_mfa);
+  end if;
+
+  if not (v_caller.is_client or p_has_client_token) then
+    v_kind := guestpass.tablo_role(p_tablo_id, p_caller);
+    v_kind := case when v_kind <> 'admin' then 'member' else v_kind end;
+  end if;
+  if v_kind is null and guestpass.has_access(p_tablo_id, p_caller) and (
+    v_caller.is_client or exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = p_caller)
+  ) then
+    v_kind := case when guestpass.is_tablo_shown(p_tablo_id, p_caller) then 'guest' end;
+  end if;
+  if v_kind is null then
+    perform guestpass.refuse('forbidden', p_sentence => 'What you asked for does not exist, or is not shared with you.');
+  end if;
+  return json_build_object(
+    'userId', p_caller,
+    'email', coalesce(v_caller.email, ''),
+    'kind', v_kind,
+    'role', case when v_kind = 'guest' then coalesce((guestpass.grant_of(p_tablo_id, p_caller)).role, guestpass.default_role()) end
+  );
+end $$;
+revoke all on function public.guestpass_tablo_user from public, anon, authenticated;
+grant execute on function public.guestpass_tablo_user to service_role;
+
+-- Ends a locked guest's link, unsent mail, role and access to one tablo.
+create or replace function guestpass.withdraw(p_tablo_id text, p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  update public.client_invites set is_pending = false, cancelled_at = now()
+  where user_id = p_user_id and tablo_id = p_tablo_id and is_pending;
+  update guestpass.outbox set state = 'dropped', awaits_restore = false
+  where user_id = p_user_id and tablo_id = p_tablo_id and (state = 'queued' or awaits_restore) and kind <> 'password_set';
+  perform guestpass.revoke_access(p_tablo_id, p_user_id);
+end $$;
+revoke all on function guestpass.withdraw from public, anon, authenticated;
+
+-- Locks the person who has this id in the tablo's list, and gives their own id. A member's own id counts
+-- only once they have accepted, or it would tell an admin whose account an address is.
+create or replace function guestpass.lock_guest(p_tablo_id text, p_listed_id uuid) returns uuid
+language plpgsql set search_path = '' as $$
+declare
+  v_user_id constant uuid := coalesce((select user_id from guestpass.clients where stand_in_id = p_listed_id), p_listed_id);
+  v_grant guestpass.grants;
+begin
+  perform guestpass.lock_clients(array[v_user_id]);
+  v_grant := guestpass.grant_of(p_tablo_id, v_user_id);
+  -- The host is asked too, so that a client whom Auth has soft-deleted can be taken off the list.
+  if (case
+    when coalesce((guestpass.account(v_user_id)).is_client, guestpass_host.is_client(v_user_id))
+      then guestpass.tablo_role(p_tablo_id, v_user_id) is not null
+    else v_grant.member_listed_as in (p_listed_id, v_user_id)
+  end) is not true then
+    perform guestpass.refuse('client_not_found');
+  end if;
+  return v_user_id;
+end $$;
+revoke all on function guestpass.lock_guest from public, anon, authenticated;
+
 create or replace function guestpass.tablo_table() returns regclass
 language plpgsql stable set search_path = '' as $$
 declare
@@ -4368,11 +4777,55 @@ begin
 end $$;
 revoke all on function guestpass.skip_trigger from public, anon, authenticated;
 
+-- PL/pgSQL finds a wrong table or column only when it runs, so each adapter function is run, on a
+-- user and tablos that do not exist, and whatever it wrote is undone.
+create or replace function guestpass.adapter_problems() returns setof text
+language plpgsql set search_path = '' as $$
+declare
+  v_nobody constant uuid := gen_random_uuid();
+  v_probe record;
+  v_holds boolean;
+begin
+  for v_probe in
+    select * from (values
+      ('tablo_name', false, 'guestpass_host.tablo_name($1) is null and guestpass_host.tablo_name($2::text) is null'),
+      ('tablo_role', false, 'guestpass_host.tablo_role($1, $2) is null and guestpass_host.tablo_role($2::text, $2) is null'),
+      ('user_name', false, 'guestpass_host.user_name($2) is null'),
+      ('is_client', false, 'guestpass_host.is_client($2) is false'),
+      ('list_clients', false, 'not exists (select from guestpass_host.list_clients($2::text, $2, 1))'),
+      ('mark_client', true, 'guestpass_host.mark_client($2, ''nobody@example.com'') is not null'),
+      ('grant_access', true, 'guestpass_host.grant_access($2::text, $2, $2) is not null'),
+      ('revoke_access', true, 'guestpass_host.revoke_access($2::text, $2) is not null'),
+      ('on_client_created', true, 'count(*) = 1 from guestpass_host.on_client_created($2, ''nobody@example.com''::text)'),
+      ('on_client_named', true, 'count(*) = 1 from guestpass_host.on_client_named($2, ''Nobody''::text)'),
+      ('on_access_granted', true, 'count(*) = 1 from guestpass_host.on_access_granted($2::text, $2)'),
+      ('on_access_ended', true, 'count(*) = 1 from guestpass_host.on_access_ended($2::text, $2)')
+    ) probe (name, writes, expectation)
+    where not starts_with(name, 'on_') or guestpass.adapter_has(name)
+  loop
+    begin
+      execute 'select ' || v_probe.expectation into v_holds using 'no such tablo', v_nobody;
+      if not v_probe.writes and v_holds is not true then
+        return next format('guestpass_host.%s does not answer as it must for a missing tablo or user', v_probe.name);
+      end if;
+      raise sqlstate 'GP002';
+    exception
+      when sqlstate 'GP002' then null;
+      when others then
+        -- A write for nobody may well break a constraint. Only class 42 says that the code is wrong.
+        if not v_probe.writes or sqlstate like '42%' then
+          return next format('guestpass_host.%s fails: %s', v_probe.name, sqlerrm);
+        end if;
+    end;
+  end loop;
+end $$;
+revoke all on function guestpass.adapter_problems from public, anon, authenticated;
+
 create or replace function public.guestpass_diagnose() returns json
 language plpgsql security definer set search_path = '' as $$
 declare
   v_adapter text[];
-  v_host text[] := '{}';
+  v_host text[] := '{}'::text[];
 begin
   perform guestpass.require_service_role();
   v_adapter := array(select guestpass.adapter_problems());
@@ -4399,6 +4852,43 @@ begin
 end $$;
 revoke all on function public.guestpass_diagnose from public, anon, authenticated;
 grant execute on function public.guestpass_diagnose to service_role;
+
+-- p_types are those that the API can read. The default is for one that does not say.
+create or replace function public.guestpass_list_events(
+  p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer, p_mfa text default 'never',
+  p_types text[] default '{invited,notified,resent,renewed,cancelled,completed,removed,mail_failed,mail_bounced}'
+) returns json
+language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_deletion guestpass.deleted_tablos;
+begin
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  v_deletion := guestpass.last_deletion(p_tablo_id);
+  return json_build_object('rows', array(
+    select json_build_object(
+      'id', e.id, 'type', e.type, 'email', e.email, 'at', e.at, 'viaOperator', e.via_operator,
+      'actorId', e.actor_id,
+      'actorEmail', case when has_left then nullif(e.email, '') else guestpass.address_of(e.actor_id) end,
+      'actorName', case
+        when has_left then null
+        when e.actor_id = e.user_id then guestpass.hosts_name_in(p_tablo_id, e.actor_id)
+        else guestpass.name_of(e.actor_id)
+      end
+    )
+    from guestpass.events e, lateral (
+      select case when e.actor_id = e.user_id then not guestpass.is_known_to(p_tablo_id, e.user_id) else false end
+    ) actor (has_left)
+    -- As a range over both columns, this can be served by no index but the tablo's own.
+    where (e.tablo_id, e.id) < (p_tablo_id, coalesce(p_after, 9223372036854775807)) and e.tablo_id >= p_tablo_id
+      and e.id > v_deletion.last_event_id and (e.invite_id <= v_deletion.last_invite_id) is not true
+      and e.type = any (p_types)
+    order by e.tablo_id desc, e.id desc
+    limit p_limit
+  ));
+end $$;
+revoke all on function public.guestpass_list_events from public, anon, authenticated;
+grant execute on function public.guestpass_list_events to service_role;
 
 -- Whether this transaction has found a client locked.
 create or replace function guestpass.has_passed_over() returns boolean
@@ -4567,6 +5057,331 @@ end $$;
 revoke all on function public.guestpass_mail_tidy from public, anon, authenticated;
 grant execute on function public.guestpass_mail_tidy to service_role;
 
+-- Invites the invite's own account again, at the address that it has now, in the invite's language and
+-- for its length of time. Only a magic-link row that never had an account goes by its address.
+create or replace function public.guestpass_resend(
+  p_caller uuid, p_tablo_id text, p_invite_id bigint, p_terms json, p_token json, p_mfa text default 'never',
+  p_via_operator boolean default false
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_terms guestpass.terms;
+  v_invitee guestpass.invitee;
+  v_invite public.client_invites;
+  v_account guestpass.account;
+  v_obstacle text;
+  v_result json;
+begin
+  perform guestpass.require_service_role();
+  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_via_operator, p_tablo_id, p_terms);
+  v_invitee := json_populate_record(null::guestpass.invitee, p_token);
+  v_invite := guestpass.lock_invite(p_tablo_id, p_invite_id);
+  v_account := guestpass.account(v_invite.user_id);
+  v_obstacle := guestpass.invite_obstacle(v_invite, v_account, guestpass.grant_of(p_tablo_id, v_invite.user_id));
+  if v_obstacle is not null and v_invite.is_pending and v_invite.invite_type = 'member' and v_account.email <> v_invite.invited_email then
+    perform guestpass.refuse(v_obstacle, p_sentence => 'This invite cannot be sent again. Cancel it, and invite the address that the person uses now.');
+  elsif v_obstacle is not null then
+    perform guestpass.refuse(v_obstacle);
+  end if;
+
+  v_invitee.user_id := v_invite.user_id;
+  v_invitee.email := coalesce(v_account.email, v_invite.invited_email);
+  perform guestpass.require_allowed_domain(v_terms, v_invitee.email);
+  -- The mail names the caller, who must not be given somebody else's words.
+  v_terms.personal_message := case when v_invite.invited_by = p_caller then v_invite.personal_message end;
+  v_terms.locale := v_invite.locale;
+  v_terms.ttl_hours := coalesce(v_invite.ttl_hours, v_terms.ttl_hours);
+  v_terms.event_type := 'resent';
+  v_result := guestpass.invite(v_terms, array[v_invitee]) -> 'results' -> 0;
+  -- Auth takes no lock of ours, so the account may have been deleted just now.
+  if v_invite.user_id is not null and v_result ->> 'outcome' = 'needs_account' then
+    perform guestpass.refuse('invite_not_pending');
+  end if;
+  perform guestpass.charge_admin(v_terms, 1);
+  return v_result;
+end $$;
+revoke all on function public.guestpass_resend from public, anon, authenticated;
+grant execute on function public.guestpass_resend to service_role;
+
+-- Decides what one address gets. Changes nothing.
+create or replace function guestpass.assess(p_terms guestpass.terms, p_invitee guestpass.invitee)
+returns guestpass.invitee language plpgsql set search_path = '' as $$
+declare
+  v_account guestpass.account;
+  v_member_grant guestpass.grants;
+begin
+  if p_invitee.outcome is not null then
+    return p_invitee;
+  end if;
+
+  v_account := guestpass.account(p_invitee.user_id);
+  p_invitee.is_member := not v_account.is_client;
+  if p_invitee.is_member then
+    v_member_grant := guestpass.grant_of(p_terms.tablo_id, p_invitee.user_id);
+  end if;
+  p_invitee.outcome := case
+    when v_account.user_id is null then 'needs_account'
+    when p_invitee.is_member and not guestpass.can_invite_member(p_terms, v_account.user_id) then 'email_belongs_to_member'
+    when v_account.is_banned then 'account_disabled'
+    when exists (select from guestpass.erasures e where e.user_id = v_account.user_id) then 'account_disabled'
+    when v_member_grant.member_listed_as = v_account.user_id then 'notification'
+    when p_invitee.is_member then 'setup'
+    -- Somebody signed up and chose a password without proving that the mailbox is theirs.
+    when not v_account.is_confirmed and v_account.is_onboarded then 'email_belongs_to_member'
+    -- With autoconfirm on, signing up over an unconfirmed account gives anyone a session for it.
+    when not v_account.is_confirmed then 'needs_confirmation'
+    when v_account.is_onboarded then 'notification'
+    else 'setup'
+  end;
+  if p_invitee.outcome not in ('setup', 'notification') then
+    return p_invitee;
+  end if;
+
+  -- A link whose access the host withdrew counts as cancelled, and must not come back to life.
+  p_invitee.has_access := case
+    when p_invitee.is_member then v_member_grant.member_listed_as is not null
+    else guestpass.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null
+  end;
+  if p_invitee.outcome = 'setup' and p_invitee.has_access then
+    select i.id into p_invitee.live_invite_id from public.client_invites i
+    where i.invited_email = p_invitee.email and i.tablo_id = p_terms.tablo_id and i.is_pending
+      and i.user_id = p_invitee.user_id and i.expires_at > now()
+      and i.invite_type = case when p_invitee.is_member then 'member' else 'setup' end
+      and not guestpass.is_invite_of_deleted_tablo(i.tablo_id, i.id);
+  end if;
+
+  p_invitee.mail_due := not p_invitee.has_access or not exists (
+    select from guestpass.outbox m
+    where m.user_id = p_invitee.user_id
+      and m.created_at > clock_timestamp() - make_interval(secs => p_terms.cooldown_seconds)
+      and m.tablo_id = p_terms.tablo_id and m.kind = guestpass.mail_kind(p_invitee) and m.email = p_invitee.email
+      and m.invite_id is not distinct from p_invitee.live_invite_id
+      and m.state not in ('failed', 'dropped') and not guestpass.is_mail_of_deleted_tablo(m)
+  );
+
+  if p_invitee.mail_due then
+    p_invitee.retry_after := guestpass.mail_limit_wait(p_invitee.user_id, p_invitee.email, p_terms.mails_per_address);
+    if p_invitee.retry_after is not null then
+      p_invitee.outcome := 'rate_limited';
+    end if;
+  end if;
+  return p_invitee;
+end $$;
+revoke all on function guestpass.assess from public, anon, authenticated;
+
+-- For the adapter and its hooks. The admin is shown the sentence.
+create or replace function guestpass.refuse_invite(sentence text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform guestpass.refuse('refused_by_host', p_sentence => coalesce(btrim(left(sentence, 500)), ''));
+end $$;
+revoke all on function guestpass.refuse_invite from public, anon, authenticated;
+
+-- guestpass.admit, where a refusal by the host undoes only the address that it is about.
+create or replace function guestpass.admit_unless_refused(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns guestpass.invitee[] language plpgsql set search_path = '' as $$
+declare
+  v_sentence text;
+  v_place integer;
+begin
+  begin
+    return guestpass.admit(p_terms, p_invitees);
+  exception when sqlstate 'GP001' then
+    if sqlerrm <> 'refused_by_host' then
+      raise;
+    end if;
+    get stacked diagnostics v_sentence = pg_exception_hint;
+  end;
+
+  if cardinality(p_invitees) = 1 then
+    p_invitees[1].outcome := 'refused_by_host';
+    p_invitees[1].sentence := nullif(v_sentence, '');
+    return p_invitees;
+  end if;
+  -- The locks went with the failed attempt, and are taken again in the order of the ids.
+  for v_place in
+    select i.ordinality from unnest(p_invitees) with ordinality i where i.outcome is null order by i.user_id
+  loop
+    p_invitees[v_place] := (guestpass.admit_unless_refused(p_terms, array[p_invitees[v_place]]))[1];
+  end loop;
+  return p_invitees;
+end $$;
+revoke all on function guestpass.admit_unless_refused from public, anon, authenticated;
+
+-- Deletes an account that Auth made for a refused invite. One that is enrolled has had another invite.
+create or replace function guestpass.discard_new_account(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if not exists (select from guestpass.clients where user_id = p_user_id) then
+    -- A deferred foreign key must fail this delete, and not the commit.
+    set constraints all immediate;
+    perform guestpass.delete_if_unused(p_user_id, p_spares_new => false);
+  end if;
+exception
+  -- A row of the host's needs the account.
+  when integrity_constraint_violation then null;
+end $$;
+revoke all on function guestpass.discard_new_account from public, anon, authenticated;
+
+-- Invites those who have an account and no outcome yet, and gives everyone back with theirs.
+create or replace function guestpass.admit(p_terms guestpass.terms, p_invitees guestpass.invitee[]) returns guestpass.invitee[]
+language plpgsql set search_path = '' as $$
+declare
+  v_user_ids constant uuid[] := array(select i.user_id from unnest(p_invitees) i where i.outcome is null);
+  v_accepted guestpass.invitee[] := '{}'::guestpass.invitee[];
+  v_onboarded uuid[] := '{}'::uuid[];
+  v_needs_links boolean := false;
+  v_invitee guestpass.invitee;
+begin
+  if p_terms.invites_members then
+    perform guestpass.enrol_members(p_terms, v_user_ids);
+  end if;
+  perform guestpass.lock_clients(v_user_ids);
+  -- Housekeeping may not have come by yet, and a link must not outlive its end date.
+  perform guestpass.end_access(tablo_id, user_id) from guestpass.grants
+  where tablo_id = p_terms.tablo_id and user_id = any (v_user_ids) and ends_at <= now();
+  for n in 1 .. cardinality(p_invitees) loop
+    v_invitee := guestpass.assess(p_terms, p_invitees[n]);
+    p_invitees[n] := v_invitee;
+    continue when v_invitee.outcome not in ('setup', 'notification');
+    v_accepted := v_accepted || v_invitee;
+    if v_invitee.outcome = 'setup' then
+      v_needs_links := true;
+    elsif v_invitee.is_member then
+      continue;
+    -- Only forgot-password and the magic-link days leave an onboarded client with pending rows.
+    elsif exists (select from public.client_invites c where c.user_id = v_invitee.user_id and c.is_pending)
+      or exists (select from public.client_invites c where c.invited_email = v_invitee.email and c.is_pending)
+    then
+      v_onboarded := v_onboarded || v_invitee.user_id;
+    end if;
+  end loop;
+
+  if v_onboarded <> '{}' then
+    perform guestpass.complete_onboarding(v_onboarded, p_terms.notify_inviter);
+  end if;
+  if v_needs_links or v_onboarded <> '{}' then
+    perform guestpass.ensure_setup_invites(p_terms, v_accepted);
+  end if;
+  if cardinality(v_accepted) > 0 then
+    perform guestpass.grant_access(p_terms, v_accepted);
+    perform guestpass.queue_invite_mail(p_terms, v_accepted);
+  end if;
+  return p_invitees;
+end $$;
+revoke all on function guestpass.admit from public, anon, authenticated;
+
+-- The addresses must be normalised and distinct. Gives one result for each, in order.
+create or replace function guestpass.invite(p_terms guestpass.terms, p_invitees guestpass.invitee[]) returns json
+language plpgsql set search_path = '' as $$
+declare
+  v_has_accounts boolean := false;
+  v_invitee guestpass.invitee;
+  v_invite_id bigint;
+  v_invite json;
+  v_results json[] := '{}'::json[];
+begin
+  if not guestpass.is_tablo_shown(p_terms.tablo_id, null) then
+    perform guestpass.refuse('tablo_not_found', p_sentence => 'Clients cannot see this at present, so nobody can be invited to it.');
+  end if;
+  for n in 1 .. cardinality(p_invitees) loop
+    continue when p_invitees[n].outcome is not null;
+    p_invitees[n].user_id := coalesce(p_invitees[n].user_id, guestpass.account_id(p_invitees[n].email));
+    if p_invitees[n].user_id is null then
+      p_invitees[n].outcome := 'needs_account';
+    else
+      v_has_accounts := true;
+    end if;
+  end loop;
+
+  if v_has_accounts then
+    p_invitees := guestpass.admit_unless_refused(p_terms, p_invitees);
+  end if;
+
+  -- Bulk's answer has no invites.
+  if cardinality(p_invitees) = 1 and p_invitees[1].outcome = 'setup' then
+    v_invite_id := (guestpass.pending_invite(p_terms.tablo_id, p_invitees[1].user_id)).id;
+    v_invite := guestpass.pending_invites(p_terms.tablo_id, v_invite_id - 1, v_invite_id + 1, 1, false) -> 0;
+  end if;
+  foreach v_invitee in array p_invitees loop
+    if v_invitee.outcome = 'refused_by_host' then
+      perform guestpass.discard_new_account(v_invitee.user_id);
+    end if;
+    v_results := v_results || json_build_object(
+      'email', v_invitee.email,
+      'outcome', v_invitee.outcome,
+      'sentence', v_invitee.sentence,
+      'userId', v_invitee.user_id,
+      'retryAfter', v_invitee.retry_after,
+      'authRole', case when v_invitee.outcome = 'needs_account' then guestpass.role_of_new_clients() end,
+      'invite', v_invite
+    );
+  end loop;
+  return json_build_object('results', v_results);
+end $$;
+revoke all on function guestpass.invite from public, anon, authenticated;
+
+create or replace function public.guestpass_invite(
+  p_caller uuid, p_tablo_id text, p_terms json, p_invitees json, p_mfa text default 'never',
+  p_via_operator boolean default false
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_terms guestpass.terms;
+  v_invitees guestpass.invitee[];
+  v_counted integer[] := '{}'::integer[];
+  v_fitting integer;
+  v_usage guestpass.admin_usage;
+  v_results json;
+begin
+  perform guestpass.require_service_role();
+  v_terms := guestpass.admin_terms(p_caller, p_mfa, p_via_operator, p_tablo_id, p_terms);
+  v_invitees := array(
+    select i from json_populate_recordset(null::guestpass.invitee, p_invitees) i
+  );
+  for n in 1 .. cardinality(v_invitees) loop
+    if guestpass.is_domain_allowed(v_invitees[n].email, v_terms.allowed_domains, v_terms.blocked_domains) then
+      v_counted := v_counted || n;
+    else
+      v_invitees[n].outcome := 'domain_not_allowed';
+    end if;
+  end loop;
+  v_fitting := cardinality(v_counted);
+
+  -- Of many addresses, those that still fit the admin's hour go through.
+  if v_fitting > 1 and v_terms.invites_per_admin > 0 then
+    select * into v_usage from guestpass.admin_usage
+    where admin_id = p_caller and window_start > now() - interval '1 hour';
+    v_fitting := least(v_fitting, v_terms.invites_per_admin - coalesce(v_usage.invites, 0));
+    if v_fitting <= 0 then
+      perform guestpass.refuse_admin(v_usage.window_start);
+    end if;
+    for n in v_fitting + 1 .. cardinality(v_counted) loop
+      v_invitees[v_counted[n]].outcome := 'rate_limited';
+      v_invitees[v_counted[n]].retry_after :=
+        guestpass.seconds_until(coalesce(v_usage.window_start, now()) + interval '1 hour');
+    end loop;
+  end if;
+
+  v_results := guestpass.invite(v_terms, v_invitees);
+  -- Addresses that still need an account count now, so that none is made beyond the limit. If that
+  -- fails, the API calls guestpass_refund_invites.
+  perform guestpass.charge_admin(v_terms, v_fitting);
+  return v_results;
+end $$;
+revoke all on function public.guestpass_invite from public, anon, authenticated;
+grant execute on function public.guestpass_invite to service_role;
+
+create or replace function public.guestpass_describe_tablo(p_caller uuid, p_tablo_id text, p_mfa text) returns json
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  return json_build_object('name', coalesce(guestpass.tablo_name(p_tablo_id), ''));
+end $$;
+revoke all on function public.guestpass_describe_tablo from public, anon, authenticated;
+grant execute on function public.guestpass_describe_tablo to service_role;
+
 -- Seconds until this person may be mailed again; null for now.
 create or replace function guestpass.mail_limit_wait(p_user_id uuid, p_email text, p_per_hour integer) returns integer
 language plpgsql set search_path = '' as $$
@@ -4593,10 +5408,39 @@ begin
 end $$;
 revoke all on function guestpass.mail_limit_wait from public, anon, authenticated;
 
+-- The error code that says why nobody can accept or resend this invite, or null while somebody can.
+-- It is worked out on every call, as Auth and the host change accounts and access without telling us.
+-- guestpass.pending_invites lists the invites for which this is null, and a member's whose address has changed.
+create or replace function guestpass.invite_obstacle(p_invite public.client_invites, p_account guestpass.account, p_grant guestpass.grants)
+returns text language plpgsql stable set search_path = '' as $$
+begin
+  if p_invite.invite_type = 'member' then
+    return case
+      -- A member's new address is not the admin's to know, so their invite does not follow it.
+      when (
+        p_invite.is_pending and not p_account.is_client and p_account.email = p_invite.invited_email
+        and guestpass.has_yet_to_accept(p_grant) and (p_grant.ends_at <= now()) is not true
+      ) is not true then 'invite_not_pending'
+      when p_account.is_banned then 'account_disabled'
+    end;
+  end if;
+  return case
+    -- A client who chose a password through forgot-password still has rows marked pending.
+    when p_invite.is_pending is not true or p_account.is_onboarded then 'invite_not_pending'
+    -- A magic-link row that never had an account.
+    when p_invite.user_id is null then null
+    when coalesce(p_account.email, '') = '' then 'invite_not_pending'
+    when p_grant.ends_at <= now() or guestpass.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
+    when not p_account.is_client then 'email_belongs_to_member'
+    when p_account.is_banned then 'account_disabled'
+  end;
+end $$;
+revoke all on function guestpass.invite_obstacle from public, anon, authenticated;
+
 create or replace function guestpass.queue_invite_mail(p_terms guestpass.terms, p_invitees guestpass.invitee[])
 returns void language plpgsql set search_path = '' as $$
 declare
-  v_tablo_name constant text := guestpass.short_name(guestpass_host.tablo_name(p_terms.tablo_id));
+  v_tablo_name constant text := guestpass.short_name(guestpass.tablo_name(p_terms.tablo_id));
   v_inviter_email constant text := guestpass.address_of(p_terms.invited_by);
   v_inviter_name constant text := coalesce(guestpass.name_of(p_terms.invited_by), v_inviter_email);
 begin
@@ -4613,11 +5457,12 @@ begin
   ), queued as (
     insert into guestpass.outbox (
       kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
-      expires_at, access_ends_at, access_ends_offset, personal_message
+      expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
     )
     select kind, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
       v_inviter_name, v_inviter_email,
-      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message
+      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message,
+      guestpass.name_in(p_terms.tablo_id, user_id)
     from due
   )
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id, via_operator)
@@ -4695,6 +5540,79 @@ begin
 end $$;
 revoke all on function guestpass.held_up_tablos from public, anon, authenticated;
 
+-- Every tablo to which the client may have access. Without the adapter's optional client_tablos, that
+-- leaves out one which the host gave them by itself.
+create or replace function guestpass.known_tablos(p_user_id uuid) returns setof text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_email constant text := guestpass.address_of(p_user_id);
+begin
+  return query
+    select guestpass.ask_adapter('client_tablos', p_user_id::text)
+    union select g.tablo_id from guestpass.grants g where g.user_id = p_user_id
+    union select i.tablo_id from public.client_invites i where i.user_id = p_user_id
+    union select i.tablo_id from public.client_invites i where i.invited_email = v_email;
+end $$;
+revoke all on function guestpass.known_tablos from public, anon, authenticated;
+
+create or replace function guestpass.directory_json(p_account guestpass.account) returns json
+language plpgsql stable set search_path = '' as $$
+begin
+  return json_build_object(
+    'userId', p_account.user_id,
+    'email', coalesce(p_account.email, ''),
+    'onboarded', p_account.is_onboarded,
+    'lastSignInAt', p_account.last_sign_in_at,
+    'tablos', array(
+      select json_build_object(
+        'tabloId', id,
+        'tabloName', coalesce(guestpass.tablo_name(id), ''),
+        'role', coalesce(g.role, guestpass.default_role()),
+        'accessEndsAt', g.ends_at at time zone 'UTC',
+        'invitedBy', g.invited_by
+      )
+      from guestpass.known_tablos(p_account.user_id) id
+      left join guestpass.grants g on g.tablo_id = id and g.user_id = p_account.user_id
+      where guestpass.tablo_role(id, p_account.user_id) is not null and not guestpass.is_shut_out(g.ends_at)
+      order by id
+    )
+  );
+end $$;
+revoke all on function guestpass.directory_json from public, anon, authenticated;
+
+create or replace function public.guestpass_list_all_clients(p_email text, p_after uuid, p_limit integer) returns json
+language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_user_id uuid;
+  v_account guestpass.account;
+  v_page json[] := '{}'::json[];
+  v_by_id no scroll cursor for
+    select user_id from guestpass.clients
+    where user_id > coalesce(p_after, '00000000-0000-0000-0000-000000000000') order by user_id;
+begin
+  perform guestpass.require_service_role();
+  if p_email is not null then
+    return json_build_object('rows', array(
+      select guestpass.directory_json(a) from guestpass.account(guestpass.account_id(p_email)) a
+      where a.is_client and (a.user_id <= p_after) is not true
+    ));
+  end if;
+
+  open v_by_id;
+  while cardinality(v_page) < p_limit loop
+    fetch v_by_id into v_user_id;
+    exit when not found;
+    v_account := guestpass.account(v_user_id);
+    if v_account.is_client then
+      v_page := v_page || guestpass.directory_json(v_account);
+    end if;
+  end loop;
+  close v_by_id;
+  return json_build_object('rows', v_page);
+end $$;
+revoke all on function public.guestpass_list_all_clients from public, anon, authenticated;
+grant execute on function public.guestpass_list_all_clients to service_role;
+
 -- Gives how many it ended, or put off for the first time. The latest end dates come first.
 create or replace function guestpass.end_due_access(p_limit integer) returns integer
 language plpgsql set search_path = '' as $$
@@ -4734,11 +5652,11 @@ begin
     return false;
   elsif v_reason is null then
     insert into guestpass.outbox (
-      kind, user_id, email, tablo_id, locale, tablo_name, inviter_name, inviter_email, access_ends_at, access_ends_offset
+      kind, user_id, email, tablo_id, locale, tablo_name, inviter_name, inviter_email, access_ends_at, access_ends_offset, recipient_name
     ) values (
       'access_ending', p_grant.user_id, v_account.email, p_grant.tablo_id, p_grant.locale,
-      guestpass.short_name(guestpass_host.tablo_name(p_grant.tablo_id)), guestpass.inviter_name(p_grant.invited_by),
-      guestpass.address_of(p_grant.invited_by), p_grant.ends_at, p_grant.ends_offset
+      guestpass.short_name(guestpass.tablo_name(p_grant.tablo_id)), guestpass.inviter_name(p_grant.invited_by),
+      guestpass.address_of(p_grant.invited_by), p_grant.ends_at, p_grant.ends_offset, guestpass.name_in(p_grant.tablo_id, p_grant.user_id)
     );
   end if;
   perform guestpass.tell_inviter(
@@ -4817,12 +5735,74 @@ begin
 end $$;
 revoke all on function guestpass.erase from public, anon, authenticated;
 
+-- Whether the tablo's admins see this person as let in, whatever the end date. A member counts from the
+-- invite on, as a new client does, so no policy may ask this.
+create or replace function guestpass.is_let_in(p_tablo_id text, p_user_id uuid, p_grant guestpass.grants) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_grant.member_listed_as is not null and not guestpass_host.is_client(p_user_id) then
+    return guestpass.tablo_name(p_tablo_id) is not null;
+  end if;
+  return guestpass.tablo_role(p_tablo_id, p_user_id) is not null;
+end $$;
+revoke all on function guestpass.is_let_in from public, anon, authenticated;
+
+-- Whoever had access keeps what the invite does not name. Anyone else starts afresh, as the host may
+-- have withdrawn their access without telling guestpass.
+create or replace function guestpass.record_grants(p_terms guestpass.terms, p_invitees guestpass.invitee[])
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_invitee guestpass.invitee;
+begin
+  foreach v_invitee in array p_invitees loop
+    if not v_invitee.has_access then
+      insert into guestpass.grants (
+        tablo_id, user_id, role, ends_at, ends_offset, invited_by, locale, granted_at, name, member_listed_as
+      ) values (
+        p_terms.tablo_id, v_invitee.user_id, coalesce(p_terms.role, p_terms.default_role), p_terms.access_ends_at,
+        p_terms.access_ends_offset, p_terms.invited_by, p_terms.locale,
+        -- An adopted client's earlier sign-ins were to this tablo.
+        case when p_terms.invited_by is not null then now() end, v_invitee.name,
+        case when v_invitee.is_member then guestpass.stand_in_for(v_invitee.user_id) end
+      )
+      on conflict (tablo_id, user_id) do update set
+        role = excluded.role, ends_at = excluded.ends_at, ends_offset = excluded.ends_offset, warned_day = null,
+        invited_by = excluded.invited_by, locale = excluded.locale, granted_at = excluded.granted_at,
+        name = excluded.name, member_listed_as = excluded.member_listed_as;
+      continue;
+    end if;
+
+    insert into guestpass.grants as g (tablo_id, user_id, invited_by, locale, name)
+    values (p_terms.tablo_id, v_invitee.user_id, p_terms.invited_by, p_terms.locale, v_invitee.name)
+    on conflict (tablo_id, user_id) do update set
+      invited_by = coalesce(g.invited_by, excluded.invited_by), locale = coalesce(excluded.locale, g.locale),
+      name = coalesce(excluded.name, g.name);
+    if p_terms.role is not null or p_terms.access_ends_at is not null then
+      perform guestpass.change_grant(p_terms, v_invitee.user_id, p_terms.access_ends_at is not null);
+    end if;
+  end loop;
+end $$;
+revoke all on function guestpass.record_grants from public, anon, authenticated;
+
 create or replace function guestpass.name_of(p_user_id uuid) returns text
 language plpgsql stable set search_path = '' as $$
 begin
   return case when p_user_id is not null then nullif(btrim(guestpass.short_name(guestpass_host.user_name(p_user_id))), '') end;
 end $$;
 revoke all on function guestpass.name_of from public, anon, authenticated;
+
+-- Null once they may no longer know who the tablo's clients are.
+create or replace function guestpass.admin_address(p_tablo_id text, p_user_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_account constant guestpass.account := guestpass.account(p_user_id);
+begin
+  if v_account.user_id is null or v_account.is_client or v_account.is_banned then
+    return null;
+  end if;
+  return case when guestpass.tablo_role(p_tablo_id, p_user_id) = 'admin' then nullif(v_account.email, '') end;
+end $$;
+revoke all on function guestpass.admin_address from public, anon, authenticated;
 
 -- The row belongs to the client whom it is about: it is under their lock, and goes with their account.
 create or replace function guestpass.tell_inviter(
@@ -4837,7 +5817,7 @@ begin
       kind, user_id, recipient_id, email, client_email, tablo_id, tablo_name, inviter_name, access_ends_at, access_ends_offset
     ) values (
       p_kind, p_client_id, p_inviter_id, v_address, p_client_email, p_tablo_id,
-      coalesce(guestpass.short_name(guestpass_host.tablo_name(p_tablo_id)), ''), guestpass.inviter_name(p_inviter_id),
+      coalesce(guestpass.short_name(guestpass.tablo_name(p_tablo_id)), ''), guestpass.inviter_name(p_inviter_id),
       v_grant.ends_at, v_grant.ends_offset
     );
   end if;
@@ -4882,6 +5862,22 @@ begin
 end $$;
 revoke all on function guestpass.erase_mentions from public, anon, authenticated;
 
+-- Tells each of a locked client's tablos of the promotion, and leaves the client with no unsent invite and as nobody's guest.
+create or replace function guestpass.leave_access_to_host(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  insert into guestpass.events (tablo_id, type, email, user_id, via_operator)
+  select id, 'promoted', coalesce(guestpass.address_of(p_user_id), ''), p_user_id, true
+  from guestpass.known_tablos(p_user_id) id
+  where guestpass.tablo_role(id, p_user_id) is not null;
+
+  update guestpass.outbox set state = 'dropped', awaits_restore = false
+  where user_id = p_user_id and (state = 'queued' or awaits_restore) and kind <> 'password_set';
+  delete from guestpass.grants where user_id = p_user_id and member_listed_as is not null;
+  delete from guestpass.member_access where user_id = p_user_id;
+end $$;
+revoke all on function guestpass.leave_access_to_host from public, anon, authenticated;
+
 create or replace function guestpass.queue_reminder(p_invite public.client_invites) returns void
 language plpgsql set search_path = '' as $$
 declare
@@ -4889,13 +5885,13 @@ declare
 begin
   insert into guestpass.outbox (
     kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
-    expires_at, access_ends_at, access_ends_offset, personal_message
+    expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
   ) values (
     case when p_invite.invite_type = 'member' then 'member_reminder' else 'reminder' end,
     p_invite.user_id, p_invite.invited_email, p_invite.tablo_id, p_invite.id, p_invite.locale,
-    guestpass.short_name(guestpass_host.tablo_name(p_invite.tablo_id)), guestpass.inviter_name(p_invite.invited_by),
+    guestpass.short_name(guestpass.tablo_name(p_invite.tablo_id)), guestpass.inviter_name(p_invite.invited_by),
     guestpass.address_of(p_invite.invited_by), guestpass.link_expiry(p_invite),
-    v_grant.ends_at, v_grant.ends_offset, p_invite.personal_message
+    v_grant.ends_at, v_grant.ends_offset, p_invite.personal_message, guestpass.name_in(p_invite.tablo_id, p_invite.user_id)
   );
   insert into guestpass.events (tablo_id, type, email, user_id, invite_id)
   values (p_invite.tablo_id, 'reminded', p_invite.invited_email, p_invite.user_id, p_invite.id);
@@ -4980,6 +5976,62 @@ end $$;
 revoke all on function public.guestpass_late_reminders from public, anon, authenticated;
 grant execute on function public.guestpass_late_reminders to service_role;
 
+-- Access to a tablo that the host has binned counts, as the tablo may be restored.
+create or replace function guestpass.has_any_access(p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+    select from guestpass.known_tablos(p_user_id) id
+    where guestpass.tablo_role(id, p_user_id) is not null
+      or (guestpass.grant_of(id, p_user_id)).user_id is not null and guestpass.tablo_name(id) is null
+  );
+end $$;
+revoke all on function guestpass.has_any_access from public, anon, authenticated;
+
+-- True for an account that guestpass made, that nobody has used and that has no access left. With p_spares_new, one that
+-- guestpass has not enrolled is left for ten minutes to the invite that made it.
+create or replace function guestpass.is_unused(p_user_id uuid, p_spares_new boolean default true) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (
+      select from auth.users u
+      where u.id = p_user_id and u.last_sign_in_at is null and u.raw_app_meta_data -> 'is_client' = 'true'
+        and u.encrypted_password = '$2a$10$' || repeat('.', 53) and u.deleted_at is null
+        -- Deleting the account would lift the ban.
+        and (u.banned_until > now()) is not true
+        and (not p_spares_new or exists (select from guestpass.clients c where c.user_id = p_user_id) or u.created_at < now() - interval '10 minutes')
+    )
+    and (guestpass.account(p_user_id)).is_client
+    and not guestpass.has_any_access(p_user_id)
+    and not exists (select from guestpass.clients where user_id = p_user_id and lease_until is not null)
+    and not exists (select from guestpass.erasures where user_id = p_user_id)
+    -- A batch that Resend may have accepted must be repeated with all of its mails.
+    and not exists (
+      select from guestpass.outbox m
+      where m.user_id = p_user_id and exists (select from guestpass.outbox o where o.batch_id = m.batch_id and o.state = 'queued')
+    );
+end $$;
+revoke all on function guestpass.is_unused from public, anon, authenticated;
+
+-- Says whether it deleted the account. It passes over one that an invite or a sign-in is working on.
+create or replace function guestpass.delete_if_unused(p_user_id uuid, p_spares_new boolean default true) returns boolean
+language plpgsql set search_path = '' as $$
+begin
+  if not guestpass.try_lock_client(p_user_id) and exists (select from guestpass.clients where user_id = p_user_id) then
+    return false;
+  end if;
+  perform from auth.users where id = p_user_id for update skip locked;
+  if not found or not guestpass.is_unused(p_user_id, p_spares_new) then
+    return false;
+  end if;
+  -- The invites outlive the account, so that their links say what became of them.
+  update public.client_invites set user_id = null, is_pending = false, cancelled_at = coalesce(cancelled_at, now())
+  where user_id = p_user_id;
+  delete from auth.users where id = p_user_id;
+  return true;
+end $$;
+revoke all on function guestpass.delete_if_unused from public, anon, authenticated;
+
 -- Clients without a row in guestpass.grants are the likely ones. The other accounts are looked at too, as the host can
 -- withdraw access by itself. Of each, a thousand are read by their ids from a random one on, so that auth.users is not
 -- scanned, and those which stay do not hold up the rest.
@@ -5043,6 +6095,230 @@ end $$;
 revoke all on function public.guestpass_delete_unused_accounts from public, anon, authenticated;
 grant execute on function public.guestpass_delete_unused_accounts to service_role;
 
+-- 'live', or the error code that says why the link does not work. It is worked out on every call,
+-- because Auth and the host change passwords, addresses and tablos without telling guestpass.
+create or replace function guestpass.link_state(p_invite public.client_invites) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_account constant guestpass.account := guestpass.account(p_invite.user_id);
+  v_is_for_member constant boolean := p_invite.invite_type = 'member';
+  -- guestpass.delete_if_unused leaves such a row.
+  v_has_lost_account constant boolean := p_invite.user_id is null and p_invite.cancelled_at is not null;
+  v_has_access boolean;
+begin
+  if (v_has_lost_account or v_account.is_client <> v_is_for_member and v_account.email = p_invite.invited_email) is not true
+    or v_is_for_member and not guestpass.is_confined()
+    or not guestpass.is_tablo_shown(p_invite.tablo_id, p_invite.user_id)
+  then
+    return 'invite_not_found';
+  end if;
+  v_has_access := not v_has_lost_account and not guestpass.is_invite_of_deleted_tablo(p_invite.tablo_id, p_invite.id)
+    and guestpass.is_let_in(
+      p_invite.tablo_id, p_invite.user_id, case when v_is_for_member then guestpass.grant_of(p_invite.tablo_id, p_invite.user_id) end
+    );
+  return case
+    when not v_has_access and guestpass.tablo_name(p_invite.tablo_id) is null then 'invite_not_found'
+    when p_invite.cancelled_at is not null then 'invite_cancelled'
+    when v_account.is_banned then 'account_disabled'
+    when v_account.is_onboarded and not v_is_for_member or p_invite.setup_completed_at is not null then 'invite_used'
+    when guestpass.has_outlived_access(p_invite) then 'invite_expired'
+    when not v_has_access then 'invite_cancelled'
+    when not p_invite.is_pending or p_invite.expires_at <= now() then 'invite_expired'
+    else 'live'
+  end;
+end $$;
+revoke all on function guestpass.link_state from public, anon, authenticated;
+
+create or replace function guestpass.require_live(p_invite public.client_invites) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_state constant text := guestpass.link_state(p_invite);
+begin
+  if v_state = 'invite_used' and p_invite.invite_type = 'member' then
+    perform guestpass.refuse(v_state, p_sentence => 'This invitation has been accepted. Sign in to open it.');
+  elsif v_state = 'invite_used' and guestpass.has_linked_identity(p_invite.user_id) then
+    perform guestpass.refuse(v_state, p_sentence => 'This account is set up already. Sign in as you did before.');
+  elsif v_state <> 'live' then
+    perform guestpass.refuse(v_state);
+  end if;
+end $$;
+revoke all on function guestpass.require_live from public, anon, authenticated;
+
+create or replace function public.guestpass_read_link(p_token_hash text) returns json
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_invite public.client_invites;
+begin
+  perform guestpass.require_service_role();
+  v_invite := guestpass.find_link(p_token_hash);
+  perform guestpass.require_live(v_invite);
+  return json_build_object(
+    'email', v_invite.invited_email,
+    'name', guestpass.name_in(v_invite.tablo_id, v_invite.user_id),
+    'tabloId', v_invite.tablo_id,
+    'tabloName', guestpass.tablo_name(v_invite.tablo_id),
+    'expiresAt', guestpass.link_expiry(v_invite),
+    'hasAccount', v_invite.invite_type = 'member',
+    'inviterName', guestpass.inviter_name(v_invite.invited_by)
+  );
+end $$;
+revoke all on function public.guestpass_read_link from public, anon, authenticated;
+grant execute on function public.guestpass_read_link to service_role;
+
+-- The entries of these people, in order, but for those whom an end date has shut out. Until they accept, a
+-- member looks like a new client. `offset 0` keeps each join a look-up.
+create or replace function guestpass.client_entries(p_tablo_id text, p_user_ids uuid[]) returns json[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_default_role constant text := guestpass.default_role();
+begin
+  return array(
+    select to_json(entry)
+    from unnest(p_user_ids) listed (id)
+    left join lateral (
+      select email, encrypted_password, last_sign_in_at, raw_user_meta_data, raw_app_meta_data
+      from auth.users where id = listed.id and deleted_at is null offset 0
+    ) u on true
+    left join lateral (
+      select role, ends_at, granted_at, invited_by, name,
+        case when member_listed_as is not null and not guestpass_host.is_client(user_id) then member_listed_as end as member_id
+      from guestpass.grants where tablo_id = p_tablo_id and user_id = listed.id offset 0
+    ) g on true,
+    lateral (
+      select
+        coalesce(g.member_id, listed.id) as "userId",
+        coalesce(case when g.member_id <> listed.id then guestpass.address_known_to(p_tablo_id, listed.id) else u.email end, '') as email,
+        -- As in guestpass.name_in.
+        coalesce(case
+          when (g.member_id <> listed.id) is not true and u.raw_user_meta_data ?| '{full_name,name}'
+            then guestpass.own_name(u.raw_user_meta_data, u.raw_app_meta_data)
+        end, g.name) as name,
+        -- For a client, as in guestpass.account_of.
+        coalesce(
+          g.member_id = listed.id,
+          coalesce(u.encrypted_password, '') not in ('', '$2a$10$' || repeat('.', 53))
+            and sha256(convert_to(u.encrypted_password, 'UTF8'))
+              is distinct from (select unseen_password_digest from guestpass.clients where user_id = listed.id)
+            or coalesce((select true from auth.identities where user_id = listed.id and provider not in ('email', 'phone') limit 1), false)
+        ) as onboarded,
+        coalesce(g.role, v_default_role) as role,
+        -- Without a zone, in which the last day of 9999 might have a fifth digit.
+        g.ends_at at time zone 'UTC' as "accessEndsAt",
+        case
+          when (g.member_id <> listed.id or u.last_sign_in_at < g.granted_at) is not true then u.last_sign_in_at
+        end as "lastSignInAt",
+        g.invited_by as "invitedBy"
+    ) entry
+    where case when g.ends_at <= now() then not guestpass.is_shut_out(g.ends_at) else true end
+  );
+end $$;
+revoke all on function guestpass.client_entries from public, anon, authenticated;
+
+create or replace function public.guestpass_list_clients(
+  p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer, p_mfa text default 'never'
+) returns json
+language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_after uuid;
+  v_listed_ids uuid[];
+  v_ids uuid[];
+  v_wanted integer := p_limit;
+  v_page json[] := '{}'::json[];
+begin
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  v_after := coalesce(p_after, '00000000-0000-0000-0000-000000000000');
+  -- The adapter knows of no end date, so it is asked again for as many as were left out.
+  while v_wanted > 0 loop
+    select coalesce(array_agg(id), '{}'), array_agg(listed_as) into v_ids, v_listed_ids from (
+      select id, id from unnest(guestpass.next_clients(p_tablo_id, v_after, v_wanted)) id
+      union all (
+        select user_id, member_listed_as from guestpass.grants
+        where tablo_id = p_tablo_id and member_listed_as > v_after and not guestpass_host.is_client(user_id)
+        order by member_listed_as limit v_wanted
+      )
+      order by 2 limit v_wanted
+    ) next (id, listed_as);
+    v_page := v_page || guestpass.client_entries(p_tablo_id, v_ids);
+    exit when cardinality(v_ids) < v_wanted;
+    v_after := v_listed_ids[v_wanted];
+    v_wanted := p_limit - cardinality(v_page);
+  end loop;
+  return json_build_object('rows', v_page);
+end $$;
+revoke all on function public.guestpass_list_clients from public, anon, authenticated;
+grant execute on function public.guestpass_list_clients to service_role;
+
+-- The tablo's invites with ids between p_above and p_below that somebody can still use, newest first. It is
+-- one query, since a PL/pgSQL call for each row costs more than the reads. So its `case` repeats the rules of
+-- guestpass.invite_obstacle and guestpass.account_of, and its name that of guestpass.name_in.
+--
+-- `offset 0` keeps each join a look-up, and without sorts the index is read no further than the page. JIT
+-- would take the cost of a disabled sort for that of a long query.
+create or replace function guestpass.pending_invites(
+  p_tablo_id text, p_above bigint, p_below bigint, p_limit integer, p_bypasses_adapter boolean
+) returns json
+language plpgsql stable set search_path = '' set enable_sort = off set jit = off as $$
+begin
+  return (
+    select coalesce(json_agg(page), '[]') from (
+      select
+        i.id,
+        -- Where a resend would go. A member's new address is not the admin's to know.
+        coalesce(case when i.invite_type <> 'member' then u.email end, i.invited_email) as email,
+        coalesce(case
+          when i.invite_type <> 'member' and u.raw_user_meta_data ?| '{full_name,name}'
+            then guestpass.own_name(u.raw_user_meta_data, u.raw_app_meta_data)
+        end, g.name) as name,
+        case
+          when i.invite_type in ('setup', 'member') and i.expires_at > now() and u.email = i.invited_email then 'pending'
+          else 'expired'
+        end as status,
+        -- A host's magic-link table may have allowed nulls.
+        coalesce(i.created_at, 'epoch') as "createdAt",
+        coalesce(least(i.expires_at, g.ends_at), i.created_at, 'epoch') as "expiresAt",
+        i.invited_by as "invitedBy",
+        i.delivery,
+        case
+          when i.invite_type <> 'member' and (u.last_sign_in_at < g.granted_at) is not true then u.last_sign_in_at
+        end as "lastSignInAt"
+      from (
+        select id, user_id, invited_email, invite_type, invited_by, delivery,
+          created_at::timestamptz as created_at, expires_at::timestamptz as expires_at
+        from public.client_invites
+        where tablo_id = p_tablo_id and is_pending and id > p_above and id < p_below
+        order by id desc offset 0
+      ) i
+      left join lateral (
+        select email, role, encrypted_password, banned_until, last_sign_in_at, raw_user_meta_data, raw_app_meta_data from auth.users
+        where id = i.user_id and deleted_at is null offset 0
+      ) u on true
+      left join lateral (
+        select ends_at, granted_at, member_listed_as, name from guestpass.grants
+        where tablo_id = p_tablo_id and user_id = i.user_id offset 0
+      ) g on true
+      where case
+        -- A magic-link row that never had an account.
+        when i.user_id is null then true
+        when coalesce(u.email, '') = '' or u.banned_until > now() or g.ends_at <= now() then false
+        when i.invite_type = 'member'
+          then g.member_listed_as <> i.user_id and not guestpass_host.is_client(i.user_id)
+        when coalesce(u.encrypted_password, '') not in ('', '$2a$10$' || repeat('.', 53))
+          and sha256(convert_to(u.encrypted_password, 'UTF8'))
+            is distinct from (select unseen_password_digest from guestpass.clients where user_id = i.user_id)
+          then false
+        when (select true from auth.identities where user_id = i.user_id and provider not in ('email', 'phone') limit 1) then false
+        when p_bypasses_adapter then u.role = 'guestpass_client'
+          and (select true from guestpass.access a where a.tablo_id = p_tablo_id and a.user_id = i.user_id)
+        else guestpass.tablo_role(p_tablo_id, i.user_id) is not null and guestpass_host.is_client(i.user_id)
+      end
+      order by i.id desc
+      limit p_limit
+    ) page
+  );
+end $$;
+revoke all on function guestpass.pending_invites from public, anon, authenticated;
+
 -- Leases the mail of up to p_limit requests. A batch comes whole, also with mails that have ended since
 -- its first try, as its body must not change.
 create or replace function guestpass.claim_batches(
@@ -5098,6 +6374,8 @@ begin
     'obsolete', guestpass.is_mail_obsolete(p_mail, v_invite),
     'userId', p_mail.user_id,
     'email', p_mail.email,
+    'name', p_mail.recipient_name,
+    'hasLinkedIdentity', p_mail.kind = 'notification' and guestpass.has_linked_identity(p_mail.user_id),
     'locale', p_mail.locale,
     'tabloId', p_mail.tablo_id,
     'tabloName', p_mail.tablo_name,
@@ -5116,6 +6394,14 @@ begin
   );
 end $$;
 revoke all on function guestpass.mail_json from public, anon, authenticated;
+
+-- False for a tablo that the adapter calls deleted, or that the only_when of its sharing hides.
+create or replace function guestpass.is_tablo_visible(p_tablo_id text, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return guestpass.tablo_name(p_tablo_id) is not null and guestpass.is_tablo_shown(p_tablo_id, p_user_id);
+end $$;
+revoke all on function guestpass.is_tablo_visible from public, anon, authenticated;
 
 -- Looks at the mails that were looked at longest ago, and gives how many it queued.
 create or replace function guestpass.requeue_restored_mail(p_limit integer) returns integer
@@ -5151,10 +6437,10 @@ begin
   update guestpass.outbox set awaits_restore = false where id = p_mail.id;
   insert into guestpass.outbox (
     kind, user_id, recipient_id, email, client_email, tablo_id, invite_id, locale, tablo_name, inviter_name,
-    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message
+    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
   )
   select kind, user_id, recipient_id, email, client_email, tablo_id, invite_id, locale, tablo_name, inviter_name,
-    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message
+    inviter_email, expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
   from guestpass.outbox m
   where id = p_mail.id and guestpass.is_mail_current(p_mail, guestpass.invite_of(p_mail)) and not exists (
     select from guestpass.outbox later
@@ -5372,6 +6658,110 @@ begin
 end $$;
 revoke all on function guestpass.is_mail_obsolete from public, anon, authenticated;
 
+-- An API that does not know INVITE_MEMBERS leaves invites_members null.
+create or replace function guestpass.can_invite_member(p_terms guestpass.terms, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_terms.invites_members is true and guestpass.is_confined()
+    and guestpass.tablo_role(p_terms.tablo_id, p_user_id) is distinct from 'admin';
+end $$;
+revoke all on function guestpass.can_invite_member from public, anon, authenticated;
+
+-- Moves a locked client's access out of the adapter, where it would become a member's. Access to a tablo
+-- that the host has binned moves too, as the tablo may be restored.
+create or replace function guestpass.move_access_to_guestpass(p_user_id uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_tablo_id text;
+  v_exists boolean;
+begin
+  foreach v_tablo_id in array array(select id from guestpass.known_tablos(p_user_id) id order by id) loop
+    v_exists := guestpass.tablo_name(v_tablo_id) is not null;
+    if v_exists then
+      perform guestpass.lock_tablo(v_tablo_id);
+    end if;
+    if guestpass.has_access(v_tablo_id, p_user_id)
+      or not v_exists and (guestpass.grant_of(v_tablo_id, p_user_id)).user_id is not null
+        and v_tablo_id in (select guestpass.ask_adapter('client_tablos', p_user_id::text))
+    then
+      insert into guestpass.events (tablo_id, type, email, user_id, actor_id)
+      values (v_tablo_id, 'promoted', coalesce(guestpass.address_of(p_user_id), ''), p_user_id, p_user_id);
+      perform guestpass.revoke_access(v_tablo_id, p_user_id, p_stays_as_member => true);
+    else
+      perform guestpass.withdraw(v_tablo_id, p_user_id);
+    end if;
+  end loop;
+end $$;
+revoke all on function guestpass.move_access_to_guestpass from public, anon, authenticated;
+
+create or replace function public.guestpass_guest_support() returns json
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  perform guestpass.require_service_role();
+  return json_build_object(
+    'confined', guestpass.is_confined(),
+    'hasMarkMember', guestpass.adapter_has('mark_member'),
+    'hasClientTablos', guestpass.adapter_has('client_tablos')
+  );
+end $$;
+revoke all on function public.guestpass_guest_support from public, anon, authenticated;
+grant execute on function public.guestpass_guest_support to service_role;
+
+-- Apps often fill in the address for a missing name, and an erasure would not find it there.
+create or replace function guestpass.as_name(p_text text) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case when p_text !~ '\S@\S' then nullif(btrim(guestpass.short_name(p_text)), '') end;
+end $$;
+revoke all on function guestpass.as_name from public, anon, authenticated;
+
+-- The name that the person gave themselves, if any.
+create or replace function guestpass.own_name(p_user_metadata jsonb, p_app_metadata jsonb) returns text
+language plpgsql immutable set search_path = '' as $$
+begin
+  return guestpass.as_name(coalesce(nullif(p_user_metadata ->> 'full_name', p_app_metadata ->> 'invited_as'), p_user_metadata ->> 'name'));
+end $$;
+revoke all on function guestpass.own_name from public, anon, authenticated;
+
+-- What this tablo's lists, links and mail call the person. The lists repeat this rule in their queries.
+create or replace function guestpass.name_in(p_tablo_id text, p_user_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_grant constant guestpass.grants := guestpass.grant_of(p_tablo_id, p_user_id);
+begin
+  if v_grant.member_listed_as <> p_user_id then
+    return v_grant.name;
+  end if;
+  return coalesce((select guestpass.own_name(raw_user_meta_data, raw_app_meta_data) from auth.users where id = p_user_id), v_grant.name);
+end $$;
+revoke all on function guestpass.name_in from public, anon, authenticated;
+
+-- The adapter's name for a guest, unless it may stem from what another tablo's admin typed.
+create or replace function guestpass.hosts_name_in(p_tablo_id text, p_user_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if exists (select from auth.users where id = p_user_id and raw_app_meta_data ? 'invited_as') then
+    return guestpass.name_in(p_tablo_id, p_user_id);
+  end if;
+  return guestpass.name_of(p_user_id);
+end $$;
+revoke all on function guestpass.hosts_name_in from public, anon, authenticated;
+
+-- Stores the name that a locked client sent with their link. One that they left as it was filled in is still the admin's.
+create or replace function guestpass.choose_name(p_tablo_id text, p_user_id uuid, p_name text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  update auth.users set
+    raw_user_meta_data = coalesce(nullif(raw_user_meta_data, 'null'), '{}') || jsonb_build_object('full_name', p_name),
+    raw_app_meta_data = case
+      when p_name = (guestpass.grant_of(p_tablo_id, p_user_id)).name then coalesce(nullif(raw_app_meta_data, 'null'), '{}') || jsonb_build_object('invited_as', p_name)
+      else raw_app_meta_data
+    end
+  where id = p_user_id;
+  perform guestpass.call_hook('on_client_named', p_user_id::text, p_name);
+end $$;
+revoke all on function guestpass.choose_name from public, anon, authenticated;
+
 -- Ends the invites of locked clients who now have a password, by whatever route. Inviters hear only of a
 -- link's use, as any other route is noticed late.
 create or replace function guestpass.complete_onboarding(p_user_ids uuid[], p_notify_inviter boolean) returns void
@@ -5390,9 +6780,9 @@ begin
     insert into guestpass.events (tablo_id, type, email, user_id, invite_id, actor_id)
     select tablo_id, 'completed', invited_email, user_id, id, user_id from completed where cancelled_at is null and is_current
   ), confirmed as (
-    insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, tablo_name)
-    select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale,
-      coalesce(case when not guestpass.is_invite_of_deleted_tablo(tablo_id, id) then guestpass.short_name(guestpass_host.tablo_name(tablo_id)) end, '')
+    insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, recipient_name, tablo_name)
+    select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale, guestpass.name_in(tablo_id, user_id),
+      coalesce(case when not guestpass.is_invite_of_deleted_tablo(tablo_id, id) then guestpass.short_name(guestpass.tablo_name(tablo_id)) end, '')
     from completed where used_at is not null
     order by user_id, used_at desc
     returning user_id
@@ -5405,6 +6795,51 @@ begin
   end if;
 end $$;
 revoke all on function guestpass.complete_onboarding from public, anon, authenticated;
+
+-- Gives one attempt the right to set the account's password in Auth.
+--
+-- An attempt that lost touch with Auth leaves its lease behind with no holder, since its password
+-- may still land. Only the same password may inherit such a lease, as landing twice is then
+-- harmless. The tag is an HMAC under a key that the database does not have.
+create or replace function public.guestpass_claim_setup(
+  p_token_hash text, p_attempt uuid, p_password_tag text, p_lease_seconds integer, p_name text default null
+) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_invite public.client_invites;
+  v_client guestpass.clients;
+  v_leased boolean;
+begin
+  perform guestpass.require_service_role();
+  v_invite := guestpass.lock_link(p_token_hash);
+  perform guestpass.require_live(v_invite);
+  if v_invite.invite_type = 'member' then
+    perform guestpass.refuse('email_belongs_to_member', p_sentence => 'This address has an account. Sign in with it to accept.');
+  end if;
+
+  select * into v_client from guestpass.clients where user_id = v_invite.user_id;
+  v_leased := coalesce(v_client.lease_until > clock_timestamp(), false);
+  if v_leased and (v_client.lease_attempt is not null or v_client.lease_password_tag <> p_password_tag) then
+    perform guestpass.refuse('setup_in_progress', guestpass.seconds_until(v_client.lease_until));
+  end if;
+
+  update guestpass.clients set
+    lease_until = clock_timestamp() + make_interval(secs => p_lease_seconds),
+    lease_attempt = p_attempt,
+    lease_password_tag = p_password_tag,
+    lease_inherited = v_leased
+  where user_id = v_invite.user_id;
+  update public.client_invites set used_at = now() where id = v_invite.id;
+  if p_name is not null then
+    perform guestpass.choose_name(v_invite.tablo_id, v_invite.user_id, p_name);
+  end if;
+
+  return json_build_object(
+    'userId', v_invite.user_id, 'email', v_invite.invited_email, 'tabloId', v_invite.tablo_id
+  );
+end $$;
+revoke all on function public.guestpass_claim_setup from public, anon, authenticated;
+grant execute on function public.guestpass_claim_setup to service_role;
 
 -- Null stands for all. p_is_reshaped says that the table's kind or keys change, and not only its columns or only_when.
 create or replace function guestpass.affected_tables(p_table regclass, p_is_reshaped boolean default true) returns regclass[]
@@ -9555,6 +10990,14 @@ begin
 end $$;
 revoke all on function public.guestpass_schema_version from public, anon, authenticated;
 grant execute on function public.guestpass_schema_version to service_role;
+
+-- The first migration took every present client for one from the magic-link days. Where it had to create
+-- public.client_invites there were no such days, and they chose their passwords. RETENTION_DAYS may have deleted a
+-- magic-link project's rows, so the table must also be younger than guestpass.clients.
+update guestpass.clients set unseen_password_digest = null
+where unseen_password_digest is not null
+  and 'public.client_invites'::regclass::oid > 'guestpass.clients'::regclass::oid
+  and not exists (select from public.client_invites where invite_type = 'magic_link');
 
 -- Mail shows no more of a name than this leaves, and a claim would copy all of it.
 update guestpass.outbox set tablo_name = guestpass.short_name(tablo_name), inviter_name = guestpass.short_name(inviter_name)

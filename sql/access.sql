@@ -32,11 +32,11 @@ begin
     return false;
   end if;
   -- A delete of the tablo locks no client, and would run the hook as well.
-  if guestpass.is_confined() and guestpass_host.tablo_name(p_tablo_id) is not null then
+  if guestpass.is_confined() and guestpass.tablo_name(p_tablo_id) is not null then
     perform guestpass.lock_tablo(p_tablo_id);
   end if;
-  if guestpass_host.tablo_name(p_tablo_id) is not null then
-    return guestpass_host.tablo_role(p_tablo_id, p_user_id) is not null;
+  if guestpass.tablo_name(p_tablo_id) is not null then
+    return guestpass.tablo_role(p_tablo_id, p_user_id) is not null;
   elsif guestpass.adapter_has('client_tablos') then
     return p_tablo_id in (select guestpass.ask_adapter('client_tablos', p_user_id::text));
   end if;

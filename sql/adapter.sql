@@ -35,5 +35,5 @@ end $$;
 create function guestpass.can_bypass_adapter(p_tablo_id text) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
-  return 'true' in (select guestpass.ask_adapter('lists_may_read_access')) and guestpass_host.tablo_name(p_tablo_id) is not null;
+  return 'true' in (select guestpass.ask_adapter('lists_may_read_access')) and guestpass.tablo_name(p_tablo_id) is not null;
 end $$;

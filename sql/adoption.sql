@@ -7,9 +7,9 @@ declare
 begin
   if v_account.user_id is null or exists (select from guestpass.erasures where user_id = p_user_id) then
     raise 'adopt_client: there is no account with the id %.', quote_nullable(p_user_id);
-  elsif p_tablo_id is null or guestpass_host.tablo_name(p_tablo_id) is null then
+  elsif p_tablo_id is null or guestpass.tablo_name(p_tablo_id) is null then
     raise 'adopt_client: there is no tablo with the id %, for the account %.', quote_nullable(p_tablo_id), p_user_id;
-  elsif not v_account.is_client and guestpass_host.tablo_role(p_tablo_id, p_user_id) = 'admin' then
+  elsif not v_account.is_client and guestpass.tablo_role(p_tablo_id, p_user_id) = 'admin' then
     raise 'adopt_client: the account % is an admin of the tablo %, and a client never is. Leave it out.', p_user_id, quote_literal(p_tablo_id);
   end if;
 end $$;
@@ -49,7 +49,7 @@ begin
   v_terms.role := role;
   v_terms.via_operator := false;
   v_grant := guestpass.grant_of(tablo_id, user_id);
-  if v_grant.user_id is not null and v_grant.member_listed_as is null and guestpass_host.tablo_role(tablo_id, user_id) is not null then
+  if v_grant.user_id is not null and v_grant.member_listed_as is null and guestpass.tablo_role(tablo_id, user_id) is not null then
     if role <> coalesce(v_grant.role, guestpass.default_role()) then
       perform guestpass.change_grant(v_terms, user_id, false);
     end if;

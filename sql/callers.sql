@@ -47,12 +47,12 @@ declare
   v_role text;
 begin
   perform guestpass.require_member(p_caller, p_mfa);
-  v_role := guestpass_host.tablo_role(p_tablo_id, p_caller);
+  v_role := guestpass.tablo_role(p_tablo_id, p_caller);
   if v_role is null then
     perform guestpass.refuse('tablo_not_found');
   elsif v_role <> 'admin' then
     perform guestpass.refuse('forbidden', p_sentence => coalesce(
-      'Only the owner and admins of “' || nullif(left(guestpass_host.tablo_name(p_tablo_id), 150), '') || '” can do that.', ''
+      'Only the owner and admins of “' || nullif(left(guestpass.tablo_name(p_tablo_id), 150), '') || '” can do that.', ''
     ));
   end if;
 end $$;
@@ -91,7 +91,7 @@ begin
   end if;
 
   if not (v_caller.is_client or p_has_client_token) then
-    v_kind := guestpass_host.tablo_role(p_tablo_id, p_caller);
+    v_kind := guestpass.tablo_role(p_tablo_id, p_caller);
     v_kind := case when v_kind <> 'admin' then 'member' else v_kind end;
   end if;
   if v_kind is null and guestpass.has_access(p_tablo_id, p_caller) and (

@@ -31,7 +31,7 @@ begin
   -- The host is asked too, so that a client whom Auth has soft-deleted can be taken off the list.
   if (case
     when coalesce((guestpass.account(v_user_id)).is_client, guestpass_host.is_client(v_user_id))
-      then guestpass_host.tablo_role(p_tablo_id, v_user_id) is not null
+      then guestpass.tablo_role(p_tablo_id, v_user_id) is not null
     else v_grant.member_listed_as in (p_listed_id, v_user_id)
   end) is not true then
     perform guestpass.refuse('client_not_found');

@@ -58,7 +58,7 @@ begin
       p_invite.tablo_id, p_invite.user_id, case when v_is_for_member then guestpass.grant_of(p_invite.tablo_id, p_invite.user_id) end
     );
   return case
-    when not v_has_access and guestpass_host.tablo_name(p_invite.tablo_id) is null then 'invite_not_found'
+    when not v_has_access and guestpass.tablo_name(p_invite.tablo_id) is null then 'invite_not_found'
     when p_invite.cancelled_at is not null then 'invite_cancelled'
     when v_account.is_banned then 'account_disabled'
     when v_account.is_onboarded and not v_is_for_member or p_invite.setup_completed_at is not null then 'invite_used'
@@ -95,7 +95,7 @@ begin
     'email', v_invite.invited_email,
     'name', guestpass.name_in(v_invite.tablo_id, v_invite.user_id),
     'tabloId', v_invite.tablo_id,
-    'tabloName', guestpass_host.tablo_name(v_invite.tablo_id),
+    'tabloName', guestpass.tablo_name(v_invite.tablo_id),
     'expiresAt', guestpass.link_expiry(v_invite),
     'hasAccount', v_invite.invite_type = 'member',
     'inviterName', guestpass.inviter_name(v_invite.invited_by)

@@ -20,7 +20,7 @@ begin
   ), confirmed as (
     insert into guestpass.outbox (kind, user_id, email, tablo_id, locale, recipient_name, tablo_name)
     select distinct on (user_id) 'password_set', user_id, invited_email, tablo_id, locale, guestpass.name_in(tablo_id, user_id),
-      coalesce(case when not guestpass.is_invite_of_deleted_tablo(tablo_id, id) then guestpass.short_name(guestpass_host.tablo_name(tablo_id)) end, '')
+      coalesce(case when not guestpass.is_invite_of_deleted_tablo(tablo_id, id) then guestpass.short_name(guestpass.tablo_name(tablo_id)) end, '')
     from completed where used_at is not null
     order by user_id, used_at desc
     returning user_id

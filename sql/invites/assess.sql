@@ -91,7 +91,7 @@ begin
   -- A link whose access the host withdrew counts as cancelled, and must not come back to life.
   p_invitee.has_access := case
     when p_invitee.is_member then v_member_grant.member_listed_as is not null
-    else guestpass_host.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null
+    else guestpass.tablo_role(p_terms.tablo_id, p_invitee.user_id) is not null
   end;
   if p_invitee.outcome = 'setup' and p_invitee.has_access then
     select i.id into p_invitee.live_invite_id from public.client_invites i

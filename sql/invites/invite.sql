@@ -164,6 +164,6 @@ language plpgsql stable security definer set search_path = '' as $$
 begin
   perform guestpass.require_service_role();
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
-  return json_build_object('name', coalesce(guestpass_host.tablo_name(p_tablo_id), ''));
+  return json_build_object('name', coalesce(guestpass.tablo_name(p_tablo_id), ''));
 end $$;
 grant execute on function public.guestpass_describe_tablo to service_role;

@@ -22,7 +22,7 @@ begin
     -- A magic-link row that never had an account.
     when p_invite.user_id is null then null
     when coalesce(p_account.email, '') = '' then 'invite_not_pending'
-    when p_grant.ends_at <= now() or guestpass_host.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
+    when p_grant.ends_at <= now() or guestpass.tablo_role(p_invite.tablo_id, p_invite.user_id) is null then 'invite_not_pending'
     when not p_account.is_client then 'email_belongs_to_member'
     when p_account.is_banned then 'account_disabled'
   end;

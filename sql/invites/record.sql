@@ -73,7 +73,7 @@ end $$;
 create function guestpass.queue_invite_mail(p_terms guestpass.terms, p_invitees guestpass.invitee[])
 returns void language plpgsql set search_path = '' as $$
 declare
-  v_tablo_name constant text := guestpass.short_name(guestpass_host.tablo_name(p_terms.tablo_id));
+  v_tablo_name constant text := guestpass.short_name(guestpass.tablo_name(p_terms.tablo_id));
   v_inviter_email constant text := guestpass.address_of(p_terms.invited_by);
   v_inviter_name constant text := coalesce(guestpass.name_of(p_terms.invited_by), v_inviter_email);
 begin

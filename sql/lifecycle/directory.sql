@@ -25,14 +25,14 @@ begin
     'tablos', array(
       select json_build_object(
         'tabloId', id,
-        'tabloName', coalesce(guestpass_host.tablo_name(id), ''),
+        'tabloName', coalesce(guestpass.tablo_name(id), ''),
         'role', coalesce(g.role, guestpass.default_role()),
         'accessEndsAt', g.ends_at at time zone 'UTC',
         'invitedBy', g.invited_by
       )
       from guestpass.known_tablos(p_account.user_id) id
       left join guestpass.grants g on g.tablo_id = id and g.user_id = p_account.user_id
-      where guestpass_host.tablo_role(id, p_account.user_id) is not null and not guestpass.is_shut_out(g.ends_at)
+      where guestpass.tablo_role(id, p_account.user_id) is not null and not guestpass.is_shut_out(g.ends_at)
       order by id
     )
   );

@@ -63,7 +63,7 @@ begin
       kind, user_id, email, tablo_id, locale, tablo_name, inviter_name, inviter_email, access_ends_at, access_ends_offset, recipient_name
     ) values (
       'access_ending', p_grant.user_id, v_account.email, p_grant.tablo_id, p_grant.locale,
-      guestpass.short_name(guestpass_host.tablo_name(p_grant.tablo_id)), guestpass.inviter_name(p_grant.invited_by),
+      guestpass.short_name(guestpass.tablo_name(p_grant.tablo_id)), guestpass.inviter_name(p_grant.invited_by),
       guestpass.address_of(p_grant.invited_by), p_grant.ends_at, p_grant.ends_offset, guestpass.name_in(p_grant.tablo_id, p_grant.user_id)
     );
   end if;

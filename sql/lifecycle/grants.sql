@@ -35,9 +35,9 @@ create function guestpass.is_let_in(p_tablo_id text, p_user_id uuid, p_grant gue
 language plpgsql stable set search_path = '' as $$
 begin
   if p_grant.member_listed_as is not null and not guestpass_host.is_client(p_user_id) then
-    return guestpass_host.tablo_name(p_tablo_id) is not null;
+    return guestpass.tablo_name(p_tablo_id) is not null;
   end if;
-  return guestpass_host.tablo_role(p_tablo_id, p_user_id) is not null;
+  return guestpass.tablo_role(p_tablo_id, p_user_id) is not null;
 end $$;
 
 -- guestpass.is_let_in, up to the end date.

@@ -28,7 +28,7 @@ begin
   if v_account.user_id is null or v_account.is_client or v_account.is_banned then
     return null;
   end if;
-  return case when guestpass_host.tablo_role(p_tablo_id, p_user_id) = 'admin' then nullif(v_account.email, '') end;
+  return case when guestpass.tablo_role(p_tablo_id, p_user_id) = 'admin' then nullif(v_account.email, '') end;
 end $$;
 
 -- The row belongs to the client whom it is about: it is under their lock, and goes with their account.
@@ -44,7 +44,7 @@ begin
       kind, user_id, recipient_id, email, client_email, tablo_id, tablo_name, inviter_name, access_ends_at, access_ends_offset
     ) values (
       p_kind, p_client_id, p_inviter_id, v_address, p_client_email, p_tablo_id,
-      coalesce(guestpass.short_name(guestpass_host.tablo_name(p_tablo_id)), ''), guestpass.inviter_name(p_inviter_id),
+      coalesce(guestpass.short_name(guestpass.tablo_name(p_tablo_id)), ''), guestpass.inviter_name(p_inviter_id),
       v_grant.ends_at, v_grant.ends_offset
     );
   end if;

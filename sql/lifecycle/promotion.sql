@@ -36,7 +36,7 @@ begin
   insert into guestpass.events (tablo_id, type, email, user_id, via_operator)
   select id, 'promoted', coalesce(guestpass.address_of(p_user_id), ''), p_user_id, true
   from guestpass.known_tablos(p_user_id) id
-  where guestpass_host.tablo_role(id, p_user_id) is not null;
+  where guestpass.tablo_role(id, p_user_id) is not null;
 
   update guestpass.outbox set state = 'dropped', awaits_restore = false
   where user_id = p_user_id and (state = 'queued' or awaits_restore) and kind <> 'password_set';

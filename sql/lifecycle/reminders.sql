@@ -28,7 +28,7 @@ begin
   ) values (
     case when p_invite.invite_type = 'member' then 'member_reminder' else 'reminder' end,
     p_invite.user_id, p_invite.invited_email, p_invite.tablo_id, p_invite.id, p_invite.locale,
-    guestpass.short_name(guestpass_host.tablo_name(p_invite.tablo_id)), guestpass.inviter_name(p_invite.invited_by),
+    guestpass.short_name(guestpass.tablo_name(p_invite.tablo_id)), guestpass.inviter_name(p_invite.invited_by),
     guestpass.address_of(p_invite.invited_by), guestpass.link_expiry(p_invite),
     v_grant.ends_at, v_grant.ends_offset, p_invite.personal_message, guestpass.name_in(p_invite.tablo_id, p_invite.user_id)
   );

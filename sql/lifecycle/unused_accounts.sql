@@ -7,8 +7,8 @@ language plpgsql stable set search_path = '' as $$
 begin
   return exists (
     select from guestpass.known_tablos(p_user_id) id
-    where guestpass_host.tablo_role(id, p_user_id) is not null
-      or (guestpass.grant_of(id, p_user_id)).user_id is not null and guestpass_host.tablo_name(id) is null
+    where guestpass.tablo_role(id, p_user_id) is not null
+      or (guestpass.grant_of(id, p_user_id)).user_id is not null and guestpass.tablo_name(id) is null
   );
 end $$;
 

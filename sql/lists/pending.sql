@@ -61,7 +61,7 @@ begin
         when (select true from auth.identities where user_id = i.user_id and provider not in ('email', 'phone') limit 1) then false
         when p_bypasses_adapter then u.role = 'guestpass_client'
           and (select true from guestpass.access a where a.tablo_id = p_tablo_id and a.user_id = i.user_id)
-        else guestpass_host.tablo_role(p_tablo_id, i.user_id) is not null and guestpass_host.is_client(i.user_id)
+        else guestpass.tablo_role(p_tablo_id, i.user_id) is not null and guestpass_host.is_client(i.user_id)
       end
       order by i.id desc
       limit p_limit

@@ -4,7 +4,7 @@
 create function guestpass.is_tablo_visible(p_tablo_id text, p_user_id uuid) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
-  return guestpass_host.tablo_name(p_tablo_id) is not null and guestpass.is_tablo_shown(p_tablo_id, p_user_id);
+  return guestpass.tablo_name(p_tablo_id) is not null and guestpass.is_tablo_shown(p_tablo_id, p_user_id);
 end $$;
 
 -- Says whether it dropped the mail. That is no failure, so neither the history nor the inviter is told.

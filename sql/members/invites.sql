@@ -5,7 +5,7 @@ create function guestpass.can_invite_member(p_terms guestpass.terms, p_user_id u
 language plpgsql stable set search_path = '' as $$
 begin
   return p_terms.invites_members is true and guestpass.is_confined()
-    and guestpass_host.tablo_role(p_terms.tablo_id, p_user_id) is distinct from 'admin';
+    and guestpass.tablo_role(p_terms.tablo_id, p_user_id) is distinct from 'admin';
 end $$;
 
 -- Gives the members who can be invited a row for guestpass.lock_clients to lock.

@@ -9,7 +9,7 @@ declare
   v_exists boolean;
 begin
   foreach v_tablo_id in array array(select id from guestpass.known_tablos(p_user_id) id order by id) loop
-    v_exists := guestpass_host.tablo_name(v_tablo_id) is not null;
+    v_exists := guestpass.tablo_name(v_tablo_id) is not null;
     if v_exists then
       perform guestpass.lock_tablo(v_tablo_id);
     end if;

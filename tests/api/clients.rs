@@ -34,6 +34,7 @@ async fn the_list_has_the_clients_with_access_and_nobody_else() {
     });
     for (client, listed) in expected.iter_mut().zip(page["clients"].as_array().unwrap()) {
         client["lastSignInAt"] = listed["lastSignInAt"].clone();
+        client["name"] = Value::Null;
     }
     assert!(admin.client(&tablo, onboarded.id).await["lastSignInAt"].is_string());
     assert_eq!(admin.client(&tablo, lapsed.id).await["lastSignInAt"], Value::Null);

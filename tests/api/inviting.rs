@@ -22,6 +22,7 @@ async fn an_invite_answers_with_the_fields_of_the_contract() {
         "invitedBy": admin.id,
         "delivery": "queued",
         "lastSignInAt": null,
+        "name": null,
     });
     assert_eq!(answer, json!({ "success": true, "inviteMode": "setup", "invite": expected }));
     assert!(time(&invite["createdAt"]).duration_until(Timestamp::now()).abs() < SignedDuration::from_mins(1));

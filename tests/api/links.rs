@@ -19,6 +19,7 @@ async fn a_link_tells_the_form_what_it_needs() {
             "expiresAt": admin.only_pending(&tablo).await["expiresAt"],
             "passwordMinLength": 12,
             "hasAccount": false,
+            "name": null,
             "inviterName": admin.email,
         })
     );

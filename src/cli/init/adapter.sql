@@ -16,6 +16,7 @@ create or replace function guestpass_host.mark_client(p_user_id uuid, p_email te
 language plpgsql set search_path = '' as $$
 begin
   update auth.users set role = guestpass.role_of_new_clients() where id = p_user_id;
+  perform p_email;
 end $$;
 
 create or replace function guestpass_host.mark_member(p_user_id uuid) returns void
@@ -62,6 +63,7 @@ end $$;
 create or replace function guestpass_host.on_promoted(p_user_id uuid) returns void
 language plpgsql set search_path = '' as $$
 begin
+  perform p_user_id;
 end $$;
 
 -- The inviter's name in mail. On null or blank, guestpass shows their address.

@@ -22,8 +22,13 @@ select guestpass.share({tablos}, columns => guestpass_host.key_and_name());
 --   select guestpass.share_referenced('public.profiles', columns => '{id, name}');
 --   select guestpass.share_lookup('public.statuses');
 --   select guestpass.share_empty('public.time_entries');
+-- Their own rows, such as a role row that your page reads:
+--   select guestpass.share_own('public.user_roles');
 -- Let them comment, in their own name:
 --   select guestpass.allow_writes('public.comments', columns => '{task_id, body}', author => 'author_id');
+-- Let them approve, and no more:
+--   select guestpass.allow_writes('public.posts', commands => '{update}', columns => '{status}',
+--     only_when => $$ status = 'in_review' $$, with_check => $$ status in ('approved', 'rejected') $$);
 -- Let them read the files that visible rows list, and add their own:
 --   select guestpass.share_bucket('files', listed_in => 'public.attachments', path_column => 'path');
 --   select guestpass.allow_uploads('files');

@@ -64,7 +64,11 @@ async fn on_an_adapter_of_the_hosts_own() {
     let sql = "select proname::text from pg_proc where pronamespace::regnamespace::text in ('guestpass', 'public')
                and prosrc ~ 'perform guestpass_host\\.(grant|revoke)_access|call_hook\\(''mark_member' order by 1";
     let callers = world.db.column::<String>(sql, &[]).await;
-    assert_eq!(callers, ["grant_access", "make_member", "revoke_access", "revoke_from_all"], "see sql/access.sql");
+    assert_eq!(
+        callers,
+        ["grant_access", "make_member", "revoke_access", "revoke_from_all"],
+        "see sql/access.sql"
+    );
 }
 
 #[tokio::test]
@@ -88,7 +92,10 @@ async fn without_magic_links_the_clients_whom_an_install_finds_have_chosen_their
          values ('old', '{email}', '', now(), false, 'magic_link')"
     );
     for (history, is_onboarded) in [("", true), (&magic_link, false)] {
-        world.db.script(&format!("{unseen}; {history}; select guestpass.adopt_client('{id}', '{}')", tablo.id)).await;
+        world
+            .db
+            .script(&format!("{unseen}; {history}; select guestpass.adopt_client('{id}', '{}')", tablo.id))
+            .await;
         assert_eq!(admin.client(&tablo, id).await["onboarded"], is_onboarded);
     }
 }
@@ -165,7 +172,10 @@ impl Site {
 
         for email in [&new, &known.email] {
             let reply = admin.invite(one, email).await;
-            assert_eq!(reply.refused(409, "refused_by_host").body["error"], format!("No room for “{email}”."));
+            assert_eq!(
+                reply.refused(409, "refused_by_host").body["error"],
+                format!("No room for “{email}”.")
+            );
         }
         let mut changed = &before.0 ^ &world.db.snapshot().await.0;
         changed.retain(|row| !row.starts_with("auth.audit_log_entries "));
@@ -190,14 +200,19 @@ impl Site {
     async fn adoption_keeps_the_password_and_can_be_repeated(&self) {
         let Self { world, admin, tablos: [one, two], .. } = self;
         let present = world.member().await;
-        let adopt = |user: Uuid, tablo: &str, rest: &str| format!("select guestpass.adopt_client('{user}', '{tablo}'{rest})");
+        let adopt = |user: Uuid, tablo: &str, rest: &str| {
+            format!("select guestpass.adopt_client('{user}', '{tablo}'{rest})")
+        };
         assert_refused(world, &adopt(admin.id, &one.id, ""), &["is an admin"]).await;
         assert_refused(world, &adopt(present.id, "missing", ""), &["no tablo"]).await;
         assert_refused(world, &adopt(Uuid::new_v4(), &one.id, ""), &["no account"]).await;
 
         world.db.script(&adopt(present.id, &one.id, ", role => 'commenter'")).await;
         let once = world.db.snapshot().await;
-        world.db.script(&[adopt(present.id, &one.id, ""), adopt(present.id, &one.id, ", 'commenter'")].join(";")).await;
+        world
+            .db
+            .script(&[adopt(present.id, &one.id, ""), adopt(present.id, &one.id, ", 'commenter'")].join(";"))
+            .await;
         world.db.assert_unchanged(&once).await;
 
         self.assert_calls(present.id, &[("granted", one)]).await;
@@ -209,7 +224,8 @@ impl Site {
         assert_eq!(world.db.user(present.id).await["role"], "guestpass_client");
         world.sign_in(&present.email, PASSWORD).await.guard_tablo(one).await.ok();
         assert_eq!(admin.invite(two, &present.email).await.ok()["inviteMode"], "notification");
-        let findings = world.db.column::<String>("select object from guestpass.account_findings()", &[]).await;
+        let findings =
+            world.db.column::<String>("select object from guestpass.account_findings()", &[]).await;
         assert_eq!(findings, [""; 0]);
     }
 
@@ -232,7 +248,10 @@ impl Site {
     }
 
     async fn unwelcome(&self, pattern: &str, tablo: &Tablo) {
-        self.world.db.execute("insert into guestpass_host.unwelcome values ($1, $2)", &[&pattern, &tablo.id]).await;
+        self.world
+            .db
+            .execute("insert into guestpass_host.unwelcome values ($1, $2)", &[&pattern, &tablo.id])
+            .await;
     }
 
     async fn assert_calls(&self, user: Uuid, expected: &[(&str, &Tablo)]) {
