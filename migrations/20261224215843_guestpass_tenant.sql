@@ -47,6 +47,14 @@ alter table guestpass.grants add column name text;
 alter table guestpass.outbox add column recipient_name text;
 alter type guestpass.invitee add attribute name text, add attribute sentence text;
 
+-- The language of the person's last invite that named one.
+alter table guestpass.clients add column locale text;
+-- The role that an invitation names.
+alter table guestpass.outbox add column role text;
+-- On a `changed` event, the role and the end date before and after it.
+alter table guestpass.events
+  add column old_role text, add column old_ends_at timestamptz, add column new_role text, add column new_ends_at timestamptz;
+
 alter type guestpass.suggestion add attribute relation regclass, add attribute columns text[];
 
 -- What guestpass.set_tenant was given. It has one row at most.
@@ -119,6 +127,10 @@ drop function guestpass.ensure_access;
 drop function guestpass.is_unused;
 drop function guestpass.delete_if_unused;
 drop function public.guestpass_delete_unused_accounts;
+drop function public.guestpass_read_link;
+drop function public.guestpass_list_clients;
+drop function guestpass.pending_invites;
+drop function public.guestpass_list_pending;
 drop function public.guestpass_claim_setup;
 drop function guestpass.key_matches;
 drop function guestpass.is_unset;
@@ -197,17 +209,6 @@ create type guestpass.reading as (
   hidden_keys jsonb
 );
 
-create type guestpass.comparison as (
-  object text,
-  rows integer,
-  -- A limit on rows or time was met.
-  is_partial boolean,
-  -- Why it was not compared with what the admin reads.
-  skipped text,
-  finding guestpass.finding,
-  warning guestpass.warning
-);
-
 create type guestpass.term_column as (
   relation oid,
   name text,
@@ -283,6 +284,17 @@ create type guestpass.policy_object as (
   -- What follows `create <kind> <name>`. Null for a view of visible rows.
   definition text,
   visible_rows guestpass.row_request
+);
+
+create type guestpass.comparison as (
+  object text,
+  rows integer,
+  -- A limit on rows or time was met.
+  is_partial boolean,
+  -- Why it was not compared with what the admin reads.
+  skipped text,
+  finding guestpass.finding,
+  warning guestpass.warning
 );
 
 create type guestpass.tenancy as (
@@ -4115,8 +4127,35 @@ begin
 end $$;
 revoke all on function guestpass.require_admin from public, anon, authenticated;
 
--- What the caller is to a tablo. A guest counts just while policies would show them the tablo. A client's token stays a
--- guest's at most, even once they have become a member.
+-- A client, or else a member as in guestpass.require_member.
+create or replace function guestpass.require_user(p_caller uuid, p_mfa text) returns guestpass.account
+language plpgsql stable set search_path = '' as $$
+declare
+  v_caller constant guestpass.account := guestpass.account(p_caller);
+begin
+  if v_caller.is_banned is not false then
+    perform guestpass.refuse('unauthenticated');
+  elsif not v_caller.is_client then
+    perform guestpass.require_member(p_caller, p_mfa);
+  end if;
+  return v_caller;
+end $$;
+revoke all on function guestpass.require_user from public, anon, authenticated;
+
+-- True just while policies would show them the tablo as a guest.
+create or replace function guestpass.is_guest_in(p_tablo_id text, p_user guestpass.account) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if guestpass.has_access(p_tablo_id, p_user.user_id) and (
+    p_user.is_client or exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = p_user.user_id)
+  ) then
+    return guestpass.is_tablo_shown(p_tablo_id, p_user.user_id);
+  end if;
+  return false;
+end $$;
+revoke all on function guestpass.is_guest_in from public, anon, authenticated;
+
+-- What the caller is to a tablo. A client's token stays a guest's at most, even once they have become a member.
 create or replace function public.guestpass_tablo_user(p_caller uuid, p_mfa text, p_tablo_id text, p_has_client_token boolean) returns json
 language plpgsql stable security definer set search_path = '' as $$
 declare
@@ -4124,21 +4163,13 @@ declare
   v_kind text;
 begin
   perform guestpass.require_service_role();
-  v_caller := guestpass.account(p_caller);
-  if v_caller.is_banned is not false then
-    perform guestpass.refuse('unauthenticated');
-  elsif not v_caller.is_client then
-    perform guestpass.require_member(p_caller, p_mfa);
-  end if;
-
+  v_caller := guestpass.require_user(p_caller, p_mfa);
   if not (v_caller.is_client or p_has_client_token) then
     v_kind := guestpass.tablo_role(p_tablo_id, p_caller);
     v_kind := case when v_kind <> 'admin' then 'member' else v_kind end;
   end if;
-  if v_kind is null and guestpass.has_access(p_tablo_id, p_caller) and (
-    v_caller.is_client or exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = p_caller)
-  ) then
-    v_kind := case when guestpass.is_tablo_shown(p_tablo_id, p_caller) then 'guest' end;
+  if v_kind is null and guestpass.is_guest_in(p_tablo_id, v_caller) then
+    v_kind := 'guest';
   end if;
   if v_kind is null then
     perform guestpass.refuse('forbidden', p_sentence => 'What you asked for does not exist, or is not shared with you.');
@@ -4868,6 +4899,8 @@ begin
   return json_build_object('rows', array(
     select json_build_object(
       'id', e.id, 'type', e.type, 'email', e.email, 'at', e.at, 'viaOperator', e.via_operator,
+      'before', case when e.old_role is not null then json_build_object('role', e.old_role, 'accessEndsAt', e.old_ends_at at time zone 'UTC') end,
+      'after', case when e.new_role is not null then json_build_object('role', e.new_role, 'accessEndsAt', e.new_ends_at at time zone 'UTC') end,
       'actorId', e.actor_id,
       'actorEmail', case when has_left then nullif(e.email, '') else guestpass.address_of(e.actor_id) end,
       'actorName', case
@@ -5103,6 +5136,73 @@ end $$;
 revoke all on function public.guestpass_resend from public, anon, authenticated;
 grant execute on function public.guestpass_resend to service_role;
 
+create or replace function guestpass.has_renewals_left(p_current public.client_invites) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return coalesce(p_current.renewals < 3, false);
+end $$;
+revoke all on function guestpass.has_renewals_left from public, anon, authenticated;
+
+-- An expired link may have been replaced already, so this acts on the client's current invite to
+-- the tablo. That one carries the count of renewals, which an admin's invite or resend clears.
+create or replace function public.guestpass_renew(p_token_hash text, p_terms json, p_token json) returns json
+language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+declare
+  v_link public.client_invites;
+  v_state text;
+  v_current public.client_invites;
+  v_terms guestpass.terms;
+  v_invitee guestpass.invitee;
+begin
+  perform guestpass.require_service_role();
+  v_link := guestpass.lock_link(p_token_hash);
+  v_state := guestpass.link_state(v_link);
+  v_current := guestpass.pending_invite(v_link.tablo_id, v_link.user_id);
+  v_terms := json_populate_record(null::guestpass.terms, p_terms);
+  v_invitee := json_populate_record(null::guestpass.invitee, p_token);
+
+  if v_state = 'live' then
+    perform guestpass.refuse('invalid_request', p_sentence => 'This link has not expired, so it needs no renewal.');
+  elsif v_state <> 'invite_expired' then
+    perform guestpass.refuse(v_state);
+  elsif guestpass.has_outlived_access(v_link) then
+    perform guestpass.refuse(v_state, p_sentence => 'Your access has ended, so this link cannot be renewed. Ask the person who invited you.');
+  elsif v_current.id is null then
+    perform guestpass.refuse('invite_cancelled');
+  end if;
+  perform guestpass.require_allowed_domain(v_terms, v_link.invited_email);
+
+  v_terms.tablo_id := v_current.tablo_id;
+  v_terms.invited_by := v_current.invited_by;
+  v_terms.personal_message := v_current.personal_message;
+  v_terms.locale := v_current.locale;
+  v_terms.ttl_hours := coalesce(v_current.ttl_hours, v_terms.ttl_hours);
+  v_terms.event_type := 'renewed';
+  v_terms.renewals := v_current.renewals + 1;
+  v_invitee.email := v_link.invited_email;
+  v_invitee.user_id := v_link.user_id;
+  v_invitee := guestpass.assess(v_terms, v_invitee);
+
+  -- A second click within the cooldown sends nothing, and so does not count.
+  if v_invitee.mail_due is not false then
+    if not guestpass.has_renewals_left(v_current) then
+      perform guestpass.refuse('rate_limited', 86400, 'This invite was renewed three times. Ask the person who invited you to resend it.');
+    elsif v_invitee.outcome = 'rate_limited' then
+      perform guestpass.refuse('rate_limited', v_invitee.retry_after);
+    elsif v_invitee.is_member and v_invitee.outcome = 'email_belongs_to_member' then
+      perform guestpass.refuse(v_invitee.outcome);
+    elsif v_invitee.outcome <> 'setup' then
+      -- The client chose a password a moment ago.
+      perform guestpass.refuse('invite_used');
+    end if;
+    perform guestpass.ensure_setup_invites(v_terms, array[v_invitee]);
+    perform guestpass.queue_invite_mail(v_terms, array[v_invitee]);
+  end if;
+  return json_build_object('done', true, 'userId', v_link.user_id);
+end $$;
+revoke all on function public.guestpass_renew from public, anon, authenticated;
+grant execute on function public.guestpass_renew to service_role;
+
 -- Decides what one address gets. Changes nothing.
 create or replace function guestpass.assess(p_terms guestpass.terms, p_invitee guestpass.invitee)
 returns guestpass.invitee language plpgsql set search_path = '' as $$
@@ -5313,6 +5413,7 @@ begin
       'sentence', v_invitee.sentence,
       'userId', v_invitee.user_id,
       'retryAfter', v_invitee.retry_after,
+      'mailed', v_invitee.mail_due is true,
       'authRole', case when v_invitee.outcome = 'needs_account' then guestpass.role_of_new_clients() end,
       'invite', v_invite
     );
@@ -5450,18 +5551,18 @@ begin
   end if;
   with due as materialized (
     select i.email, i.user_id, i.outcome, guestpass.mail_kind(i) as kind, i.live_invite_id, c.id as invite_id, c.expires_at,
-      coalesce(p_terms.locale, c.locale) as locale, g.ends_at, g.ends_offset
+      coalesce(p_terms.locale, c.locale) as locale, g.ends_at, g.ends_offset, g.role
     from unnest(p_invitees) i, guestpass.pending_invite(p_terms.tablo_id, i.user_id) c,
       guestpass.grant_of(p_terms.tablo_id, i.user_id) g
     where i.mail_due
   ), queued as (
     insert into guestpass.outbox (
       kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
-      expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
+      expires_at, access_ends_at, access_ends_offset, role, personal_message, recipient_name
     )
     select kind, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
       v_inviter_name, v_inviter_email,
-      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message,
+      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, role, p_terms.personal_message,
       guestpass.name_in(p_terms.tablo_id, user_id)
     from due
   )
@@ -5735,6 +5836,14 @@ begin
 end $$;
 revoke all on function guestpass.erase from public, anon, authenticated;
 
+-- The language of the person's invite to this tablo, or else of their last one to any. Null if none named one.
+create or replace function guestpass.locale_of(p_tablo_id text, p_user_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce((guestpass.grant_of(p_tablo_id, p_user_id)).locale, (select locale from guestpass.clients where user_id = p_user_id));
+end $$;
+revoke all on function guestpass.locale_of from public, anon, authenticated;
+
 -- Whether the tablo's admins see this person as let in, whatever the end date. A member counts from the
 -- invite on, as a new client does, so no policy may ask this.
 create or replace function guestpass.is_let_in(p_tablo_id text, p_user_id uuid, p_grant guestpass.grants) returns boolean
@@ -5747,6 +5856,35 @@ begin
 end $$;
 revoke all on function guestpass.is_let_in from public, anon, authenticated;
 
+-- Gives a locked client the role of p_terms unless that is null, and with p_sets_end its end date.
+create or replace function guestpass.change_grant(p_terms guestpass.terms, p_user_id uuid, p_sets_end boolean)
+returns void language plpgsql set search_path = '' as $$
+declare
+  v_old constant guestpass.grants := guestpass.grant_of(p_terms.tablo_id, p_user_id);
+  v_old_role constant text := coalesce(v_old.role, guestpass.default_role());
+begin
+  if not p_sets_end then
+    p_terms.access_ends_at := v_old.ends_at;
+    p_terms.access_ends_offset := v_old.ends_offset;
+  end if;
+  insert into guestpass.grants as g (tablo_id, user_id, role, ends_at, ends_offset)
+  values (p_terms.tablo_id, p_user_id, p_terms.role, p_terms.access_ends_at, p_terms.access_ends_offset)
+  on conflict (tablo_id, user_id) do update set
+    role = coalesce(excluded.role, g.role),
+    ends_at = excluded.ends_at,
+    ends_offset = excluded.ends_offset,
+    warned_day = case when g.ends_at = excluded.ends_at then g.warned_day end;
+
+  if p_terms.role <> v_old_role or p_terms.access_ends_at is distinct from v_old.ends_at then
+    insert into guestpass.events (tablo_id, type, email, user_id, actor_id, via_operator, old_role, old_ends_at, new_role, new_ends_at)
+    values (
+      p_terms.tablo_id, 'changed', coalesce(guestpass.address_known_to(p_terms.tablo_id, p_user_id), ''), p_user_id,
+      p_terms.actor_id, p_terms.via_operator, v_old_role, v_old.ends_at, coalesce(p_terms.role, v_old_role), p_terms.access_ends_at
+    );
+  end if;
+end $$;
+revoke all on function guestpass.change_grant from public, anon, authenticated;
+
 -- Whoever had access keeps what the invite does not name. Anyone else starts afresh, as the host may
 -- have withdrawn their access without telling guestpass.
 create or replace function guestpass.record_grants(p_terms guestpass.terms, p_invitees guestpass.invitee[])
@@ -5754,6 +5892,10 @@ returns void language plpgsql set search_path = '' as $$
 declare
   v_invitee guestpass.invitee;
 begin
+  if p_terms.locale is not null then
+    update guestpass.clients set locale = p_terms.locale
+    where user_id = any (array(select i.user_id from unnest(p_invitees) i)) and locale is distinct from p_terms.locale;
+  end if;
   foreach v_invitee in array p_invitees loop
     if not v_invitee.has_access then
       insert into guestpass.grants (
@@ -6144,20 +6286,60 @@ begin
 end $$;
 revoke all on function guestpass.require_live from public, anon, authenticated;
 
-create or replace function public.guestpass_read_link(p_token_hash text) returns json
+-- What the holder of a link that does not work may still be told, so that a page makes no offer that would be refused.
+-- The mail named the inviter. The tablo's id is given only to someone who can still open it.
+create or replace function guestpass.dead_link_json(p_invite public.client_invites, p_code text, p_terms guestpass.terms) returns json
+language plpgsql stable set search_path = '' as $$
+declare
+  v_has_access constant boolean := p_code = 'invite_used' and not guestpass.is_invite_of_deleted_tablo(p_invite.tablo_id, p_invite.id)
+    and guestpass.has_access(p_invite.tablo_id, p_invite.user_id);
+begin
+  return json_build_object(
+    'reason', case
+      when p_code = 'invite_used' then case when not v_has_access then 'access_ended' end
+      when p_code <> 'invite_expired' then null
+      when guestpass.has_outlived_access(p_invite) then 'access_ended'
+      when not guestpass.has_renewals_left(guestpass.pending_invite(p_invite.tablo_id, p_invite.user_id))
+        or not guestpass.is_domain_allowed(p_invite.invited_email, p_terms.allowed_domains, p_terms.blocked_domains)
+        or p_invite.invite_type = 'member' and p_terms.invites_members is not true
+        then 'not_renewable'
+    end,
+    'tabloId', case when v_has_access then p_invite.tablo_id end,
+    'locale', coalesce(p_invite.locale, guestpass.locale_of(p_invite.tablo_id, p_invite.user_id)),
+    'inviterName', guestpass.inviter_name(p_invite.invited_by)
+  );
+end $$;
+revoke all on function guestpass.dead_link_json from public, anon, authenticated;
+
+-- With p_terms, a link that was real is refused in the answer and not by an error, which has no room for the details.
+create or replace function public.guestpass_read_link(p_token_hash text, p_terms json default null) returns json
 language plpgsql stable security definer set search_path = '' as $$
 declare
   v_invite public.client_invites;
+  v_sentence text;
 begin
   perform guestpass.require_service_role();
   v_invite := guestpass.find_link(p_token_hash);
-  perform guestpass.require_live(v_invite);
+  begin
+    perform guestpass.require_live(v_invite);
+  exception when sqlstate 'GP001' then
+    if p_terms is null or sqlerrm = 'invite_not_found' then
+      raise;
+    end if;
+    get stacked diagnostics v_sentence = pg_exception_hint;
+    return json_build_object(
+      'code', sqlerrm, 'sentence', nullif(v_sentence, ''),
+      'link', guestpass.dead_link_json(v_invite, sqlerrm, json_populate_record(null::guestpass.terms, p_terms))
+    );
+  end;
   return json_build_object(
     'email', v_invite.invited_email,
     'name', guestpass.name_in(v_invite.tablo_id, v_invite.user_id),
     'tabloId', v_invite.tablo_id,
     'tabloName', guestpass.tablo_name(v_invite.tablo_id),
     'expiresAt', guestpass.link_expiry(v_invite),
+    'accessEndsAt', guestpass.access_end(v_invite.tablo_id, v_invite.user_id) at time zone 'UTC',
+    'locale', coalesce(v_invite.locale, guestpass.locale_of(v_invite.tablo_id, v_invite.user_id)),
     'hasAccount', v_invite.invite_type = 'member',
     'inviterName', guestpass.inviter_name(v_invite.invited_by)
   );
@@ -6207,15 +6389,23 @@ begin
         case
           when (g.member_id <> listed.id or u.last_sign_in_at < g.granted_at) is not true then u.last_sign_in_at
         end as "lastSignInAt",
-        g.invited_by as "invitedBy"
+        g.invited_by as "invitedBy",
+        (
+          select m.state from guestpass.outbox m
+          where m.user_id = listed.id and m.created_at >= coalesce(g.granted_at, '-infinity') and m.tablo_id = p_tablo_id
+            and m.kind = 'notification' and m.state <> 'dropped'
+          order by m.created_at desc limit 1
+        ) as delivery
     ) entry
     where case when g.ends_at <= now() then not guestpass.is_shut_out(g.ends_at) else true end
   );
 end $$;
 revoke all on function guestpass.client_entries from public, anon, authenticated;
 
+-- By id, which is how the adapter pages. With p_by_address, p_after_address is that of the row p_after.
 create or replace function public.guestpass_list_clients(
-  p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer, p_mfa text default 'never'
+  p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer, p_mfa text default 'never',
+  p_search text default null, p_by_address boolean default false, p_after_address text default null
 ) returns json
 language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
@@ -6228,6 +6418,9 @@ begin
   perform guestpass.require_service_role();
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   v_after := coalesce(p_after, '00000000-0000-0000-0000-000000000000');
+  if p_search is not null or p_by_address then
+    return json_build_object('rows', guestpass.find_clients(p_tablo_id, p_search, p_by_address, p_after_address, v_after, p_limit));
+  end if;
   -- The adapter knows of no end date, so it is asked again for as many as were left out.
   while v_wanted > 0 loop
     select coalesce(array_agg(id), '{}'), array_agg(listed_as) into v_ids, v_listed_ids from (
@@ -6256,12 +6449,12 @@ grant execute on function public.guestpass_list_clients to service_role;
 -- `offset 0` keeps each join a look-up, and without sorts the index is read no further than the page. JIT
 -- would take the cost of a disabled sort for that of a long query.
 create or replace function guestpass.pending_invites(
-  p_tablo_id text, p_above bigint, p_below bigint, p_limit integer, p_bypasses_adapter boolean
+  p_tablo_id text, p_above bigint, p_below bigint, p_limit integer, p_bypasses_adapter boolean, p_search text default null
 ) returns json
 language plpgsql stable set search_path = '' set enable_sort = off set jit = off as $$
 begin
   return (
-    select coalesce(json_agg(page), '[]') from (
+    select coalesce(json_agg(page), '[]') from (select * from (
       select
         i.id,
         -- Where a resend would go. A member's new address is not the admin's to know.
@@ -6278,6 +6471,8 @@ begin
         coalesce(i.created_at, 'epoch') as "createdAt",
         coalesce(least(i.expires_at, g.ends_at), i.created_at, 'epoch') as "expiresAt",
         i.invited_by as "invitedBy",
+        coalesce(g.role, (select guestpass.default_role())) as role,
+        g.ends_at at time zone 'UTC' as "accessEndsAt",
         i.delivery,
         case
           when i.invite_type <> 'member' and (u.last_sign_in_at < g.granted_at) is not true then u.last_sign_in_at
@@ -6294,7 +6489,7 @@ begin
         where id = i.user_id and deleted_at is null offset 0
       ) u on true
       left join lateral (
-        select ends_at, granted_at, member_listed_as, name from guestpass.grants
+        select role, ends_at, granted_at, member_listed_as, name from guestpass.grants
         where tablo_id = p_tablo_id and user_id = i.user_id offset 0
       ) g on true
       where case
@@ -6313,11 +6508,54 @@ begin
         else guestpass.tablo_role(p_tablo_id, i.user_id) is not null and guestpass_host.is_client(i.user_id)
       end
       order by i.id desc
-      limit p_limit
-    ) page
+    ) usable where p_search is null or guestpass.is_found_by(p_search, email, name) limit p_limit) page
   );
 end $$;
 revoke all on function guestpass.pending_invites from public, anon, authenticated;
+
+create or replace function public.guestpass_list_pending(
+  p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer, p_mfa text default 'never', p_search text default null
+) returns json
+language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
+begin
+  perform guestpass.require_service_role();
+  perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
+  return json_build_object('rows', guestpass.pending_invites(
+    p_tablo_id, (guestpass.last_deletion(p_tablo_id)).last_invite_id, coalesce(p_after, 9223372036854775807), p_limit,
+    guestpass.can_bypass_adapter(p_tablo_id), p_search
+  ));
+end $$;
+revoke all on function public.guestpass_list_pending from public, anon, authenticated;
+grant execute on function public.guestpass_list_pending to service_role;
+
+create or replace function guestpass.is_found_by(p_search text, p_email text, p_name text) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return strpos(lower(p_email), lower(p_search)) > 0 or strpos(lower(coalesce(p_name, '')), lower(p_search)) > 0;
+end $$;
+revoke all on function guestpass.is_found_by from public, anon, authenticated;
+
+-- A page of the list of clients, by address or else by id. The adapter can neither search nor sort, so this reads all of the tablo's.
+create or replace function guestpass.find_clients(
+  p_tablo_id text, p_search text, p_by_address boolean, p_after_address text, p_after uuid, p_limit integer
+) returns json[]
+language plpgsql stable set search_path = '' as $$
+declare
+  v_ids constant uuid[] := guestpass.next_clients(p_tablo_id, '00000000-0000-0000-0000-000000000000', 2147483647) || array(
+    select user_id from guestpass.grants
+    where tablo_id = p_tablo_id and member_listed_as is not null and not guestpass_host.is_client(user_id)
+  );
+begin
+  return array(
+    select entry
+    from unnest(guestpass.client_entries(p_tablo_id, v_ids)) entry,
+      json_to_record(entry) listed ("userId" uuid, email text, name text),
+      lateral (select case when p_by_address then email else '' end collate "C") sort (address)
+    where (address, "userId") > (coalesce(p_after_address, ''), p_after) and (p_search is null or guestpass.is_found_by(p_search, email, name))
+    order by address, "userId" limit p_limit
+  );
+end $$;
+revoke all on function guestpass.find_clients from public, anon, authenticated;
 
 -- Leases the mail of up to p_limit requests. A batch comes whole, also with mails that have ended since
 -- its first try, as its body must not change.
@@ -6331,6 +6569,7 @@ declare
 begin
   select array_agg(mail_id), array_agg(batch) into v_ids, v_batches
   from guestpass.plan_requests(p_limit, p_kinds, p_batch_size, p_body_version);
+  perform guestpass.update_mail_terms(v_ids, false) where v_ids is not null;
   update guestpass.outbox m set
     problem = null, attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
     batch_id = v_batches[array_position(v_ids, id)], body_version = guestpass.body_version_for(m, p_body_version)
@@ -6352,6 +6591,34 @@ begin
   return left(btrim(regexp_replace(v_start, '[ [:cntrl:]]+', ' ', 'g')), 151);
 end $$;
 revoke all on function guestpass.short_name from public, anon, authenticated;
+
+-- Brings locked mail to guests up to date before it is claimed: its language, and an invitation's role and end date.
+-- A request that Resend may have accepted must be repeated as it was.
+create or replace function guestpass.update_mail_terms(p_ids uuid[], p_is_smtp boolean) returns void
+language plpgsql set search_path = '' set enable_seqscan = off as $$
+begin
+  with current as materialized (
+    select m.id, coalesce(m.locale, g.locale, c.locale) as locale,
+      case when is_invitation then coalesce(g.role, guestpass.default_role()) end as role,
+      case when is_invitation then g.ends_at else m.access_ends_at end as ends_at,
+      case when is_invitation then g.ends_offset else m.access_ends_offset end as ends_offset
+    from guestpass.outbox m
+    join lateral (select locale from guestpass.clients where user_id = m.user_id offset 0) c on true
+    join lateral (select * from guestpass.grants where tablo_id = m.tablo_id and user_id = m.user_id offset 0) g on true,
+    lateral (select m.kind in ('setup', 'notification', 'reminder', 'member_invite', 'member_reminder')) kind (is_invitation)
+    where m.id = any (p_ids) and m.recipient_id is null and (p_is_smtp or m.attempts = m.unsent_attempts)
+  )
+  update guestpass.outbox m set
+    locale = t.locale, role = t.role, access_ends_at = t.ends_at, access_ends_offset = t.ends_offset,
+    expires_at = case
+      when m.expires_at is null or m.access_ends_at is not distinct from t.ends_at then m.expires_at
+      else coalesce(least((guestpass.invite_of(m)).expires_at, t.ends_at), m.expires_at)
+    end
+  from current t
+  where m.id = any (p_ids) and m.id = t.id
+    and (m.locale, m.role, m.access_ends_at, m.access_ends_offset) is distinct from (t.locale, t.role, t.ends_at, t.ends_offset);
+end $$;
+revoke all on function guestpass.update_mail_terms from public, anon, authenticated;
 
 -- A claimed mail as the sender needs it.
 create or replace function guestpass.mail_json(p_mail guestpass.outbox, p_body_version integer) returns json
@@ -6386,6 +6653,7 @@ begin
     'accessEndsAt', p_mail.access_ends_at at time zone 'UTC',
     'accessEndsOn', to_char((p_mail.access_ends_at at time zone 'UTC') + make_interval(mins => v_ends_offset), 'YYYY-MM-DD'),
     'accessEndsOffset', v_ends_offset,
+    'role', p_mail.role,
     'message', p_mail.personal_message,
     'clientEmail', p_mail.client_email,
     'link', case when v_invite.token_seed is not null then
@@ -6515,6 +6783,7 @@ declare
   );
   v_claimed guestpass.outbox[];
 begin
+  perform guestpass.update_mail_terms(v_due, p_is_smtp) where v_due <> '{}';
   with claimed as (
     update guestpass.outbox m
     set problem = null, attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
@@ -6657,6 +6926,53 @@ begin
   end;
 end $$;
 revoke all on function guestpass.is_mail_obsolete from public, anon, authenticated;
+
+-- Without the adapter's optional client_tablos, a client may have a tablo that guestpass does not know of.
+create or replace function guestpass.is_guest_anywhere(p_user guestpass.account) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_user.is_client and not guestpass.adapter_has('client_tablos')
+    or exists (select from guestpass.known_tablos(p_user.user_id) id where guestpass.is_guest_in(id, p_user));
+end $$;
+revoke all on function guestpass.is_guest_anywhere from public, anon, authenticated;
+
+-- p_tablo_id may be null.
+create or replace function public.guestpass_me(p_caller uuid, p_mfa text, p_tablo_id text, p_has_client_token boolean) returns json
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_caller guestpass.account;
+  v_is_guest_here boolean := false;
+  v_is_admin boolean := false;
+  v_has_access boolean;
+  v_grant guestpass.grants;
+begin
+  perform guestpass.require_service_role();
+  v_caller := guestpass.require_user(p_caller, p_mfa);
+  if p_tablo_id is not null then
+    v_is_guest_here := guestpass.is_guest_in(p_tablo_id, v_caller);
+    v_is_admin := not (v_caller.is_client or p_has_client_token) and guestpass.tablo_role(p_tablo_id, p_caller) is not distinct from 'admin';
+    v_grant := guestpass.grant_of(p_tablo_id, p_caller);
+  end if;
+  v_has_access := v_is_guest_here or guestpass.is_guest_anywhere(v_caller);
+  return json_build_object(
+    'userId', p_caller,
+    'email', coalesce(v_caller.email, ''),
+    'kind', case when v_caller.is_client then 'client' else 'member' end,
+    -- An invite that a member has not accepted does not change their language.
+    'locale', case when v_caller.is_client or v_has_access then guestpass.locale_of(case when v_is_guest_here then p_tablo_id end, p_caller) end,
+    'hasAccess', v_has_access,
+    'hasPendingInvite', exists (
+      select from public.client_invites i
+      where i.user_id = p_caller and i.is_pending and case when i.invite_type = 'member' then guestpass.link_state(i) = 'live' end
+    ),
+    'isAdmin', v_is_admin,
+    'access', case when v_is_guest_here then
+      json_build_object('role', coalesce(v_grant.role, guestpass.default_role()), 'endsAt', v_grant.ends_at at time zone 'UTC')
+    end
+  );
+end $$;
+revoke all on function public.guestpass_me from public, anon, authenticated;
+grant execute on function public.guestpass_me to service_role;
 
 -- An API that does not know INVITE_MEMBERS leaves invites_members null.
 create or replace function guestpass.can_invite_member(p_terms guestpass.terms, p_user_id uuid) returns boolean
@@ -10998,6 +11314,12 @@ update guestpass.clients set unseen_password_digest = null
 where unseen_password_digest is not null
   and 'public.client_invites'::regclass::oid > 'guestpass.clients'::regclass::oid
   and not exists (select from public.client_invites where invite_type = 'magic_link');
+
+update guestpass.clients c set locale = latest.locale
+from (
+  select distinct on (user_id) user_id, locale from guestpass.grants where locale is not null order by user_id, granted_at desc nulls last
+) latest
+where c.user_id = latest.user_id;
 
 -- Mail shows no more of a name than this leaves, and a claim would copy all of it.
 update guestpass.outbox set tablo_name = guestpass.short_name(tablo_name), inviter_name = guestpass.short_name(inviter_name)

@@ -74,8 +74,33 @@ begin
 end $$;
 grant execute on function public.guestpass_member to service_role;
 
--- What the caller is to a tablo. A guest counts just while policies would show them the tablo. A client's token stays a
--- guest's at most, even once they have become a member.
+-- A client, or else a member as in guestpass.require_member.
+create function guestpass.require_user(p_caller uuid, p_mfa text) returns guestpass.account
+language plpgsql stable set search_path = '' as $$
+declare
+  v_caller constant guestpass.account := guestpass.account(p_caller);
+begin
+  if v_caller.is_banned is not false then
+    perform guestpass.refuse('unauthenticated');
+  elsif not v_caller.is_client then
+    perform guestpass.require_member(p_caller, p_mfa);
+  end if;
+  return v_caller;
+end $$;
+
+-- True just while policies would show them the tablo as a guest.
+create function guestpass.is_guest_in(p_tablo_id text, p_user guestpass.account) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if guestpass.has_access(p_tablo_id, p_user.user_id) and (
+    p_user.is_client or exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = p_user.user_id)
+  ) then
+    return guestpass.is_tablo_shown(p_tablo_id, p_user.user_id);
+  end if;
+  return false;
+end $$;
+
+-- What the caller is to a tablo. A client's token stays a guest's at most, even once they have become a member.
 create function public.guestpass_tablo_user(p_caller uuid, p_mfa text, p_tablo_id text, p_has_client_token boolean) returns json
 language plpgsql stable security definer set search_path = '' as $$
 declare
@@ -83,21 +108,13 @@ declare
   v_kind text;
 begin
   perform guestpass.require_service_role();
-  v_caller := guestpass.account(p_caller);
-  if v_caller.is_banned is not false then
-    perform guestpass.refuse('unauthenticated');
-  elsif not v_caller.is_client then
-    perform guestpass.require_member(p_caller, p_mfa);
-  end if;
-
+  v_caller := guestpass.require_user(p_caller, p_mfa);
   if not (v_caller.is_client or p_has_client_token) then
     v_kind := guestpass.tablo_role(p_tablo_id, p_caller);
     v_kind := case when v_kind <> 'admin' then 'member' else v_kind end;
   end if;
-  if v_kind is null and guestpass.has_access(p_tablo_id, p_caller) and (
-    v_caller.is_client or exists (select from guestpass.member_access where tablo_id = p_tablo_id and user_id = p_caller)
-  ) then
-    v_kind := case when guestpass.is_tablo_shown(p_tablo_id, p_caller) then 'guest' end;
+  if v_kind is null and guestpass.is_guest_in(p_tablo_id, v_caller) then
+    v_kind := 'guest';
   end if;
   if v_kind is null then
     perform guestpass.refuse('forbidden', p_sentence => 'What you asked for does not exist, or is not shared with you.');

@@ -46,6 +46,8 @@ begin
   return json_build_object('rows', array(
     select json_build_object(
       'id', e.id, 'type', e.type, 'email', e.email, 'at', e.at, 'viaOperator', e.via_operator,
+      'before', case when e.old_role is not null then json_build_object('role', e.old_role, 'accessEndsAt', e.old_ends_at at time zone 'UTC') end,
+      'after', case when e.new_role is not null then json_build_object('role', e.new_role, 'accessEndsAt', e.new_ends_at at time zone 'UTC') end,
       'actorId', e.actor_id,
       'actorEmail', case when has_left then nullif(e.email, '') else guestpass.address_of(e.actor_id) end,
       'actorName', case

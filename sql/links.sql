@@ -83,20 +83,59 @@ begin
   end if;
 end $$;
 
-create function public.guestpass_read_link(p_token_hash text) returns json
+-- What the holder of a link that does not work may still be told, so that a page makes no offer that would be refused.
+-- The mail named the inviter. The tablo's id is given only to someone who can still open it.
+create function guestpass.dead_link_json(p_invite public.client_invites, p_code text, p_terms guestpass.terms) returns json
+language plpgsql stable set search_path = '' as $$
+declare
+  v_has_access constant boolean := p_code = 'invite_used' and not guestpass.is_invite_of_deleted_tablo(p_invite.tablo_id, p_invite.id)
+    and guestpass.has_access(p_invite.tablo_id, p_invite.user_id);
+begin
+  return json_build_object(
+    'reason', case
+      when p_code = 'invite_used' then case when not v_has_access then 'access_ended' end
+      when p_code <> 'invite_expired' then null
+      when guestpass.has_outlived_access(p_invite) then 'access_ended'
+      when not guestpass.has_renewals_left(guestpass.pending_invite(p_invite.tablo_id, p_invite.user_id))
+        or not guestpass.is_domain_allowed(p_invite.invited_email, p_terms.allowed_domains, p_terms.blocked_domains)
+        or p_invite.invite_type = 'member' and p_terms.invites_members is not true
+        then 'not_renewable'
+    end,
+    'tabloId', case when v_has_access then p_invite.tablo_id end,
+    'locale', coalesce(p_invite.locale, guestpass.locale_of(p_invite.tablo_id, p_invite.user_id)),
+    'inviterName', guestpass.inviter_name(p_invite.invited_by)
+  );
+end $$;
+
+-- With p_terms, a link that was real is refused in the answer and not by an error, which has no room for the details.
+create function public.guestpass_read_link(p_token_hash text, p_terms json default null) returns json
 language plpgsql stable security definer set search_path = '' as $$
 declare
   v_invite public.client_invites;
+  v_sentence text;
 begin
   perform guestpass.require_service_role();
   v_invite := guestpass.find_link(p_token_hash);
-  perform guestpass.require_live(v_invite);
+  begin
+    perform guestpass.require_live(v_invite);
+  exception when sqlstate 'GP001' then
+    if p_terms is null or sqlerrm = 'invite_not_found' then
+      raise;
+    end if;
+    get stacked diagnostics v_sentence = pg_exception_hint;
+    return json_build_object(
+      'code', sqlerrm, 'sentence', nullif(v_sentence, ''),
+      'link', guestpass.dead_link_json(v_invite, sqlerrm, json_populate_record(null::guestpass.terms, p_terms))
+    );
+  end;
   return json_build_object(
     'email', v_invite.invited_email,
     'name', guestpass.name_in(v_invite.tablo_id, v_invite.user_id),
     'tabloId', v_invite.tablo_id,
     'tabloName', guestpass.tablo_name(v_invite.tablo_id),
     'expiresAt', guestpass.link_expiry(v_invite),
+    'accessEndsAt', guestpass.access_end(v_invite.tablo_id, v_invite.user_id) at time zone 'UTC',
+    'locale', coalesce(v_invite.locale, guestpass.locale_of(v_invite.tablo_id, v_invite.user_id)),
     'hasAccount', v_invite.invite_type = 'member',
     'inviterName', guestpass.inviter_name(v_invite.invited_by)
   );

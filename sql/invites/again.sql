@@ -45,12 +45,17 @@ begin
 end $$;
 grant execute on function public.guestpass_resend to service_role;
 
+create function guestpass.has_renewals_left(p_current public.client_invites) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return coalesce(p_current.renewals < 3, false);
+end $$;
+
 -- An expired link may have been replaced already, so this acts on the client's current invite to
 -- the tablo. That one carries the count of renewals, which an admin's invite or resend clears.
 create function public.guestpass_renew(p_token_hash text, p_terms json, p_token json) returns json
 language plpgsql security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  c_most_renewals constant integer := 3;
   v_link public.client_invites;
   v_state text;
   v_current public.client_invites;
@@ -88,7 +93,7 @@ begin
 
   -- A second click within the cooldown sends nothing, and so does not count.
   if v_invitee.mail_due is not false then
-    if v_terms.renewals > c_most_renewals then
+    if not guestpass.has_renewals_left(v_current) then
       perform guestpass.refuse('rate_limited', 86400, 'This invite was renewed three times. Ask the person who invited you to resend it.');
     elsif v_invitee.outcome = 'rate_limited' then
       perform guestpass.refuse('rate_limited', v_invitee.retry_after);

@@ -89,6 +89,7 @@ begin
       'sentence', v_invitee.sentence,
       'userId', v_invitee.user_id,
       'retryAfter', v_invitee.retry_after,
+      'mailed', v_invitee.mail_due is true,
       'authRole', case when v_invitee.outcome = 'needs_account' then guestpass.role_of_new_clients() end,
       'invite', v_invite
     );

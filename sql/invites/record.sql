@@ -83,18 +83,18 @@ begin
   end if;
   with due as materialized (
     select i.email, i.user_id, i.outcome, guestpass.mail_kind(i) as kind, i.live_invite_id, c.id as invite_id, c.expires_at,
-      coalesce(p_terms.locale, c.locale) as locale, g.ends_at, g.ends_offset
+      coalesce(p_terms.locale, c.locale) as locale, g.ends_at, g.ends_offset, g.role
     from unnest(p_invitees) i, guestpass.pending_invite(p_terms.tablo_id, i.user_id) c,
       guestpass.grant_of(p_terms.tablo_id, i.user_id) g
     where i.mail_due
   ), queued as (
     insert into guestpass.outbox (
       kind, user_id, email, tablo_id, invite_id, locale, tablo_name, inviter_name, inviter_email,
-      expires_at, access_ends_at, access_ends_offset, personal_message, recipient_name
+      expires_at, access_ends_at, access_ends_offset, role, personal_message, recipient_name
     )
     select kind, user_id, email, p_terms.tablo_id, invite_id, locale, v_tablo_name,
       v_inviter_name, v_inviter_email,
-      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, p_terms.personal_message,
+      case when invite_id is not null then least(expires_at, ends_at) end, ends_at, ends_offset, role, p_terms.personal_message,
       guestpass.name_in(p_terms.tablo_id, user_id)
     from due
   )

@@ -22,6 +22,13 @@ begin
   return (guestpass.grant_of(p_tablo_id, p_user_id)).ends_at;
 end $$;
 
+-- The language of the person's invite to this tablo, or else of their last one to any. Null if none named one.
+create function guestpass.locale_of(p_tablo_id text, p_user_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce((guestpass.grant_of(p_tablo_id, p_user_id)).locale, (select locale from guestpass.clients where user_id = p_user_id));
+end $$;
+
 -- True from the end date until guestpass.end_access has withdrawn the access.
 create function guestpass.is_past_end(p_tablo_id text, p_user_id uuid) returns boolean
 language plpgsql stable set search_path = '' as $$
@@ -60,6 +67,7 @@ create function guestpass.change_grant(p_terms guestpass.terms, p_user_id uuid, 
 returns void language plpgsql set search_path = '' as $$
 declare
   v_old constant guestpass.grants := guestpass.grant_of(p_terms.tablo_id, p_user_id);
+  v_old_role constant text := coalesce(v_old.role, guestpass.default_role());
 begin
   if not p_sets_end then
     p_terms.access_ends_at := v_old.ends_at;
@@ -73,11 +81,11 @@ begin
     ends_offset = excluded.ends_offset,
     warned_day = case when g.ends_at = excluded.ends_at then g.warned_day end;
 
-  if p_terms.role <> coalesce(v_old.role, guestpass.default_role()) or p_terms.access_ends_at is distinct from v_old.ends_at then
-    insert into guestpass.events (tablo_id, type, email, user_id, actor_id, via_operator)
+  if p_terms.role <> v_old_role or p_terms.access_ends_at is distinct from v_old.ends_at then
+    insert into guestpass.events (tablo_id, type, email, user_id, actor_id, via_operator, old_role, old_ends_at, new_role, new_ends_at)
     values (
       p_terms.tablo_id, 'changed', coalesce(guestpass.address_known_to(p_terms.tablo_id, p_user_id), ''), p_user_id,
-      p_terms.actor_id, p_terms.via_operator
+      p_terms.actor_id, p_terms.via_operator, v_old_role, v_old.ends_at, coalesce(p_terms.role, v_old_role), p_terms.access_ends_at
     );
   end if;
 end $$;
@@ -89,6 +97,10 @@ returns void language plpgsql set search_path = '' as $$
 declare
   v_invitee guestpass.invitee;
 begin
+  if p_terms.locale is not null then
+    update guestpass.clients set locale = p_terms.locale
+    where user_id = any (array(select i.user_id from unnest(p_invitees) i)) and locale is distinct from p_terms.locale;
+  end if;
   foreach v_invitee in array p_invitees loop
     if not v_invitee.has_access then
       insert into guestpass.grants (

@@ -42,7 +42,13 @@ begin
         case
           when (g.member_id <> listed.id or u.last_sign_in_at < g.granted_at) is not true then u.last_sign_in_at
         end as "lastSignInAt",
-        g.invited_by as "invitedBy"
+        g.invited_by as "invitedBy",
+        (
+          select m.state from guestpass.outbox m
+          where m.user_id = listed.id and m.created_at >= coalesce(g.granted_at, '-infinity') and m.tablo_id = p_tablo_id
+            and m.kind = 'notification' and m.state <> 'dropped'
+          order by m.created_at desc limit 1
+        ) as delivery
     ) entry
     where case when g.ends_at <= now() then not guestpass.is_shut_out(g.ends_at) else true end
   );
@@ -62,8 +68,10 @@ begin
   );
 end $$;
 
+-- By id, which is how the adapter pages. With p_by_address, p_after_address is that of the row p_after.
 create function public.guestpass_list_clients(
-  p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer, p_mfa text default 'never'
+  p_caller uuid, p_tablo_id text, p_after uuid, p_limit integer, p_mfa text default 'never',
+  p_search text default null, p_by_address boolean default false, p_after_address text default null
 ) returns json
 language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
@@ -76,6 +84,9 @@ begin
   perform guestpass.require_service_role();
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   v_after := coalesce(p_after, '00000000-0000-0000-0000-000000000000');
+  if p_search is not null or p_by_address then
+    return json_build_object('rows', guestpass.find_clients(p_tablo_id, p_search, p_by_address, p_after_address, v_after, p_limit));
+  end if;
   -- The adapter knows of no end date, so it is asked again for as many as were left out.
   while v_wanted > 0 loop
     select coalesce(array_agg(id), '{}'), array_agg(listed_as) into v_ids, v_listed_ids from (

@@ -7,12 +7,12 @@
 -- `offset 0` keeps each join a look-up, and without sorts the index is read no further than the page. JIT
 -- would take the cost of a disabled sort for that of a long query.
 create function guestpass.pending_invites(
-  p_tablo_id text, p_above bigint, p_below bigint, p_limit integer, p_bypasses_adapter boolean
+  p_tablo_id text, p_above bigint, p_below bigint, p_limit integer, p_bypasses_adapter boolean, p_search text default null
 ) returns json
 language plpgsql stable set search_path = '' set enable_sort = off set jit = off as $$
 begin
   return (
-    select coalesce(json_agg(page), '[]') from (
+    select coalesce(json_agg(page), '[]') from (select * from (
       select
         i.id,
         -- Where a resend would go. A member's new address is not the admin's to know.
@@ -29,6 +29,8 @@ begin
         coalesce(i.created_at, 'epoch') as "createdAt",
         coalesce(least(i.expires_at, g.ends_at), i.created_at, 'epoch') as "expiresAt",
         i.invited_by as "invitedBy",
+        coalesce(g.role, (select guestpass.default_role())) as role,
+        g.ends_at at time zone 'UTC' as "accessEndsAt",
         i.delivery,
         case
           when i.invite_type <> 'member' and (u.last_sign_in_at < g.granted_at) is not true then u.last_sign_in_at
@@ -45,7 +47,7 @@ begin
         where id = i.user_id and deleted_at is null offset 0
       ) u on true
       left join lateral (
-        select ends_at, granted_at, member_listed_as, name from guestpass.grants
+        select role, ends_at, granted_at, member_listed_as, name from guestpass.grants
         where tablo_id = p_tablo_id and user_id = i.user_id offset 0
       ) g on true
       where case
@@ -64,13 +66,12 @@ begin
         else guestpass.tablo_role(p_tablo_id, i.user_id) is not null and guestpass_host.is_client(i.user_id)
       end
       order by i.id desc
-      limit p_limit
-    ) page
+    ) usable where p_search is null or guestpass.is_found_by(p_search, email, name) limit p_limit) page
   );
 end $$;
 
 create function public.guestpass_list_pending(
-  p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer, p_mfa text default 'never'
+  p_caller uuid, p_tablo_id text, p_after bigint, p_limit integer, p_mfa text default 'never', p_search text default null
 ) returns json
 language plpgsql stable security definer set search_path = '' set plan_cache_mode = force_generic_plan as $$
 begin
@@ -78,7 +79,7 @@ begin
   perform guestpass.require_admin(p_caller, p_mfa, p_tablo_id);
   return json_build_object('rows', guestpass.pending_invites(
     p_tablo_id, (guestpass.last_deletion(p_tablo_id)).last_invite_id, coalesce(p_after, 9223372036854775807), p_limit,
-    guestpass.can_bypass_adapter(p_tablo_id)
+    guestpass.can_bypass_adapter(p_tablo_id), p_search
   ));
 end $$;
 grant execute on function public.guestpass_list_pending to service_role;

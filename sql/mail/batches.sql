@@ -83,6 +83,7 @@ declare
 begin
   select array_agg(mail_id), array_agg(batch) into v_ids, v_batches
   from guestpass.plan_requests(p_limit, p_kinds, p_batch_size, p_body_version);
+  perform guestpass.update_mail_terms(v_ids, false) where v_ids is not null;
   update guestpass.outbox m set
     problem = null, attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),
     batch_id = v_batches[array_position(v_ids, id)], body_version = guestpass.body_version_for(m, p_body_version)

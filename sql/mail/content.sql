@@ -62,6 +62,33 @@ begin
   return v_invite;
 end $$;
 
+-- Brings locked mail to guests up to date before it is claimed: its language, and an invitation's role and end date.
+-- A request that Resend may have accepted must be repeated as it was.
+create function guestpass.update_mail_terms(p_ids uuid[], p_is_smtp boolean) returns void
+language plpgsql set search_path = '' set enable_seqscan = off as $$
+begin
+  with current as materialized (
+    select m.id, coalesce(m.locale, g.locale, c.locale) as locale,
+      case when is_invitation then coalesce(g.role, guestpass.default_role()) end as role,
+      case when is_invitation then g.ends_at else m.access_ends_at end as ends_at,
+      case when is_invitation then g.ends_offset else m.access_ends_offset end as ends_offset
+    from guestpass.outbox m
+    join lateral (select locale from guestpass.clients where user_id = m.user_id offset 0) c on true
+    join lateral (select * from guestpass.grants where tablo_id = m.tablo_id and user_id = m.user_id offset 0) g on true,
+    lateral (select m.kind in ('setup', 'notification', 'reminder', 'member_invite', 'member_reminder')) kind (is_invitation)
+    where m.id = any (p_ids) and m.recipient_id is null and (p_is_smtp or m.attempts = m.unsent_attempts)
+  )
+  update guestpass.outbox m set
+    locale = t.locale, role = t.role, access_ends_at = t.ends_at, access_ends_offset = t.ends_offset,
+    expires_at = case
+      when m.expires_at is null or m.access_ends_at is not distinct from t.ends_at then m.expires_at
+      else coalesce(least((guestpass.invite_of(m)).expires_at, t.ends_at), m.expires_at)
+    end
+  from current t
+  where m.id = any (p_ids) and m.id = t.id
+    and (m.locale, m.role, m.access_ends_at, m.access_ends_offset) is distinct from (t.locale, t.role, t.ends_at, t.ends_offset);
+end $$;
+
 -- A claimed mail as the sender needs it.
 create function guestpass.mail_json(p_mail guestpass.outbox, p_body_version integer) returns json
 language plpgsql stable set search_path = '' as $$
@@ -95,6 +122,7 @@ begin
     'accessEndsAt', p_mail.access_ends_at at time zone 'UTC',
     'accessEndsOn', to_char((p_mail.access_ends_at at time zone 'UTC') + make_interval(mins => v_ends_offset), 'YYYY-MM-DD'),
     'accessEndsOffset', v_ends_offset,
+    'role', p_mail.role,
     'message', p_mail.personal_message,
     'clientEmail', p_mail.client_email,
     'link', case when v_invite.token_seed is not null then

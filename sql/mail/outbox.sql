@@ -166,6 +166,7 @@ declare
   );
   v_claimed guestpass.outbox[];
 begin
+  perform guestpass.update_mail_terms(v_due, p_is_smtp) where v_due <> '{}';
   with claimed as (
     update guestpass.outbox m
     set problem = null, attempts = attempts + 1, next_attempt_at = clock_timestamp() + make_interval(secs => p_lease_seconds),

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::AccessEnd;
+use super::{AccessEnd, Delivery};
 
 /// A client with access to a tablo.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
@@ -27,6 +27,9 @@ pub struct Client {
     /// The inviter's user id. Null where the host gave the access by itself.
     #[schema(required)]
     pub invited_by: Option<Uuid>,
+    /// What became of their latest notification of this access. Null without one in the last 30 days.
+    #[schema(required)]
+    pub delivery: Option<Delivery>,
 }
 
 /// A client, with every tablo to which they have access.
@@ -73,6 +76,19 @@ pub struct Event {
     pub via_operator: bool,
     #[schema(value_type = String, format = DateTime)]
     pub at: Timestamp,
+    /// Both are null except on `changed`, and on one that an earlier release wrote.
+    #[schema(required)]
+    pub before: Option<AccessTerms>,
+    #[schema(required)]
+    pub after: Option<AccessTerms>,
+}
+
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct AccessTerms {
+    pub role: String,
+    #[schema(required, value_type = Option<String>, format = DateTime)]
+    pub access_ends_at: Option<AccessEnd>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, ToSchema)]

@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::AccessEnd;
+
 /// How long a link may live.
 pub const TTL_HOURS: RangeInclusive<u32> = 1..=720;
 
@@ -22,8 +24,13 @@ pub struct Invite {
     pub status: InviteStatus,
     #[schema(value_type = String, format = DateTime)]
     pub created_at: Timestamp,
+    /// When the link stops working.
     #[schema(value_type = String, format = DateTime)]
     pub expires_at: Timestamp,
+    pub role: String,
+    /// Null for access without end.
+    #[schema(required, value_type = Option<String>, format = DateTime)]
+    pub access_ends_at: Option<AccessEnd>,
     /// The inviter's user id. Null only where a magic-link row had none.
     #[schema(required)]
     pub invited_by: Option<Uuid>,

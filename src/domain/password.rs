@@ -36,6 +36,9 @@ impl Password {
             let message = format!("The password must have at least {min_length} characters.");
             return Err(Error::weak_password(message, vec!["length".into()]));
         }
+        if text.trim().is_empty() {
+            return Err(Error::weak_password("The password must not be only spaces.", vec!["blank".into()]));
+        }
         if refuses_common && COMMON.binary_search(&text.to_lowercase().as_str()).is_ok() {
             let message = "That password is among the most common ones, and easy to guess. Choose another.";
             return Err(Error::weak_password(message, vec!["common".into()]));

@@ -9,7 +9,7 @@ use super::routes::metrics::Render;
 use crate::config::HttpConfig;
 use crate::domain::Roles;
 use crate::invites::Invites;
-use crate::mail::Sender;
+use crate::mail::{Sender, Templates};
 use crate::supabase::Database;
 
 #[derive(Clone)]
@@ -23,6 +23,10 @@ pub struct App {
 impl App {
     pub fn database(&self) -> &Database {
         &self.invites.supabase.database
+    }
+
+    pub fn templates(&self) -> &Templates {
+        &self.sender.composer.templates
     }
 
     pub fn roles(&self) -> &Roles {

@@ -7,6 +7,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::error::{Code, Error};
+use crate::supabase::DeadLink;
 
 pub type ApiResult<T> = Result<T, ApiError>;
 
@@ -21,10 +22,15 @@ pub struct ErrorBody {
     /// A sentence that names the cause.
     error: String,
     code: Code,
-    /// With `weak_password`: any of `length`, `common`, `characters` and `pwned`.
+    /// With `weak_password`: any of `length`, `blank`, `common`, `characters` and `pwned`. When a link is checked:
+    /// `access_ended`, or `not_renewable` for an expired one.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     reasons: Option<Vec<String>>,
+    /// When a link is checked, with any refusal but `invite_not_found`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    link: Option<DeadLink>,
 }
 
 impl ApiError {
@@ -55,9 +61,15 @@ pub fn status(code: Code) -> StatusCode {
 
 impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
+        self.into_response_with(None)
+    }
+}
+
+impl ApiError {
+    pub(super) fn into_response_with(self, link: Option<DeadLink>) -> Response {
         let status = self.status();
         let Error { code, message, retry_after, reasons } = self.0;
-        let mut response = (status, Json(ErrorBody { error: message, code, reasons })).into_response();
+        let mut response = (status, Json(ErrorBody { error: message, code, reasons, link })).into_response();
         let must_wait = matches!(code, Code::RateLimited | Code::UpstreamUnavailable);
         if let Some(seconds) = retry_after.or(must_wait.then_some(1)) {
             response.headers_mut().insert(header::RETRY_AFTER, seconds.into());

@@ -9,6 +9,7 @@ mod guard;
 mod middleware;
 mod openapi;
 mod paging;
+mod query;
 mod routes;
 #[cfg(not(target_family = "wasm"))]
 mod server;
@@ -80,7 +81,10 @@ pub fn router(
         .merge(links)
         .merge(operator)
         .routes(routes!(me::promote_self))
+        .routes(routes!(me::me))
+        .routes(routes!(options::app_info))
         .routes(routes!(options::password_policy))
+        .routes(routes!(options::check_password))
         .routes(routes!(webhook::resend_webhook))
         .routes(routes!(routes::guard::main_app))
         .routes(routes!(routes::guard::tablo))

@@ -97,7 +97,7 @@ fn add_errors(operation: &mut Operation, tag: &str) {
             &[AccountDisabled, InviteNotFound, InviteCancelled, InviteUsed, RateLimited, UpstreamUnavailable]
         }
         "operator" => &[Unauthenticated, UpstreamUnavailable],
-        "client" => &[Unauthenticated, Forbidden, UpstreamUnavailable],
+        "client" => &[Unauthenticated, UpstreamUnavailable],
         "guard" => &[Unauthenticated, MfaRequired, UpstreamUnavailable],
         _ => &[],
     };
@@ -129,7 +129,9 @@ fn add_errors(operation: &mut Operation, tag: &str) {
         "erase_client" => &[InvalidRequest, ClientNotFound],
         "erase_address" => &[InvalidRequest, InvalidEmail, ClientNotFound],
         "promote_client" => &[InvalidRequest, ClientNotFound, SetupInProgress, AdapterIncomplete],
-        "promote_self" => &[SetupInProgress, AdapterIncomplete],
+        "promote_self" => &[Forbidden, SetupInProgress, AdapterIncomplete],
+        "me" => &[MfaRequired],
+        "check_password" => &[InvalidRequest, PayloadTooLarge, WeakPassword, PasswordTooLong],
         "accept" => &[Unauthenticated, MfaRequired, Forbidden, InviteExpired],
         "read_link" => &[InviteExpired],
         "set_password" => &[

@@ -12,6 +12,7 @@ use percent_encoding::percent_decode_str;
 use sha2::{Digest, Sha256};
 
 use super::error::{ApiError, ApiResult};
+use super::query::parameter;
 use crate::error::{Code, Result};
 
 const DEFAULT_LIMIT: usize = 50;
@@ -34,15 +35,11 @@ impl<S: Sync> FromRequestParts<S> for Paging {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> ApiResult<Self> {
-        let parameter = |name: &str| {
-            let mut pairs = url::form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
-            pairs.find(|(key, _)| key == name).map(|(_, value)| value.into_owned())
-        };
-        let limit = parameter("limit").map_or(Some(DEFAULT_LIMIT), |limit| limit.parse().ok());
+        let limit = parameter(parts, "limit").map_or(Some(DEFAULT_LIMIT), |limit| limit.parse().ok());
         let limit = limit.filter(|limit| (1..=MAX_LIMIT).contains(limit)).ok_or_else(|| {
             Code::InvalidRequest.because(format!("`limit` must be a whole number from 1 to {MAX_LIMIT}."))
         })?;
-        let cursor = parameter("cursor").filter(|cursor| !cursor.is_empty());
+        let cursor = parameter(parts, "cursor").filter(|cursor| !cursor.is_empty());
         Ok(Self { limit, cursor, list: percent_decode_str(parts.uri.path()).collect() })
     }
 }
@@ -50,10 +47,14 @@ impl<S: Sync> FromRequestParts<S> for Paging {
 impl Paging {
     /// The key of the previous page's last row.
     pub fn after<K: FromStr>(&self) -> Result<Option<K>> {
+        self.after_key(|key| key.parse().ok())
+    }
+
+    pub fn after_key<K>(&self, parse: impl Fn(&str) -> Option<K>) -> Result<Option<K>> {
         let read = |cursor: &String| {
             let bytes = BASE64_URL_SAFE_NO_PAD.decode(cursor).ok()?;
             let key = std::str::from_utf8(bytes.get(CHECKSUM_BYTES..)?).ok()?;
-            key.parse().ok().filter(|_| self.cursor_at(key) == *cursor)
+            parse(key).filter(|_| self.cursor_at(key) == *cursor)
         };
         let mangled = || Code::InvalidRequest.because("`cursor` is not one that this list gave out.");
         self.cursor.as_ref().map(|cursor| read(cursor).ok_or_else(mangled)).transpose()

@@ -148,9 +148,12 @@ fn sort_out(assessments: Vec<Assessment>) -> (Vec<Result<Invited>>, Vec<(usize, 
 /// `None` while the address still needs something of Auth.
 pub(super) fn decided(assessment: &Assessment) -> Option<Result<Invited>> {
     match assessment.outcome {
-        Outcome::Invited(mode) => {
-            Some(Ok(Invited { mode, invite: assessment.invite.clone(), client_id: assessment.user_id }))
-        }
+        Outcome::Invited(mode) => Some(Ok(Invited {
+            mode,
+            mailed: assessment.mailed,
+            invite: assessment.invite.clone(),
+            client_id: assessment.user_id,
+        })),
         Outcome::Refused(code) => {
             let error = assessment.sentence.as_ref().map_or(code.into(), |sentence| code.because(sentence));
             Some(Err(error.retry_after(assessment.retry_after)))

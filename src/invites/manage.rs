@@ -7,7 +7,7 @@ use super::{InviteOptions, Invited, Invites};
 use crate::caller::Caller;
 use crate::domain::{EmailAddress, EventType, Invitee, SetupToken, TabloId};
 use crate::error::{Code, Result};
-use crate::supabase::Terms;
+use crate::supabase::{Link, Terms};
 
 impl Invites {
     /// For each input, in order: its address (as given, if it is none) and its own result.
@@ -57,6 +57,11 @@ impl Invites {
         // A row from the magic-link days may have no usable account yet.
         let invitee = Invitee::parse(&assessment.email, None)?;
         self.finish(caller, tablo, terms, &[invitee], vec![assessment]).await.remove(0)
+    }
+
+    /// The terms decide whether an expired link could be renewed.
+    pub async fn explain_link(&self, token: &SetupToken) -> Result<Link> {
+        self.supabase.database.explain_link(&token.hash(), &self.terms(InviteOptions::default())).await
     }
 
     pub async fn renew(&self, token: &SetupToken) -> Result<()> {

@@ -37,6 +37,7 @@ pub struct Invites {
 #[derive(Clone)]
 pub struct Invited {
     pub mode: InviteMode,
+    pub mailed: bool,
     pub invite: Option<Invite>,
     pub client_id: Option<Uuid>,
 }

@@ -12,7 +12,7 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b
 const RESERVED_IN_ADDRESS: &AsciiSet = &RESERVED.remove(b'@');
 
 pub struct Composer {
-    templates: Templates,
+    pub templates: Templates,
     /// From the settings alone: a request's `Host` header never has a say in a link.
     portal: String,
     tablo_path: String,
@@ -72,6 +72,7 @@ impl Composer {
             access_ends_at: mail.access_ends_at,
             expires_offset: offset(mail.expires_offset),
             access_ends_offset: offset(mail.access_ends_offset),
+            role: mail.role.as_deref(),
             message: mail.message.as_deref(),
             client_email: mail.client_email.as_deref(),
             link: &link,

@@ -19,7 +19,7 @@ pub struct TemplateFile {
 }
 
 impl TemplateFile {
-    /// A subject or a body, and not the layout, a partial or `expiry.txt`.
+    /// A subject or a body, and not the layout, a partial, `expiry.txt` or `role.txt`.
     pub fn is_part_of_a_mail(&self) -> bool {
         ["/subject.txt", "/body.txt", "/body.html"].iter().any(|file| self.name.ends_with(file))
             && !self.name.contains("/_")
@@ -76,7 +76,7 @@ fn read(path: &Path, parts: &[String]) -> Result<TemplateFile, String> {
     };
     // A misspelt name would otherwise leave the built-in mail in place without a word.
     let name = name.ok_or(
-        "is none of layout.html, <locale>/expiry.txt and \
+        "is none of layout.html, <locale>/{expiry.txt,role.txt} and \
          <locale>/<mail>/{subject.txt,body.txt,body.html} for a mail such as setup, notification or password_set; \
          a partial's name starts with _",
     )?;

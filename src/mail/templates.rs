@@ -17,8 +17,9 @@ use crate::supabase::MailKind;
 
 pub struct Templates {
     environment: Environment<'static>,
-    app_name: String,
-    default_locale: String,
+    /// `APP_NAME`, where it is set.
+    pub app_name: Option<String>,
+    default_locale: Option<String>,
 }
 
 /// What a mail has to say.
@@ -35,6 +36,7 @@ pub struct Facts<'a> {
     /// In minutes east of UTC: the offsets in which the two times are written.
     pub expires_offset: i32,
     pub access_ends_offset: i32,
+    pub role: Option<&'a str>,
     pub message: Option<&'a str>,
     pub client_email: Option<&'a str>,
     pub link: &'a str,
@@ -51,10 +53,8 @@ impl Templates {
     pub fn read(settings: &mut Settings) -> Self {
         let mut templates = Self {
             environment: Environment::new(),
-            app_name: settings.optional("APP_NAME", values::text).unwrap_or_else(|| "guestpass".into()),
-            default_locale: settings
-                .optional("DEFAULT_LOCALE", values::locale)
-                .unwrap_or_else(|| "en".into()),
+            app_name: settings.optional("APP_NAME", values::text),
+            default_locale: settings.optional("DEFAULT_LOCALE", values::locale),
         };
         templates.environment.set_undefined_behavior(UndefinedBehavior::Strict);
         // With this on, an error would carry the variables, and so the link.
@@ -69,13 +69,28 @@ impl Templates {
             }
         }
         let locales = templates.locales();
-        if !with_fallbacks(&templates.default_locale).any(|locale| locales.contains(locale)) {
+        if !with_fallbacks(templates.default_locale()).any(|locale| locales.contains(locale)) {
             settings.report(format!(
                 "DEFAULT_LOCALE has no templates; there are {}",
                 Vec::from_iter(locales).join(", ")
             ));
         }
         templates
+    }
+
+    pub fn app_name(&self) -> &str {
+        self.app_name.as_deref().unwrap_or("guestpass")
+    }
+
+    pub fn default_locale(&self) -> &str {
+        self.default_locale.as_deref().unwrap_or("en")
+    }
+
+    /// The language of a mail that asks for this one. None where it is English only for want of any choice.
+    pub fn language(&self, wanted: Option<&str>) -> Option<String> {
+        let locales = self.locales();
+        let mut chosen = wanted.into_iter().chain(self.default_locale.as_deref()).flat_map(with_fallbacks);
+        chosen.find(|locale| locales.contains(locale)).map(str::to_owned)
     }
 
     /// Gives the problems, each with its file and line.
@@ -117,7 +132,7 @@ impl Templates {
         for (name, source) in template_files::built_in() {
             let (name, source) = match name.split('/').nth(1) {
                 None => (format!("built-in {name}"), source.to_owned()),
-                Some("setup" | "notification" | "password_set" | "expiry.txt") => continue,
+                Some("setup" | "notification" | "password_set" | "expiry.txt" | "role.txt") => continue,
                 Some(_) => (name, source.replace("layout.html", "built-in layout.html")),
             };
             self.environment.add_template_owned(name, source).expect("built-in templates parse");
@@ -131,6 +146,7 @@ impl Templates {
         let with_extras = Facts {
             name: Some("Ann"),
             has_linked_identity: true,
+            role: Some("viewer"),
             message: Some("Hello"),
             access_ends_at: Some(AccessEnd::SAMPLE),
             ..facts
@@ -163,14 +179,15 @@ impl Templates {
             render("expiry.txt", values).map(|date| with_offset(one_line(&date), time, offset))
         };
         let values = context! {
-            app_name => self.app_name.as_str(),
+            app_name => self.app_name(),
             email => facts.email,
             name => facts.name.map(name),
             has_linked_identity => facts.has_linked_identity,
             tablo_name => name(facts.tablo_name),
-            inviter_name => name(facts.inviter_name.unwrap_or(&self.app_name)),
+            inviter_name => name(facts.inviter_name.unwrap_or(self.app_name())),
             expiry => facts.expires_at.map(|time| date(TimeZone::UTC.to_datetime(time), facts.expires_offset)).transpose()?,
             access_end => facts.access_ends_at.map(|end| date(end.utc(), facts.access_ends_offset)).transpose()?,
+            role => facts.role.map(|role| render("role.txt", context! { role }).map(|text| one_line(&text))).transpose()?,
             message => facts.message.map(lines),
             client_email => facts.client_email.map(one_line),
             link => facts.link,
@@ -193,14 +210,14 @@ impl Templates {
 
     /// The nearest locale that has this file, and the file's name there.
     fn find<'a>(&'a self, wanted: Option<&'a str>, file: &str) -> (&'a str, String) {
-        let locales = wanted.into_iter().chain([self.default_locale.as_str()]).flat_map(with_fallbacks);
+        let locales = wanted.into_iter().chain([self.default_locale()]).flat_map(with_fallbacks);
         locales
             .map(|locale| (locale, format!("{locale}/{file}")))
             .find(|(_, name)| self.environment.get_template(name).is_ok())
             .unwrap_or_else(|| ("en", format!("en/{file}")))
     }
 
-    fn locales(&self) -> BTreeSet<&str> {
+    pub fn locales(&self) -> BTreeSet<&str> {
         let added = self.environment.templates().filter_map(|(name, _)| Some(name.split_once('/')?.0));
         added.chain(template_files::built_in_locales()).collect()
     }
@@ -221,6 +238,7 @@ impl<'a> Facts<'a> {
                 .then_some(AccessEnd::SAMPLE),
             expires_offset: 0,
             access_ends_offset: 0,
+            role: None,
             message: None,
             client_email: kind.is_for_inviter().then_some("bob@example.com"),
             link: "https://example.com/sample",

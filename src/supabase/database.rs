@@ -12,7 +12,7 @@ use super::rpc::{Rpc, RpcError};
 use crate::caller::{Caller, RequireMfa, SignedIn};
 use crate::config::{DomainRules, SupabaseConfig};
 use crate::domain::{
-    AccessEnd, Client, Event, EventType, Invite, InviteMode, Invitee, PersonalMessage, Role, StoredToken,
+    AccessEnd, Client, Event, EventType, Invite, InviteMode, Invitee, Me, PersonalMessage, Role, StoredToken,
     TabloId, TokenHash,
 };
 use crate::error::{Code, Result};
@@ -59,6 +59,8 @@ pub struct Assessment {
     pub sentence: Option<String>,
     pub user_id: Option<Uuid>,
     pub retry_after: Option<u32>,
+    #[serde(default)]
+    pub mailed: bool,
     pub invite: Option<Invite>,
     /// The Postgres role to create the account with, on a confined project.
     pub auth_role: Option<String>,
@@ -82,6 +84,12 @@ pub struct MemberRow {
     pub email: String,
     #[serde(default)]
     pub is_guest: bool,
+}
+
+/// The order of a list of clients, with the last row of the page before.
+pub enum ClientsAfter {
+    Id(Option<Uuid>),
+    Address(Option<(String, Uuid)>),
 }
 
 /// Each list holds the problems found, as sentences.
@@ -148,6 +156,11 @@ impl Database {
 
     pub async fn member(&self, caller: Caller) -> Result<MemberRow> {
         self.call_as(caller, "guestpass_member", json!({})).await
+    }
+
+    pub async fn me(&self, user: SignedIn, tablo: Option<&TabloId>) -> Result<Me> {
+        let arguments = json!({ "p_tablo_id": tablo, "p_has_client_token": user.has_client_token });
+        self.call_as(user.caller, "guestpass_me", arguments).await
     }
 
     pub async fn tablo_user<T: DeserializeOwned>(&self, user: SignedIn, tablo: &TabloId) -> Result<T> {
@@ -219,20 +232,35 @@ impl Database {
         &self,
         caller: Caller,
         tablo: &TabloId,
+        search: Option<&str>,
         after: Option<i64>,
         limit: usize,
     ) -> Result<Vec<Invite>> {
-        self.list("guestpass_list_pending", caller, tablo, after, limit).await
+        let arguments =
+            json!({ "p_tablo_id": tablo, "p_search": search, "p_after": after, "p_limit": limit });
+        Ok(self.call_as::<Rows<_>>(caller, "guestpass_list_pending", arguments).await?.rows)
     }
 
     pub async fn list_clients(
         &self,
         caller: Caller,
         tablo: &TabloId,
-        after: Option<Uuid>,
+        search: Option<&str>,
+        start: ClientsAfter,
         limit: usize,
     ) -> Result<Vec<Client>> {
-        self.list("guestpass_list_clients", caller, tablo, after, limit).await
+        let (by_address, after, address) = match start {
+            ClientsAfter::Id(id) => (false, id, None),
+            ClientsAfter::Address(last) => {
+                let (address, id) = last.unzip();
+                (true, id, address)
+            }
+        };
+        let arguments = json!({
+            "p_tablo_id": tablo, "p_search": search, "p_by_address": by_address, "p_after": after,
+            "p_after_address": address, "p_limit": limit,
+        });
+        Ok(self.call_as::<Rows<_>>(caller, "guestpass_list_clients", arguments).await?.rows)
     }
 
     pub async fn list_events(
@@ -245,18 +273,6 @@ impl Database {
         let arguments =
             json!({ "p_tablo_id": tablo, "p_after": after, "p_limit": limit, "p_types": EventType::ALL });
         Ok(self.call_as::<Rows<_>>(caller, "guestpass_list_events", arguments).await?.rows)
-    }
-
-    async fn list<T: DeserializeOwned>(
-        &self,
-        function: &'static str,
-        caller: Caller,
-        tablo: &TabloId,
-        after: impl Serialize,
-        limit: usize,
-    ) -> Result<Vec<T>> {
-        let arguments = json!({ "p_tablo_id": tablo, "p_after": after, "p_limit": limit });
-        Ok(self.call_as::<Rows<T>>(caller, function, arguments).await?.rows)
     }
 
     pub async fn remove_client(&self, caller: Caller, tablo: &TabloId, user_id: Uuid) -> Result<()> {

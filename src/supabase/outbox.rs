@@ -50,6 +50,7 @@ pub struct QueuedMail {
     /// In minutes east of UTC: the offsets in which the admin gave the end, and an expiry that it cut short.
     pub access_ends_offset: Option<i32>,
     pub expires_offset: Option<i32>,
+    pub role: Option<String>,
     pub message: Option<String>,
     /// Whom a mail to an inviter is about.
     pub client_email: Option<String>,

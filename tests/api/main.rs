@@ -51,6 +51,7 @@ mod privileges;
 mod rate_limits;
 mod renewing;
 mod resending;
+mod screens;
 mod secrets;
 mod settings;
 mod speed;

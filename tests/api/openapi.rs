@@ -43,5 +43,5 @@ async fn every_operation_is_served_and_asks_for_a_user_token_just_where_the_docu
             operations += 1;
         }
     }
-    assert_eq!(operations, 27);
+    assert_eq!(operations, 30);
 }

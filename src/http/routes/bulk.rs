@@ -54,6 +54,8 @@ enum BulkResult {
     Invited {
         email: String,
         invite_mode: InviteMode,
+        /// False when no new mail will leave, as within the cooldown.
+        mailed: bool,
     },
     Failed {
         email: String,
@@ -87,7 +89,7 @@ pub async fn invite_bulk(
         names.filter_map(|(address, name)| Some((EmailAddress::parse(&address).ok()?, name))).collect();
     let results = app.invites.invite_bulk(caller, &tablo, emails, names, options).await?;
     let results = results.into_iter().map(|(email, result)| match result {
-        Ok(invited) => BulkResult::Invited { email, invite_mode: invited.mode },
+        Ok(invited) => BulkResult::Invited { email, invite_mode: invited.mode, mailed: invited.mailed },
         Err(error) => BulkResult::Failed { email, code: error.code, error: error.message },
     });
     Ok(Json(BulkResults { results: results.collect() }))

@@ -14,8 +14,9 @@ use crate::http::app::App;
 use crate::http::error::ApiResult;
 use crate::http::extract::UserId;
 use crate::http::paging::Paging;
+use crate::http::query::{ClientOrder, Order, Search};
 use crate::http::spelling::SpeltBody;
-use crate::supabase::ClientChange;
+use crate::supabase::{ClientChange, ClientsAfter};
 
 /// What is left out stays as it is.
 #[derive(Deserialize, ToSchema)]
@@ -54,16 +55,29 @@ pub struct EventPage {
 }
 
 /// List the clients with access
-#[utoipa::path(get, path = "/api/v1/client-invites/{tabloId}/clients", tag = "admin", params(Paging),
+#[utoipa::path(get, path = "/api/v1/client-invites/{tabloId}/clients", tag = "admin", params(Paging, Search, ClientOrder),
     responses((status = OK, description = "One page", body = ClientPage)))]
 pub async fn list_clients(
     State(app): State<App>,
     caller: Caller,
     tablo: TabloId,
     paging: Paging,
+    Search { q }: Search,
+    ClientOrder { order }: ClientOrder,
 ) -> ApiResult<Json<ClientPage>> {
-    let rows = app.database().list_clients(caller, &tablo, paging.after()?, paging.rows_to_fetch()).await?;
-    let (clients, next_cursor) = paging.cut(rows, |client| client.user_id);
+    let start = match order {
+        Order::Id => ClientsAfter::Id(paging.after()?),
+        Order::Address => ClientsAfter::Address(paging.after_key(|key| {
+            let (id, address) = key.split_once(' ')?;
+            Some((address.to_owned(), id.parse().ok()?)).filter(|_| !address.contains('\0'))
+        })?),
+    };
+    let rows =
+        app.database().list_clients(caller, &tablo, q.as_deref(), start, paging.rows_to_fetch()).await?;
+    let (clients, next_cursor) = paging.cut(rows, |client| match order {
+        Order::Id => client.user_id.to_string(),
+        Order::Address => format!("{} {}", client.user_id, client.email),
+    });
     Ok(Json(ClientPage { clients, next_cursor }))
 }
 

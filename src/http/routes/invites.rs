@@ -16,6 +16,7 @@ use crate::http::app::App;
 use crate::http::error::ApiResult;
 use crate::http::extract::InviteId;
 use crate::http::paging::Paging;
+use crate::http::query::Search;
 use crate::http::spelling::SpeltBody;
 use crate::invites::{InviteOptions, Invited};
 
@@ -28,7 +29,8 @@ pub struct InviteRequest {
     /// The person's name, for the mail and this tablo's lists. It wins over one in `email`.
     #[schema(max_length = 150)]
     name: Option<String>,
-    /// The mail's language. An unknown one falls back: `fr-CA` to `fr`, else to the default.
+    /// The language of the mail and the pages. Unless given, that of the person's last invite. An unknown one falls
+    /// back: `fr-CA` to `fr`, else to the default.
     locale: Option<String>,
     /// `INVITE_TTL_HOURS` unless given.
     #[schema(value_type = Option<u32>, minimum = 1, maximum = 720)]
@@ -58,6 +60,8 @@ pub struct InviteResult {
     #[schema(schema_with = always_true)]
     success: bool,
     invite_mode: InviteMode,
+    /// False when no new mail will leave, as within the cooldown.
+    mailed: bool,
     /// Null with a notification, which has no link.
     #[schema(required)]
     invite: Option<Invite>,
@@ -90,15 +94,17 @@ pub async fn invite(
 }
 
 /// List pending and expired invites, newest first
-#[utoipa::path(get, path = "/api/v1/client-invites/{tabloId}/pending", tag = "admin", params(Paging),
+#[utoipa::path(get, path = "/api/v1/client-invites/{tabloId}/pending", tag = "admin", params(Paging, Search),
     responses((status = OK, description = "One page", body = InvitePage)))]
 pub async fn list_pending(
     State(app): State<App>,
     caller: Caller,
     tablo: TabloId,
     paging: Paging,
+    Search { q }: Search,
 ) -> ApiResult<Json<InvitePage>> {
-    let rows = app.database().list_pending(caller, &tablo, paging.after()?, paging.rows_to_fetch()).await?;
+    let (after, limit) = (paging.after()?, paging.rows_to_fetch());
+    let rows = app.database().list_pending(caller, &tablo, q.as_deref(), after, limit).await?;
     let (invites, next_cursor) = paging.cut(rows, |invite| invite.id);
     Ok(Json(InvitePage { invites, next_cursor }))
 }
@@ -157,7 +163,7 @@ fn whole_hours(number: serde_json::Number) -> Result<u32> {
 }
 
 impl From<Invited> for InviteResult {
-    fn from(Invited { mode, invite, .. }: Invited) -> Self {
-        Self { success: true, invite_mode: mode, invite }
+    fn from(Invited { mode, mailed, invite, .. }: Invited) -> Self {
+        Self { success: true, invite_mode: mode, mailed, invite }
     }
 }

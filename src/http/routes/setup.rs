@@ -3,18 +3,19 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::success::{SUCCESS, Success, always_true};
 use crate::caller::SignedIn;
-use crate::domain::{Password, PersonName, SetupToken};
-use crate::error::Code;
+use crate::domain::{AccessEnd, Password, PersonName, SetupToken};
+use crate::error::{Code, Error};
 use crate::http::app::App;
-use crate::http::error::ApiResult;
+use crate::http::error::{ApiError, ApiResult};
 use crate::http::extract::JsonBody;
-use crate::supabase::{Claim, LinkDetails};
+use crate::supabase::{Claim, Link};
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -34,6 +35,12 @@ pub struct SetupDetails {
     /// The inviter's name or else their address, as in the mail. Null once their account is gone.
     #[schema(required)]
     inviter_name: Option<String>,
+    /// Null for access without end.
+    #[schema(required, value_type = Option<String>, format = DateTime)]
+    access_ends_at: Option<AccessEnd>,
+    /// The language of the mail. Null where neither an invite nor `DEFAULT_LOCALE` chose one.
+    #[schema(required)]
+    locale: Option<String>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -59,20 +66,29 @@ pub struct SetupResult {
 /// Changes nothing, so mail scanners do no harm.
 #[utoipa::path(get, path = "/api/v1/client-invites/setup/{token}", tag = "link",
     responses((status = OK, description = "The link works", body = SetupDetails)))]
-pub async fn read_link(State(app): State<App>, token: SetupToken) -> ApiResult<Json<SetupDetails>> {
-    let LinkDetails { email, name, tablo_id, tablo_name, expires_at, has_account, inviter_name } =
-        app.database().read_link(&token.hash()).await?;
-    let password_min_length = app.invites.config.passwords.min_length;
-    Ok(Json(SetupDetails {
-        email,
-        name,
-        tablo_id,
-        tablo_name,
-        expires_at,
-        password_min_length,
-        has_account,
-        inviter_name,
-    }))
+pub async fn read_link(State(app): State<App>, token: SetupToken) -> ApiResult<Response> {
+    let link = match app.invites.explain_link(&token).await? {
+        Link::Live(link) => link,
+        Link::Dead { code, sentence, mut link } => {
+            let error = sentence.map_or(code.into(), |sentence| code.because(sentence));
+            let error = Error { reasons: link.reason.take().map(|reason| vec![reason]), ..error };
+            link.locale = app.templates().language(link.locale.as_deref());
+            return Ok(ApiError::from(error).into_response_with(Some(link)));
+        }
+    };
+    let details = SetupDetails {
+        email: link.email,
+        name: link.name,
+        tablo_id: link.tablo_id,
+        tablo_name: link.tablo_name,
+        expires_at: link.expires_at,
+        password_min_length: app.invites.config.passwords.min_length,
+        has_account: link.has_account,
+        inviter_name: link.inviter_name,
+        access_ends_at: link.access_ends_at,
+        locale: app.templates().language(link.locale.as_deref()),
+    };
+    Ok(Json(details).into_response())
 }
 
 /// Set the password

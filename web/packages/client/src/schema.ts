@@ -4,6 +4,23 @@
  */
 
 export interface paths {
+    "/api/v1/app": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read the app's name */
+        get: operations["app_info"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/client-invites/setup/{token}": {
         parameters: {
             query?: never;
@@ -358,6 +375,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/me": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Read the caller's own access
+         * @description For a portal's page, which can ask again to learn that access has ended.
+         */
+        get: operations["me"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/me/promote": {
         parameters: {
             query?: never;
@@ -392,6 +429,26 @@ export interface paths {
         get: operations["password_policy"];
         put?: never;
         post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/password-policy/check": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Check a password against the policy
+         * @description It stores nothing. A page that resets a password thus refuses what a setup link would.
+         */
+        post: operations["check_password"];
         delete?: never;
         options?: never;
         head?: never;
@@ -476,6 +533,15 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
+        AccessTerms: {
+            /** Format: date-time */
+            accessEndsAt: string | null;
+            role: string;
+        };
+        AppInfo: {
+            /** @description `APP_NAME`, or null where that is not set. */
+            name: string | null;
+        };
         BulkRequest: {
             /**
              * Format: date-time
@@ -501,6 +567,8 @@ export interface components {
         BulkResult: {
             email: string;
             inviteMode: components["schemas"]["InviteMode"];
+            /** @description False when no new mail will leave, as within the cooldown. */
+            mailed: boolean;
         } | {
             code: components["schemas"]["Code"];
             email: string;
@@ -532,6 +600,7 @@ export interface components {
              * @description Null for access without end.
              */
             accessEndsAt: string | null;
+            delivery: components["schemas"]["Delivery"] | null;
             email: string;
             /**
              * Format: uuid
@@ -580,6 +649,14 @@ export interface components {
          * @enum {string}
          */
         Code: "invalid_request" | "invalid_email" | "unauthenticated" | "client_not_allowed" | "mfa_required" | "forbidden" | "account_disabled" | "domain_not_allowed" | "tablo_not_found" | "invite_not_found" | "client_not_found" | "not_found" | "method_not_allowed" | "email_belongs_to_member" | "setup_in_progress" | "invite_not_pending" | "adapter_incomplete" | "refused_by_host" | "invite_expired" | "invite_cancelled" | "invite_used" | "payload_too_large" | "weak_password" | "password_too_long" | "rate_limited" | "upstream_unavailable";
+        /** @description What the holder of a link that does not work may still be told. */
+        DeadLink: {
+            inviterName: string | null;
+            /** @description As in the answer for a link that works. */
+            locale: string | null;
+            /** @description Only for a used link whose holder still has that tablo. */
+            tabloId: string | null;
+        };
         /**
          * @description What became of an invite's latest mail. The last three need Resend's webhook.
          * @enum {string}
@@ -590,7 +667,12 @@ export interface components {
             code: components["schemas"]["Code"];
             /** @description A sentence that names the cause. */
             error: string;
-            /** @description With `weak_password`: any of `length`, `common`, `characters` and `pwned`. */
+            /** @description When a link is checked, with any refusal but `invite_not_found`. */
+            link?: components["schemas"]["DeadLink"];
+            /**
+             * @description With `weak_password`: any of `length`, `blank`, `common`, `characters` and `pwned`. When a link is checked:
+             *     `access_ended`, or `not_renewable` for an expired one.
+             */
             reasons?: string[];
         };
         /** @description One change to a client's invite, access or mail. */
@@ -603,8 +685,10 @@ export interface components {
              */
             actorId: string | null;
             actorName: string | null;
+            after: components["schemas"]["AccessTerms"] | null;
             /** Format: date-time */
             at: string;
+            before: components["schemas"]["AccessTerms"] | null;
             /** @description Empty once the client is erased. */
             email: string;
             /** Format: int64 */
@@ -634,11 +718,19 @@ export interface components {
         };
         /** @description One setup link for one address and one tablo. */
         Invite: {
+            /**
+             * Format: date-time
+             * @description Null for access without end.
+             */
+            accessEndsAt: string | null;
             /** Format: date-time */
             createdAt: string;
             delivery: components["schemas"]["Delivery"];
             email: string;
-            /** Format: date-time */
+            /**
+             * Format: date-time
+             * @description When the link stops working.
+             */
             expiresAt: string;
             /** Format: int64 */
             id: number;
@@ -654,6 +746,7 @@ export interface components {
             lastSignInAt: string | null;
             /** @description The name that they gave themselves, or else the one that an invite to this tablo gave. */
             name: string | null;
+            role: string;
             status: components["schemas"]["InviteStatus"];
         };
         /**
@@ -662,6 +755,11 @@ export interface components {
          */
         InviteMode: "setup" | "notification";
         InviteOptions: {
+            /** @description As mail has it. */
+            appName: string;
+            defaultLocale: string;
+            /** @description The languages that mail can be in: the built-in ones, and those of `MAIL_TEMPLATES_DIR`. */
+            locales: string[];
             /** @description In characters. */
             messageMaxLength: number;
             /** @description The first is the default. */
@@ -688,7 +786,10 @@ export interface components {
              * @description `INVITE_TTL_HOURS` unless given.
              */
             expiresInHours?: number | null;
-            /** @description The mail's language. An unknown one falls back: `fr-CA` to `fr`, else to the default. */
+            /**
+             * @description The language of the mail and the pages. Unless given, that of the person's last invite. An unknown one falls
+             *     back: `fr-CA` to `fr`, else to the default.
+             */
             locale?: string | null;
             /** @description Shown in the mail as the inviter's words. */
             message?: string | null;
@@ -700,6 +801,8 @@ export interface components {
         InviteResult: {
             invite: components["schemas"]["Invite"] | null;
             inviteMode: components["schemas"]["InviteMode"];
+            /** @description False when no new mail will leave, as within the cooldown. */
+            mailed: boolean;
             /** @enum {boolean} */
             success: true;
         };
@@ -708,6 +811,22 @@ export interface components {
          * @enum {string}
          */
         InviteStatus: "pending" | "expired";
+        Me: {
+            access: components["schemas"]["OwnAccess"] | null;
+            email: string;
+            /** @description Whether they are a guest of any tablo now. Always true of a client if the adapter lacks `client_tablos`. */
+            hasAccess: boolean;
+            /** @description Whether they are a member with an invite that they can still accept. */
+            hasPendingInvite: boolean;
+            /** @description Of `tabloId`. */
+            isAdmin: boolean;
+            /** @enum {string} */
+            kind: "client" | "member";
+            /** @description The language of their mail. Null where neither an invite nor `DEFAULT_LOCALE` chose one. */
+            locale: string | null;
+            /** Format: uuid */
+            userId: string;
+        };
         /**
          * @description A signed-in user of the main app. As an extractor it answers 401 to clients, to anyone without
          *     a valid access token and to a member who owes a second factor, and 503 when Supabase cannot say.
@@ -723,11 +842,24 @@ export interface components {
              */
             userId: string;
         };
+        OwnAccess: {
+            /** Format: date-time */
+            endsAt: string | null;
+            role: string;
+        };
+        PasswordCheck: {
+            password: string;
+        };
         PasswordPolicy: {
             /** @description In characters. Auth's own policy applies as well. */
             passwordMinLength: number;
         };
         SetupDetails: {
+            /**
+             * Format: date-time
+             * @description Null for access without end.
+             */
+            accessEndsAt: string | null;
             email: string;
             /** Format: date-time */
             expiresAt: string;
@@ -735,6 +867,8 @@ export interface components {
             hasAccount: boolean;
             /** @description The inviter's name or else their address, as in the mail. Null once their account is gone. */
             inviterName: string | null;
+            /** @description The language of the mail. Null where neither an invite nor `DEFAULT_LOCALE` chose one. */
+            locale: string | null;
             /** @description To fill the form with: the person's own name, or else the one that the invite gave. */
             name: string | null;
             /** @description In characters. Auth's own policy applies as well. */
@@ -789,6 +923,26 @@ export interface components {
 }
 export type $defs = Record<string, never>;
 export interface operations {
+    app_info: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description What pages call the app */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AppInfo"];
+                };
+            };
+        };
+    };
     read_link: {
         parameters: {
             query?: never;
@@ -1329,6 +1483,10 @@ export interface operations {
                 limit?: number;
                 /** @description The `nextCursor` of the page before. */
                 cursor?: string;
+                /** @description Keeps those whose address or name contains this text, in any case. */
+                q?: string;
+                /** @description By `id` unless given. An order by address, like a search, reads all of the tablo's clients for each page. */
+                order?: "id" | "address";
             };
             header?: never;
             path: {
@@ -1692,6 +1850,8 @@ export interface operations {
                 limit?: number;
                 /** @description The `nextCursor` of the page before. */
                 cursor?: string;
+                /** @description Keeps those whose address or name contains this text, in any case. */
+                q?: string;
             };
             header?: never;
             path: {
@@ -2293,6 +2453,47 @@ export interface operations {
             };
         };
     };
+    me: {
+        parameters: {
+            query?: {
+                tabloId?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A client or a member */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Me"];
+                };
+            };
+            /** @description `unauthenticated`, `mfa_required` */
+            401: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `upstream_unavailable` */
+            503: {
+                headers: {
+                    "Retry-After"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+        };
+    };
     promote_self: {
         parameters: {
             query?: never;
@@ -2366,6 +2567,57 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["PasswordPolicy"];
+                };
+            };
+        };
+    };
+    check_password: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PasswordCheck"];
+            };
+        };
+        responses: {
+            /** @description guestpass has no objection, though Auth may */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Success"];
+                };
+            };
+            /** @description `invalid_request` */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `payload_too_large` */
+            413: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
+                };
+            };
+            /** @description `weak_password`, `password_too_long` */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorBody"];
                 };
             };
         };
