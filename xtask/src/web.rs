@@ -68,6 +68,7 @@ pub(crate) struct AppSettings<'a> {
     pub api_url: &'a str,
     pub supabase_url: &'a str,
     pub publishable_key: &'a str,
+    pub main_url: &'a str,
     pub portal_url: &'a str,
 }
 
@@ -145,6 +146,7 @@ impl Web {
             .env("VITE_API_URL", settings.api_url)
             .env("VITE_SUPABASE_URL", settings.supabase_url)
             .env("VITE_SUPABASE_PUBLISHABLE_KEY", settings.publishable_key)
+            .env("VITE_MAIN_APP_URL", settings.main_url)
             .env("VITE_CLIENT_APP_URL", settings.portal_url);
         command
     }

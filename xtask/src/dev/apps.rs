@@ -13,8 +13,9 @@ pub async fn start(ports: WebPorts, api_url: &str, supabase: &Supabase) -> Resul
         return Ok(Vec::new());
     };
     let web = Web::install().await?;
-    let portal_url = &app_url(ports.portal);
-    let settings = AppSettings { api_url, supabase_url: &supabase.url, publishable_key, portal_url };
+    let (main_url, portal_url) = (&app_url(ports.main), &app_url(ports.portal));
+    let settings =
+        AppSettings { api_url, supabase_url: &supabase.url, publishable_key, main_url, portal_url };
     let serve = async |app: WebApp, port| {
         let process = web.serve(app, port, &settings).await?;
         anyhow::Ok(App { name: app.name(), url: app_url(port), process })

@@ -1,12 +1,19 @@
 //! A Supabase project with the example's data and an API on it, for the web tests.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
 
 use super::AppSettings;
-use crate::stack::{Inbox, Postgres, Process, Project, ProjectOptions, WorkDir, net};
+use crate::package::Function;
+use crate::stack::{Deno, Inbox, Postgres, Process, Project, ProjectOptions, WorkDir, net};
+
+/// What serves the API.
+pub enum Api {
+    Binary(PathBuf),
+    Function(Function),
+}
 
 pub struct Backend {
     pub api_url: String,
@@ -19,7 +26,7 @@ pub struct Backend {
 impl Backend {
     /// `settings` are the API's, beyond those that every test wants.
     pub async fn start(
-        binary: &Path,
+        api: &Api,
         postgres: &Postgres,
         inbox: &Inbox,
         settings: &[(&str, &str)],
@@ -30,31 +37,41 @@ impl Backend {
         project.seed().await?;
 
         let (dir, port) = (WorkDir::temporary()?, net::free_port()?);
-        let mut serve = api_command(binary, &project, inbox, dir.path());
+        let mut serve = api_command(api, &project, inbox, dir.path());
+        let base_path = if let Api::Function(_) = api { "/guestpass" } else { "" };
         let api = Process::spawn(serve.env("PORT", port.to_string()).envs(settings.iter().copied()), None)?;
-        let api_url = format!("http://127.0.0.1:{port}");
+        let api_url = format!("http://127.0.0.1:{port}{base_path}");
         let ready_url = format!("{api_url}/readyz");
         api.wait_until("the API", || net::answers_ok(&ready_url)).await?;
         Ok(Self { api_url, supabase_url: project.url(), _api: api, project, _dir: dir })
     }
 
-    pub fn app_settings<'a>(&'a self, portal_url: &'a str) -> AppSettings<'a> {
+    pub fn app_settings<'a>(&'a self, main_url: &'a str, portal_url: &'a str) -> AppSettings<'a> {
         AppSettings {
             api_url: &self.api_url,
             supabase_url: &self.supabase_url,
             publishable_key: &self.project.keys().publishable,
+            main_url,
             portal_url,
         }
     }
 }
 
 /// Shut off from the developer's environment and `.env`, which may hold real keys.
-fn api_command(binary: &Path, project: &Project, inbox: &Inbox, dir: &Path) -> Command {
-    let mut command = Command::new(binary);
+fn api_command(api: &Api, project: &Project, inbox: &Inbox, dir: &Path) -> Command {
+    let mut command;
+    match api {
+        Api::Binary(binary) => {
+            command = Command::new(binary);
+            command.arg("serve").env_clear();
+        }
+        Api::Function(Function { deno, folder, .. }) => {
+            command = deno.serve(folder);
+            command.env_clear().envs(Deno::settings(folder));
+        }
+    }
     command
-        .arg("serve")
         .current_dir(dir)
-        .env_clear()
         .env("SUPABASE_URL", project.url())
         .env("SUPABASE_SECRET_KEY", &project.keys().secret)
         .env("SUPABASE_JWT_SECRET", &project.keys().jwt_secret)
