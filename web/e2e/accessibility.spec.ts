@@ -3,7 +3,7 @@ import { expect, type Page } from "@playwright/test";
 import { env } from "./support/env";
 import { ADMIN, test } from "./support/fixtures";
 import { addSecondFactor, createMember, PASSWORD, Scene } from "./support/stack";
-import { expectAccessible, expectHeading, openShareDialog, signIn, submitPassword } from "./support/steps";
+import { expectAccessible, expectHeading, signIn, submitPassword } from "./support/steps";
 
 const SCREENS = [
   { colorScheme: "light", viewport: { width: 1280, height: 800 } },
@@ -76,7 +76,7 @@ for (const screen of SCREENS) {
       await check(page, "A second factor is needed");
     });
 
-    test("every page and dialog of the main app is accessible", async ({ page, tablo, email }) => {
+    test("every page of the main app is accessible", async ({ page, tablo }) => {
       await check(page, "Welcome back", env.main);
       await signIn(page, ADMIN.email, ADMIN.password);
       await check(page, "Your tablos");
@@ -85,29 +85,6 @@ for (const screen of SCREENS) {
       await check(page, tablo.name, `${env.main}/tablo/${tablo.id}`);
       await page.getByRole("button", { name: "Sign out" }).click();
       await expectHeading(page, "Welcome back");
-
-      await openShareDialog(page, tablo.id);
-      await page.getByLabel("Email addresses").fill(`Student,Tutor\n${email},tutor-${email}`);
-      await page.keyboard.press("Enter");
-      await checkOnceShown(page, "Choose a column before sending.");
-      await page.getByLabel("Email addresses").fill(`${email}, oops`);
-      await page.getByRole("button", { name: "More options" }).click();
-      await page.getByLabel("Access end date").fill("2020-01-01");
-      await page.keyboard.press("Enter");
-      await expect(page.getByRole("alert")).toContainText("today or later");
-      await checkOnceShown(page, "1 entry looks mistyped");
-      await page.getByLabel("Access end date").fill("2999-01-01");
-      await page.keyboard.press("Enter");
-      await checkOnceShown(page, "Sent");
-      await page.getByRole("button", { name: "Cancel the invitation" }).click();
-      await checkOnceShown(page, "Keep it");
-      await page.keyboard.press("Escape");
-      await page.getByRole("tab", { name: "Clients" }).click();
-      await checkOnceShown(page, "No password yet");
-      await page.getByRole("button", { name: "Change the access" }).click();
-      await checkOnceShown(page, "No end date");
-      await page.getByRole("tab", { name: "History" }).click();
-      await checkOnceShown(page, "Invited");
     });
   });
 }

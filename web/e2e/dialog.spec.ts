@@ -142,7 +142,7 @@ test("files from a spreadsheet add to the list, and a workbook is turned down", 
   const [al, bo] = [`al-${email}`, `bo-${email}`];
   await openShareDialog(page, tablo.id);
   await dropFile(page, "unicode.txt", Buffer.from(`\ufeffName\tEmail\r\nZoé\t${al}\r\n`, "utf16le"));
-  await expect(page.getByLabel("Email addresses")).toHaveValue(al);
+  await expect(page.getByLabel("Email addresses")).toHaveValue(`Zoé <${al}>`);
 
   const chooser = page.waitForEvent("filechooser");
   await page.getByRole("button", { name: "Choose a file" }).click();
@@ -152,14 +152,14 @@ test("files from a spreadsheet add to the list, and a workbook is turned down", 
   );
   await (await chooser).setFiles({ name: "invités.csv", mimeType: "text/csv", buffer });
   const invited = page.getByRole("list", { name: "2 people will be invited" }).getByRole("listitem");
-  await expect(invited).toHaveText([al, bo]);
+  await expect(invited).toHaveText([`Zoé <${al}>`, `Zoé <${bo}>`]);
   await expect(page.getByRole("list", { name: "1 entry looks mistyped" })).toHaveText("zoé.x.test");
 
   await dropFile(page, "list.xlsx", Buffer.from("PK\x03\x04\x14\0\x06\0", "latin1"));
   await expect(page.getByRole("alert")).toContainText("“list.xlsx” can’t be read as text");
   await page.getByRole("button", { name: "Send 2 invitations" }).click();
 
-  await expect(page.getByText("2 people will get an email")).toBeVisible();
+  await expect(page.getByText("2 people will get an invitation")).toBeVisible();
   const { invites } = await api.listPendingInvites(tablo.id);
   expect(invites.map((invite) => invite.email).sort()).toEqual([al, bo]);
 });

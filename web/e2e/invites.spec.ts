@@ -19,7 +19,7 @@ test("an admin invites to a new tablo, and the client sets a password and lands 
   await page.getByRole("button", { name: "Share" }).click();
   await page.getByLabel("Email addresses").fill(email);
   await page.getByRole("button", { name: "Send invitation" }).click();
-  await expect(page.getByText(`${email} will get an email to set up a password.`)).toBeVisible();
+  await expect(page.getByText(`${email} will get an invitation by email.`)).toBeVisible();
   await expect(page.getByRole("tabpanel").getByText("Sent", { exact: true })).toBeVisible();
 
   const client = await context.newPage();
@@ -69,7 +69,7 @@ test("a pasted list invites those it can and keeps the rest", async ({ page, tab
     .fill(`"Ames, Al" <${email}>; 2${email}\n${ADMIN.email}, ann@gmail`);
   await page.getByRole("button", { name: "Send 3 invitations" }).click();
 
-  await expect(page.getByText("2 people will get an email")).toBeVisible();
+  await expect(page.getByText("2 people will get an invitation")).toBeVisible();
   await expect(page.getByRole("alert").getByRole("listitem")).toHaveText([
     /belongs to a member/,
     /not a valid/,
@@ -128,11 +128,11 @@ test("a removed client loses the tablo, and the history tells the story", async 
   await page.getByRole("tab", { name: "Clients" }).click();
   await page.getByRole("button", { name: `Remove ${email}` }).click();
   await page.getByRole("button", { name: "Remove client", exact: true }).click();
-  await expect(page.getByText(`${email} no longer has access.`)).toBeVisible();
+  await expect(page.getByText(`The guest access of ${email} has ended.`)).toBeVisible();
   await page.getByRole("tab", { name: "History" }).click();
   await expect(page.getByRole("tabpanel").getByRole("listitem")).toHaveText([
-    /Access removed/,
-    /Set a password/,
+    /Guest access removed/,
+    /Accepted the invitation/,
     /Invited/,
   ]);
 

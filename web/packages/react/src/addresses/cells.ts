@@ -5,26 +5,36 @@ export const DELIMITERS = "\t;,|";
 export interface Row {
   /** With their quotes and spaces. */
   cells: string[];
-  /** Where in the text it begins. */
+  /** The one after each cell but the last. */
+  delimiters: string[];
+  /** Where in the text it begins and ends. */
   start: number;
+  end: number;
 }
 
-/** The rows that are not blank. A delimiter counts only outside quotes and comments. */
+/** The rows that are not blank. A delimiter counts only outside quotes, comments and angle brackets. */
 export function split(text: string, delimiters = DELIMITERS): Row[] {
+  return [...rowsOf(text, delimiters)];
+}
+
+/** The same, read no further than they are asked for. */
+export function* rowsOf(text: string, delimiters = DELIMITERS): Generator<Row> {
   const quotedCell = ` *"[^"]*(?:""[^"]*)*" *(?=[${delimiters}\\n]|$)`;
-  const plainCell = `(?:"(?:[^"\\\\\\n\\t]|\\\\.)*"|\\([^()\\n\\t]*\\)|[^${delimiters}\\n])*`;
-  const rows: Row[] = [];
+  const plainCell = `(?:"(?:[^"\\\\\\n\\t]|\\\\.)*"|\\([^()\\n\\t]*\\)|<[^<>\\s]*>|[^${delimiters}\\n])*`;
   let row: Row | undefined;
-  for (const { 1: cell = "", 2: end, index } of text.matchAll(
+  for (const { 1: cell = "", 2: after, index } of text.matchAll(
     new RegExp(`(${quotedCell}|${plainCell})([${delimiters}\\n]|$)`, "gy"),
   )) {
-    row ??= { cells: [], start: index };
+    row ??= { cells: [], delimiters: [], start: index, end: index };
     row.cells.push(cell);
-    if (end && end !== "\n") continue;
-    if (row.cells.some((each) => unquote(each))) rows.push(row);
+    row.end = index + cell.length;
+    if (after && after !== "\n") {
+      row.delimiters.push(after);
+      continue;
+    }
+    if (row.cells.some((each) => unquote(each))) yield row;
     row = undefined;
   }
-  return rows;
 }
 
 export function unquote(cell: string): string {
@@ -47,4 +57,11 @@ export function isMistyped(cell: string): boolean {
 /** One word in lower case, which a name would not be. */
 export function isStrayWord(cell: string): boolean {
   return /^\p{Ll}\S*$/u.test(cell) && !cell.startsWith("sep=");
+}
+
+/** Whether a text has the shape of an address. Only those that have are sent, and the API may still refuse one. */
+export function isWellFormed(text: string): boolean {
+  return /^[\w!#$%&'*+/=?^`{}~-]+(?:\.[\w!#$%&'*+/=?^`{}~-]+)*@(?:[\p{L}\p{M}\d-]+\.)+[\p{L}\p{M}\d-]{2,}$/u.test(
+    text,
+  );
 }

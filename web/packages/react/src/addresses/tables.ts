@@ -1,9 +1,11 @@
 // Reads a spreadsheet's cells or a CSV, and decides which columns hold the people to invite.
 
-import { DELIMITERS, holdsAddress, isMistyped, isStrayWord, split, unquote } from "./cells.js";
-import { isEmailHeading, namesSomebodyElse, subjectOf } from "./headings.js";
-import { fromCell } from "./lists.js";
-import { chosenEntries, type Entry, type Option, type Reading } from "./reading.js";
+import { DELIMITERS, holdsAddress, isMistyped, isStrayWord, type Row, split, unquote } from "./cells.js";
+import { isEmailHeading, isRoleHeading, nameColumns, namesSomebodyElse, subjectOf } from "./headings.js";
+import { fromCell, remarkOnRow } from "./lists.js";
+import { isNameOf, named } from "./names.js";
+import { type Entry, type Option, type Reading, recipientsOf, type Remark } from "./reading.js";
+import { rejoin } from "./strays.js";
 
 interface Table {
   rows: string[][];
@@ -30,15 +32,18 @@ export function isHeader(row: string[]): boolean {
 
 /** Text is a table if it has a header, or tabs, or several rows of one width. */
 function findTable(text: string, delimiter: string): Table | undefined {
-  const all = split(text, delimiter).map((row) => row.cells.map(unquote));
+  const lines = split(text, delimiter);
+  const all = lines.map((row) => row.cells.map(unquote));
   const first = all.findIndex((row) => row.some(holdsAddress));
   const above = first < 0 ? all : all.slice(0, first);
   // A contact without an address may have "Email" in a cell, so the fullest row is the header.
   const [header] = above.filter(isHeader).sort((a, b) => b.filter(Boolean).length - a.filter(Boolean).length);
-  if (header) return { header, rows: all.slice(all.indexOf(header) + 1), preamble: [] };
+  if (header) {
+    const rows = lines.slice(all.indexOf(header) + 1).map((row) => cellsUnder(header, row));
+    return { header, rows, preamble: [] };
+  }
 
-  const rows = all.slice(first);
-  const filled = rows.filter((row) => row.some(holdsAddress));
+  const filled = all.filter((row) => row.some(holdsAddress));
   const width = Math.max(0, ...new Set(filled.map((row) => row.length)));
   const otherHeader = above.findLast((row) => row.length === width && !row.some(isMistyped));
   const isRegular =
@@ -50,7 +55,15 @@ function findTable(text: string, delimiter: string): Table | undefined {
   const isList =
     cells.every(holdsAddress) && new Set(cells).size === cells.length && (isSpaced || filled.length === 1);
   if (isList && !otherHeader) return undefined;
+  // One address with a stray delimiter looks like a row of two cells. In a wider table it makes the row too wide.
+  const rows = lines.slice(first).map((row) => (width === 2 ? rejoin(row, true) : row.cells).map(unquote));
   return { header: otherHeader ?? [], rows, preamble: otherHeader ? [] : above };
+}
+
+/** A row that is too wide has a stray delimiter. Unless a space follows that, it may be inside the address. */
+function cellsUnder(header: string[], row: Row): string[] {
+  const spaced = row.cells.filter((cell) => /^\s/.test(cell)).length;
+  return (row.cells.length - spaced > header.length ? rejoin(row) : row.cells).map(unquote);
 }
 
 function readTable({ header, rows, preamble }: Table): Reading {
@@ -69,6 +82,14 @@ function readTable({ header, rows, preamble }: Table): Reading {
   }
   const isUnclear = options.size > 0 && known.size === 0;
   const hasChoice = isUnclear || options.size > 1;
+  const names = nameColumns(header);
+
+  /** Without a header, only a row of two cells says whose name the other one is. */
+  function nameIn(row: string[], address: string): string | undefined {
+    if (header.length > 0) return joinNames(names.map((column) => row[column] ?? ""));
+    const others = row.filter((cell) => cell && cell !== address);
+    return others.length === 1 ? others.find((cell) => isNameOf(cell, address)) : undefined;
+  }
 
   function fromRow(row: string[]): Entry[] {
     const hasOwnAddress = own.some((column) => holdsAddress(row[column] ?? ""));
@@ -78,7 +99,8 @@ function readTable({ header, rows, preamble }: Table): Reading {
       const isTypo =
         isMistyped(cell) || (isOwn && (!hasOwnAddress || (header.length === 0 && isStrayWord(cell))));
       if (!cell || !(isOwn || option) || !(cell.includes("@") || isTypo)) return [];
-      return fromCell(cell).flatMap((entry) => (entry.option ? (isOwn ? entry : []) : { ...entry, option }));
+      const entries = named(fromCell(cell), isOwn ? nameIn(row, cell) : undefined);
+      return entries.flatMap((entry) => (entry.option ? (isOwn ? entry : []) : { ...entry, option }));
     });
   }
 
@@ -100,17 +122,32 @@ function readTable({ header, rows, preamble }: Table): Reading {
     return fromRow(header.map((_, column) => cells[columns.indexOf(column)] ?? ""));
   }
 
-  const entries = rows.flatMap((row) => {
+  function fromAnyRow(row: string[]): Entry[] {
     const [only = ""] = row;
     // A line that was typed under the cells, or a total.
     if (row.length === 1 && !options.has(0))
       return holdsAddress(only) || isMistyped(only) ? fromCell(only) : [];
     return fits(row) ? fromRow(row) : fromWideRow(row);
-  });
+  }
+
+  const read = [
+    ...preamble.map((row) => ({ row, entries: fromRow(row).filter(({ text }) => isMistyped(text)) })),
+    ...rows.map((row) => ({ row, entries: fromAnyRow(row) })),
+  ];
   return {
-    entries: [...preamble.flatMap(fromRow).filter(({ text }) => isMistyped(text)), ...entries],
+    entries: read.flatMap(({ entries }) => entries),
+    remarks: [
+      ...header.filter(isRoleHeading).map((text): Remark => ({ kind: "roleColumn", text })),
+      ...read.flatMap(({ row, entries }) => remarkOnRow(row, entries)),
+    ],
     questions: hasChoice ? [{ kind: isUnclear ? "unclear" : "columns", options: [...options.values()] }] : [],
   };
+}
+
+/** "Name" beside "First Name" may be the whole name or the last one. */
+function joinNames([first = "", last = ""]: string[]): string {
+  if (` ${last} `.includes(` ${first} `)) return last;
+  return ` ${first} `.includes(` ${last} `) ? first : `${first} ${last}`;
 }
 
 /** The columns that hold addresses, from left to right. One that is only mentioned in a note does not count. */
@@ -124,7 +161,9 @@ function addressesByColumn(rows: string[][]): Map<number, string[]> {
     });
   }
   return new Map(
-    columns.flatMap((entries, column) => (entries.length > 0 ? [[column, chosenEntries(entries)]] : [])),
+    columns.flatMap((entries, column) =>
+      entries.length > 0 ? [[column, recipientsOf(entries).map(({ text }) => text)]] : [],
+    ),
   );
 }
 

@@ -3,21 +3,42 @@
 import type { ReactNode, Ref } from "react";
 
 import { useDialogWords } from "../strings/dialog/index.js";
+import { usePageWords } from "../strings/pages/index.js";
+import { Button } from "../ui/Button.js";
 import { dayOf, LATEST_DAY } from "./days.js";
 import { Field } from "./Field.js";
+import type { SharePartProps } from "./part.js";
 import { roleName } from "./wording.js";
 
-interface RoleFieldProps {
-  roles: string[];
+interface RoleFieldProps extends Pick<SharePartProps, "options"> {
+  /** A client's present role, which may be one that is no longer on offer. Without it, naming none is offered. */
+  current?: string;
   value: string;
   onChange: (role: string) => void;
-  /** Offers to name no role, which gives a newcomer the first and leaves a known client theirs. */
-  isOptional?: boolean;
 }
 
 /** Nothing where there is no choice. */
-export function RoleField({ roles, value, onChange, isOptional = false }: RoleFieldProps): ReactNode {
+export function RoleField({ options, current, value, onChange }: RoleFieldProps): ReactNode {
   const t = useDialogWords();
+  const pageWords = usePageWords();
+  if (!options.data && options.errorUpdateCount > 0) {
+    return (
+      <div className="gp-field">
+        <p className="gp-note" role="alert">
+          {t("terms.rolesFailed")}
+        </p>
+        <Button
+          variant="secondary"
+          isSmall
+          isPending={options.isFetching}
+          onClick={() => void options.refetch()}
+        >
+          {pageWords("retry")}
+        </Button>
+      </div>
+    );
+  }
+  const roles = rolesWith(options, current);
   const [first = "", second] = roles;
   if (second === undefined) return null;
   const hint = value ? undefined : t("terms.defaultRoleHint", { role: roleName(t, first) });
@@ -25,7 +46,7 @@ export function RoleField({ roles, value, onChange, isOptional = false }: RoleFi
     <Field label={t("terms.role")} hint={hint}>
       {(control) => (
         <select {...control} value={value} onChange={(event) => onChange(event.target.value)}>
-          {isOptional && <option value="">{t("terms.defaultRole")}</option>}
+          {current === undefined && <option value="">{t("terms.defaultRole")}</option>}
           {roles.map((role) => (
             <option key={role} value={role}>
               {roleName(t, role)}
@@ -35,6 +56,10 @@ export function RoleField({ roles, value, onChange, isOptional = false }: RoleFi
       )}
     </Field>
   );
+}
+
+export function rolesWith(options: SharePartProps["options"], current: string | undefined): string[] {
+  return [...new Set([...(options.data?.roles ?? []), ...(current ? [current] : [])])];
 }
 
 interface EndFieldProps {

@@ -11,15 +11,15 @@ import { failureNotice } from "./wording.js";
 
 interface AccessFormProps extends SharePartProps {
   client: Client;
-  roles: string[];
   onClose: () => void;
 }
 
 /** Changes a client's role and end date. Only what was edited is sent, so an end keeps its time of day. */
-export function AccessForm({ client, roles, tabloId, onOutcome, onClose }: AccessFormProps): ReactNode {
+export function AccessForm({ client, options, tabloId, actions, onClose }: AccessFormProps): ReactNode {
   const { userId, email } = client;
   const t = useDialogWords();
   const change = useChangeClient(tabloId);
+  const [name, label] = [`change ${userId}`, t("clients.changeFor", { email })];
   const form = useRef<HTMLFormElement>(null);
   const endInput = useRef<HTMLInputElement>(null);
   const [before] = useState({
@@ -40,7 +40,6 @@ export function AccessForm({ client, roles, tabloId, onOutcome, onClose }: Acces
 
   function submit(event: SyntheticEvent): void {
     event.preventDefault();
-    if (change.isPending) return;
     if (endInput.current && !isUsableEnd(endInput.current)) {
       setEndInvalid(true);
       endInput.current.focus();
@@ -53,26 +52,21 @@ export function AccessForm({ client, roles, tabloId, onOutcome, onClose }: Acces
       onClose();
       return;
     }
-    onOutcome([]);
-    change.mutateAsync({ userId, ...edits }).then(
-      () => {
-        onClose();
-        onOutcome([{ variant: "success", text: t("clients.changed", { email }) }]);
-      },
-      (error: unknown) => onOutcome([failureNotice(t, error)]),
+    actions.run(name, () =>
+      change.mutateAsync({ userId, ...edits }).then(
+        () => {
+          onClose();
+          return [{ variant: "success", text: t("clients.changed", { email }) }];
+        },
+        (error: unknown) => [failureNotice(t, error, label)],
+      ),
     );
   }
 
   return (
-    <form
-      ref={form}
-      className="gp-terms"
-      aria-label={t("clients.changeFor", { email })}
-      noValidate
-      onSubmit={submit}
-    >
+    <form ref={form} className="gp-terms" aria-label={label} noValidate onSubmit={submit}>
       <div className="gp-columns">
-        <RoleField roles={roles} value={role} onChange={setRole} />
+        <RoleField options={options} current={before.role} value={role} onChange={setRole} />
         <EndField inputRef={endInput} value={lastDay} isInvalid={isEndInvalid} onChange={editLastDay} />
       </div>
       <div className="gp-actions">
@@ -84,7 +78,7 @@ export function AccessForm({ client, roles, tabloId, onOutcome, onClose }: Acces
         <Button variant="secondary" isSmall onClick={onClose}>
           {t("clients.discard")}
         </Button>
-        <Button type="submit" isSmall isPending={change.isPending}>
+        <Button type="submit" isSmall isPending={actions.isRunning(name)}>
           {t("clients.save")}
         </Button>
       </div>

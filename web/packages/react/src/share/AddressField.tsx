@@ -8,10 +8,9 @@ interface AddressFieldProps {
   value: string;
   onChange: (text: string) => void;
   onFiles: (files: File[]) => void;
-  isReadOnly: boolean;
 }
 
-export function AddressField({ value, onChange, onFiles, isReadOnly }: AddressFieldProps): ReactNode {
+export function AddressField({ value, onChange, onFiles }: AddressFieldProps): ReactNode {
   const t = useDialogWords();
   const picker = useRef<HTMLInputElement>(null);
 
@@ -26,7 +25,6 @@ export function AddressField({ value, onChange, onFiles, isReadOnly }: AddressFi
             enterKeyHint="send"
             autoCapitalize="none"
             spellCheck={false}
-            readOnly={isReadOnly}
             value={value}
             onChange={(event) => onChange(event.target.value)}
             onKeyDown={submitOnEnter}

@@ -1,16 +1,15 @@
 import type { Client } from "@guestpass/client";
-import { useClients, useRemoveClient } from "@guestpass/client/react";
+import { useClients } from "@guestpass/client/react";
 import { type ReactNode, useRef, useState } from "react";
 
 import { useDialogWords } from "../strings/dialog/index.js";
 import { Button } from "../ui/Button.js";
 import { AccessForm } from "./AccessForm.js";
-import { Confirm } from "./Confirm.js";
+import { AccessTerms } from "./AccessTerms.js";
 import { PagedList } from "./PagedList.js";
 import type { SharePartProps } from "./part.js";
+import { RemoveClient } from "./RemoveClient.js";
 import { Badge, Row } from "./Row.js";
-import { Time } from "./Time.js";
-import { failureNotice, roleName } from "./wording.js";
 
 export function ClientList(props: SharePartProps): ReactNode {
   const t = useDialogWords();
@@ -23,21 +22,11 @@ export function ClientList(props: SharePartProps): ReactNode {
 }
 
 function ClientRow(props: SharePartProps & { client: Client }): ReactNode {
-  const { client, tabloId, options, onOutcome } = props;
-  const { userId, email, onboarded, role, accessEndsAt, lastSignInAt } = client;
+  const { client, options } = props;
+  const { email, onboarded } = client;
   const t = useDialogWords();
-  const remove = useRemoveClient(tabloId);
   const changeButton = useRef<HTMLButtonElement>(null);
   const [isChanging, setChanging] = useState(false);
-  // Theirs may be one that is no longer on offer.
-  const roles = [...new Set([...(options?.roles ?? []), role])];
-
-  function removeClient(): void {
-    remove.mutateAsync(userId).then(
-      () => onOutcome([{ variant: "success", text: t("clients.removed", { email }) }]),
-      (error: unknown) => onOutcome([failureNotice(t, error)]),
-    );
-  }
 
   function closeForm(): void {
     setChanging(false);
@@ -49,21 +38,11 @@ function ClientRow(props: SharePartProps & { client: Client }): ReactNode {
       <Badge tone={onboarded ? "success" : "neutral"}>
         {t(onboarded ? "clients.onboarded" : "clients.notOnboarded")}
       </Badge>
-      {roles.length > 1 && <Badge tone="accent">{roleName(t, role)}</Badge>}
-      {lastSignInAt ? (
-        <Time at={lastSignInAt} phrase={(time) => t("dialog.signedIn", { time })} />
-      ) : (
-        <span>{t("clients.neverSignedIn")}</span>
-      )}
-      {accessEndsAt && <Time at={accessEndsAt} phrase={(time) => t("clients.ends", { time })} />}
+      <AccessTerms options={options} access={client} />
     </>
   );
   return (
-    <Row
-      title={email}
-      details={details}
-      below={isChanging && <AccessForm {...props} roles={roles} onClose={closeForm} />}
-    >
+    <Row title={email} details={details} below={isChanging && <AccessForm {...props} onClose={closeForm} />}>
       <Button
         ref={changeButton}
         variant="secondary"
@@ -74,15 +53,7 @@ function ClientRow(props: SharePartProps & { client: Client }): ReactNode {
       >
         {t("clients.change")}
       </Button>
-      <Confirm
-        list="clients"
-        email={email}
-        onConfirm={removeClient}
-        label={t("clients.removeNamed", { email })}
-        isPending={remove.isPending}
-      >
-        {t("clients.remove")}
-      </Confirm>
+      <RemoveClient {...props} />
     </Row>
   );
 }

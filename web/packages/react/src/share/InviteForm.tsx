@@ -2,17 +2,18 @@ import { ChevronRight } from "lucide-react";
 import { type ReactNode, type SyntheticEvent, useId, useMemo, useRef, useState } from "react";
 import { flushSync } from "react-dom";
 
-import { isWellFormed, readAddresses } from "../addresses/parseAddresses.js";
-import { type Answers, chosenEntries } from "../addresses/reading.js";
-import { useSetup } from "../context.js";
+import { isWellFormed } from "../addresses/cells.js";
+import { readAddresses } from "../addresses/parseAddresses.js";
+import { type Answers, recipientsOf, remarksOf } from "../addresses/reading.js";
 import { useDialogWords } from "../strings/dialog/index.js";
-import { builtInLanguage, LANGUAGES } from "../strings/locale.js";
 import { Button } from "../ui/Button.js";
 import { EndField, RoleField } from "./AccessFields.js";
 import { AddressField } from "./AddressField.js";
 import { endOf, isUsableEnd } from "./days.js";
-import { type DraftProps, EMPTY_DRAFT } from "./draft.js";
+import { afterSending, type DraftProps } from "./draft.js";
 import { Field } from "./Field.js";
+import { MailLanguage } from "./MailLanguage.js";
+import type { Notice } from "./Notices.js";
 import type { SharePartProps } from "./part.js";
 import { Questions } from "./Questions.js";
 import { Recipients } from "./Recipients.js";
@@ -25,72 +26,75 @@ interface InviteFormProps extends SharePartProps, DraftProps {
 export function InviteForm({
   tabloId,
   options,
-  onOutcome,
+  actions,
   draft,
   onEdit,
   onFiles,
 }: InviteFormProps): ReactNode {
-  const setup = useSetup();
   const t = useDialogWords();
   const termsId = useId();
   const endInput = useRef<HTMLInputElement>(null);
   const messageInput = useRef<HTMLTextAreaElement>(null);
-  const { send, isPending } = useSendInvites(tabloId);
+  const send = useSendInvites(tabloId);
+  const isPending = actions.isRunning("invite");
   const [isUnfolded, setUnfolded] = useState(Boolean(draft.role || draft.lastDay || draft.message));
   const [isEndInvalid, setEndInvalid] = useState(false);
 
   const { files, answers } = draft;
   const typed = useMemo(() => readAddresses(draft.addresses), [draft.addresses]);
-  const entries = useMemo(
+  const recipients = useMemo(
     () =>
-      chosenEntries(
+      recipientsOf(
         [typed, ...files].flatMap((reading) => reading.entries),
         answers,
       ),
     [typed, files, answers],
   );
+  const remarks = [typed, ...files].flatMap((reading) => remarksOf(reading, answers));
   const answering = { answers, onAnswer: (all: Answers): void => onEdit({ answers: all }) };
-  const isOneAsTyped = entries.length === 1 && entries[0] === draft.addresses.trim();
-  const ownLocale = builtInLanguage(setup.locale) ?? setup.locale;
-  const locale = draft.locale ?? ownLocale;
+  const isOneAsTyped = recipients.length === 1 && recipients[0]?.text === draft.addresses.trim();
   const message = draft.message.trim();
-  const [length, max] = [Array.from(message).length, options?.messageMaxLength ?? Infinity];
+  const [length, max] = [Array.from(message).length, options.data?.messageMaxLength ?? Infinity];
 
-  async function submit(event: SyntheticEvent): Promise<void> {
+  function submit(event: SyntheticEvent): void {
     event.preventDefault();
-    if (isPending) return;
-    onOutcome([]);
+    // A second press must not replace the confirmation of the first.
+    const confirmed = actions.notices.filter(({ variant }) => draft.isJustSent && variant === "success");
+    if (isPending || (confirmed.length > 0 && recipients.length === 0)) return;
     const unanswered = event.currentTarget.querySelector<HTMLElement>("[data-open] input");
     if (unanswered) {
-      onOutcome([{ variant: "error", text: t("choose.first") }]);
+      actions.show([{ variant: "error", text: t("choose.first") }]);
       unanswered.focus();
       return;
     }
     const isEndUsable = !endInput.current || isUsableEnd(endInput.current);
     setEndInvalid(!isEndUsable);
     if (!isEndUsable || length > max) {
+      actions.show([]);
       flushSync(() => setUnfolded(true));
       (isEndUsable ? messageInput : endInput).current?.focus();
       return;
     }
-    const { notices, refused } = await send(entries, {
-      locale,
+    actions.run("invite", invite, confirmed);
+  }
+
+  async function invite(): Promise<Notice[]> {
+    const { notices, left } = await send(recipients, {
+      locale: draft.locale || undefined,
       role: draft.role || undefined,
       accessEndsAt: draft.lastDay ? endOf(draft.lastDay) : undefined,
       message: message || undefined,
     });
-    // Those that failed stay in the box with their terms, to be corrected and sent again.
-    if (refused) onEdit(refused.length > 0 ? { addresses: refused.join("\n"), files: [] } : EMPTY_DRAFT);
-    onOutcome(notices);
+    if (left) onEdit((current) => afterSending(current, draft, left));
+    return notices;
   }
 
   return (
-    <form className="gp-invite" noValidate onSubmit={(event) => void submit(event)}>
+    <form className="gp-invite" noValidate onSubmit={submit}>
       <AddressField
         value={draft.addresses}
         onChange={(addresses) => onEdit({ addresses })}
         onFiles={onFiles}
-        isReadOnly={isPending}
       />
       <Questions questions={typed.questions} {...answering} />
       {files.map((file, index) => (
@@ -105,7 +109,9 @@ export function InviteForm({
           <Questions questions={file.questions} {...answering} />
         </div>
       ))}
-      {entries.length > 0 && !isOneAsTyped && <Recipients entries={entries} />}
+      {(remarks.length > 0 || (recipients.length > 0 && !isOneAsTyped)) && (
+        <Recipients recipients={recipients} remarks={remarks} />
+      )}
       <button
         type="button"
         className="gp-link gp-fold"
@@ -118,12 +124,7 @@ export function InviteForm({
       </button>
       <div id={termsId} className="gp-terms" hidden={!isUnfolded}>
         <div className="gp-columns">
-          <RoleField
-            isOptional
-            roles={options?.roles ?? []}
-            value={draft.role}
-            onChange={(role) => onEdit({ role })}
-          />
+          <RoleField options={options} value={draft.role} onChange={(role) => onEdit({ role })} />
           <EndField
             inputRef={endInput}
             value={draft.lastDay}
@@ -143,7 +144,6 @@ export function InviteForm({
             <textarea
               {...control}
               ref={messageInput}
-              readOnly={isPending}
               value={draft.message}
               onChange={(event) => onEdit({ message: event.target.value })}
             />
@@ -151,31 +151,13 @@ export function InviteForm({
         </Field>
       </div>
       <div className="gp-invite-bar">
-        <MailLanguage own={ownLocale} value={locale} onChange={(chosen) => onEdit({ locale: chosen })} />
+        <MailLanguage options={options.data} value={draft.locale} onChange={(locale) => onEdit({ locale })} />
         <Button type="submit" isPending={isPending}>
-          {t("invite.submit", { count: Math.max(entries.filter(isWellFormed).length, 1) })}
+          {t("invite.submit", {
+            count: Math.max(recipients.filter(({ text }) => isWellFormed(text)).length, 1),
+          })}
         </Button>
       </div>
     </form>
-  );
-}
-
-/** The built-in languages and the dialog's own, for which the API may have the host's templates. */
-function MailLanguage(props: { own: string; value: string; onChange: (locale: string) => void }): ReactNode {
-  const { own, value, onChange } = props;
-  const t = useDialogWords();
-  const ownName = new Intl.DisplayNames(own, { type: "language" }).of(own) ?? own;
-  return (
-    <Field label={t("invite.language")}>
-      {(control) => (
-        <select {...control} value={value} onChange={(event) => onChange(event.target.value)}>
-          {Object.entries({ [own]: ownName, ...LANGUAGES }).map(([code, name]) => (
-            <option key={code} value={code} lang={code}>
-              {name}
-            </option>
-          ))}
-        </select>
-      )}
-    </Field>
   );
 }

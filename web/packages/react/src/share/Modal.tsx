@@ -111,6 +111,6 @@ function wrapFocus(event: KeyboardEvent<HTMLDialogElement>): void {
 }
 
 /** React's events bubble out of a portal, into whatever form or clickable row holds the button. */
-function keepFromHost(event: SyntheticEvent): void {
+export function keepFromHost(event: SyntheticEvent): void {
   event.stopPropagation();
 }

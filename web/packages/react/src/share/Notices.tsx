@@ -1,13 +1,21 @@
 import { AuthInfoBanner } from "@guestpass/auth-ui";
+import type { Client } from "@guestpass/client";
 import { type ReactNode, useEffect, useRef } from "react";
 
+import type { SharePartProps } from "./part.js";
+import { RemoveClient } from "./RemoveClient.js";
+
 export interface Notice {
-  variant: "success" | "error";
+  /** All but a success ask something of the admin. */
+  variant: "success" | "info" | "error";
   text: string;
   details?: string[];
+  /** Offers to remove them. */
+  client?: Client;
 }
 
-export function Notices({ notices }: { notices: Notice[] }): ReactNode {
+export function Notices(props: Pick<SharePartProps, "tabloId" | "actions">): ReactNode {
+  const { notices } = props.actions;
   const container = useRef<HTMLDivElement>(null);
   // The action may have been far down a long list.
   useEffect(() => {
@@ -18,8 +26,8 @@ export function Notices({ notices }: { notices: Notice[] }): ReactNode {
 
   return (
     <div ref={container} aria-live="polite" className="gp-notices">
-      {notices.map(({ variant, text, details }) => (
-        <AuthInfoBanner key={text} variant={variant}>
+      {notices.map(({ variant, text, details, client }, position) => (
+        <AuthInfoBanner key={`${position} ${text}`} variant={variant}>
           {text}
           {details && (
             <ul>
@@ -28,6 +36,7 @@ export function Notices({ notices }: { notices: Notice[] }): ReactNode {
               ))}
             </ul>
           )}
+          {client && <RemoveClient {...props} client={client} />}
         </AuthInfoBanner>
       ))}
     </div>

@@ -9,7 +9,7 @@ import { PagedList } from "./PagedList.js";
 import type { SharePartProps } from "./part.js";
 import { Badge, Row, type Tone } from "./Row.js";
 import { Time } from "./Time.js";
-import { failureNotice, invitedNotice } from "./wording.js";
+import { failureNotice, resultNotices } from "./wording.js";
 
 const DELIVERY_TONES: Record<Invite["delivery"], Tone> = {
   queued: "neutral",
@@ -30,31 +30,33 @@ export function PendingInvites(props: SharePartProps): ReactNode {
   );
 }
 
-function InviteRow({ invite, tabloId, onOutcome }: SharePartProps & { invite: Invite }): ReactNode {
+function InviteRow({ invite, tabloId, actions }: SharePartProps & { invite: Invite }): ReactNode {
   const t = useDialogWords();
   const resend = useResendInvite(tabloId);
   const cancel = useCancelInvite(tabloId);
   const { id, email, delivery, lastSignInAt } = invite;
   const isExpired = invite.status === "expired";
 
-  // Promises rather than `mutate`'s callbacks, which are dropped once this row has left the list.
+  const [resendLabel, cancelLabel] = [t("pending.resendTo", { email }), t("pending.cancelFor", { email })];
+
   function resendInvite(): void {
-    onOutcome([]);
-    resend.mutateAsync(id).then(
-      ({ inviteMode }) =>
-        onOutcome([
-          inviteMode === "setup"
-            ? { variant: "success", text: t("pending.resent", { email }) }
-            : invitedNotice(t, inviteMode, [email]),
-        ]),
-      (error: unknown) => onOutcome([failureNotice(t, error)]),
+    actions.run(`resend ${id}`, () =>
+      resend.mutateAsync(id).then(
+        (result) =>
+          result.inviteMode === "setup"
+            ? [{ variant: "success", text: t("pending.resent", { email }) }]
+            : resultNotices(t, [{ ...result, email }]),
+        (error: unknown) => [failureNotice(t, error, resendLabel)],
+      ),
     );
   }
 
   function cancelInvite(): void {
-    cancel.mutateAsync(id).then(
-      () => onOutcome([{ variant: "success", text: t("pending.cancelled", { email }) }]),
-      (error: unknown) => onOutcome([failureNotice(t, error)]),
+    actions.run(`cancel ${id}`, () =>
+      cancel.mutateAsync(id).then(
+        () => [{ variant: "success", text: t("pending.cancelled", { email }) }],
+        (error: unknown) => [failureNotice(t, error, cancelLabel)],
+      ),
     );
   }
 
@@ -74,8 +76,8 @@ function InviteRow({ invite, tabloId, onOutcome }: SharePartProps & { invite: In
       <Button
         variant="secondary"
         isSmall
-        aria-label={t("pending.resendTo", { email })}
-        isPending={resend.isPending}
+        aria-label={resendLabel}
+        isPending={actions.isRunning(`resend ${id}`)}
         onClick={resendInvite}
       >
         {t("pending.resend")}
@@ -84,8 +86,8 @@ function InviteRow({ invite, tabloId, onOutcome }: SharePartProps & { invite: In
         list="pending"
         email={email}
         onConfirm={cancelInvite}
-        label={t("pending.cancelFor", { email })}
-        isPending={cancel.isPending}
+        label={cancelLabel}
+        isPending={actions.isRunning(`cancel ${id}`)}
       >
         {t("pending.cancel")}
       </Confirm>

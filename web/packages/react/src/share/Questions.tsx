@@ -9,7 +9,7 @@ interface QuestionsProps {
   onAnswer: (answers: Answers) => void;
 }
 
-/** Lets the admin choose among columns, and among addresses that stand where a name would. */
+/** Lets the admin choose among columns, and decide on addresses that are in doubt. */
 export function Questions({ questions, answers, onAnswer }: QuestionsProps): ReactNode {
   const t = useDialogWords();
   return questions.map((question, index) => (

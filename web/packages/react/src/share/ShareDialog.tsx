@@ -23,6 +23,8 @@ export interface ShareDialogProps {
   tabloId: string;
   /** Your own button, which must pass on `onClick`. By default one that says "Share". */
   trigger?: ReactElement;
+  /** The URL of your guests' page as a preview of this tablo. With it, the dialog links to "View as client". */
+  previewHref?: string;
 }
 
 /** A chunk of its own, so that an app's other pages do without it. */
@@ -30,7 +32,7 @@ const loadWindow = (): Promise<{ ShareWindow: ComponentType<ShareWindowProps> }>
   import("./ShareWindow.js");
 
 /** A button, and the dialog that it opens: invite clients, and manage their invitations and access. */
-export function ShareDialog({ tabloId, trigger }: ShareDialogProps): ReactNode {
+export function ShareDialog({ tabloId, trigger, previewHref }: ShareDialogProps): ReactNode {
   const { session, locale } = useSetup();
   const t = usePageWords();
   const [loaded, setLoaded] = useState<Awaited<ReturnType<typeof loadWindow>> | "failed">();
@@ -66,6 +68,7 @@ export function ShareDialog({ tabloId, trigger }: ShareDialogProps): ReactNode {
           // Nothing that was typed or fetched carries over to another subject or another user.
           key={`${session.current?.user.id ?? ""} ${tabloId}`}
           tabloId={tabloId}
+          previewHref={previewHref}
           isOpen={isOpen}
           opener={opener}
           onClose={() => setOpen(false)}

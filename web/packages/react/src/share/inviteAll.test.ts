@@ -21,14 +21,14 @@ test.each([
   expect(calls.map(({ body }) => (body as { emails: string[] }).emails.length)).toEqual(sizes);
 });
 
-test("a part that fails keeps the results before it, and gives back the rest", async () => {
+test("a part that fails keeps the results before it, and sends no more", async () => {
   const { results, stopped } = await inviteAll(entries(501), (emails) => {
     if (emails[0] === "entry-200") breakRequests("POST", route, faults.noConnection);
     return api.bulkInvite(tablo.id, { emails });
   });
 
   expect(results).toHaveLength(200);
-  expect(stopped).toMatchObject({ unsent: entries(501).slice(200), error: { code: "network_error" } });
+  expect(stopped).toMatchObject({ error: { code: "network_error" } });
 });
 
 test("terms that the API refuses end it at the first part", async () => {

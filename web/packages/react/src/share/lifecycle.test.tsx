@@ -59,7 +59,7 @@ test("a role, an end date and a message reach the client, and not the next one",
   await user.type(screen.getByLabelText("Personal message"), "Hello <b>Al</b>{Enter}See you");
   await user.click(screen.getByRole("button", { name: "Send invitation" }));
 
-  await screen.findByText(/will get an email/);
+  await screen.findByText(/will get an invitation/);
   expect(await access()).toEqual({ role: "commenter", end: END });
   expect(await mailedText(scene.email)).toMatch(/Hello <b>Al<\/b>\r?\n.*See you/);
   for (const label of ["Role", "Access end date", "Personal message"]) {
@@ -72,7 +72,7 @@ test("inviting again without choosing a role keeps the client's", async () => {
   const user = await openOptions();
   await user.click(screen.getByRole("button", { name: "Send invitation" }));
 
-  await screen.findByText(/will get an email/);
+  await screen.findByText(/will get an invitation/);
   expect((await access()).role).toBe("commenter");
 });
 
@@ -92,7 +92,7 @@ test("a long message stops the invite and unfolds, uncut, and an emoji counts as
 
   await user.keyboard("{Backspace}");
   await user.click(screen.getByRole("button", { name: "Send invitation" }));
-  expect(await screen.findByText(/will get an email/)).toBeVisible();
+  expect(await screen.findByText(/will get an invitation/)).toBeVisible();
 });
 
 test("a blocked domain is named as the reason, and the terms stay for the next try", async () => {
@@ -127,7 +127,7 @@ test("changing the role leaves the end's time of day alone", async () => {
 
   await screen.findByText(`The access of ${scene.email} is changed.`);
   expect(await access()).toEqual({ role: "commenter", end });
-  expect(screen.getByRole("listitem")).toHaveTextContent(/Commenter.*Never signed in.*Access ends Mar/);
+  expect(screen.getByRole("listitem")).toHaveTextContent(/CommenterAccess ends Mar/);
 });
 
 test("an end date is refused in the past, then set, then lifted", async () => {

@@ -54,14 +54,14 @@ test("resending an expired invite reports success although its row is replaced",
   await scene.expireInvites(new Date("2020-05-11T12:00:00Z"));
   const expired = await pendingInvite();
   const user = await openDialog();
-  await screen.findByText(/^Expired May/);
+  await screen.findByText(/^Link expired May/);
 
   await user.click(screen.getByRole("button", { name: `Resend to ${scene.email}` }));
 
   expect(await screen.findByText(/will get the invitation again/)).toBeVisible();
   const replacement = await pendingInvite();
   expect(replacement.id).not.toBe(expired.id);
-  expect(await screen.findByText(/^Expires /, { selector: "time" })).toHaveAttribute(
+  expect(await screen.findByText(/^Link expires /, { selector: "time" })).toHaveAttribute(
     "datetime",
     replacement.expiresAt,
   );

@@ -1,11 +1,11 @@
 import type { InviteOptions } from "@guestpass/client";
+import type { UseQueryResult } from "@tanstack/react-query";
 
-import type { Notice } from "./Notices.js";
+import type { Actions } from "./useActions.js";
 
 /** What each part of the share dialog is given. */
 export interface SharePartProps {
   tabloId: string;
-  /** Undefined until the API has answered. */
-  options: InviteOptions | undefined;
-  onOutcome: (notices: Notice[]) => void;
+  options: UseQueryResult<InviteOptions>;
+  actions: Actions;
 }

@@ -38,7 +38,7 @@ async function knownClient(): Promise<string> {
 }
 
 test.each([
-  ["setup", () => Promise.resolve(scene.email), "will get an email to set up a password."],
+  ["setup", () => Promise.resolve(scene.email), "will get an invitation by email."],
   ["notification", knownClient, "already has an account and will get an access notification."],
 ])("inviteMode %s has its own success text", async (_, address, text) => {
   const email = await address();
@@ -70,9 +70,9 @@ test("a pasted list is sent in one request, and only its failures stay", async (
   await user.click(screen.getByRole("button", { name: "Send 3 invitations" }));
 
   expect(await screen.findByRole("alert")).toHaveTextContent("oops: This is not a valid email address.");
-  expect(screen.getByText(/^2 people will get an email/)).toBeVisible();
+  expect(screen.getByText(/^2 people will get an invitation/)).toBeVisible();
   expect(screen.getByText(new RegExp(`^${known} already has an account`))).toBeVisible();
-  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo, known, "oops"], locale: "en" }]);
+  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo, known] }]);
   expect(screen.getByLabelText("Email addresses")).toHaveValue("oops");
   expect(await mailedLink(known, "notification")).toContain(scene.tablo.id);
 });
@@ -98,7 +98,7 @@ test("an admin who owes a second factor is told so by the list and the form, and
   expect(localStorage).toHaveLength(1);
 });
 
-test("a CSV shows who will be invited and what is mistyped, and sends no name or header", async () => {
+test("a CSV shows who will be invited and what is mistyped, and sends only the former", async () => {
   const [al, bo] = [newAddress("al"), newAddress("bo")];
   const calls = record("POST", `${route}/bulk`);
   const user = await openDialog();
@@ -108,14 +108,14 @@ test("a CSV shows who will be invited and what is mistyped, and sends no name or
     within(screen.getByRole("list", { name }))
       .getAllByRole("listitem")
       .map((item) => item.textContent);
-  expect(listed("2 people will be invited")).toEqual([al, bo]);
+  expect(listed("2 people will be invited")).toEqual([`Al <${al}>`, `Bell, Bo <${bo}>`]);
   expect(listed("1 entry looks mistyped")).toEqual(["cy.x.test"]);
   expect(calls).toEqual([]);
 
   await user.keyboard("{Enter}");
 
-  await screen.findByText(/^2 people will get an email/);
-  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, "cy.x.test", bo], locale: "en" }]);
+  await screen.findByText(/^2 people will get an invitation/);
+  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo] }]);
 });
 
 test("a manager's column is shown as left out, and is not invited", async () => {
@@ -130,8 +130,8 @@ test("a manager's column is shown as left out, and is not invited", async () => 
   ).not.toBeChecked();
   await user.keyboard("{Enter}");
 
-  await screen.findByText(/^2 people will get an email/);
-  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo], locale: "en" }]);
+  await screen.findByText(/^2 people will get an invitation/);
+  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo] }]);
 });
 
 test("an unclear file sends nothing, not even what was typed, until its column is chosen", async () => {
@@ -157,8 +157,8 @@ test("an unclear file sends nothing, not even what was typed, until its column i
   await user.click(question.getByRole("checkbox", { name: `Column 3, such as ${bo}` }));
   await user.click(screen.getByRole("button", { name: "Send 2 invitations" }));
 
-  await screen.findByText(/^2 people will get an email/);
-  expect(bulk.map((call) => call.body)).toEqual([{ emails: [al, bo], locale: "en" }]);
+  await screen.findByText(/^2 people will get an invitation/);
+  expect(bulk.map((call) => call.body)).toEqual([{ emails: [al, bo] }]);
   expect(screen.queryByRole("checkbox")).toBeNull();
 });
 
@@ -181,6 +181,22 @@ test("the arrow keys go round the tabs, and Home and End to either end", async (
   }
   await user.tab();
   expect(screen.getByRole("tabpanel", { name: "History" })).toHaveFocus();
+});
+
+test("a preview is offered only where the host has a page for it", async () => {
+  const { user } = renderInHost(
+    <>
+      <ShareDialog tabloId={scene.tablo.id} trigger={<button>Plain</button>} />
+      <ShareDialog tabloId={scene.tablo.id} previewHref="/preview" />
+    </>,
+    { signedInAs: admin },
+  );
+  await user.click(screen.getByRole("button", { name: "Plain" }));
+  expect(within(await screen.findByRole("dialog")).queryByRole("link")).toBeNull();
+  await user.keyboard("{Escape}");
+  await user.click(screen.getByRole("button", { name: "Share" }));
+
+  expect(await screen.findByRole("link", { name: "View as client" })).toHaveAttribute("href", "/preview");
 });
 
 test("closing the dialog loses nothing that was typed", async () => {
@@ -210,7 +226,7 @@ test("a host's own trigger opens it, and the host's form and row hear nothing fr
   onHostEvent.mockClear();
   await user.type(await screen.findByLabelText("Email addresses"), `${scene.email}{Enter}`);
 
-  await screen.findByText(/will get an email/);
+  await screen.findByText(/will get an invitation/);
   expect(onTrigger).toHaveBeenCalledOnce();
   expect(onHostEvent).not.toHaveBeenCalled();
 });

@@ -1,52 +1,55 @@
-import type { InviteRequest } from "@guestpass/client";
+import type { BulkRequest } from "@guestpass/client";
 import { useBulkInvite, useInvite } from "@guestpass/client/react";
 
+import { isWellFormed } from "../addresses/cells.js";
+import type { Recipient } from "../addresses/reading.js";
 import { useDialogWords } from "../strings/dialog/index.js";
 import { inviteAll } from "./inviteAll.js";
 import type { Notice } from "./Notices.js";
-import { bulkNotices, failureNotice, invitedNotice } from "./wording.js";
+import { failureNotice, resultNotices } from "./wording.js";
 
 export const MAX_ADDRESSES = 500;
 
 interface Outcome {
   notices: Notice[];
-  /** The addresses that were refused or not sent, or undefined if the request as a whole came to nothing. */
-  refused?: string[];
+  /** Those who were refused or not sent, or undefined if the request as a whole came to nothing. */
+  left?: Recipient[];
 }
 
-type Send = (emails: string[], terms: Omit<InviteRequest, "email">) => Promise<Outcome>;
+type Send = (recipients: Recipient[], terms: Omit<BulkRequest, "emails" | "names">) => Promise<Outcome>;
 
-/** Invites one address or many, and puts the answer into words. It never rejects. */
-export function useSendInvites(tabloId: string): { send: Send; isPending: boolean } {
+/** Invites those whose address is well formed, and puts the answer into words. It never rejects. */
+export function useSendInvites(tabloId: string): Send {
   const t = useDialogWords();
   const inviteOne = useInvite(tabloId);
   const inviteMany = useBulkInvite(tabloId);
+  const refusal = (text: string): Outcome => ({ notices: [{ variant: "error", text }] });
 
-  const attempt: Send = async (emails, terms) => {
-    const [email] = emails;
-    if (email === undefined) return { notices: [{ variant: "error", text: t("invite.empty") }] };
-    if (emails.length > MAX_ADDRESSES) {
-      return { notices: [{ variant: "error", text: t("invite.tooMany", { max: MAX_ADDRESSES }) }] };
+  const attempt: Send = async (recipients, terms) => {
+    const sendable = recipients.filter(({ text }) => isWellFormed(text));
+    const [first] = sendable;
+    if (recipients.length === 0) return refusal(t("invite.empty"));
+    if (sendable.length > MAX_ADDRESSES) return refusal(t("invite.tooMany", { max: MAX_ADDRESSES }));
+    if (recipients.length === 1) {
+      if (!first) return refusal(t("error.invalid_email"));
+      const result = await inviteOne.mutateAsync({ email: first.text, ...terms });
+      return { notices: resultNotices(t, [{ ...result, email: first.text }]), left: [] };
     }
-    if (emails.length === 1) {
-      const { inviteMode } = await inviteOne.mutateAsync({ email, ...terms });
-      return { notices: [invitedNotice(t, inviteMode, emails)], refused: [] };
-    }
-    const { results, stopped } = await inviteAll(emails, (part) =>
-      inviteMany.mutateAsync({ emails: part, ...terms }),
+    const { results, stopped } = await inviteAll(sendable, (part) =>
+      inviteMany.mutateAsync({ emails: part.map(({ text }) => text), ...terms }),
     );
-    const refused = results.filter((result) => "code" in result).map((result) => result.email);
-    const notices = bulkNotices(t, results);
-    if (!stopped) return { notices, refused };
+    // The results are in the order of the request.
+    const done = new Set(sendable.filter((_, index) => results[index] && !("code" in results[index])));
+    const mistyped = recipients
+      .filter(({ text }) => !isWellFormed(text))
+      .map(({ text }) => ({ email: text, code: "invalid_email" as const, error: "" }));
+    const notices = resultNotices(t, [...results, ...mistyped]);
     return {
-      notices: [...notices, failureNotice(t, stopped.error)],
-      refused: [...refused, ...stopped.unsent],
+      notices: stopped ? [...notices, failureNotice(t, stopped.error)] : notices,
+      left: recipients.filter((recipient) => !done.has(recipient)),
     };
   };
 
-  return {
-    send: (emails, terms) =>
-      attempt(emails, terms).catch((error: unknown) => ({ notices: [failureNotice(t, error)] })),
-    isPending: inviteOne.isPending || inviteMany.isPending,
-  };
+  return (recipients, terms) =>
+    attempt(recipients, terms).catch((error: unknown) => ({ notices: [failureNotice(t, error)] }));
 }

@@ -1,32 +1,26 @@
 // The API's answers as notices, in the admin's language.
 
-import { type BulkResult, GuestpassError, type InviteMode } from "@guestpass/client";
+import { type BulkResult, GuestpassError } from "@guestpass/client";
 
 import type { DialogWords } from "../strings/dialog/index.js";
 import type { Notice } from "./Notices.js";
 
 const OUTAGES = ["network_error", "unexpected_response", "upstream_unavailable"];
 
-export function invitedNotice(t: DialogWords, inviteMode: InviteMode, emails: string[]): Notice {
-  return {
-    variant: "success",
-    text: t(`invite.${inviteMode}`, { count: emails.length, email: emails[0] ?? "" }),
-  };
+/** `action` names what was tried, since the answer may come when the admin has moved on. */
+export function failureNotice(t: DialogWords, error: unknown, action?: string): Notice {
+  const text = reason(t, error instanceof GuestpassError ? error.code : "network_error");
+  return { variant: "error", text: action ? t("error.action", { action, reason: text }) : text };
 }
 
-export function failureNotice(t: DialogWords, error: unknown): Notice {
-  return {
-    variant: "error",
-    text: reason(t, error instanceof GuestpassError ? error.code : "network_error"),
-  };
-}
-
-export function bulkNotices(t: DialogWords, results: BulkResult[]): Notice[] {
-  const notices = (["setup", "notification"] as const).flatMap((mode) => {
+export function resultNotices(t: DialogWords, results: BulkResult[]): Notice[] {
+  const notices = (["setup", "notification"] as const).flatMap((mode): Notice[] => {
     const invited = results.filter((result) => "inviteMode" in result && result.inviteMode === mode);
     // Two spellings of one address share an invite.
-    const emails = [...new Set(invited.map((result) => result.email))];
-    return emails.length > 0 ? [invitedNotice(t, mode, emails)] : [];
+    const [email, ...others] = new Set(invited.map((result) => result.email));
+    return email
+      ? [{ variant: "success", text: t(`invite.${mode}`, { count: others.length + 1, email }) }]
+      : [];
   });
   const details = results
     .filter((result) => "code" in result)

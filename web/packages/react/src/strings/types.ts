@@ -9,7 +9,12 @@ export type Stem<Key> = Key extends `${infer Counted}_${Intl.LDMLPluralRule}` ? 
 
 type Counted<Key> = Key extends `${infer Start}_other` ? `${Start}_${Intl.LDMLPluralRule}` : never;
 
+/** Keys that a host may still set, though nothing shows them any more. */
+type RetiredDialogKey = "clients.neverSignedIn";
+
 /** Any of the keys of `strings/pages/en.ts` and `strings/dialog/en.ts`, and `role.<name>` for your own roles. */
 export type GuestpassStrings = Partial<
-  PageStrings & DialogStrings & Record<Counted<keyof DialogStrings> | `role.${string}`, string>
+  PageStrings &
+    DialogStrings &
+    Record<Counted<keyof DialogStrings> | RetiredDialogKey | `role.${string}`, string>
 >;

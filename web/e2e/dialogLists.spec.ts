@@ -1,0 +1,68 @@
+// From what is pasted or dropped to who is invited.
+
+import { expect, type Locator, type Page } from "@playwright/test";
+
+import { test } from "./support/fixtures";
+import { openShareDialog } from "./support/steps";
+
+function listed(page: Page, name: string): Locator {
+  return page.getByRole("list", { name }).getByRole("listitem");
+}
+
+test("typos are shown and not sent, and a list is read as it was typed", async ({
+  page,
+  api,
+  tablo,
+  email,
+}) => {
+  const typos = [`ann,lee-${email}`, "ann@x.co,uk", "q@example.c"];
+  const good = ["al", "bo", "cy"].map((name) => `${name}-${email}`);
+  const box = page.getByLabel("Email addresses");
+  await openShareDialog(page, tablo.id);
+  await box.fill([`- ${good[0]}`, `Bo Bell: ${good[1]}`, `3.${good[2]}`, ...typos].join("\n"));
+
+  await expect(listed(page, "3 people will be invited")).toHaveText([
+    `${good[0]}`,
+    `Bo Bell <${good[1]}>`,
+    `${good[2]}`,
+  ]);
+  await expect(listed(page, "3 entries look mistyped")).toHaveText(typos);
+  await expect(
+    page.getByRole("group", { name: "Take the list marker off" }).getByRole("checkbox"),
+  ).toBeChecked();
+  await page.getByRole("button", { name: "Send 3 invitations" }).click();
+
+  await expect(page.getByRole("alert")).toContainText("3 addresses were not invited");
+  await expect(box).toHaveValue(typos.join("\n"));
+  // Again, which keeps the confirmation and still sends none of them.
+  await box.press("Enter");
+  await expect(page.getByRole("status")).toHaveText("3 people will get an invitation by email.");
+  const { clients } = await api.listClients(tablo.id);
+  expect(clients.map((client) => client.email).sort()).toEqual(good);
+});
+
+test("what a file holds besides its people is pointed out", async ({ page, api, tablo, email }) => {
+  const csv = [
+    `Exported by,boss-${email}`,
+    "First name,Last name,Email,Role,Notes",
+    `Al,Ames,al-${email},commenter,"tall`,
+    `Bo,Bell,bo-${email},viewer,6 ft 2"`,
+    "Cy,Cole,,viewer,",
+    `Di,Dee,"di,dee-${email}",viewer,`,
+  ];
+  await openShareDialog(page, tablo.id);
+  await page
+    .locator("input[type=file]")
+    .setInputFiles({ name: "guests.csv", mimeType: "text/csv", buffer: Buffer.from(csv.join("\r\n")) });
+
+  await expect(page.getByRole("checkbox", { name: `boss-${email}` })).not.toBeChecked();
+  await expect(listed(page, "1 row has no address")).toHaveText("Cy, Cole, viewer");
+  await expect(listed(page, "1 stray quote")).toContainText("tall");
+  await expect(listed(page, "1 entry looks mistyped")).toHaveText(`di,dee-${email}`);
+  await expect(page.getByText("The column “Role” is not used")).toBeVisible();
+  await page.getByRole("button", { name: "Send 2 invitations" }).click();
+
+  await expect(page.getByText("2 people will get an invitation")).toBeVisible();
+  const { clients } = await api.listClients(tablo.id);
+  expect(clients.map((client) => client.email).sort()).toEqual([`al-${email}`, `bo-${email}`]);
+});
