@@ -3,7 +3,7 @@ import { expect, type Page } from "@playwright/test";
 import { env } from "./support/env";
 import { ADMIN, test } from "./support/fixtures";
 import { createMember, PASSWORD, type Session, sql } from "./support/stack";
-import { expectAccessible, signIn } from "./support/steps";
+import { expectAccessible, signIn, submitPassword } from "./support/steps";
 
 async function openComments(page: Page, url: string, email: string, password: string): Promise<void> {
   await page.goto(url);
@@ -16,14 +16,19 @@ async function post(page: Page, text: string): Promise<void> {
   await page.getByRole("button", { name: "Post" }).click();
 }
 
-test("a commenter comments on a task, and the team reads it as text", async ({
+test("a commenter comments on a task, and the team reads it as text, under the name they chose", async ({
   page,
   scene,
   tablo,
-  email,
 }) => {
-  await scene.onboard({ role: "commenter" });
-  await openComments(page, `${env.portal}/tablo/${tablo.id}`, email, PASSWORD);
+  await page.goto(await scene.invite({ role: "commenter", name: "Ann Lee" }));
+  await expect(page.getByLabel("Your name")).toHaveValue("Ann Lee");
+  await page.getByLabel("Your name").fill("Ann ".repeat(100));
+  await submitPassword(page, PASSWORD);
+  await expect(page.getByLabel("Your name")).toHaveAccessibleDescription("Use at most 150 characters.");
+  await page.getByLabel("Your name").fill("Ann <i>Lee-Park</i>");
+  await page.keyboard.press("Enter");
+  await page.getByRole("button", { name: "Comments on Build" }).click();
   await post(page, " ");
   await expect(page.getByRole("alert")).toHaveText("Write something first.");
   await post(page, "Looks <b>good</b>");
@@ -34,7 +39,7 @@ test("a commenter comments on a task, and the team reads it as text", async ({
 
   await openComments(page, `${env.main}/tablo/${tablo.id}`, ADMIN.email, ADMIN.password);
   await expect(page.getByText("Looks <b>good</b>")).toBeVisible();
-  await expect(page.getByText(/^Unnamed · /)).toBeVisible();
+  await expect(page.getByText(/^Ann <i>Lee-Park<\/i> · /)).toBeVisible();
 });
 
 test("a client reads the name of a comment's author, and no more of any profile", async ({

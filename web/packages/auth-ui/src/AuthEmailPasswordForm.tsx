@@ -22,6 +22,8 @@ export interface AuthEmailPasswordFormProps {
   /** Makes password managers offer a new password, and save it under `email`. */
   isNewPassword?: boolean;
   passwordHint?: string;
+  /** More fields. They come first, since password managers expect the address just before the password. */
+  children?: ReactNode;
 }
 
 /** A controlled form. It validates nothing: the caller passes the errors in. */
@@ -38,6 +40,7 @@ export function AuthEmailPasswordForm({
   forgotPasswordHref,
   isNewPassword = false,
   passwordHint,
+  children,
 }: AuthEmailPasswordFormProps): ReactNode {
   const { strings, Link } = useContext(SettingsContext);
 
@@ -49,6 +52,7 @@ export function AuthEmailPasswordForm({
   return (
     // POST, so that a submission before hydration cannot put the password in the URL.
     <form className="gp-form" method="post" noValidate onSubmit={submit}>
+      {children}
       <AuthField
         label={strings.email}
         type="email"

@@ -1,4 +1,4 @@
-import { AuthEmailPasswordForm, AuthInfoBanner } from "@guestpass/auth-ui";
+import { AuthEmailPasswordForm, AuthField, AuthInfoBanner } from "@guestpass/auth-ui";
 import { GuestpassError, type SetupDetails } from "@guestpass/client";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
@@ -24,9 +24,11 @@ export function SetPasswordForm({ token, details, onDone, onSignInNeeded }: SetP
   const setup = useSetup();
   const t = usePageWords();
   const [password, setPassword] = useState("");
+  const [ownName, setOwnName] = useState(details.name ?? "");
   const accept = useMutation(
     {
-      mutationFn: (chosen: string) => setFirstPassword(setup, { token, email, password: chosen }),
+      mutationFn: (chosen: string) =>
+        setFirstPassword(setup, { token, email, password: chosen, name: ownName.trim() || undefined }),
       onSuccess: (outcome) => {
         (outcome === "signedIn" ? onDone : onSignInNeeded)?.({ tabloId });
       },
@@ -44,10 +46,11 @@ export function SetPasswordForm({ token, details, onDone, onSignInNeeded }: SetP
   const isUnderMinimum = Array.from(accept.variables ?? "").length < minLength;
   const code = accept.error instanceof GuestpassError ? accept.error.code : undefined;
   const isBusy = code === "setup_in_progress" || code === "rate_limited";
+  const isNameRefused = code === "invalid_request";
   return (
     <Page title={t("setup.title")}>
       <p>{t("setup.intro", { name })}</p>
-      {accept.isError && !refusal && (
+      {accept.isError && !refusal && !isNameRefused && (
         <AuthInfoBanner variant="error">{t(isBusy ? "setup.busy" : "auth.unreachable")}</AuthInfoBanner>
       )}
       <AuthEmailPasswordForm
@@ -60,7 +63,17 @@ export function SetPasswordForm({ token, details, onDone, onSignInNeeded }: SetP
         passwordHint={hint}
         passwordError={refusal && isUnderMinimum ? `${refusal} ${hint}` : refusal}
         submitLabel={t("setup.submit")}
-      />
+      >
+        <AuthField
+          label={t("name.label")}
+          name="name"
+          autoComplete="name"
+          value={ownName}
+          hint={t("name.hint")}
+          error={isNameRefused ? t("name.refused") : undefined}
+          onChange={(event) => setOwnName(event.target.value)}
+        />
+      </AuthEmailPasswordForm>
     </Page>
   );
 }

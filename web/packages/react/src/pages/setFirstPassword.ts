@@ -5,7 +5,7 @@ import { linkProblem } from "./linkProblem.js";
 /** Sets the password, then signs the client in. `passwordSet` means that only the first step worked. */
 export async function setFirstPassword(
   setup: Setup,
-  { token, email, password }: { token: string; email: string; password: string },
+  { token, email, password, name }: { token: string; email: string; password: string; name?: string },
 ): Promise<"signedIn" | "passwordSet"> {
   const trySignIn = (): Promise<boolean> =>
     signIn(setup, email, password).then(
@@ -14,7 +14,7 @@ export async function setFirstPassword(
     );
 
   try {
-    await setup.api.completeSetup(token, { password });
+    await setup.api.completeSetup(token, { password, name });
   } catch (error) {
     // An earlier attempt whose reply was lost may have set this very password.
     if (linkProblem(error) === "used" && (await trySignIn())) return "signedIn";

@@ -1,7 +1,13 @@
 import { useSyncExternalStore } from "react";
 
 /** Those of the built-in mail, each under its own name. */
-export const LANGUAGES = { en: "English", fr: "Français", de: "Deutsch", es: "Español" } as const;
+export const LANGUAGES = {
+  en: "English",
+  fr: "Français",
+  de: "Deutsch",
+  es: "Español",
+  pt: "Português",
+} as const;
 
 export type Language = keyof typeof LANGUAGES;
 

@@ -9,7 +9,7 @@ import { createTranslator } from "./translator.js";
 
 const placeholders = (text = ""): string[] => text.match(/\{\w+\}/g)?.sort() ?? [];
 
-test.each(["en", "fr", "de", "es"] as const)(
+test.each(["en", "fr", "de", "es", "pt"] as const)(
   "%s has English's placeholders, and never says tablo",
   (language) => {
     const english: Record<string, string> = { ...pageStrings.en, ...dialogStrings.en };
@@ -24,6 +24,7 @@ test.each([
   ["fr", "Mot de passe"],
   ["de-CH", "Passwort"],
   ["es_MX", "Contraseña"],
+  ["pt-BR", "Senha"],
   ["it", "Password"],
   ["not a tag", "Password"],
 ])("the locale %j labels the field %j", (locale, label) => {
