@@ -72,16 +72,18 @@ end $$;
 -- The permissive policy is always true, which folds away the host's policies that have no `to` clause, so
 -- restrictive ones hold the tests. The host's `drop … cascade` can take one of those. The guard names no
 -- column and so remains, to shut the table. The permissive policy calls the same function to go when it goes.
+-- Supabase's advisors warn of each command that has two permissive policies, so it covers writes only where one can pass.
 create function guestpass.sql_create_policies(p_table regclass, p_policies guestpass.policy[]) returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_is_whole constant text := format('guestpass_policy.has_policies(%L, %s)', p_table, cardinality(p_policies) + 2);
+  v_may_write constant text := guestpass.sql_may_write(p_table);
 begin
   return (
     select string_agg(format('create policy %I on %s %s', guestpass.policy_name(p.purpose), p_table, p.definition), E';\n')
     from unnest(p_policies || array[
-      ('permit', format('to guestpass_client using (true or %s)', v_is_whole))::guestpass.policy,
-      guestpass.restriction('guard', format('(select %s)', v_is_whole), guestpass.sql_all_of(format('(select %s)', v_is_whole), guestpass.sql_may_write(p_table)))
+      ('permit', format('for %s to guestpass_client using (true or %s)', case v_may_write when 'false' then 'select' else 'all' end, v_is_whole))::guestpass.policy,
+      guestpass.restriction('guard', format('(select %s)', v_is_whole), guestpass.sql_all_of(format('(select %s)', v_is_whole), v_may_write))
     ]) p
   );
 end $$;

@@ -72,7 +72,16 @@ declare
     ('storage.objects', '{name}', p_bucket.listed_in, array[p_bucket.path_column], false, null, null)::guestpass.key, v_in_tenant
   );
 begin
-  return case when v_in_tenant = 'true' then v_test else guestpass.sql_with_owners_rights('is_listed', 'storage.objects', v_test) end;
+  if v_in_tenant = 'true' then
+    return v_test;
+  end if;
+  return guestpass.sql_with_owners_rights('is_listed', 'storage.objects', guestpass.sql_all_of(v_test, case
+    -- A guest's own row is seen through no tablo, and one who is a member may name any file in it.
+    when guestpass.may_show_rows(p_bucket.listed_in, 'self') then guestpass.sql_any_of(
+      guestpass.sql_is_own_object(), guestpass.sql_exists_in(guestpass.sql_visible_rows(guestpass.tablo_table(), '{}'), v_in_tenant)
+    )
+    else 'true'
+  end));
 end $$;
 
 -- An upload to a listed bucket comes before its row, so it has no tablo yet. It goes into the guest's own

@@ -159,6 +159,21 @@ async fn a_member_gets_their_own_rows_of_the_tablos_tenant(app: &Tenants) {
     max.reads(&[("GET /notices?select=body", "For Max")]).await;
     max.writes(&["PATCH /notices?id=in.(7,8) {'is_read': true}"]).await;
     max.is_refused(&["POST /marks {'task_id': 1}"]).await;
+
+    // The app's own policy lets a member name any file in their profile.
+    app.migrate(&format!(
+        "alter table profiles add photo text;
+         insert into storage.buckets (id, name) values ('photos', 'photos');
+         insert into storage.objects (bucket_id, name, owner_id) values ('photos', 'of-bob', '$bob'), ('photos', 'of-max', '{}');
+         select guestpass.share_bucket('photos', listed_in => 'profiles', path_column => 'photo')",
+        member.id
+    ))
+    .await;
+    for (photo, shown) in [("of-max", "of-max"), ("of-bob", "")] {
+        app.world.db.execute("update profiles set photo = $2 where id = $1", &[&member.id, &photo]).await;
+        max.reads(&[("LIST photos", shown)]).await;
+    }
+    app.migrate("select guestpass.unshare_bucket('photos'); alter table profiles drop photo").await;
 }
 
 async fn the_audit_describes_them_and_warns_of_rights(app: &Tenants) {
