@@ -4278,6 +4278,28 @@ begin
 end $$;
 revoke all on function guestpass.forget_missing_tablos from public, anon, authenticated;
 
+-- Invites, mail and events stay, and guestpass.deleted_tablos says which were this tablo's. Changing them,
+-- or locking the clients, could deadlock the host's delete with an invite.
+create or replace function guestpass.forget_tablo(p_tablo_id text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform guestpass.revoke_from_all(p_tablo_id);
+  delete from guestpass.grants where tablo_id = p_tablo_id and user_id in (
+    select user_id from guestpass.grants where tablo_id = p_tablo_id for update skip locked
+  );
+  -- This waits for a member who is accepting just now, so that the next statement sees their access.
+  delete from guestpass.grants where tablo_id = p_tablo_id and member_listed_as is not null;
+  delete from guestpass.member_access where tablo_id = p_tablo_id;
+
+  insert into guestpass.deleted_tablos (tablo_id, last_event_id, last_invite_id)
+  values (
+    p_tablo_id, (select coalesce(max(id), 0) from guestpass.events), (select coalesce(max(id), 0) from public.client_invites)
+  )
+  on conflict (tablo_id) do update set
+    last_event_id = excluded.last_event_id, last_invite_id = excluded.last_invite_id, deleted_at = excluded.deleted_at;
+end $$;
+revoke all on function guestpass.forget_tablo from public, anon, authenticated;
+
 create or replace function guestpass.tablo_name(p_tablo_id text) returns text
 language plpgsql stable set search_path = '' as $$
 begin
@@ -7966,16 +7988,18 @@ revoke all on function guestpass.table_policies from public, anon, authenticated
 -- The permissive policy is always true, which folds away the host's policies that have no `to` clause, so
 -- restrictive ones hold the tests. The host's `drop … cascade` can take one of those. The guard names no
 -- column and so remains, to shut the table. The permissive policy calls the same function to go when it goes.
+-- Supabase's advisors warn of each command that has two permissive policies, so it covers writes only where one can pass.
 create or replace function guestpass.sql_create_policies(p_table regclass, p_policies guestpass.policy[]) returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_is_whole constant text := format('guestpass_policy.has_policies(%L, %s)', p_table, cardinality(p_policies) + 2);
+  v_may_write constant text := guestpass.sql_may_write(p_table);
 begin
   return (
     select string_agg(format('create policy %I on %s %s', guestpass.policy_name(p.purpose), p_table, p.definition), E';\n')
     from unnest(p_policies || array[
-      ('permit', format('to guestpass_client using (true or %s)', v_is_whole))::guestpass.policy,
-      guestpass.restriction('guard', format('(select %s)', v_is_whole), guestpass.sql_all_of(format('(select %s)', v_is_whole), guestpass.sql_may_write(p_table)))
+      ('permit', format('for %s to guestpass_client using (true or %s)', case v_may_write when 'false' then 'select' else 'all' end, v_is_whole))::guestpass.policy,
+      guestpass.restriction('guard', format('(select %s)', v_is_whole), guestpass.sql_all_of(format('(select %s)', v_is_whole), v_may_write))
     ]) p
   );
 end $$;
@@ -8222,7 +8246,16 @@ declare
     ('storage.objects', '{name}', p_bucket.listed_in, array[p_bucket.path_column], false, null, null)::guestpass.key, v_in_tenant
   );
 begin
-  return case when v_in_tenant = 'true' then v_test else guestpass.sql_with_owners_rights('is_listed', 'storage.objects', v_test) end;
+  if v_in_tenant = 'true' then
+    return v_test;
+  end if;
+  return guestpass.sql_with_owners_rights('is_listed', 'storage.objects', guestpass.sql_all_of(v_test, case
+    -- A guest's own row is seen through no tablo, and one who is a member may name any file in it.
+    when guestpass.may_show_rows(p_bucket.listed_in, 'self') then guestpass.sql_any_of(
+      guestpass.sql_is_own_object(), guestpass.sql_exists_in(guestpass.sql_visible_rows(guestpass.tablo_table(), '{}'), v_in_tenant)
+    )
+    else 'true'
+  end));
 end $$;
 revoke all on function guestpass.sql_is_listed_file from public, anon, authenticated;
 

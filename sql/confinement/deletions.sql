@@ -67,8 +67,7 @@ end $$;
 create function guestpass.forget_tablo(p_tablo_id text) returns void
 language plpgsql set search_path = '' as $$
 begin
-  perform guestpass_host.revoke_access(p_tablo_id, id)
-  from unnest(array(select guestpass_host.list_clients(p_tablo_id, '00000000-0000-0000-0000-000000000000', 2147483647))) id;
+  perform guestpass.revoke_from_all(p_tablo_id);
   delete from guestpass.grants where tablo_id = p_tablo_id and user_id in (
     select user_id from guestpass.grants where tablo_id = p_tablo_id for update skip locked
   );

@@ -161,18 +161,15 @@ async fn a_member_gets_their_own_rows_of_the_tablos_tenant(app: &Tenants) {
     max.is_refused(&["POST /marks {'task_id': 1}"]).await;
 
     // The app's own policy lets a member name any file in their profile.
-    app.migrate(&format!(
+    app.migrate(
         "alter table profiles add photo text;
          insert into storage.buckets (id, name) values ('photos', 'photos');
-         insert into storage.objects (bucket_id, name, owner_id) values ('photos', 'of-bob', '$bob'), ('photos', 'of-max', '{}');
+         insert into storage.objects (bucket_id, name, owner_id) values ('photos', 'of-ann', '$ann'), ('photos', 'of-bob', '$bob');
+         update profiles set photo = case name when 'Ann' then 'of-ann' when 'Max' then 'of-bob' end;
          select guestpass.share_bucket('photos', listed_in => 'profiles', path_column => 'photo')",
-        member.id
-    ))
+    )
     .await;
-    for (photo, shown) in [("of-max", "of-max"), ("of-bob", "")] {
-        app.world.db.execute("update profiles set photo = $2 where id = $1", &[&member.id, &photo]).await;
-        max.reads(&[("LIST photos", shown)]).await;
-    }
+    max.reads(&[("LIST photos", "of-ann")]).await;
     app.migrate("select guestpass.unshare_bucket('photos'); alter table profiles drop photo").await;
 }
 
