@@ -3,6 +3,7 @@
 import { expect, type Locator, type Page } from "@playwright/test";
 
 import { test } from "./support/fixtures";
+import { mailedText } from "./support/inbox";
 import { openShareDialog } from "./support/steps";
 
 function listed(page: Page, name: string): Locator {
@@ -65,4 +66,41 @@ test("what a file holds besides its people is pointed out", async ({ page, api, 
   await expect(page.getByText("2 people will get an invitation")).toBeVisible();
   const { clients } = await api.listClients(tablo.id);
   expect(clients.map((client) => client.email).sort()).toEqual([`al-${email}`, `bo-${email}`]);
+});
+
+test("names reach the mail and both lists, where a person can be found among many", async ({
+  page,
+  api,
+  tablo,
+  email,
+}) => {
+  const crowd = ["d", "b", "a", "c"].map((letter) => `${letter}-${email}`);
+  await api.bulkInvite(tablo.id, { emails: crowd });
+  await openShareDialog(page, tablo.id);
+  await page.getByLabel("Email addresses").fill(`Zoé O'Lee <z-${email}>`);
+  await page.getByRole("button", { name: "More options" }).click();
+  await page.getByLabel("Role").selectOption("Commenter");
+  await page.getByLabel("Access end date").fill("2099-03-05");
+  await page.getByLabel("Write in").selectOption("Português");
+  await page.getByRole("button", { name: "Send invitation" }).click();
+  expect(await mailedText(`z-${email}`)).toMatch(/^Olá,? Zoé O'Lee/);
+
+  const [rows, search] = [page.getByRole("tabpanel").getByRole("listitem"), page.getByRole("searchbox")];
+  await search.fill("ZOÉ");
+  await expect(rows).toHaveText([/^Zoé O'Lee z-.*Link expires .*Commenter.*Access ends Mar 5, 2099/]);
+  await page.getByRole("tab", { name: "Clients" }).click();
+  await expect(rows).toContainText([...crowd.sort(), `Zoé O'Lee z-${email}`]);
+  await search.fill("%");
+  await expect(page.getByText("Nobody matches “%”.")).toBeVisible();
+  await search.fill("c-client");
+  await expect(rows).toHaveText([/^c-client/]);
+  await expect(search).toBeFocused();
+
+  await page.getByRole("button", { name: "Change the access" }).click();
+  await rows.getByLabel("Role").selectOption("Commenter");
+  await rows.getByLabel("Access end date").fill("2099-04-01");
+  await page.getByRole("button", { name: "Save" }).click();
+  await expect(page.getByText("is changed")).toBeVisible();
+  await page.getByRole("tab", { name: "History" }).click();
+  await expect(rows.first()).toContainText(/Role: Viewer → Commenter.*No end date → Apr 1, 2099/);
 });

@@ -3,9 +3,10 @@
 import { expect, type Page } from "@playwright/test";
 
 import { env } from "./support/env";
+import { eventually } from "./support/eventually";
 import { test } from "./support/fixtures";
-import { mailedLink } from "./support/inbox";
-import { apiAs, createMember, tokenOf } from "./support/stack";
+import { mailedLink, mailedText } from "./support/inbox";
+import { apiAs, createMember, PASSWORD, Scene, sql, tokenOf } from "./support/stack";
 import { expectAccessible, openShareDialog } from "./support/steps";
 
 const INVITES = `${env.api}/api/v1/client-invites`;
@@ -98,4 +99,100 @@ test("the words for an invited member are true, and no different from a client's
   await page.getByRole("button", { name: `Remove ${email}` }).click();
   await page.getByRole("button", { name: "Remove client", exact: true }).click();
   await expect(page.getByRole("status")).toHaveText(`The guest access of ${email} has ended.`);
+});
+
+test("the host's refusal is given in its own words, for one address and in a list", async ({
+  page,
+  tablo,
+  email,
+}) => {
+  // The example's adapter writes this table, so the trigger refuses from inside the adapter.
+  const name = `refuse_${tablo.id.replaceAll("-", "")}`;
+  await sql.unsafe(`
+    create function guestpass_host.${name}() returns trigger language plpgsql as $$ begin
+      perform guestpass.refuse_invite('No <b>seat</b> is left for ' || left(email, 4))
+      from auth.users where id = new.user_id and email like 'no-%';
+      return new;
+    end $$;
+    create trigger ${name} before insert on tablo_access
+      for each row when (new.tablo_id = '${tablo.id}') execute function guestpass_host.${name}()`);
+  const box = page.getByLabel("Email addresses");
+  try {
+    await openShareDialog(page, tablo.id);
+    await box.fill(`no-1${email}`);
+    await box.press("Enter");
+    await expect(page.getByRole("alert")).toHaveText("No <b>seat</b> is left for no-1");
+
+    await box.fill(`Al Ames <no-2${email}>, ${email}, no-3${email}`);
+    await box.press("Enter");
+    await expect(page.getByRole("alert").getByRole("listitem")).toHaveText([
+      `no-2${email}: No <b>seat</b> is left for no-2`,
+      `no-3${email}: No <b>seat</b> is left for no-3`,
+    ]);
+    await expect(page.getByRole("status")).toHaveText(`${email} will get an invitation by email.`);
+    await expect(box).toHaveValue(`Al Ames <no-2${email}>\nno-3${email}`);
+  } finally {
+    await sql.unsafe(`drop trigger ${name} on tablo_access; drop function guestpass_host.${name}`);
+  }
+});
+
+test("a mail that the cooldown holds back is not promised, and a late cancel offers removal", async ({
+  page,
+  scene,
+  api,
+  tablo,
+  email,
+}) => {
+  const link = await scene.invite();
+  await scene.mailSettled();
+  // This API has no cooldown, except for a mail that is dated ahead.
+  await sql`update guestpass.outbox set created_at = now() + interval '1 hour' where tablo_id = ${tablo.id}`;
+  await openShareDialog(page, tablo.id);
+  await page.getByLabel("Email addresses").fill(email);
+  await page.getByRole("button", { name: "More options" }).click();
+  await page.getByLabel("Access end date").fill("2099-03-05");
+  await page.getByLabel("Personal message").fill("Sorry, I meant March");
+  await page.getByRole("button", { name: "Send invitation" }).click();
+
+  const notice = page.getByRole("dialog").getByRole("status");
+  await expect(notice).toContainText(`No new email was sent to ${email}`);
+  await expect(page.getByRole("tabpanel")).toContainText("Access ends Mar 5, 2099");
+  await expect(page.getByLabel("Email addresses")).toHaveValue(email);
+  await expect(page.getByLabel("Personal message")).toHaveValue("Sorry, I meant March");
+  await page.getByRole("button", { name: "Resend" }).click();
+  await expect(notice).toHaveText(`No new email was sent to ${email}, who was emailed moments ago.`);
+
+  await page.getByRole("button", { name: "Cancel the invitation" }).click();
+  await api.completeSetup(tokenOf(link), { password: PASSWORD });
+  await page.getByRole("button", { name: "Cancel invitation", exact: true }).click();
+  await expect(notice).toContainText(`${email} has already accepted, and has access.`);
+  await notice.getByRole("button", { name: "Remove" }).click();
+  await page.getByRole("button", { name: "Remove client", exact: true }).click();
+  await expect(notice).toHaveText(`The guest access of ${email} has ended.`);
+  expect((await api.listClients(tablo.id)).clients).toEqual([]);
+});
+
+test("a known client keeps their language, and a notification that failed shows in their row", async ({
+  page,
+  admin,
+  tablo,
+}) => {
+  const other = await Scene.create(admin);
+  await other.api.invite(other.tablo.id, { email: other.email, locale: "de" });
+  const [, token = ""] = /token=([\w-]+)/.exec(await mailedText(other.email)) ?? [];
+  await other.api.completeSetup(token, { password: PASSWORD });
+  await openShareDialog(page, tablo.id);
+  await expect(page.getByLabel("Write in").locator(":checked")).toHaveText("Their language, or English");
+  await page.getByLabel("Email addresses").fill(other.email);
+  await page.keyboard.press("Enter");
+
+  // The inbox takes every mail, so the failure is written by hand.
+  const mail = await eventually("the notification to leave", async () => {
+    const failed =
+      await sql`update guestpass.outbox set state = 'failed' where tablo_id = ${tablo.id} and state = 'sent' returning locale`;
+    return failed[0];
+  });
+  expect(mail).toEqual({ locale: "de" });
+  await page.getByRole("tab", { name: "Clients" }).click();
+  await expect(page.getByRole("tabpanel")).toContainText("The email about this access did not reach them");
 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 
 import { env } from "../../../e2e/support/env.js";
-import { createMember, Scene, tokenOf } from "../../../e2e/support/stack.js";
+import { apiAs, createMember, createSession, PASSWORD, Scene, tokenOf } from "../../../e2e/support/stack.js";
 import { errorFromResponse } from "./error.js";
 import { createGuestpassClient, type GuestpassClient, type GuestpassError } from "./index.js";
 
@@ -35,7 +35,11 @@ const ROUTES: [string, "signed" | "anonymous", (client: GuestpassClient) => Prom
     "signed",
     (client) => client.listPendingInvites("t", { limit: 5, cursor: "c" }),
   ],
-  [`GET ${INVITES}/t/clients`, "signed", (client) => client.listClients("t")],
+  [
+    `GET ${INVITES}/t/clients?q=a%2B%26&order=address`,
+    "signed",
+    (client) => client.listClients("t", { q: "a+&", order: "address" }),
+  ],
   [`GET ${INVITES}/t/events`, "signed", (client) => client.listEvents("t")],
   [`PATCH ${INVITES}/t/clients/u`, "signed", (client) => client.changeClient("t", "u", { role: "viewer" })],
   [`GET ${INVITES}/t/options`, "signed", (client) => client.getInviteOptions("t")],
@@ -77,6 +81,23 @@ test("the API's refusal becomes a typed error", async () => {
     status: 422,
     reasons: ["length"],
   });
+});
+
+test("a client gives a name at setup, and the guard lets them into their tablo alone", async () => {
+  const scene = await Scene.create(member);
+  const { id } = scene.tablo;
+  await scene.api.completeSetup(tokenOf(await scene.invite({ name: "Ann" })), {
+    password: PASSWORD,
+    name: "Ann Lee",
+  });
+  const client = apiAs(await createSession(scene.email));
+
+  expect((await scene.api.listClients(id)).clients).toMatchObject([{ name: "Ann Lee" }]);
+  expect(await client.guardTablo(id)).toMatchObject({ email: scene.email, kind: "guest", role: "viewer" });
+  expect(await scene.api.guardTablo(id)).toMatchObject({ kind: "admin", role: null });
+  for (const other of ["website", `x/../${id}`]) {
+    await expect(client.guardTablo(other)).rejects.toMatchObject({ code: "forbidden" });
+  }
 });
 
 test("an error keeps the API's sentence and its Retry-After", () => {

@@ -10,11 +10,13 @@ import type {
   ClientAccountPage,
   ClientAccountQuery,
   ClientPage,
+  ClientQuery,
   EventPage,
   FlushResult,
   Health,
   InviteOptions,
   InvitePage,
+  InviteQuery,
   InviteRequest,
   InviteResult,
   Member,
@@ -25,6 +27,7 @@ import type {
   SetupRequest,
   SetupResult,
   Success,
+  TabloUser,
 } from "./types.js";
 
 type AccessToken = string | null | undefined;
@@ -52,8 +55,8 @@ export interface GuestpassClient {
   /** What is left out stays as it is. An `accessEndsAt` of null lifts the end. */
   changeClient: (tabloId: string, userId: string, body: ChangeClientRequest) => Promise<ChangeClientResult>;
   getInviteOptions: (tabloId: string, options?: RequestOptions) => Promise<InviteOptions>;
-  listPendingInvites: (tabloId: string, page?: PageQuery & RequestOptions) => Promise<InvitePage>;
-  listClients: (tabloId: string, page?: PageQuery & RequestOptions) => Promise<ClientPage>;
+  listPendingInvites: (tabloId: string, page?: InviteQuery & RequestOptions) => Promise<InvitePage>;
+  listClients: (tabloId: string, page?: ClientQuery & RequestOptions) => Promise<ClientPage>;
   listEvents: (tabloId: string, page?: PageQuery & RequestOptions) => Promise<EventPage>;
   /** Checks a link without spending it. */
   getSetupDetails: (token: string, options?: RequestOptions) => Promise<SetupDetails>;
@@ -78,6 +81,8 @@ export interface GuestpassClient {
   promoteSelf: () => Promise<Success>;
   /** The main app's guard. Rejects with `client_not_allowed` for a client. */
   getMember: (options?: RequestOptions) => Promise<Member>;
+  /** Who the caller is to this tablo. Rejects with `forbidden` for a stranger, and for a missing tablo. */
+  guardTablo: (tabloId: string, options?: RequestOptions) => Promise<TabloUser>;
   getHealth: (options?: RequestOptions) => Promise<Health>;
   getReadiness: (options?: RequestOptions) => Promise<Health>;
 }
@@ -191,6 +196,12 @@ export function createGuestpassClient({
 
     promoteSelf: () => send((signal) => user.POST("/api/v1/me/promote", { signal }), writeMs),
     getMember: (read) => send((signal) => user.GET("/api/v1/guard/main", { signal }), readMs, read?.signal),
+    guardTablo: (tabloId, read) =>
+      send(
+        (signal) => user.GET("/api/v1/guard/tablo/{tabloId}", { params: { path: { tabloId } }, signal }),
+        readMs,
+        read?.signal,
+      ),
     getHealth: (read) => send((signal) => anyone.GET("/healthz", { signal }), readMs, read?.signal),
     getReadiness: (read) => send((signal) => anyone.GET("/readyz", { signal }), readMs, read?.signal),
   };
@@ -198,7 +209,7 @@ export function createGuestpassClient({
 
 function listParams(
   tabloId: string,
-  { limit, cursor }: PageQuery = {},
-): { path: { tabloId: string }; query: PageQuery } {
-  return { path: { tabloId }, query: { limit, cursor } };
+  { limit, cursor, q, order }: ClientQuery = {},
+): { path: { tabloId: string }; query: ClientQuery } {
+  return { path: { tabloId }, query: { limit, cursor, q, order } };
 }

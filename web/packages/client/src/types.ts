@@ -4,6 +4,7 @@ import type { components, operations } from "./schema.js";
 
 type Schemas = components["schemas"];
 
+export type AccessTerms = Schemas["AccessTerms"];
 export type BulkRequest = Schemas["BulkRequest"];
 export type BulkResult = Schemas["BulkResult"];
 export type BulkResults = Schemas["BulkResults"];
@@ -15,6 +16,7 @@ export type ClientAccount = Schemas["ClientAccount"];
 export type ClientAccountPage = Schemas["ClientAccountPage"];
 export type ClientAccountQuery = NonNullable<operations["list_all_clients"]["parameters"]["query"]>;
 export type ClientPage = Schemas["ClientPage"];
+export type ClientQuery = NonNullable<operations["list_clients"]["parameters"]["query"]>;
 export type EventPage = Schemas["EventPage"];
 export type FlushResult = Schemas["FlushResult"];
 export type Health = Schemas["Health"];
@@ -24,15 +26,17 @@ export type InviteEvent = Schemas["Event"];
 export type InviteMode = Schemas["InviteMode"];
 export type InviteOptions = Schemas["InviteOptions"];
 export type InvitePage = Schemas["InvitePage"];
+export type InviteQuery = NonNullable<operations["list_pending"]["parameters"]["query"]>;
 export type InviteRequest = Schemas["InviteRequest"];
 export type InviteResult = Schemas["InviteResult"];
 export type Member = Schemas["Member"];
-export type PageQuery = NonNullable<operations["list_pending"]["parameters"]["query"]>;
+export type PageQuery = NonNullable<operations["list_events"]["parameters"]["query"]>;
 export type PasswordPolicy = Schemas["PasswordPolicy"];
 export type SetupDetails = Schemas["SetupDetails"];
 export type SetupRequest = Schemas["SetupRequest"];
 export type SetupResult = Schemas["SetupResult"];
 export type Success = Schemas["Success"];
+export type TabloUser = Schemas["TabloUser"];
 
 export interface RequestOptions {
   signal?: AbortSignal;

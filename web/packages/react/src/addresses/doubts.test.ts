@@ -27,6 +27,10 @@ const SETTINGS = [
   'Name,Email\nAnn,"#"\nBo,bo@x.test',
   "Name,Email\nAnn Lee,#\nBo,bo@x.test",
   "Email,Name\n#,Ann\nbo@x.test,Bo",
+  "Name, Email\nAnn, #\nBo, bo@x.test",
+  "Email, Name\n#, Ann\nbo@x.test, Bo",
+  "Name,Email\nAnn, #\nBo,bo@x.test",
+  "Email,Name,Notes\n#,Ann,\nbo@x.test,Bo,",
   "Name;Email\nAnn;#\nBo;bo@x.test",
   "Ann\t#\nBo\tbo@x.test",
   "Ann,#\nBo,bo@x.test",
@@ -83,6 +87,8 @@ test.each([
   ['"Lee, Ann" <a@x.test>', '"Lee, Ann" <a@x.test>'],
   ["Lee, Ann (Sales) <a@x.test>", '"Lee, Ann" <a@x.test>'],
   ["BEGIN:VCARD\nFN:Ann Lee\nEMAIL:a@x.test\nEND:VCARD", "Ann Lee <a@x.test>"],
+  ["Name,Email\nAnn,a@x.test,", "Ann <a@x.test>"],
+  ["Ann Lee—a@x.test", "Ann Lee <a@x.test>"],
   ["Name,Email\nAnn Lee,a@x.test", "Ann Lee <a@x.test>"],
   ["Last Name,First Name,Email\nLee,Ann,a@x.test", "Ann Lee <a@x.test>"],
   ["Name,First Name,Email\nAnn Lee,Ann,a@x.test", "Ann Lee <a@x.test>"],
@@ -95,12 +101,13 @@ test.each([
   expect([shown(text), readAddresses(text).questions, remarks(text)]).toEqual([[expected], [], []]);
 });
 
-test.each(["a@x.test and b@x.test", "a@x.test, and b@x.test.", "Al: a@x.test Bo Bell: b@x.test"])(
-  "%j is two people",
-  (text) => {
-    expect(shown(text)).toEqual(["a@x.test", "b@x.test"]);
-  },
-);
+test.each([
+  "Please invite a@x.test and b@x.test",
+  "a@x.test, and b@x.test.",
+  "Al: a@x.test Bo Bell: b@x.test",
+])("%j is two people", (text) => {
+  expect(shown(text)).toEqual(["a@x.test", "b@x.test"]);
+});
 
 test("a row's name is not given to its manager", () => {
   expect(shown("Name,Email,Manager\nAnn,a@x.test,m@x.test", { "2 m@x.test": true })).toEqual([
@@ -139,6 +146,7 @@ test.each([
 test.each([
   ["Name,Email\nAl,a@x.test\nCy,", ["noAddress: Cy"]],
   ["Al,a@x.test\nCy,\nBo,b@x.test", ["noAddress: Cy"]],
+  ["a@x.test\nCy:\nb@x.test", ["noAddress: Cy:"]],
   ["Cy Cole\na@x.test", ["noAddress: Cy Cole"]],
   ["BEGIN:VCARD\nFN:Cy\nEND:VCARD", ["noAddress: Cy"]],
   ["Email,Owner\na@x.test,m@x.test\n,n@x.test", ["noAddress: n@x.test"]],
@@ -164,7 +172,8 @@ test("no half of an address is sent, wherever a dot became a delimiter", () => {
   const typo = fc
     .tuple(word, word, fc.constantFrom(",", ";", " ", ":"), fc.constantFrom("uk", "br", "com"), fc.boolean())
     .filter(
-      ([first, last, , ending]) => first !== last && first !== ending && !/^(?:and|et|und)$/.test(first),
+      ([first, last, , ending]) =>
+        first !== last && first !== ending && !/^(?:and|et|und|add|invite)$/.test(first),
     )
     .map(([first, last, dot, ending, isInName]) =>
       isInName ? `${first}${dot}${last}@y.test` : `${first}@y.co${dot}${ending}`,

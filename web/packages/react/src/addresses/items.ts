@@ -7,7 +7,7 @@ import type { Entry } from "./reading.js";
 /** Angle brackets, quotes, a comment or a word. A bracket that is never closed is none of them. */
 const TOKEN = /<[^<>]*>|"(?:[^"\\]|\\.)*"(?!@)|\([^()]*\)|[^\s<(]+/g;
 /** Stands between a label and its address. */
-const SEPARATOR = /^(?:[-–—=→/]|[-=]>)$|:$/;
+const SEPARATOR = /^(?:[-–—=→/]|[-=]>|[Ii]nvite|[Aa]dd)$|:$/;
 const AND = /^(?:and|et|und|y|e|&)$/;
 /** A list marker with no space after it. An address may begin in the same way. */
 export const JOINED_MARKER = /^(?:[-*+]+|\d{1,3}[.-])(?=[a-z])/i;
@@ -23,6 +23,7 @@ export function fromItem(item: string, fromEnclosed: ReadEnclosed): Entry[] {
     .replace(/\[([^[\]]*)\]\((mailto:[^()]*)\)/gi, "$1 <$2>")
     // After a single word, a colon may be a mistyped dot.
     .replace(/(?<=\p{L} \p{Lu}\p{L}{1,30}|^\s?(?:[Ee]-?mail|To|Cc)):(?=\S)/u, ": ")
+    .replace(/(?<=\p{L} \p{Lu}\p{L}{1,30})[–—](?=\S*@)/u, " $& ")
     .replace(/^\s+(?:and|et|und|&) /, "");
   const entries: Entry[][] = [];
   let before: string[] = [];

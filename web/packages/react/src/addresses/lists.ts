@@ -13,18 +13,19 @@ const MARKERS = /^\s*(?:(?:[-*+]|\d{1,3}\.|[a-z]\))\s+|(?:[•◦▪·–—>☐
 export function fromList(text: string): Reading {
   const lines = linesOf(text);
   const first = lines.findIndex((line) => line.some(holdsAddress));
-  // Above the first address, words may be a title or a header.
-  const above = lines.slice(0, Math.max(first, 0)).map((line) => {
+  const read = lines.map((line, index) => {
+    // Words above the first address may be a title or a header, and so may those before a colon.
+    const isTitle = index < first || (line.length === 1 && /^[^@]*:\s*$/.test(line[0] ?? ""));
     const isTypo = (cell: string): boolean =>
       isMistyped(cell) || (line.length === 1 && isStrayWord(cell) && !isEmailHeading(cell));
-    return { line, entries: line.map(unquote).filter(isTypo).flatMap(entryOf) };
+    if (!isTitle) return { entries: fromLine(line), remarks: [] };
+    const entries = line.map(unquote).filter(isTypo).flatMap(entryOf);
+    return { entries, remarks: line.some(isEmailHeading) ? [] : remarkOnRow(line, entries) };
   });
   return {
-    entries: [...above.flatMap(({ entries }) => entries), ...lines.slice(above.length).flatMap(fromLine)],
+    entries: read.flatMap(({ entries }) => entries),
     questions: [],
-    remarks: above.flatMap(({ line, entries }) =>
-      line.some(isEmailHeading) ? [] : remarkOnRow(line, entries),
-    ),
+    remarks: read.flatMap(({ remarks }) => remarks),
   };
 }
 

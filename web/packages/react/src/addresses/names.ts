@@ -11,15 +11,11 @@ const CAPITALISED = /^\p{Lu}[\p{L}\p{M}'’.-]*$/u;
  * `Ann` beside `lee@x.test` is not, since `ann.lee@x.test` may have been meant.
  */
 export function isNameOf(text: string, address: string): boolean {
-  const words = text.trim().split(/\s+/);
-  const parts =
-    folded(address)
-      .split("@")[0]
-      ?.split(/[._+-]/) ?? [];
-  if (words.every((word) => word && parts.includes(folded(word)))) return true;
+  const [first = "", ...rest] = text.trim().split(/\s+/);
+  if (first && folded(first) === folded(address).split(/[._+@-]/)[0])
+    return rest.every((word) => !/[^\p{L}\p{M}'’.-]/u.test(word));
   // A script without capitals cannot be a part of an address.
   if (/^[\p{Lo}\p{M}\s]+$/u.test(text.trim())) return true;
-  const [first = "", ...rest] = words;
   return (
     CAPITALISED.test(first) &&
     CAPITALISED.test(rest.at(-1) ?? "") &&

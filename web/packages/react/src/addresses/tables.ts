@@ -39,7 +39,8 @@ function findTable(text: string, delimiter: string): Table | undefined {
   // A contact without an address may have "Email" in a cell, so the fullest row is the header.
   const [header] = above.filter(isHeader).sort((a, b) => b.filter(Boolean).length - a.filter(Boolean).length);
   if (header) {
-    const rows = lines.slice(all.indexOf(header) + 1).map((row) => cellsUnder(header, row));
+    const [top, ...below] = lines.slice(all.indexOf(header));
+    const rows = below.map((row) => cellsUnder(top?.cells ?? [], row));
     return { header, rows, preamble: [] };
   }
 
@@ -60,10 +61,27 @@ function findTable(text: string, delimiter: string): Table | undefined {
   return { header: otherHeader ?? [], rows, preamble: otherHeader ? [] : above };
 }
 
-/** A row that is too wide has a stray delimiter. Unless a space follows that, it may be inside the address. */
+/** A row that is too wide has a stray delimiter, which may be inside the address. */
 function cellsUnder(header: string[], row: Row): string[] {
-  const spaced = row.cells.filter((cell) => /^\s/.test(cell)).length;
-  return (row.cells.length - spaced > header.length ? rejoin(row) : row.cells).map(unquote);
+  const { cells } = row;
+  // A space after it shows where it is, as in `Lee, Ann`, unless the header has spaces too.
+  const spaced = cells.filter((cell, index) => {
+    const next = cells[index + 1] ?? "";
+    const mayBeHalf = holdsAddress(next) && (isStrayWord(cell.trim()) || /^\p{Lu}/u.test(next));
+    return startsWithSpace(cell) && !holdsAddress(cell) && !mayBeHalf && !header.some(startsWithSpace);
+  });
+  if (cells.length - spaced.length <= header.length) return cells.map(unquote);
+  // Some exports end each row with a delimiter.
+  const isInPlace =
+    !cells.slice(header.length).some(unquote) &&
+    header.some((heading, column) => isEmailHeading(heading) && holdsAddress(cells[column] ?? ""));
+  return rejoin(row, isInPlace)
+    .slice(0, isInPlace ? header.length : undefined)
+    .map(unquote);
+}
+
+function startsWithSpace(cell: string): boolean {
+  return /^\s/.test(cell);
 }
 
 function readTable({ header, rows, preamble }: Table): Reading {

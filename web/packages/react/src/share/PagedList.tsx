@@ -6,6 +6,7 @@ import { useDialogWords } from "../strings/dialog/index.js";
 import { usePageWords } from "../strings/pages/index.js";
 import { Button } from "../ui/Button.js";
 import { Spinner } from "../ui/Spinner.js";
+import { SearchField } from "./SearchField.js";
 import { failureNotice } from "./wording.js";
 
 interface PagedListProps<T> {
@@ -14,12 +15,29 @@ interface PagedListProps<T> {
   children: (item: T) => ReactNode;
 }
 
+interface SearchedListProps<T> extends PagedListProps<T> {
+  /** Undefined until there has been a search. */
+  q: string | undefined;
+  onSearch: (q: string) => void;
+}
+
+/** With a search field, unless there is nothing to search. */
+export function SearchedList<T>({ q, onSearch, emptyText, ...list }: SearchedListProps<T>): ReactNode {
+  const t = useDialogWords();
+  return (
+    <div className="gp-stack">
+      {(q !== undefined || Boolean(list.query.data?.length)) && <SearchField onSearch={onSearch} />}
+      <PagedList {...list} emptyText={q ? t("dialog.noMatch", { q }) : emptyText} />
+    </div>
+  );
+}
+
 /** Rows that are on screen stay when a refresh fails. */
 export function PagedList<T>({ query, emptyText, children }: PagedListProps<T>): ReactNode {
   const t = useDialogWords();
   const pageWords = usePageWords();
   const queries = useQueryClient();
-  if (query.isPending) return <Spinner />;
+  if (query.isPending || (query.isPlaceholderData && query.data.length === 0)) return <Spinner />;
   const failure = <AuthInfoBanner variant="error">{failureNotice(t, query.error).text}</AuthInfoBanner>;
   if (query.data === undefined) {
     return (

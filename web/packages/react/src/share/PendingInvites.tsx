@@ -1,11 +1,14 @@
-import type { Invite } from "@guestpass/client";
+import { GuestpassError, type Invite } from "@guestpass/client";
 import { useCancelInvite, usePendingInvites, useResendInvite } from "@guestpass/client/react";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 
+import { useSetup } from "../context.js";
 import { useDialogWords } from "../strings/dialog/index.js";
 import { Button } from "../ui/Button.js";
+import { AccessTerms } from "./AccessTerms.js";
 import { Confirm } from "./Confirm.js";
-import { PagedList } from "./PagedList.js";
+import type { Notice } from "./Notices.js";
+import { SearchedList } from "./PagedList.js";
 import type { SharePartProps } from "./part.js";
 import { Badge, Row, type Tone } from "./Row.js";
 import { Time } from "./Time.js";
@@ -22,31 +25,47 @@ const DELIVERY_TONES: Record<Invite["delivery"], Tone> = {
 
 export function PendingInvites(props: SharePartProps): ReactNode {
   const t = useDialogWords();
-  const query = usePendingInvites(props.tabloId);
+  const [q, setQ] = useState<string>();
+  const query = usePendingInvites(props.tabloId, { q });
   return (
-    <PagedList query={query} emptyText={t("pending.empty")}>
+    <SearchedList query={query} q={q} onSearch={setQ} emptyText={t("pending.empty")}>
       {(invite) => <InviteRow key={invite.id} invite={invite} {...props} />}
-    </PagedList>
+    </SearchedList>
   );
 }
 
-function InviteRow({ invite, tabloId, actions }: SharePartProps & { invite: Invite }): ReactNode {
+function InviteRow({ invite, tabloId, options, actions }: SharePartProps & { invite: Invite }): ReactNode {
   const t = useDialogWords();
+  const { api } = useSetup();
   const resend = useResendInvite(tabloId);
   const cancel = useCancelInvite(tabloId);
-  const { id, email, delivery, lastSignInAt } = invite;
+  const { id, email, delivery } = invite;
   const isExpired = invite.status === "expired";
 
   const [resendLabel, cancelLabel] = [t("pending.resendTo", { email }), t("pending.cancelFor", { email })];
 
+  /** An invite that is no longer pending may have been accepted just now. */
+  async function explain(error: unknown, action: string): Promise<Notice[]> {
+    const isOver = error instanceof GuestpassError && error.code === "invite_not_pending";
+    const page = isOver ? await api.listClients(tabloId, { q: email }).catch(() => undefined) : undefined;
+    const client = page?.clients.find((each) => each.email === email && each.onboarded);
+    return [
+      client
+        ? { variant: "info", text: t("pending.accepted", { email }), client }
+        : failureNotice(t, error, action),
+    ];
+  }
+
   function resendInvite(): void {
     actions.run(`resend ${id}`, () =>
       resend.mutateAsync(id).then(
-        (result) =>
-          result.inviteMode === "setup"
+        (result) => {
+          if (!result.mailed) return [{ variant: "info", text: t("pending.notResent", { email }) }];
+          return result.inviteMode === "setup"
             ? [{ variant: "success", text: t("pending.resent", { email }) }]
-            : resultNotices(t, [{ ...result, email }]),
-        (error: unknown) => [failureNotice(t, error, resendLabel)],
+            : resultNotices(t, [{ ...result, email }]);
+        },
+        (error: unknown) => explain(error, resendLabel),
       ),
     );
   }
@@ -55,7 +74,7 @@ function InviteRow({ invite, tabloId, actions }: SharePartProps & { invite: Invi
     actions.run(`cancel ${id}`, () =>
       cancel.mutateAsync(id).then(
         () => [{ variant: "success", text: t("pending.cancelled", { email }) }],
-        (error: unknown) => [failureNotice(t, error, cancelLabel)],
+        (error: unknown) => explain(error, cancelLabel),
       ),
     );
   }
@@ -68,11 +87,11 @@ function InviteRow({ invite, tabloId, actions }: SharePartProps & { invite: Invi
         className={isExpired ? "gp-overdue" : undefined}
         phrase={(time) => t(isExpired ? "pending.expired" : "pending.expires", { time })}
       />
-      {lastSignInAt && <Time at={lastSignInAt} phrase={(time) => t("dialog.signedIn", { time })} />}
+      <AccessTerms options={options} access={invite} />
     </>
   );
   return (
-    <Row title={email} details={details}>
+    <Row title={email} name={invite.name} details={details}>
       <Button
         variant="secondary"
         isSmall

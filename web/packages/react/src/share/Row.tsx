@@ -2,6 +2,8 @@ import type { ReactNode } from "react";
 
 interface RowProps {
   title: string;
+  /** The person's name, which goes before an address in `title`. */
+  name?: string | null;
   details: ReactNode;
   /** Actions, or whatever else goes at the end. */
   children: ReactNode;
@@ -11,11 +13,18 @@ interface RowProps {
 
 export type Tone = "neutral" | "accent" | "success" | "danger";
 
-export function Row({ title, details, children, below }: RowProps): ReactNode {
+export function Row({ title, name, details, children, below }: RowProps): ReactNode {
   return (
     <li className="gp-row">
       <div className="gp-row-text">
-        <p className="gp-row-title">{title}</p>
+        <p className="gp-row-title">
+          {name && (
+            <>
+              <bdi>{name}</bdi>{" "}
+            </>
+          )}
+          <span>{title}</span>
+        </p>
         <p className="gp-row-details">{details}</p>
       </div>
       <div className="gp-row-end">{children}</div>

@@ -14,7 +14,11 @@ export function Time({ at, phrase = (time) => time, className }: TimeProps): Rea
   const { locale } = useSetup();
   return (
     <time dateTime={at} className={className}>
-      {phrase(new Date(at).toLocaleString(locale, { dateStyle: "medium", timeStyle: "short" }))}
+      {phrase(formatTime(at, locale))}
     </time>
   );
+}
+
+export function formatTime(at: string, locale: string): string {
+  return new Date(at).toLocaleString(locale, { dateStyle: "medium", timeStyle: "short" });
 }

@@ -127,7 +127,7 @@ test("changing the role leaves the end's time of day alone", async () => {
 
   await screen.findByText(`The access of ${scene.email} is changed.`);
   expect(await access()).toEqual({ role: "commenter", end });
-  expect(screen.getByRole("listitem")).toHaveTextContent(/CommenterAccess ends Mar/);
+  expect(screen.getByRole("listitem")).toHaveTextContent(/Commenter.*Access ends Mar/);
 });
 
 test("an end date is refused in the past, then set, then lifted", async () => {

@@ -72,7 +72,7 @@ test("a pasted list is sent in one request, and only its failures stay", async (
   expect(await screen.findByRole("alert")).toHaveTextContent("oops: This is not a valid email address.");
   expect(screen.getByText(/^2 people will get an invitation/)).toBeVisible();
   expect(screen.getByText(new RegExp(`^${known} already has an account`))).toBeVisible();
-  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo, known] }]);
+  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo, known], names: { [al]: "Ames, Al" } }]);
   expect(screen.getByLabelText("Email addresses")).toHaveValue("oops");
   expect(await mailedLink(known, "notification")).toContain(scene.tablo.id);
 });
@@ -115,7 +115,9 @@ test("a CSV shows who will be invited and what is mistyped, and sends only the f
   await user.keyboard("{Enter}");
 
   await screen.findByText(/^2 people will get an invitation/);
-  expect(calls.map((call) => call.body)).toEqual([{ emails: [al, bo] }]);
+  expect(calls.map((call) => call.body)).toEqual([
+    { emails: [al, bo], names: { [al]: "Al", [bo]: "Bell, Bo" } },
+  ]);
 });
 
 test("a manager's column is shown as left out, and is not invited", async () => {

@@ -12,7 +12,7 @@ export const MAX_ADDRESSES = 500;
 
 interface Outcome {
   notices: Notice[];
-  /** Those who were refused or not sent, or undefined if the request as a whole came to nothing. */
+  /** Those who will get no mail, or undefined if the request as a whole came to nothing. */
   left?: Recipient[];
 }
 
@@ -32,14 +32,18 @@ export function useSendInvites(tabloId: string): Send {
     if (sendable.length > MAX_ADDRESSES) return refusal(t("invite.tooMany", { max: MAX_ADDRESSES }));
     if (recipients.length === 1) {
       if (!first) return refusal(t("error.invalid_email"));
-      const result = await inviteOne.mutateAsync({ email: first.text, ...terms });
-      return { notices: resultNotices(t, [{ ...result, email: first.text }]), left: [] };
+      const result = await inviteOne.mutateAsync({ email: first.text, name: first.name, ...terms });
+      return {
+        notices: resultNotices(t, [{ ...result, email: first.text }]),
+        left: result.mailed ? [] : recipients,
+      };
     }
     const { results, stopped } = await inviteAll(sendable, (part) =>
-      inviteMany.mutateAsync({ emails: part.map(({ text }) => text), ...terms }),
+      inviteMany.mutateAsync({ ...listOf(part), ...terms }),
     );
     // The results are in the order of the request.
-    const done = new Set(sendable.filter((_, index) => results[index] && !("code" in results[index])));
+    const isMailed = results.map((result) => "mailed" in result && result.mailed);
+    const done = new Set(sendable.filter((_, index) => isMailed[index]));
     const mistyped = recipients
       .filter(({ text }) => !isWellFormed(text))
       .map(({ text }) => ({ email: text, code: "invalid_email" as const, error: "" }));
@@ -52,4 +56,12 @@ export function useSendInvites(tabloId: string): Send {
 
   return (recipients, terms) =>
     attempt(recipients, terms).catch((error: unknown) => ({ notices: [failureNotice(t, error)] }));
+}
+
+function listOf(recipients: Recipient[]): Pick<BulkRequest, "emails" | "names"> {
+  const names = recipients.flatMap(({ text, name }) => (name ? [[text, name] as const] : []));
+  return {
+    emails: recipients.map(({ text }) => text),
+    names: names.length > 0 ? Object.fromEntries(names) : undefined,
+  };
 }
