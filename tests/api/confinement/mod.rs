@@ -13,6 +13,7 @@ mod many_tablos;
 mod member_switch;
 mod model;
 mod opting_in;
+mod portal;
 mod printed_calls;
 mod refusals;
 mod role_rights;
