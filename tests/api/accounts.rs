@@ -141,7 +141,7 @@ async fn an_onboarded_client_is_notified_and_keeps_password_and_sessions() {
 
     assert_eq!(
         admin.invite(&second, &client.email).await.ok(),
-        json!({ "success": true, "inviteMode": "notification", "invite": null })
+        json!({ "success": true, "inviteMode": "notification", "mailed": true, "invite": null })
     );
 
     assert_eq!(world.notifications(&client.email, &second).await.len(), 1);

@@ -36,7 +36,7 @@ async fn each_address_gets_its_own_result_in_order_and_a_bad_one_fails_only_itse
     );
     let results = reply.body["results"].as_array().unwrap();
     assert_eq!(results.iter().map(|result| result["email"].as_str().unwrap()).collect::<Vec<_>>(), emails);
-    assert_eq!(results[2], json!({ "email": new, "inviteMode": "setup" }));
+    assert_eq!(results[2], json!({ "email": new, "inviteMode": "setup", "mailed": true }));
     let alone = admin.invite(&tablo, &member.email).await.body;
     assert_eq!(results[1], with(&alone, json!({ "email": member.email })));
 
@@ -59,7 +59,10 @@ async fn duplicates_in_any_spelling_share_one_invite_and_one_mail() {
     let answer =
         admin.bulk(&tablo, &[&email, &email.to_uppercase(), &format!("Ann <{email}>"), &email]).await;
 
-    assert_eq!(answer.ok(), json!({ "results": vec![json!({ "email": email, "inviteMode": "setup" }); 4] }));
+    assert_eq!(
+        answer.ok(),
+        json!({ "results": vec![json!({ "email": email, "inviteMode": "setup", "mailed": true }); 4] })
+    );
     world.only_link(&email).await.read().await.ok();
     assert_eq!(admin.history(&tablo).await, ["invited"]);
 }

@@ -29,12 +29,11 @@ async fn the_list_has_the_clients_with_access_and_nobody_else() {
     let mut expected = expected.map(|(id, email, done)| {
         json!({
             "userId": id, "email": email, "onboarded": done,
-            "role": "viewer", "accessEndsAt": null, "invitedBy": admin.id,
+            "role": "viewer", "accessEndsAt": null, "invitedBy": admin.id, "name": null, "delivery": null,
         })
     });
     for (client, listed) in expected.iter_mut().zip(page["clients"].as_array().unwrap()) {
         client["lastSignInAt"] = listed["lastSignInAt"].clone();
-        client["name"] = Value::Null;
     }
     assert!(admin.client(&tablo, onboarded.id).await["lastSignInAt"].is_string());
     assert_eq!(admin.client(&tablo, lapsed.id).await["lastSignInAt"], Value::Null);

@@ -48,7 +48,7 @@ async fn each_change_is_told_with_its_address_actor_and_time_newest_first() {
         let (id, at) = (event["id"].as_i64().unwrap(), event["at"].as_str().unwrap());
         let actor_email = actors.iter().find(|(id, _)| Some(*id) == actor).map(|(_, email)| email);
         let expected = json!({
-            "id": id, "type": kind, "email": email, "at": at, "viaOperator": false,
+            "id": id, "type": kind, "email": email, "at": at, "viaOperator": false, "before": null, "after": null,
             "actorId": actor, "actorEmail": actor_email, "actorName": (actor == Some(deputy.id)).then_some("Dee"),
         });
         assert_eq!(*event, expected);

@@ -20,11 +20,13 @@ async fn an_invite_answers_with_the_fields_of_the_contract() {
         "createdAt": invite["createdAt"],
         "expiresAt": invite["expiresAt"],
         "invitedBy": admin.id,
+        "role": "viewer",
+        "accessEndsAt": null,
         "delivery": "queued",
         "lastSignInAt": null,
         "name": null,
     });
-    assert_eq!(answer, json!({ "success": true, "inviteMode": "setup", "invite": expected }));
+    assert_eq!(answer, json!({ "success": true, "inviteMode": "setup", "mailed": true, "invite": expected }));
     assert!(time(&invite["createdAt"]).duration_until(Timestamp::now()).abs() < SignedDuration::from_mins(1));
     assert_eq!(lifetime_in_hours(invite), 168);
 }

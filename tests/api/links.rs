@@ -21,6 +21,8 @@ async fn a_link_tells_the_form_what_it_needs() {
             "hasAccount": false,
             "name": null,
             "inviterName": admin.email,
+            "accessEndsAt": null,
+            "locale": null,
         })
     );
 }

@@ -122,7 +122,10 @@ async fn a_form_learns_the_name_the_roles_and_the_limits() {
 
     assert_eq!(
         admin.options(&tablo).await.ok(),
-        json!({ "tabloName": "Spring launch", "roles": ["viewer", "commenter"], "messageMaxLength": 1000 })
+        json!({
+            "tabloName": "Spring launch", "roles": ["viewer", "commenter"], "messageMaxLength": 1000,
+            "locales": ["de", "en", "es", "fr", "pt"], "defaultLocale": "en", "appName": "guestpass",
+        })
     );
     let policy = world.api.http.get("/api/v1/password-policy").reply().await;
     assert_eq!(policy.ok(), json!({ "passwordMinLength": 12 }));

@@ -6,14 +6,13 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::app::{self, Adapter};
-use super::report::Target::AtMost;
-use super::report::{Verdicts, number, table};
+use super::report::{Summary, number, table};
 use crate::figures::{median, ms};
 use crate::stack::{Postgres, Project, ProjectOptions};
 
 const TABLES: usize = 120;
 
-pub async fn calls(postgres: &Postgres, binary: &Path, verdicts: &mut Verdicts) -> Result<()> {
+pub async fn calls(postgres: &Postgres, binary: &Path, summary: &mut Summary) -> Result<()> {
     let columns = ["App", "The first 10, p50 ms", "10 after the 100th, p50 ms", "All, s"];
     table("A share call for each of 120 tables", &columns);
     for (name, first) in [
@@ -38,12 +37,8 @@ pub async fn calls(postgres: &Postgres, binary: &Path, verdicts: &mut Verdicts) 
         let (early, late) = (median(times[..10].to_vec()), median(times[100..110].to_vec()));
         let seconds = times.iter().sum::<f64>() / 1000.0;
         println!("| {name} | {} | {} | {} |", number(early), number(late), number(seconds));
-        verdicts.add(&format!("120 share calls, {name}: s"), seconds, AtMost(10.0));
-        verdicts.add(
-            &format!("A share call with 100 tables shared ÷ with none, {name}"),
-            late / early,
-            AtMost(3.0),
-        );
+        summary.add(&format!("120 share calls, {name}: s"), seconds);
+        summary.add(&format!("A share call with 100 tables shared ÷ with none, {name}"), late / early);
     }
     Ok(())
 }

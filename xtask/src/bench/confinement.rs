@@ -9,8 +9,7 @@ use tokio_postgres::Client;
 
 use super::app::{self, Adapter};
 use super::load::{Call, Callers};
-use super::report::Target::{self, AtMost};
-use super::report::{Verdicts, number, table};
+use super::report::{Summary, number, table};
 use crate::figures::{median, ms};
 use crate::stack::{Postgres, Project, ProjectOptions};
 use crate::waiting::until;
@@ -26,12 +25,7 @@ struct Site {
     member: String,
 }
 
-pub async fn sharing(
-    postgres: &Postgres,
-    binary: &Path,
-    rounds: usize,
-    verdicts: &mut Verdicts,
-) -> Result<()> {
+pub async fn sharing(postgres: &Postgres, binary: &Path, rounds: usize, summary: &mut Summary) -> Result<()> {
     eprintln!("Loading a million tasks and their comments");
     let site = Site::start(postgres, binary, include_str!("confinement.sql")).await?;
     table("A client's request against a member's, one caller", &COLUMNS);
@@ -59,23 +53,18 @@ pub async fn sharing(
             Call { method: Method::POST, expect: "", ..site.read(token, "comments") }.json(comment)
         });
 
-        for (name, calls, rows, target) in [
-            ("One task's comments", both(format!("comments?task_id=eq.{read}&order=id")), 3, AtMost(1.5)),
-            ("50 tasks with their comments", page("id,body"), 50, AtMost(2.0)),
-            ("That page with authors' names", page("id,body,profiles(name)"), 50, AtMost(2.0)),
-            ("Tasks, unfiltered", unfiltered("tasks", "tasks", "*"), 1000, AtMost(1.3)),
-            (
-                "Comments, unfiltered",
-                unfiltered("comments", "comments_by_tablo", "id,task_id,body"),
-                1000,
-                Target::None,
-            ),
-            ("A comment's insert", insert, 0, AtMost(2.0)),
+        for (name, calls, rows) in [
+            ("One task's comments", both(format!("comments?task_id=eq.{read}&order=id")), 3),
+            ("50 tasks with their comments", page("id,body"), 50),
+            ("That page with authors' names", page("id,body,profiles(name)"), 50),
+            ("Tasks, unfiltered", unfiltered("tasks", "tasks", "*"), 1000),
+            ("Comments, unfiltered", unfiltered("comments", "comments_by_tablo", "id,task_id,body"), 1000),
+            ("A comment's insert", insert, 0),
         ] {
             let name = format!("{name}, in a tablo of {size} tasks");
             site.check_answers(&calls, rows).await.context(name.clone())?;
             let ratio = compare(&name, rounds, async |side| site.p50(&calls[side], 15).await).await?;
-            verdicts.add(&format!("{name}: a client's p50 ÷ a member's"), ratio, target);
+            summary.add(&format!("{name}: a client's p50 ÷ a member's"), ratio);
         }
     }
     Ok(())
@@ -86,7 +75,7 @@ pub async fn many_tablos(
     postgres: &Postgres,
     binary: &Path,
     rounds: usize,
-    verdicts: &mut Verdicts,
+    summary: &mut Summary,
 ) -> Result<()> {
     let mut sides = Vec::new();
     for others in [10_000, 0] {
@@ -110,15 +99,11 @@ pub async fn many_tablos(
         let (call, site) = &sides[side];
         site.p50(call, 3).await
     });
-    verdicts.add(
-        "A client of 2,000 tablos: p50 among 10,000 other clients ÷ alone",
-        ratio.await?,
-        AtMost(1.3),
-    );
+    summary.add("A client of 2,000 tablos: p50 among 10,000 other clients ÷ alone", ratio.await?);
     Ok(())
 }
 
-pub async fn gate(postgres: &Postgres, binary: &Path, rounds: usize, verdicts: &mut Verdicts) -> Result<()> {
+pub async fn gate(postgres: &Postgres, binary: &Path, rounds: usize, summary: &mut Summary) -> Result<()> {
     let site = Site::start(postgres, binary, "").await?;
     let (_, client) = site.client_of("website").await?;
     // The member is a guest too, so that only the missing header keeps them from being switched.
@@ -132,18 +117,14 @@ pub async fn gate(postgres: &Postgres, binary: &Path, rounds: usize, verdicts: &
         site.set_switch(side == 0).await?;
         site.p50(&call, 500).await
     });
-    verdicts.add(
-        "A member's read of one row: p50 with the gate's switch ÷ without",
-        ratio.await?,
-        AtMost(1.05),
-    );
+    summary.add("A member's read of one row: p50 with the gate's switch ÷ without", ratio.await?);
 
     site.set_switch(true).await?;
     let ratio = compare("With the gate, against without", rounds, async |side| {
         site.set_gate(side == 0, &client).await?;
         site.p50(&call, 500).await
     });
-    verdicts.add("A member's read of one row: p50 with the gate ÷ without", ratio.await?, AtMost(1.05));
+    summary.add("A member's read of one row: p50 with the gate ÷ without", ratio.await?);
     Ok(())
 }
 

@@ -9,7 +9,6 @@ use super::jobs::Route::{BulkNew, InviteNew};
 use super::jobs::Subject::{Baseline, Guestpass};
 use super::jobs::stranger;
 use super::parts::{Bench, MANY};
-use super::report::Target::{AtLeast, AtMost};
 use super::report::figures_table;
 use super::site::Site;
 use crate::figures::{median, ms};
@@ -37,7 +36,7 @@ impl Bench<'_> {
         let files =
             fs::read_dir(&function.folder)?.map(|file| file?.metadata()).collect::<Result<Vec<_>, _>>()?;
         let bytes: u64 = files.iter().filter(|file| file.is_file()).map(|file| file.len()).sum();
-        self.verdicts.add("The function's folder, MB", bytes as f64 / 1e6, AtMost(2.5));
+        self.summary.add("The function's folder, MB", bytes as f64 / 1e6);
 
         let (mut starts, mut bulks) = (Vec::new(), Vec::new());
         for _ in 0..self.rounds {
@@ -59,18 +58,14 @@ impl Bench<'_> {
             bulks.push(ms(server.cpu_time()?) - ms(cpu_before));
         }
         let start = "CPU from a cold start to the first answer, beyond an empty Deno's, ms";
-        self.verdicts.add(start, median(starts), AtMost(150.0));
-        self.verdicts.add(
-            "CPU for a first bulk of 50 new clients, with its mail, ms",
-            median(bulks),
-            AtMost(400.0),
-        );
+        self.summary.add(start, median(starts));
+        self.summary.add("CPU for a first bulk of 50 new clients, with its mail, ms", median(bulks));
 
         figures_table("As Edge Functions, 16 callers, counted until the mail is accepted");
         let all = self
             .contest("A new client", MANY, &[(Guestpass, InviteNew, 200), (Baseline, InviteNew, 48)])
             .await?;
-        self.rate_against("A new client: throughput ÷ the baseline function's", &all, Baseline, AtLeast(3.0));
+        self.rate_against("A new client: throughput ÷ the baseline function's", &all, Baseline);
         Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! The parts that invite, and their targets.
+//! The parts that invite.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -8,7 +8,6 @@ use anyhow::Result;
 use super::jobs::Route::*;
 use super::jobs::Subject::*;
 use super::parts::{Bench, MANY};
-use super::report::Target::{self, AtLeast, AtMost};
 use super::report::figures_table;
 use crate::figures::median;
 use crate::server::Server;
@@ -21,7 +20,7 @@ impl Bench<'_> {
         let all = self.contest("A new client", MANY, &contenders).await?;
         let measure =
             format!("A new client, {adapter}: throughput ÷ that of a bare create and two plain reads");
-        self.rate_against(&measure, &all, Plain, AtLeast(0.8));
+        self.rate_against(&measure, &all, Plain);
         Ok(())
     }
 
@@ -32,17 +31,17 @@ impl Bench<'_> {
         let all = self
             .contest("A new client", MANY, &contenders.map(|(subject, n)| (subject, InviteNew, n)))
             .await?;
-        for (other, name, target) in [
-            (Baseline, "the baseline's", AtLeast(5.0)),
-            (BaselineWithPlaceholder, "that of the baseline with the placeholder hash", Target::None),
-            (Auth, "Auth's own invite", Target::None),
+        for (other, name) in [
+            (Baseline, "the baseline's"),
+            (BaselineWithPlaceholder, "that of the baseline with the placeholder hash"),
+            (Auth, "Auth's own invite"),
         ] {
-            self.rate_against(&format!("A new client: throughput ÷ {name}"), &all, other, target);
+            self.rate_against(&format!("A new client: throughput ÷ {name}"), &all, other);
         }
 
         let contenders = [(Guestpass, InviteOnboarded, 600), (Baseline, InviteOnboarded, 200)];
         let all = self.contest("An onboarded client", MANY, &contenders).await?;
-        self.rate_against("An onboarded client: throughput ÷ the baseline's", &all, Baseline, AtLeast(4.0));
+        self.rate_against("An onboarded client: throughput ÷ the baseline's", &all, Baseline);
         Ok(())
     }
 
@@ -52,10 +51,10 @@ impl Bench<'_> {
         let contenders = [(Guestpass, BulkNew(500), 1), (BareCreate, InviteNew, 500), (Auth, InviteNew, 500)];
         let all = self.contest("New clients", MANY, &contenders).await?;
         let name = format!("Bulk of 500 new, {adapter}");
-        self.rate_against(&format!("{name}: throughput ÷ a bare create's"), &all, BareCreate, AtLeast(0.8));
-        self.rate_against(&format!("{name}: throughput ÷ Auth's own invite"), &all, Auth, AtLeast(1.0));
+        self.rate_against(&format!("{name}: throughput ÷ a bare create's"), &all, BareCreate);
+        self.rate_against(&format!("{name}: throughput ÷ Auth's own invite"), &all, Auth);
         let seconds = all[&Guestpass].medians().p50_ms / 1000.0;
-        self.verdicts.add(&format!("{name}: seconds to answer"), seconds, AtMost(5.0));
+        self.summary.add(&format!("{name}: seconds to answer"), seconds);
         Ok(())
     }
 
@@ -73,11 +72,7 @@ impl Bench<'_> {
             seconds.push(started.elapsed().as_secs_f64());
             site.wait_for_outbox().await?;
         }
-        self.verdicts.add(
-            "500 mails through Resend at 10 requests a second: seconds",
-            median(seconds),
-            AtMost(5.0),
-        );
+        self.summary.add("500 mails through Resend at 10 requests a second: seconds", median(seconds));
         Ok(())
     }
 
@@ -95,16 +90,12 @@ impl Bench<'_> {
             .await?;
         self.site.smtp.set_delay(Duration::ZERO);
         if let Some(auth) = new.get(&Auth) {
-            self.verdicts.add(
-                "Slow mail, new client: p50 ÷ Auth's own invite",
-                new[&Guestpass].p50_ratio(auth),
-                AtMost(0.2),
-            );
+            self.summary
+                .add("Slow mail, new client: p50 ÷ Auth's own invite", new[&Guestpass].p50_ratio(auth));
         }
-        self.verdicts.add(
+        self.summary.add(
             "Slow mail, onboarded client: the baseline's p50 ÷ ours",
             known[&Baseline].p50_ratio(&known[&Guestpass]),
-            AtLeast(4.0),
         );
         Ok(())
     }

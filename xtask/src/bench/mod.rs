@@ -20,7 +20,7 @@ use anyhow::{Result, ensure};
 
 use self::app::Adapter;
 use self::parts::Bench;
-use self::report::Verdicts;
+use self::report::Summary;
 use self::site::Site;
 use crate::cargo;
 use crate::package::{self, Function};
@@ -90,15 +90,15 @@ pub async fn run(options: Options) -> Result<()> {
         );
     }
 
-    let mut verdicts = Verdicts::default();
+    let mut summary = Summary::default();
     let all = <Part as clap::ValueEnum>::value_variants().iter();
     for part in all.filter(|part| options.parts.is_empty() || options.parts.contains(part)) {
-        verdicts.part = format!("{part:?}").to_lowercase();
+        summary.part = format!("{part:?}").to_lowercase();
         match part {
-            Part::Sharing => confinement::sharing(&postgres, &binary, rounds, &mut verdicts).await?,
-            Part::Calls => calls::calls(&postgres, &binary, &mut verdicts).await?,
-            Part::Scale => confinement::many_tablos(&postgres, &binary, rounds, &mut verdicts).await?,
-            Part::Gate => confinement::gate(&postgres, &binary, rounds, &mut verdicts).await?,
+            Part::Sharing => confinement::sharing(&postgres, &binary, rounds, &mut summary).await?,
+            Part::Calls => calls::calls(&postgres, &binary, &mut summary).await?,
+            Part::Scale => confinement::many_tablos(&postgres, &binary, rounds, &mut summary).await?,
+            Part::Gate => confinement::gate(&postgres, &binary, rounds, &mut summary).await?,
             _ => {}
         }
         // A new project each time, so that a part gives the same figures alone as after others.
@@ -110,10 +110,10 @@ pub async fn run(options: Options) -> Result<()> {
             if *part == Part::Function {
                 let function = Function::write(&package::build(package::Build::Published).await?).await?;
                 function::serve_functions(&mut site, &function).await?;
-                Bench { site: &site, rounds, verdicts: &mut verdicts }.function(&function).await?;
+                Bench { site: &site, rounds, summary: &mut summary }.function(&function).await?;
                 continue;
             }
-            let mut bench = Bench { site: &site, rounds, verdicts: &mut verdicts };
+            let mut bench = Bench { site: &site, rounds, summary: &mut summary };
             match part {
                 Part::Lists => bench.lists().await?,
                 Part::Invites => bench.invites().await?,
@@ -135,7 +135,7 @@ pub async fn run(options: Options) -> Result<()> {
             }
         }
     }
-    verdicts.print();
+    summary.print();
     Ok(())
 }
 

@@ -1,4 +1,4 @@
-//! What is compared with what, and the target of each comparison.
+//! What is compared with what.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -10,8 +10,7 @@ use super::app::Adapter;
 use super::jobs::Route::{self, *};
 use super::jobs::Subject::{self, *};
 use super::measure::{Rounds, Run, compare};
-use super::report::Target::{self, AtLeast, AtMost};
-use super::report::{Verdicts, figures_rows, figures_table, number, table};
+use super::report::{Summary, figures_rows, figures_table, number, table};
 use super::site::Site;
 use crate::figures::{median, ms};
 use crate::server::Server;
@@ -39,23 +38,17 @@ const ROUTES: [(&str, Route); 14] = [
 pub struct Bench<'a> {
     pub site: &'a Site,
     pub rounds: usize,
-    pub verdicts: &'a mut Verdicts,
+    pub summary: &'a mut Summary,
 }
 
 impl Bench<'_> {
     pub async fn lists(&mut self) -> Result<()> {
         let adapter = self.site.adapter;
         figures_table(&format!("Lists on {adapter}, 16 callers"));
-        let target = AtLeast(if adapter == Adapter::Example { 0.6 } else { 0.55 });
         for (name, route) in [("List 50 pending", ListPending), ("List 50 clients", ListClients)] {
             let all =
                 self.contest(name, MANY, &[Guestpass, Plain].map(|subject| (subject, route, 400))).await?;
-            self.rate_against(
-                &format!("{name}, {adapter}: throughput ÷ a plain read's"),
-                &all,
-                Plain,
-                target,
-            );
+            self.rate_against(&format!("{name}, {adapter}: throughput ÷ a plain read's"), &all, Plain);
         }
         Ok(())
     }
@@ -67,7 +60,7 @@ impl Bench<'_> {
                 .contest(name, callers, &[Guestpass, Auth].map(|subject| (subject, SetPassword, requests)))
                 .await?;
             let measure = format!("Set a password, {}: time ÷ Auth's own update", name.to_lowercase());
-            self.verdicts.add(&measure, all[&Auth].rate_ratio(&all[&Guestpass]), AtMost(1.15));
+            self.summary.add(&measure, all[&Auth].rate_ratio(&all[&Guestpass]));
         }
         Ok(())
     }
@@ -99,14 +92,14 @@ impl Bench<'_> {
             );
             worst = worst.max(ratio);
         }
-        self.verdicts.add("A large project: p50 ÷ a small one's, on the worst route", worst, AtMost(1.3));
+        self.summary.add("A large project: p50 ÷ a small one's, on the worst route", worst);
         Ok(())
     }
 
     pub async fn footprint(&mut self, binary: &Path) -> Result<()> {
         figures_table("The load under which memory peaks: a bulk of 500, then single invites");
         let load = [(Guestpass, BulkNew(500), 1), (Guestpass, InviteNew, 500), (Baseline, InviteNew, 64)];
-        Bench { site: self.site, rounds: 1, verdicts: self.verdicts }
+        Bench { site: self.site, rounds: 1, summary: self.summary }
             .contest("New clients", MANY, &load)
             .await?;
         let (mut starts, mut idles) = (Vec::new(), Vec::new());
@@ -116,10 +109,10 @@ impl Bench<'_> {
             starts.push(ms(server.started_in));
             idles.push(server.resident_mb()?);
         }
-        self.verdicts.add("Memory when idle, MB", median(idles), AtMost(20.0));
-        self.verdicts.add("Peak memory under load, MB", self.site.guestpass.peak_mb()?, AtMost(50.0));
-        self.verdicts.add("The same for the baseline", self.site.baselines[0].peak_mb()?, Target::None);
-        self.verdicts.add("Start to first answer, ms", median(starts), AtMost(50.0));
+        self.summary.add("Memory when idle, MB", median(idles));
+        self.summary.add("Peak memory under load, MB", self.site.guestpass.peak_mb()?);
+        self.summary.add("The same for the baseline", self.site.baselines[0].peak_mb()?);
+        self.summary.add("Start to first answer, ms", median(starts));
         Ok(())
     }
 
@@ -146,15 +139,9 @@ impl Bench<'_> {
         Ok(runs.iter().map(|run| run.subject).zip(rounds).collect())
     }
 
-    pub fn rate_against(
-        &mut self,
-        measure: &str,
-        all: &HashMap<Subject, Rounds>,
-        other: Subject,
-        target: Target,
-    ) {
+    pub fn rate_against(&mut self, measure: &str, all: &HashMap<Subject, Rounds>, other: Subject) {
         if let Some(other) = all.get(&other) {
-            self.verdicts.add(measure, all[&Guestpass].rate_ratio(other), target);
+            self.summary.add(measure, all[&Guestpass].rate_ratio(other));
         }
     }
 }

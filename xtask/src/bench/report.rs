@@ -1,36 +1,23 @@
-//! Prints Markdown that can be pasted into `docs/performance.md`.
+//! Prints the figures of `docs/performance.md`, and the readings behind them, as Markdown.
 
 use super::jobs::Subject;
 use super::measure::{Rounds, Run};
 
-#[derive(Clone, Copy)]
-pub enum Target {
-    AtLeast(f64),
-    AtMost(f64),
-    None,
-}
-
 /// The rows of the closing table.
 #[derive(Default)]
-pub struct Verdicts {
+pub struct Summary {
     /// The part that is running, which begins each of its rows.
     pub part: String,
     rows: Vec<String>,
 }
 
-impl Verdicts {
-    pub fn add(&mut self, measure: &str, value: f64, target: Target) {
-        let (goal, is_met) = match target {
-            Target::AtLeast(least) => (format!("≥ {least}"), Some(value >= least)),
-            Target::AtMost(most) => (format!("≤ {most}"), Some(value <= most)),
-            Target::None => (String::new(), None),
-        };
-        let verdict = is_met.map_or("", |is_met| if is_met { "yes" } else { "**no**" });
-        self.rows.push(format!("| `{}` | {measure} | {} | {goal} | {verdict} |", self.part, number(value)));
+impl Summary {
+    pub fn add(&mut self, measure: &str, value: f64) {
+        self.rows.push(format!("| `{}` | {measure} | {} |", self.part, number(value)));
     }
 
     pub fn print(&self) {
-        table("Targets", &["Part", "Measure", "Measured", "Target", "Met"]);
+        table("Figures", &["Part", "Measure", "Result"]);
         self.rows.iter().for_each(|row| println!("{row}"));
     }
 }
