@@ -121,7 +121,7 @@ impl Templates {
     }
 
     /// An adopter's layout may have blocks of its own, which the built-in mails do not fill. All but the
-    /// three mails of the first release then keep the built-in layout, unless the adopter writes them too.
+    /// mails and languages of the first release then keep the built-in layout, unless the adopter writes them too.
     fn keep_built_in_layout_if_needed(&mut self) {
         const MARK: &str = "a probe of the layout";
         let facts =
@@ -130,10 +130,12 @@ impl Templates {
             return;
         }
         for (name, source) in template_files::built_in() {
-            let (name, source) = match name.split('/').nth(1) {
-                None => (format!("built-in {name}"), source.to_owned()),
-                Some("setup" | "notification" | "password_set" | "expiry.txt" | "role.txt") => continue,
-                Some(_) => (name, source.replace("layout.html", "built-in layout.html")),
+            let (name, source) = match name.split('/').collect::<Vec<_>>()[..] {
+                [_] => (format!("built-in {name}"), source.to_owned()),
+                [_, _] | ["de" | "en" | "es" | "fr", "setup" | "notification" | "password_set", _] => {
+                    continue;
+                }
+                _ => (name, source.replace("layout.html", "built-in layout.html")),
             };
             self.environment.add_template_owned(name, source).expect("built-in templates parse");
         }

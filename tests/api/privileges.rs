@@ -82,7 +82,7 @@ async fn assert_catalog_grants_nothing(world: &World) {
             "API roles may run no function but those that PostgREST and policies call for them",
             "select name from functions, roles where has_function_privilege(role, oid, 'execute')
                and name not in ('guestpass_policy.gate', 'guestpass_policy.has_member_access', 'guestpass_policy.tablo_ids',
-                 'guestpass_policy.uid')",
+                 'guestpass_policy.uid', 'guestpass_policy.begin_preview', 'guestpass_policy.refuse_preview')",
         ),
         (
             "API roles have no right to a table or column",

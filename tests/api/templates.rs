@@ -30,18 +30,18 @@ async fn one_file_replaces_one_part_of_one_mail_in_one_language() {
 #[tokio::test]
 async fn a_new_folder_adds_a_language_and_what_it_lacks_comes_from_the_default() {
     let folder = folder_of(&[
-        ("pt_BR/setup/subject.txt", "Você foi convidado ({{ locale }})".as_bytes()),
-        ("pt/setup/body.txt", b"Expira em {{ expiry }}: {{ link }}"),
-        ("pt/expiry.txt", b"data {{ day }}/{{ month }}/{{ year }} {{ time }}"),
+        ("it_CH/setup/subject.txt", "Sei stato invitato ({{ locale }})".as_bytes()),
+        ("it/setup/body.txt", b"Scade il {{ expiry }}: {{ link }}"),
+        ("it/expiry.txt", b"data {{ day }}/{{ month }}/{{ year }} {{ time }}"),
     ]);
     let scene = scene_with(&[setting(&folder), ("DEFAULT_LOCALE", "es")]).await;
 
-    let (brazilian, portuguese) = (setup_mail(&scene, "pt-BR").await, setup_mail(&scene, "pt-PT").await);
+    let (swiss, italian) = (setup_mail(&scene, "it-CH").await, setup_mail(&scene, "it-IT").await);
 
-    assert_eq!(brazilian.subject, "Você foi convidado (pt-br)");
-    assert!(portuguese.subject.contains("te ha invitado"), "{}", portuguese.subject);
-    for mail in [brazilian, portuguese] {
-        assert!(mail.text.starts_with("Expira em data ") && mail.html.contains("contraseña"), "{mail:?}");
+    assert_eq!(swiss.subject, "Sei stato invitato (it-ch)");
+    assert!(italian.subject.contains("te ha invitado"), "{}", italian.subject);
+    for mail in [swiss, italian] {
+        assert!(mail.text.starts_with("Scade il data ") && mail.html.contains("contraseña"), "{mail:?}");
     }
 }
 
