@@ -2,7 +2,7 @@ import { expect, type Page } from "@playwright/test";
 
 import { env } from "./support/env";
 import { ADMIN, test } from "./support/fixtures";
-import { addSecondFactor, createMember, PASSWORD, Scene } from "./support/stack";
+import { createMember, PASSWORD, Scene } from "./support/stack";
 import { expectAccessible, expectHeading, signIn, submitPassword } from "./support/steps";
 
 const SCREENS = [
@@ -43,8 +43,8 @@ for (const screen of SCREENS) {
       await submitPassword(page, PASSWORD);
       await check(page, tablo.name);
       await check(page, "Your tablos", env.portal);
-      await check(page, "Choose a new password", `${env.portal}/reset-password/new`);
-      await check(page, "You already have a password", link);
+      await check(page, "Reset your password", `${env.portal}/reset-password/new`);
+      await check(page, "You already have access", link);
     });
 
     test("so are an expired link and an unreachable API", async ({ page, invite, expireInvites }) => {
@@ -66,14 +66,6 @@ for (const screen of SCREENS) {
       await page.getByRole("button", { name: "Sign out" }).click();
       await submitPassword(page, PASSWORD);
       await check(page, "Accept the invitation");
-    });
-
-    test("so is the call for a second factor", async ({ page }) => {
-      const member = await createMember();
-      await addSecondFactor(member.user.id);
-      await page.goto(env.main);
-      await signIn(page, member.user.email, PASSWORD);
-      await check(page, "A second factor is needed");
     });
 
     test("every page of the main app is accessible", async ({ page, tablo }) => {

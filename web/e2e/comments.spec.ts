@@ -42,6 +42,38 @@ test("a commenter comments on a task, and the team reads it as text, under the n
   await expect(page.getByText(/^Ann <i>Lee-Park<\/i> · /)).toBeVisible();
 });
 
+test("a comment is posted once through a hanging server and a lost reply, also as the 1,001st", async ({
+  page,
+  scene,
+  tablo,
+  email,
+}) => {
+  await scene.onboard({ role: "commenter" });
+  await sql`insert into comments (task_id, body)
+    select id, 'Earlier' from tasks, generate_series(1, 1000) where tablo_id = ${tablo.id} and title = 'Build'`;
+  await page.clock.install();
+  await openComments(page, `${env.portal}/tablo/${tablo.id}`, email, PASSWORD);
+  await page.getByLabel("Your comment").fill("Only once");
+  const fold = page.getByLabel("Comments on Build");
+  await fold.click();
+  await expect(page.getByLabel("Your comment")).toBeHidden();
+  await fold.click();
+
+  const saved = new Promise((resolve) => {
+    void page.route(`${env.supabase}/rest/v1/comments`, (route) => route.fetch().then(resolve), { times: 1 });
+  });
+  const submit = page.getByText("Post", { exact: true });
+  await submit.click();
+  await saved;
+  await page.clock.fastForward(20_000);
+  await expect(page.getByText("We couldn’t confirm that this was saved.")).toBeVisible();
+  await submit.click();
+
+  await expect(page.getByLabel("Your comment")).toHaveValue("");
+  await expect(page.getByText("Only once")).toHaveCount(1);
+  await expect(page.getByText("Earlier")).toHaveCount(1000);
+});
+
 test("a client reads the name of a comment's author, and no more of any profile", async ({
   page,
   scene,

@@ -32,14 +32,16 @@ async function comeBack(page: Page, root: string, email: string, tabloName: stri
   await expect(page.getByRole("alert")).toContainText("expired or was already used");
 }
 
-test("a portal under /portal/ opens its mailed links", async ({ page, email }) => {
+test("a portal under /portal/ opens its mailed links, and bears the app’s name", async ({ page, email }) => {
   const admin = await createNestedAdminSession();
   const api = createGuestpassClient({ baseUrl: nested.api, getAccessToken: () => admin.access_token });
   await api.invite("website", { email });
 
   await page.goto(await mailedLink(email, "setup"));
+  await expect(page).toHaveTitle("Choose your password · Acme & Co");
   await submitPassword(page, PASSWORD);
   await expect(page).toHaveURL(`${nested.portal}tablo/website`);
+  await expect(page.getByRole("banner")).toContainText("Acme & Co");
 
   await api.invite("brand", { email });
   await page.goto(await mailedLink(email, "notification"));

@@ -9,7 +9,8 @@ interface Mail {
 }
 
 const KINDS = {
-  setup: { subject: /invited you/, url: /\/set-password\?/ },
+  // In any language.
+  setup: { subject: /./, url: /\/set-password\?/ },
   notification: { subject: /gave you access/, url: /\/tablo\// },
   recovery: { subject: /password/i, url: /\/verify\?/ },
 };

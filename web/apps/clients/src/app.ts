@@ -1,23 +1,16 @@
 import { type AppDefinition, authRoutes, CrashPage, NotFoundPage, TabloView } from "@guestpass/app-kit";
 
 import { ClientAuthGate } from "./ClientAuthGate";
-import { en } from "./i18n/en";
-import { fr } from "./i18n/fr";
+import { messages } from "./i18n";
 import { AuthCallbackPage } from "./pages/AuthCallbackPage";
 import { HomePage } from "./pages/HomePage";
 import { LoginPage } from "./pages/LoginPage";
 import { SetPasswordPage } from "./pages/SetPasswordPage";
 
-declare global {
-  interface Translations {
-    portal: typeof en;
-  }
-}
-
 export const portal: AppDefinition = {
   name: "clients",
-  isForGuests: true,
-  messages: { en: { portal: en }, fr: { portal: fr } },
+  view: "guest",
+  messages,
   routes: [
     {
       ErrorBoundary: CrashPage,

@@ -98,11 +98,11 @@ test("signing out works with Auth down, and leaves nothing for the next person",
   expect(localStorage).toHaveLength(0);
 });
 
-test("a tablo that row security hides names the account that cannot see it", async () => {
+test("someone else's tablo names the account that cannot see it", async () => {
   const { tablo } = await Scene.create(owner);
   renderApp(portal, `/tablo/${tablo.id}`, { signedInAs: await createSession(ann.email) });
 
-  expect(await screen.findByText(`It was deleted, or ${ann.email} doesn’t have access to it.`)).toBeVisible();
+  expect(await screen.findByText(/^You’re signed in as/)).toHaveTextContent(ann.email);
 });
 
 test("an old magic link signs nobody in and points to login", async () => {
@@ -150,7 +150,7 @@ test("a spent recovery link offers a new one", async () => {
 
 test("the language switch translates the shared form too", async () => {
   const { user } = renderApp(portal, "/login");
-  await user.click(await screen.findByRole("button", { name: "Français" }));
+  await user.selectOptions(await screen.findByLabelText("Language"), "Français");
 
   expect(await screen.findByLabelText("Mot de passe")).toBeVisible();
   expect(document.documentElement).toHaveAttribute("lang", "fr");

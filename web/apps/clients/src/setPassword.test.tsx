@@ -70,11 +70,6 @@ test("setting the password replaces another session and opens the tablo", async 
 test.each<[string, string, () => Promise<unknown>]>([
   ["to a deleted tablo", "This link isn’t valid", () => sql`delete from tablos where id = ${scene.tablo.id}`],
   ["that was cancelled", "This invitation was cancelled", () => scene.cancelInvites()],
-  [
-    "that was used",
-    "You already have a password",
-    () => scene.api.completeSetup(token, { password: PASSWORD }),
-  ],
   ["of a banned account", "This account is disabled", () => ban(scene.email)],
 ])("a link %s has its own page, with a way to sign in", async (_, title, arrange) => {
   await arrange();

@@ -1,30 +1,27 @@
-import { AppLayout, AuthGate, PageSpinner, useServices } from "@guestpass/app-kit";
-import { MembersOnly } from "@guestpass/react";
-import { type ReactNode, useEffect } from "react";
+import { AppLayout, AuthGate, requiredSetting, SignOut, useGateProps } from "@guestpass/app-kit";
+import { MembersOnly, useVisitor } from "@guestpass/react";
+import type { ReactNode } from "react";
+import { useTranslation } from "react-i18next";
+import { Outlet } from "react-router";
 
-/** The signed-in routes. Nothing of them shows until the API's guard has said that this is a member. */
+/** The signed-in routes. Nothing of them shows until the API has said that this is a member. */
 export function MemberGate(): ReactNode {
-  const { session } = useServices();
   return (
     <AuthGate>
-      <MembersOnly
-        loading={<PageSpinner />}
-        signedOut={<PageSpinner />}
-        refused={<SignOut reason="refused" />}
-        expired={<SignOut reason="expired" />}
-        onSignOut={() => void session.signOut()}
-      >
-        <AppLayout />
+      <MembersOnly {...useGateProps()} refused={<SignOut reason="refused" />}>
+        <Layout />
       </MembersOnly>
     </AuthGate>
   );
 }
 
-/** The login page then gives the reason. */
-function SignOut({ reason }: { reason: "refused" | "expired" }): ReactNode {
-  const { session } = useServices();
-  useEffect(() => {
-    void session.signOut(reason);
-  }, [session, reason]);
-  return <PageSpinner />;
+function Layout(): ReactNode {
+  const { t } = useTranslation("main");
+  const { hasAccess } = useVisitor();
+  const portal = { href: requiredSetting("VITE_CLIENT_APP_URL"), name: t("portalLink") };
+  return (
+    <AppLayout otherApp={hasAccess ? portal : undefined}>
+      <Outlet />
+    </AppLayout>
+  );
 }

@@ -1,21 +1,16 @@
 import { type AppDefinition, authRoutes, CrashPage, NotFoundPage } from "@guestpass/app-kit";
 
-import { en } from "./i18n/en";
-import { fr } from "./i18n/fr";
+import { messages } from "./i18n";
 import { MemberGate } from "./MemberGate";
 import { HomePage } from "./pages/HomePage";
 import { LoginPage } from "./pages/LoginPage";
+import { PreviewPage } from "./pages/PreviewPage";
 import { TabloPage } from "./pages/TabloPage";
-
-declare global {
-  interface Translations {
-    main: typeof en;
-  }
-}
 
 export const mainApp: AppDefinition = {
   name: "main",
-  messages: { en: { main: en }, fr: { main: fr } },
+  view: "team",
+  messages,
   routes: [
     {
       ErrorBoundary: CrashPage,
@@ -28,6 +23,7 @@ export const mainApp: AppDefinition = {
             { path: "/tablo/:tabloId", Component: TabloPage },
           ],
         },
+        { path: "/tablo/:tabloId/preview", Component: PreviewPage },
         { path: "*", Component: NotFoundPage },
       ],
     },

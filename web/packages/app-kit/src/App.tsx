@@ -5,6 +5,7 @@ import type { ReactNode } from "react";
 import { I18nextProvider, useTranslation } from "react-i18next";
 import { type DataRouter, Link, RouterProvider } from "react-router";
 
+import { setLanguage } from "./i18n/createI18n";
 import { LanguageSwitch } from "./i18n/LanguageSwitch";
 import { AuthPage } from "./layout/AuthPage";
 import { Logo } from "./layout/Logo";
@@ -17,9 +18,10 @@ export function App({ services, router }: { services: Services; router: DataRout
       <I18nextProvider i18n={services.i18n}>
         <QueryClientProvider client={services.queryClient}>
           <Guestpass
-            apiUrl={services.apiUrl}
+            apiUrl={services.settings.apiUrl}
             supabase={services.supabase}
             locale={i18n.language}
+            onInviteLocale={(locale) => setLanguage(i18n, locale, "invite")}
             linkComponent={RouterLink}
             frameComponent={AuthPage}
           >

@@ -13,7 +13,12 @@ export function readSettings(): Settings {
 }
 
 export function requiredSetting(name: `VITE_${string}`): string {
-  const value: unknown = import.meta.env[name];
-  if (typeof value === "string" && value !== "") return value;
+  const value = optionalSetting(name);
+  if (value) return value;
   throw new Error(`${name} is not set. Set it when you serve or build this app.`);
+}
+
+export function optionalSetting(name: `VITE_${string}`): string | undefined {
+  const value: unknown = import.meta.env[name];
+  return typeof value === "string" && value !== "" ? value : undefined;
 }

@@ -44,6 +44,13 @@ const ROUTES: [string, "signed" | "anonymous", (client: GuestpassClient) => Prom
   [`PATCH ${INVITES}/t/clients/u`, "signed", (client) => client.changeClient("t", "u", { role: "viewer" })],
   [`GET ${INVITES}/t/options`, "signed", (client) => client.getInviteOptions("t")],
   ["GET /api/v1/password-policy", "anonymous", (client) => client.getPasswordPolicy()],
+  [
+    "POST /api/v1/password-policy/check",
+    "anonymous",
+    (client) => client.checkPassword({ password: "a fine password" }),
+  ],
+  ["GET /api/v1/app", "anonymous", (client) => client.getApp()],
+  ["GET /api/v1/me?tabloId=a%26b", "signed", (client) => client.getMe({ tabloId: "a&b" })],
   ["GET /api/v1/guard/main", "signed", (client) => client.getMember()],
   [`GET ${INVITES}/setup/k`, "anonymous", (client) => client.getSetupDetails("k")],
   [`POST ${INVITES}/setup/k`, "anonymous", (client) => client.completeSetup("k", { password: "p" })],

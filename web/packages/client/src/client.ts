@@ -3,6 +3,7 @@ import createFetchClient from "openapi-fetch";
 import type { paths } from "./schema.js";
 import { send } from "./send.js";
 import type {
+  AppInfo,
   BulkRequest,
   BulkResults,
   ChangeClientRequest,
@@ -19,6 +20,7 @@ import type {
   InviteQuery,
   InviteRequest,
   InviteResult,
+  Me,
   Member,
   PageQuery,
   PasswordPolicy,
@@ -67,6 +69,9 @@ export interface GuestpassClient {
   /** Has a new link mailed in place of an expired one. */
   renewSetupLink: (token: string) => Promise<Success>;
   getPasswordPolicy: (options?: RequestOptions) => Promise<PasswordPolicy>;
+  /** Rejects with `weak_password` where `completeSetup` would, before asking Auth. */
+  checkPassword: (body: { password: string }) => Promise<Success>;
+  getApp: (options?: RequestOptions) => Promise<AppInfo>;
   /** For the operator, like the next four. */
   listAllClients: (query?: ClientAccountQuery & RequestOptions) => Promise<ClientAccountPage>;
   /** Deletes the account, and its address wherever guestpass holds it. */
@@ -77,6 +82,8 @@ export interface GuestpassClient {
   promoteClient: (userId: string) => Promise<Success>;
   /** Does the timed work, and sends the mail that is due. */
   flushMail: () => Promise<FlushResult>;
+  /** What the signed-in client or member is, and what access they have to `tabloId`. */
+  getMe: (query?: { tabloId?: string } & RequestOptions) => Promise<Me>;
   /** Makes the signed-in client a member, where `CLIENT_SIGN_UP` allows it. Refresh their session afterwards. */
   promoteSelf: () => Promise<Success>;
   /** The main app's guard. Rejects with `client_not_allowed` for a client. */
@@ -180,6 +187,9 @@ export function createGuestpassClient({
       send((signal) => anyone.POST(`${SETUP}/renew`, { params: { path: { token } }, signal }), writeMs),
     getPasswordPolicy: (read) =>
       send((signal) => anyone.GET("/api/v1/password-policy", { signal }), readMs, read?.signal),
+    checkPassword: (body) =>
+      send((signal) => anyone.POST("/api/v1/password-policy/check", { body, signal }), readMs),
+    getApp: (read) => send((signal) => anyone.GET("/api/v1/app", { signal }), readMs, read?.signal),
 
     listAllClients: ({ signal: callerSignal, ...query } = {}) =>
       send((signal) => user.GET(CLIENTS, { params: { query }, signal }), readMs, callerSignal),
@@ -194,6 +204,8 @@ export function createGuestpassClient({
       ),
     flushMail: () => send((signal) => user.POST("/api/v1/mail/flush", { signal }), writeMs),
 
+    getMe: ({ signal: callerSignal, ...query } = {}) =>
+      send((signal) => user.GET("/api/v1/me", { params: { query }, signal }), readMs, callerSignal),
     promoteSelf: () => send((signal) => user.POST("/api/v1/me/promote", { signal }), writeMs),
     getMember: (read) => send((signal) => user.GET("/api/v1/guard/main", { signal }), readMs, read?.signal),
     guardTablo: (tabloId, read) =>

@@ -11,6 +11,7 @@ export type GuestpassErrorCode = ErrorBody["code"] | "network_error" | "unexpect
 interface Details {
   status?: number;
   reasons?: readonly string[];
+  link?: ErrorBody["link"];
   retryAfterSeconds?: number;
   cause?: unknown;
 }
@@ -21,8 +22,10 @@ export class GuestpassError extends Error {
   readonly code: GuestpassErrorCode;
   /** Undefined when there was no answer. */
   readonly status: number | undefined;
-  /** What is wrong with a `weak_password`. */
+  /** What is wrong with a `weak_password`, or with a link that `getSetupDetails` refuses. */
   readonly reasons: readonly string[];
+  /** What may still be said of such a link. */
+  readonly link: ErrorBody["link"];
   readonly retryAfterSeconds: number | undefined;
 
   constructor(code: GuestpassErrorCode, message: string, details: Details = {}) {
@@ -30,6 +33,7 @@ export class GuestpassError extends Error {
     this.code = code;
     this.status = details.status;
     this.reasons = details.reasons ?? [];
+    this.link = details.link;
     this.retryAfterSeconds = details.retryAfterSeconds;
   }
 }
@@ -38,7 +42,7 @@ export function errorFromResponse({ status, headers }: Response, body: unknown):
   const retryAfter = headers.get("retry-after") ?? "";
   const details = { status, retryAfterSeconds: /^\d+$/.test(retryAfter) ? Number(retryAfter) : undefined };
   return isErrorBody(body)
-    ? new GuestpassError(body.code, body.error, { ...details, reasons: body.reasons })
+    ? new GuestpassError(body.code, body.error, { ...details, reasons: body.reasons, link: body.link })
     : new GuestpassError("unexpected_response", `The answer (${status}) is not from guestpass.`, details);
 }
 

@@ -5,6 +5,7 @@ import type { components, operations } from "./schema.js";
 type Schemas = components["schemas"];
 
 export type AccessTerms = Schemas["AccessTerms"];
+export type AppInfo = Schemas["AppInfo"];
 export type BulkRequest = Schemas["BulkRequest"];
 export type BulkResult = Schemas["BulkResult"];
 export type BulkResults = Schemas["BulkResults"];
@@ -29,6 +30,7 @@ export type InvitePage = Schemas["InvitePage"];
 export type InviteQuery = NonNullable<operations["list_pending"]["parameters"]["query"]>;
 export type InviteRequest = Schemas["InviteRequest"];
 export type InviteResult = Schemas["InviteResult"];
+export type Me = Schemas["Me"];
 export type Member = Schemas["Member"];
 export type PageQuery = NonNullable<operations["list_events"]["parameters"]["query"]>;
 export type PasswordPolicy = Schemas["PasswordPolicy"];

@@ -7,6 +7,7 @@ import { type Setup, SetupContext } from "./context.js";
 import type { Auth, FrameProps, GetCaptchaToken, GuestpassPaths, LinkProps } from "./host.js";
 import { createQueryClient } from "./queryClient.js";
 import { useSessionState } from "./session.js";
+import { useInviteLocale } from "./strings/inviteLocale.js";
 import { useLocale } from "./strings/locale.js";
 import type { GuestpassStrings } from "./strings/types.js";
 
@@ -15,8 +16,10 @@ export interface GuestpassProps {
   apiUrl: string;
   /** Your supabase-js client for the browser. */
   supabase: { auth: Auth };
-  /** A language tag, such as `fr` or `de-CH`. By default the browser's. */
+  /** A language tag, such as `fr` or `de-CH`. By default that of the visitor's invite, else the browser's. */
   locale?: string;
+  /** Called with the language of the visitor's invite, once it is known, for your own pages to follow. */
+  onInviteLocale?: (locale: string) => void;
   /** Your words in place of the built-in ones, for another language or another tone. */
   strings?: GuestpassStrings;
   /** Asked for a fresh token before each call that Auth's CAPTCHA guards. */
@@ -49,16 +52,22 @@ export function Guestpass(props: GuestpassProps): ReactNode {
     queries.mount();
     return () => queries.unmount();
   }, [queries]);
+  const [inviteLocale, reportLocale] = useInviteLocale(props.onInviteLocale);
 
   const setup: Setup = {
     api,
     auth,
     queries,
     session: useSessionState(auth),
-    locale: useLocale(props.locale),
+    locale: useLocale(props.locale ?? inviteLocale),
+    reportLocale,
     strings: props.strings,
     getCaptchaToken: props.getCaptchaToken,
-    paths: { signIn: paths?.signIn ?? "/login", resetPassword: paths?.resetPassword ?? "/reset-password" },
+    paths: {
+      ...paths,
+      signIn: paths?.signIn ?? "/login",
+      resetPassword: paths?.resetPassword ?? "/reset-password",
+    },
     Link: props.linkComponent,
     Frame: props.frameComponent,
   };

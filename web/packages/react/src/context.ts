@@ -13,6 +13,8 @@ export interface Setup {
   /** Handed to each hook: a provider would hide the host's own query client from the host's components. */
   queries: QueryClient;
   locale: string;
+  /** Takes the language of the visitor's invite. */
+  reportLocale: (locale: string) => void;
   strings: GuestpassStrings | undefined;
   getCaptchaToken: GetCaptchaToken | undefined;
   paths: GuestpassPaths;

@@ -2,7 +2,17 @@ import type { SupabaseClient } from "@supabase/supabase-js";
 import { expect, test, vi } from "vitest";
 
 import { createGuestClient } from "./index.js";
-import { apiAs, createMember, createSupabase, env, PASSWORD, Scene, tokenOf } from "./testing/index.js";
+import {
+  apiAs,
+  createMember,
+  createSupabase,
+  env,
+  PASSWORD,
+  Scene,
+  type Session,
+  sql,
+  tokenOf,
+} from "./testing/index.js";
 
 const owner = await createMember();
 
@@ -59,4 +69,24 @@ test("the header goes to the Data API and Storage, not to Edge Functions, beside
     ["storage", "client", "kept"],
     ["functions", null, "kept"],
   ]);
+});
+
+test("a preview reads one tablo as its clients do, writes nothing, and is for its admins alone", async () => {
+  const id = `a/b é,${crypto.randomUUID()}%`;
+  await sql`insert into tablos (id, name, owner_id) values (${id}, 'Previewed', ${owner.user.id})`;
+  const [task] = await sql<{ id: string }[]>`insert into tasks (tablo_id, title, is_internal)
+    values (${id}, 'Shown', false), (${id}, 'Internal', true) returning id`;
+  const previewAs = (user: Session): SupabaseClient =>
+    createGuestClient(createSupabase(user), env.supabase, env.publishableKey, { preview: id });
+  const preview = previewAs(owner);
+
+  expect((await preview.from("tasks").select("title")).data).toEqual([{ title: "Shown" }]);
+  expect((await preview.from("comments").insert({ task_id: task?.id, body: "Hi" })).error).not.toBeNull();
+  expect(
+    (
+      await previewAs(await createMember())
+        .from("tasks")
+        .select("title")
+    ).status,
+  ).toBe(403);
 });

@@ -2,7 +2,10 @@ import { createClient, type SupabaseClientOptions } from "@supabase/supabase-js"
 
 import type { Auth } from "./host.js";
 
-export type GuestClientOptions = Omit<SupabaseClientOptions<string>, "auth" | "accessToken">;
+export interface GuestClientOptions extends Omit<SupabaseClientOptions<string>, "auth" | "accessToken"> {
+  /** A tablo's id. Its admin then reads from the Data API what a client of it would, and cannot write there. */
+  preview?: string;
+}
 
 /**
  * A supabase-js client for the pages that guests see. It has a member treated as a client, and changes nothing for
@@ -12,7 +15,7 @@ export function createGuestClient<Client extends { auth: Auth }>(
   supabase: Client,
   url: string,
   key: string,
-  options: GuestClientOptions = {},
+  { preview, ...options }: GuestClientOptions = {},
 ): Client {
   const { auth } = supabase;
   const guest = createClient(url, key, {
@@ -23,7 +26,10 @@ export function createGuestClient<Client extends { auth: Auth }>(
       ...options.global,
       fetch(input, init) {
         const headers = new Headers(init?.headers);
-        if (!isEdgeFunction(url, input)) headers.set("X-Guestpass", "client");
+        // Edge Functions answer CORS by themselves, mostly from a fixed list of headers.
+        if (!isFor("functions", url, input)) headers.set("X-Guestpass", "client");
+        if (preview !== undefined && isFor("rest", url, input))
+          headers.set("X-Guestpass-Preview", encodeURIComponent(preview));
         return (options.global?.fetch ?? fetch)(input, { ...init, headers });
       },
     },
@@ -32,8 +38,7 @@ export function createGuestClient<Client extends { auth: Auth }>(
   return guest as unknown as Client;
 }
 
-/** These answer CORS by themselves, mostly from a fixed list of headers. */
-function isEdgeFunction(projectUrl: string, input: RequestInfo | URL): boolean {
-  const functions = new URL(`${projectUrl.trim().replace(/\/$/, "")}/functions/`);
-  return (input instanceof Request ? input.url : input.toString()).startsWith(functions.href);
+function isFor(service: "functions" | "rest", projectUrl: string, input: RequestInfo | URL): boolean {
+  const root = new URL(`${projectUrl.trim().replace(/\/$/, "")}/${service}/`);
+  return (input instanceof Request ? input.url : input.toString()).startsWith(root.href);
 }

@@ -11,6 +11,8 @@ export type GetCaptchaToken = () => string | undefined | Promise<string | undefi
 export interface GuestpassPaths {
   signIn: string;
   resetPassword: string;
+  /** A page with your other ways to sign in, such as Google. An invited member is offered it, if there is one. */
+  otherSignIn?: string;
 }
 
 export interface LinkProps {

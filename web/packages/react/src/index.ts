@@ -7,5 +7,7 @@ export { NewPassword, type NewPasswordProps } from "./pages/NewPassword.js";
 export { ResetPassword, type ResetPasswordProps } from "./pages/ResetPassword.js";
 export { SetPassword, type SetPasswordProps } from "./pages/SetPassword.js";
 export { SignIn, type SignInProps } from "./pages/SignIn.js";
+export { useVisitor, type Visitor } from "./pages/visitor.js";
 export { ShareDialog, type ShareDialogProps } from "./share/ShareDialog.js";
 export type { GuestpassStrings } from "./strings/types.js";
+export { useAppName } from "./useAppName.js";

@@ -1,5 +1,6 @@
 export const en = {
   name: "Client portal",
+  mainAppLink: "Your own workspace",
   noTablos: "Nothing is shared with you at the moment. We’ll email you when that changes.",
   login: {
     intro: "Sign in to see the tablos shared with you.",

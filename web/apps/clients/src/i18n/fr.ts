@@ -4,6 +4,7 @@ import type { en } from "./en";
 
 export const fr: Translation<typeof en> = {
   name: "Espace client",
+  mainAppLink: "Votre propre espace",
   noTablos: "Rien n’est partagé avec vous pour l’instant. Nous vous préviendrons par e-mail.",
   login: {
     intro: "Connectez-vous pour voir les tablos partagés avec vous.",

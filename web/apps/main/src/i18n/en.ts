@@ -1,12 +1,13 @@
 export const en = {
   close: "Close",
+  cancel: "Cancel",
+  portalLink: "Shared with you",
   noTablos: "You have no tablos yet. Create one to get started.",
   login: {
     title: "Welcome back",
     intro: "Sign in to your team’s workspace.",
     footer: "Invited as a client?",
     portalLink: "Go to the client portal",
-    expired: "Your session has ended. Sign in again.",
     clientRefused: "That is a client account, so we signed it out here.",
   },
   newTablo: {
@@ -16,6 +17,20 @@ export const en = {
     nameRequired: "Give the tablo a name.",
     description: "Description (optional)",
     submit: "Create tablo",
-    failed: "We couldn’t create the tablo. Check your connection and try again.",
+  },
+  newTask: {
+    title: "New task",
+    intro: "Clients of this tablo see it, unless it is internal.",
+    name: "Title",
+    nameRequired: "Give the task a title.",
+    internal: "Internal: hide it and its comments from clients",
+    submit: "Add task",
+  },
+  task: {
+    internal: "Internal",
+    hide: "Mark internal",
+    show: "Show to clients",
+    showWarning: "Clients will see this task and all its comments, the earlier ones too.",
+    failed: "We couldn’t confirm this change. Check your connection and try again.",
   },
 } as const;

@@ -6,8 +6,7 @@ import { useTranslation } from "react-i18next";
 export function LoginPage(): ReactNode {
   const { t } = useTranslation("main");
   const session = useSession();
-  const reason = session.status === "signedOut" ? session.reason : undefined;
-  const wasRefused = reason === "refused";
+  const wasRefused = session.status === "signedOut" && session.reason === "refused";
   const portalLink = (
     <a href={requiredSetting("VITE_CLIENT_APP_URL")} className="gp-link">
       {t("login.portalLink")}
@@ -25,7 +24,6 @@ export function LoginPage(): ReactNode {
       }
     >
       <p>{t("login.intro")}</p>
-      {reason === "expired" && <AuthInfoBanner variant="info">{t("login.expired")}</AuthInfoBanner>}
       {wasRefused && (
         <AuthInfoBanner variant="error">
           {t("login.clientRefused")} {portalLink}

@@ -17,13 +17,13 @@ export function NewTabloDialog(): ReactNode {
   );
   return (
     <Modal trigger={trigger} title={t("newTablo.title")} description={t("newTablo.intro")}>
-      <NewTabloForm />
+      {() => <NewTabloForm />}
     </Modal>
   );
 }
 
 function NewTabloForm(): ReactNode {
-  const { t } = useTranslation("main");
+  const { t } = useTranslation(["main", "kit"]);
   const navigate = useNavigate();
   const create = useCreateTablo();
   const [name, setName] = useState("");
@@ -42,7 +42,7 @@ function NewTabloForm(): ReactNode {
 
   return (
     <form className="gp-form" noValidate onSubmit={submit}>
-      {create.isError && <AuthInfoBanner variant="error">{t("newTablo.failed")}</AuthInfoBanner>}
+      {create.isError && <AuthInfoBanner variant="error">{t("kit:unconfirmed")}</AuthInfoBanner>}
       <AuthField
         label={t("newTablo.name")}
         required

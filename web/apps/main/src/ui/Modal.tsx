@@ -1,6 +1,6 @@
 import * as Dialog from "@radix-ui/react-dialog";
 import { X } from "lucide-react";
-import type { ReactElement, ReactNode } from "react";
+import { type ReactElement, type ReactNode, useState } from "react";
 import { useTranslation } from "react-i18next";
 
 interface ModalProps {
@@ -8,13 +8,14 @@ interface ModalProps {
   title: string;
   description: string;
   /** Mounted while the dialog is open, so each opening starts afresh. */
-  children: ReactNode;
+  children: (close: () => void) => ReactNode;
 }
 
 export function Modal({ trigger, title, description, children }: ModalProps): ReactNode {
   const { t } = useTranslation("main");
+  const [isOpen, setOpen] = useState(false);
   return (
-    <Dialog.Root>
+    <Dialog.Root open={isOpen} onOpenChange={setOpen}>
       <Dialog.Trigger asChild>{trigger}</Dialog.Trigger>
       <Dialog.Portal>
         {/* The overlay scrolls, and the dialog hangs from its top, so a growing list moves nothing. */}
@@ -24,7 +25,7 @@ export function Modal({ trigger, title, description, children }: ModalProps): Re
               {title}
             </Dialog.Title>
             <Dialog.Description className="mt-1 mb-5 text-sm text-muted">{description}</Dialog.Description>
-            {children}
+            {children(() => setOpen(false))}
             {/* Last, so that the first field gets the focus on opening. */}
             <Dialog.Close className="gp-icon-button absolute top-3.5 right-3.5" aria-label={t("close")}>
               <X size={18} />

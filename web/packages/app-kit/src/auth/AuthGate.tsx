@@ -11,11 +11,12 @@ export function AuthGate({ children }: { children: ReactNode }): ReactNode {
   const session = useSession();
   const { pathname, search } = useLocation();
 
-  // After a sign-out the next person to sign in should not land on the last one's page.
-  const shouldResume = session.status === "signedOut" && (!session.reason || session.reason === "expired");
   useEffect(() => {
-    if (shouldResume) redirect.remember(pathname + search);
-  }, [shouldResume, redirect, pathname, search]);
+    if (session.status !== "signedOut" || session.reason === "requested") return;
+    // The next person must not land on the last one's page, also after a sign-out in another tab.
+    const wasWrongAccount = session.reason === "switching" || session.reason === "refused";
+    redirect.remember(pathname + search, wasWrongAccount ? undefined : session.lastUserId);
+  }, [session, redirect, pathname, search]);
 
   switch (session.status) {
     case "loading":

@@ -1,17 +1,21 @@
 import type { SupabaseClient, User } from "@supabase/supabase-js";
 
-/** `refused`: the account belongs in the other app. `expired`: the API no longer accepts the session. */
-type SignOutReason = "requested" | "refused" | "expired";
+/**
+ * `switching`: the page is for another account. `refused`: the account belongs in the other app. `expired`: the API
+ * no longer accepts the session.
+ */
+export type SignOutReason = "requested" | "switching" | "refused" | "expired";
 
 export type SessionState =
   | { status: "loading" }
   | { status: "signedIn"; user: User }
-  | { status: "signedOut"; reason?: SignOutReason };
+  | { status: "signedOut"; reason?: SignOutReason; lastUserId?: string };
 
 /** Who is signed in, and why the last session ended, in the shape of `useSyncExternalStore`. */
 export class SessionStore {
   private state: SessionState = { status: "loading" };
   private reason?: SignOutReason;
+  private lastUserId?: string;
   private leaving?: Promise<void>;
   private readonly listeners = new Set<() => void>();
 
@@ -50,7 +54,10 @@ export class SessionStore {
     const previous = this.state.status === "signedIn" ? this.state.user : undefined;
     if (previous && previous.id !== user?.id) this.onUserLeft();
     if (user && !previous) this.reason = undefined;
-    this.state = user ? { status: "signedIn", user } : { status: "signedOut", reason: this.reason };
+    if (user) this.lastUserId = user.id;
+    this.state = user
+      ? { status: "signedIn", user }
+      : { status: "signedOut", reason: this.reason, lastUserId: this.lastUserId };
     for (const listener of this.listeners) listener();
   }
 }

@@ -1,19 +1,19 @@
 import { type ReactNode, type SubmitEvent, useId, useState } from "react";
 import { useTranslation } from "react-i18next";
 
+import type { Task } from "../tablos/queries";
 import { Button } from "../ui/Button";
-import { usePostComment } from "./queries";
+import { isRefusal, usePostComment } from "./queries";
 
 /** The table's own limit. */
 const MAX_LENGTH = 2000;
-const REFUSED_BY_ROW_SECURITY = "42501";
 
-export function CommentForm({ taskId }: { taskId: number }): ReactNode {
+export function CommentForm({ task }: { task: Task }): ReactNode {
   const { t } = useTranslation("kit");
   const id = useId();
-  const post = usePostComment(taskId);
+  const post = usePostComment(task.id);
   const [text, setText] = useState("");
-  const [error, setError] = useState<"required" | "tooLong" | "readOnly" | "failed">();
+  const [error, setError] = useState<"required" | "tooLong" | "readOnly" | "unconfirmed">();
 
   function submit(event: SubmitEvent): void {
     event.preventDefault();
@@ -25,7 +25,7 @@ export function CommentForm({ taskId }: { taskId: number }): ReactNode {
     setError(undefined);
     post.mutate(body, {
       onSuccess: () => setText(""),
-      onError: ({ code }) => setError(code === REFUSED_BY_ROW_SECURITY ? "readOnly" : "failed"),
+      onError: (failure) => setError(isRefusal(failure) ? "readOnly" : "unconfirmed"),
     });
   }
 
@@ -38,14 +38,17 @@ export function CommentForm({ taskId }: { taskId: number }): ReactNode {
         id={id}
         className="gp-input"
         aria-invalid={error && true}
-        aria-describedby={error && `${id}-error`}
+        aria-describedby={error ? `${id}-error ${id}-readers` : `${id}-readers`}
         readOnly={post.isPending}
         value={text}
         onChange={(event) => setText(event.target.value)}
       />
+      <p id={`${id}-readers`} className="gp-note">
+        {t(task.is_internal ? "comments.readers.team" : "comments.readers.everyone")}
+      </p>
       {error && (
         <p id={`${id}-error`} className="gp-note" role="alert">
-          {t(`comments.${error}`, { max: MAX_LENGTH })}
+          {t(error === "unconfirmed" ? error : `comments.${error}`, { max: MAX_LENGTH })}
         </p>
       )}
       <Button type="submit" isSmall isPending={post.isPending}>

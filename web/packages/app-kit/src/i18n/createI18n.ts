@@ -1,7 +1,11 @@
-import { createInstance, type i18n, type ResourceLanguage } from "i18next";
+import { createInstance, type i18n, type ResourceKey } from "i18next";
 
+import { attempt } from "../attempt";
+import { de } from "./de";
 import { en } from "./en";
+import { es } from "./es";
 import { fr } from "./fr";
+import { pt } from "./pt";
 
 declare global {
   /** The messages' types by namespace. Each app adds its own. */
@@ -17,23 +21,33 @@ declare module "i18next" {
   }
 }
 
-type Language = "en" | "fr";
+/** Each under its own name, for someone who cannot read the current one. */
+export const LANGUAGES = { en: "English", fr: "Français", de: "Deutsch", es: "Español", pt: "Português" };
 
-/** An app's own namespace, in each language. */
-export type AppMessages = Record<Language, ResourceLanguage>;
+type Language = keyof typeof LANGUAGES;
 
-const STORAGE_KEY = "guestpass.language";
+/** An app's own messages. */
+export interface AppMessages {
+  namespace: string;
+  languages: Record<Language, ResourceKey>;
+}
 
-export function createI18n(messages: AppMessages): i18n {
+/** Where a language comes from, the strongest first. After these, the browser chooses. */
+const STORAGE_KEYS = { choice: "guestpass.language", invite: "guestpass.language.ofInvite" };
+
+export function createI18n({ namespace, languages }: AppMessages): i18n {
   const instance = createInstance();
   instance.on("languageChanged", (language) => {
     document.documentElement.lang = language;
   });
+  const resources = Object.entries({ en, fr, de, es, pt }).map(
+    ([code, kit]) => [code, { kit, [namespace]: languages[code as Language] }] as const,
+  );
   void instance.init({
-    lng: preferredLanguage(),
+    lng: firstKnown([saved("choice"), saved("invite"), ...navigator.languages]) ?? "en",
     fallbackLng: "en",
     defaultNS: "kit",
-    resources: { en: { kit: en, ...messages.en }, fr: { kit: fr, ...messages.fr } },
+    resources: Object.fromEntries(resources),
     // React escapes the text, and no message is ever parsed as markup.
     interpolation: { escapeValue: false },
     initAsync: false,
@@ -41,24 +55,17 @@ export function createI18n(messages: AppMessages): i18n {
   return instance;
 }
 
-export function chooseLanguage(instance: i18n, language: Language): void {
-  void instance.changeLanguage(language);
-  try {
-    localStorage.setItem(STORAGE_KEY, language);
-  } catch {
-    // The choice then lasts until the page is reloaded.
-  }
+export function setLanguage(instance: i18n, tag: string, source: keyof typeof STORAGE_KEYS): void {
+  // Without storage, it lasts until the page is reloaded.
+  attempt(() => localStorage.setItem(STORAGE_KEYS[source], tag));
+  const language = firstKnown(source === "choice" ? [tag] : [saved("choice"), tag]);
+  if (language) void instance.changeLanguage(language);
 }
 
-function preferredLanguage(): Language {
-  const tags = [savedLanguage(), ...navigator.languages];
-  return tags.map((tag) => tag?.split("-")[0]).find((code) => code === "en" || code === "fr") ?? "en";
+function firstKnown(tags: (string | null | undefined)[]): string | undefined {
+  return tags.map((tag) => tag?.split("-")[0] ?? "").find((code) => Object.hasOwn(LANGUAGES, code));
 }
 
-function savedLanguage(): string | null {
-  try {
-    return localStorage.getItem(STORAGE_KEY);
-  } catch {
-    return null;
-  }
+function saved(source: keyof typeof STORAGE_KEYS): string | null | undefined {
+  return attempt(() => localStorage.getItem(STORAGE_KEYS[source]));
 }

@@ -1,8 +1,8 @@
 import { AuthThemeToggle } from "@guestpass/auth-ui";
-import { LogOut } from "lucide-react";
+import { ArrowLeftRight, LogOut } from "lucide-react";
 import { type ReactNode, useEffect, useRef } from "react";
 import { useTranslation } from "react-i18next";
-import { Link, Outlet, useLocation } from "react-router";
+import { Link, useLocation } from "react-router";
 
 import { useUser } from "../auth/useSession";
 import { LanguageSwitch } from "../i18n/LanguageSwitch";
@@ -10,8 +10,16 @@ import { useServices } from "../services";
 import { Badge } from "../ui/Badge";
 import { Logo } from "./Logo";
 
-/** The frame of every signed-in page. `label` tells the two apps apart. */
-export function AppLayout({ label }: { label?: string }): ReactNode {
+interface AppLayoutProps {
+  /** Tells the two apps apart. */
+  label?: string;
+  /** For a member who uses both. */
+  otherApp?: { href: string; name: string };
+  children: ReactNode;
+}
+
+/** The frame of every signed-in page. */
+export function AppLayout({ label, otherApp, children }: AppLayoutProps): ReactNode {
   const { t } = useTranslation("kit");
   const { session } = useServices();
   const user = useUser();
@@ -31,7 +39,7 @@ export function AppLayout({ label }: { label?: string }): ReactNode {
           {t("skipToContent")}
         </a>
         <div className="mx-auto flex h-16 max-w-5xl items-center gap-1 px-4 sm:px-6">
-          <Link to="/" className="mr-2 rounded-lg">
+          <Link to="/" className="mr-2 flex min-h-11 min-w-11 items-center rounded-lg">
             <Logo />
           </Link>
           {label && (
@@ -39,9 +47,15 @@ export function AppLayout({ label }: { label?: string }): ReactNode {
               <Badge tone="accent">{label}</Badge>
             </span>
           )}
-          <span className="min-w-0 flex-1 truncate px-2 text-right text-sm text-muted max-sm:invisible">
+          <span className="min-w-0 flex-1 truncate px-2 text-right text-sm text-muted max-sm:invisible max-sm:px-0">
             {user.email}
           </span>
+          {otherApp && (
+            <a href={otherApp.href} className="gp-icon-button text-sm font-medium md:w-auto md:px-3">
+              <ArrowLeftRight size={18} />
+              <span className="max-md:sr-only">{otherApp.name}</span>
+            </a>
+          )}
           <LanguageSwitch />
           <AuthThemeToggle />
           <button
@@ -60,7 +74,7 @@ export function AppLayout({ label }: { label?: string }): ReactNode {
         tabIndex={-1}
         className="mx-auto max-w-5xl px-4 py-8 outline-none sm:px-6 sm:py-10"
       >
-        <Outlet />
+        {children}
       </main>
     </>
   );

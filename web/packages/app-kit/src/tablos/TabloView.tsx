@@ -5,31 +5,51 @@ import { Link, useParams } from "react-router";
 
 import { useUser } from "../auth/useSession";
 import { PageHeader } from "../layout/PageHeader";
+import { useServices } from "../services";
+import { Button } from "../ui/Button";
 import { Loaded } from "../ui/Loaded";
-import { useTablo } from "./queries";
+import { tabloPath, type Task, useTablo } from "./queries";
 import { TaskBoard } from "./TaskBoard";
 
+interface TabloViewProps {
+  action?: ReactNode;
+  taskControls?: (task: Task) => ReactNode;
+}
+
 /** The tablo that the route's `:tabloId` names. */
-export function TabloView({ action }: { action?: ReactNode }): ReactNode {
+export function TabloView({ action, taskControls }: TabloViewProps): ReactNode {
   const { t } = useTranslation("kit");
   const { tabloId = "" } = useParams();
   const { email = "" } = useUser();
+  const { view, session } = useServices();
+  const isPreview = view === "preview";
   const query = useTablo(tabloId);
   return (
     <>
-      <Link to="/" className="gp-link mb-4 inline-flex items-center gap-1.5">
+      <Link
+        to={isPreview ? tabloPath(tabloId) : "/"}
+        className="gp-link mb-4 inline-flex items-center gap-1.5"
+      >
         <ArrowLeft size={16} />
-        {t("tablos.title")}
+        {t(isPreview ? "leavePreview" : "tablos.title")}
       </Link>
       <Loaded query={query}>
         {(tablo) =>
           tablo ? (
             <>
               <PageHeader title={tablo.name} description={tablo.description} action={action} />
-              <TaskBoard tablo={tablo} />
+              <TaskBoard tablo={tablo} taskControls={taskControls} />
             </>
           ) : (
-            <PageHeader title={t("tablos.missingTitle")} description={t("tablos.missingBody", { email })} />
+            <PageHeader
+              title={t("tablos.missingTitle")}
+              description={t("tablos.missingBody", { email })}
+              action={
+                <Button variant="secondary" onClick={() => void session.signOut("switching")}>
+                  {t("switchAccount")}
+                </Button>
+              }
+            />
           )
         }
       </Loaded>

@@ -4,7 +4,7 @@ import { useTranslation } from "react-i18next";
 
 import { TaskComments } from "../comments/TaskComments";
 import { EmptyState } from "../ui/EmptyState";
-import type { Tablo } from "./queries";
+import type { Tablo, Task } from "./queries";
 
 const COLUMNS = [
   { status: "todo", icon: <Circle size={16} className="text-muted" /> },
@@ -12,7 +12,12 @@ const COLUMNS = [
   { status: "done", icon: <CircleCheck size={16} className="text-success" /> },
 ] as const;
 
-export function TaskBoard({ tablo: { id, tasks } }: { tablo: Tablo }): ReactNode {
+interface TaskBoardProps {
+  tablo: Tablo;
+  taskControls?: (task: Task) => ReactNode;
+}
+
+export function TaskBoard({ tablo: { id, tasks }, taskControls }: TaskBoardProps): ReactNode {
   const { t } = useTranslation("kit");
   if (tasks.length === 0) return <EmptyState>{t("tablos.noTasks")}</EmptyState>;
   return (
@@ -33,6 +38,7 @@ export function TaskBoard({ tablo: { id, tasks } }: { tablo: Tablo }): ReactNode
                   className="rounded-lg border border-line bg-surface p-3 text-sm wrap-anywhere shadow-xs"
                 >
                   <p>{task.title}</p>
+                  {taskControls?.(task)}
                   <TaskComments tabloId={id} task={task} />
                 </li>
               ))}

@@ -6,14 +6,19 @@ export interface Database {
     Tables: {
       tablos: {
         Row: { id: string; owner_id: string; name: string; description: string; created_at: string };
-        Insert: { name: string; description: string };
+        Insert: { id: string; name: string; description: string };
         Update: never;
         Relationships: [];
       };
-      tasks: TabloChild<"tasks", { id: number; tablo_id: string; title: string; status: TaskStatus }>;
+      tasks: TabloChild<
+        "tasks",
+        { id: number; tablo_id: string; title: string; status: TaskStatus; is_internal: boolean },
+        { tablo_id: string; title: string; is_internal: boolean; nonce: string },
+        { is_internal: boolean }
+      >;
       comments: {
         Row: { id: number; task_id: number; author_id: string | null; body: string; created_at: string };
-        Insert: { task_id: number; body: string };
+        Insert: { task_id: number; body: string; nonce: string };
         Update: never;
         Relationships: [
           {
@@ -33,10 +38,10 @@ export interface Database {
   };
 }
 
-interface TabloChild<Name extends string, Row> {
+interface TabloChild<Name extends string, Row, Insert = never, Update = never> {
   Row: Row;
-  Insert: never;
-  Update: never;
+  Insert: Insert;
+  Update: Update;
   Relationships: [
     {
       foreignKeyName: `${Name}_tablo_id_fkey`;

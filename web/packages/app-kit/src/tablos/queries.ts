@@ -1,8 +1,9 @@
 // No query filters by user: row security decides what each one sees.
 
-import { useMutation, type UseMutationResult, useQuery, type UseQueryResult } from "@tanstack/react-query";
+import { useQuery, type UseQueryResult } from "@tanstack/react-query";
 
 import { useUser } from "../auth/useSession";
+import { allRows } from "../data/allRows";
 import { useServices } from "../services";
 import type { TaskStatus } from "./database";
 
@@ -13,8 +14,15 @@ export interface TabloSummary {
   tasks: { status: TaskStatus }[];
 }
 
+export interface Task {
+  id: number;
+  title: string;
+  status: TaskStatus;
+  is_internal: boolean;
+}
+
 export interface Tablo extends TabloSummary {
-  tasks: { id: number; title: string; status: TaskStatus }[];
+  tasks: Task[];
 }
 
 export function tabloPath(tabloId: string): string {
@@ -25,14 +33,16 @@ export function useTablos(): UseQueryResult<TabloSummary[]> {
   const { supabase } = useServices();
   return useQuery({
     queryKey: ["tablos"],
-    queryFn: async () => {
-      const { data } = await supabase
-        .from("tablos")
-        .select("id, name, description, tasks(status)")
-        .order("name")
-        .throwOnError();
-      return data;
-    },
+    queryFn: () =>
+      allRows((from, to) =>
+        supabase
+          .from("tablos")
+          .select("id, name, description, tasks(status)")
+          .order("name")
+          .order("id")
+          .range(from, to)
+          .throwOnError(),
+      ),
   });
 }
 
@@ -42,13 +52,19 @@ export function useTablo(tabloId: string): UseQueryResult<Tablo | null> {
   return useQuery({
     queryKey: ["tablos", tabloId],
     queryFn: async () => {
-      const { data } = await supabase
-        .from("tablos")
-        .select("id, name, description, tasks(id, title, status)")
-        .eq("id", tabloId)
-        .order("id", { referencedTable: "tasks" })
-        .throwOnError();
-      return data[0] ?? null;
+      const [{ data }, tasks] = await Promise.all([
+        supabase.from("tablos").select("id, name, description").eq("id", tabloId).throwOnError(),
+        allRows((from, to) =>
+          supabase
+            .from("tasks")
+            .select("id, title, status, is_internal")
+            .eq("tablo_id", tabloId)
+            .order("id")
+            .range(from, to)
+            .throwOnError(),
+        ),
+      ]);
+      return data[0] ? { ...data[0], tasks } : null;
     },
   });
 }
@@ -69,17 +85,6 @@ export function useIsAdmin(tabloId: string): UseQueryResult<boolean> {
         ({ owner_id, tablo_access: own }) =>
           owner_id === user.id || own.some((row) => row.is_admin && row.is_active),
       );
-    },
-  });
-}
-
-/** Resolves to the new tablo's id. */
-export function useCreateTablo(): UseMutationResult<string, Error, { name: string; description: string }> {
-  const { supabase } = useServices();
-  return useMutation({
-    mutationFn: async (tablo) => {
-      const { data } = await supabase.from("tablos").insert(tablo).select("id").single().throwOnError();
-      return data.id;
     },
   });
 }

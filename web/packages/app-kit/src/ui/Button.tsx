@@ -24,7 +24,7 @@ export function Button({
     <button
       type="button"
       {...props}
-      className={`gp-button ${VARIANTS[variant]} ${isSmall ? "min-h-9 px-3 text-sm" : ""}`}
+      className={`gp-button ${VARIANTS[variant]} ${isSmall ? "px-3 text-sm pointer-fine:min-h-9" : ""}`}
       aria-busy={isPending}
       aria-disabled={isPending}
       onClick={isPending ? (event) => event.preventDefault() : onClick}

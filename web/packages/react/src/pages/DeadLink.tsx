@@ -1,44 +1,68 @@
 import { AuthInfoBanner } from "@guestpass/auth-ui";
 import { GuestpassError } from "@guestpass/client";
 import { useMutation } from "@tanstack/react-query";
-import type { ReactNode } from "react";
+import { type ReactNode, useEffect } from "react";
 
 import { useSetup } from "../context.js";
+import { useReportLocale } from "../strings/inviteLocale.js";
 import { usePageWords } from "../strings/pages/index.js";
 import { Button } from "../ui/Button.js";
 import { Link } from "../ui/Link.js";
 import { Page } from "../ui/Page.js";
-import { type LinkProblem, linkProblem } from "./linkProblem.js";
+import { explained, linkProblem } from "./linkProblem.js";
+import type { SetPasswordProps } from "./SetPassword.js";
+import { UsedLink } from "./UsedLink.js";
+import { forgetInvite } from "./waitingInvite.js";
+
+interface DeadLinkProps extends Pick<SetPasswordProps, "onDone" | "signedOut"> {
+  token: string;
+  /** The API's refusal of the link. Null if there was no token to ask about. */
+  refusal: Error | null;
+}
 
 /** Why a link cannot be used, and what its holder can do next. */
-export function DeadLink({ problem, token }: { problem: LinkProblem; token: string }): ReactNode {
+export function DeadLink(props: DeadLinkProps): ReactNode {
+  const { token, refusal, onDone, signedOut } = props;
   const t = usePageWords();
-  if (problem === "expired") return <ExpiredLink token={token} />;
+  const problem = linkProblem(refusal) ?? "invalid";
+  const link = refusal instanceof GuestpassError ? refusal.link : undefined;
+  useReportLocale(link?.locale, false);
+  useEffect(() => forgetInvite(token), [token]);
+
+  if (problem === "expired") return <ExpiredLink {...props} />;
+  if (problem === "used" && link?.tabloId && onDone)
+    return <UsedLink tabloId={link.tabloId} onDone={onDone} signedOut={signedOut} />;
 
   const isUsed = problem === "used";
-  const footer = isUsed && (
-    <Link to="resetPassword" className="gp-link">
-      {t("password.forgot")}
+  const footer = (
+    <Link to={isUsed ? "resetPassword" : "signIn"} className="gp-link">
+      {t(isUsed ? "password.forgot" : "link.goToSignIn")}
     </Link>
   );
   return (
     <Page title={t(`link.${problem}.title`)} footer={footer}>
       <AuthInfoBanner variant={isUsed ? "info" : "error"}>{t(`link.${problem}.body`)}</AuthInfoBanner>
-      <Link to="signIn" className="gp-button">
-        {t(isUsed ? "signIn.submit" : "link.goToSignIn")}
-      </Link>
+      {isUsed ? (
+        <Link to="signIn" className="gp-button">
+          {t("signIn.submit")}
+        </Link>
+      ) : (
+        link?.inviterName && <p>{t("link.inviter", { inviter: link.inviterName })}</p>
+      )}
     </Page>
   );
 }
 
-function ExpiredLink({ token }: { token: string }): ReactNode {
+function ExpiredLink(props: DeadLinkProps): ReactNode {
   const { api, queries } = useSetup();
   const t = usePageWords();
-  const renew = useMutation({ mutationFn: () => api.renewSetupLink(token) }, queries);
+  const renew = useMutation(
+    { mutationFn: () => explained(api, props.token, api.renewSetupLink(props.token)) },
+    queries,
+  );
 
   const problem = linkProblem(renew.error);
-  // A renewal is refused as expired only when the access itself has reached its end date.
-  if (problem) return <DeadLink problem={problem === "expired" ? "ended" : problem} token={token} />;
+  if (problem && problem !== "expired") return <DeadLink {...props} refusal={renew.error} />;
 
   if (renew.isSuccess) {
     return (

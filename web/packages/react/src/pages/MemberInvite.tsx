@@ -1,7 +1,7 @@
 import { AuthInfoBanner } from "@guestpass/auth-ui";
 import { type GuestpassClient, GuestpassError, type SetupDetails } from "@guestpass/client";
 import { useMutation } from "@tanstack/react-query";
-import type { ReactNode } from "react";
+import { type ReactNode, useEffect } from "react";
 
 import { useSetup } from "../context.js";
 import { usePageWords } from "../strings/pages/index.js";
@@ -9,25 +9,29 @@ import { Button } from "../ui/Button.js";
 import { Link } from "../ui/Link.js";
 import { Page } from "../ui/Page.js";
 import { Spinner } from "../ui/Spinner.js";
+import { AccessEnd } from "./AccessEnd.js";
 import { DeadLink } from "./DeadLink.js";
-import { linkProblem } from "./linkProblem.js";
+import { explained, linkProblem } from "./linkProblem.js";
 import { SecondFactor } from "./SecondFactor.js";
 import type { SetPasswordProps } from "./SetPassword.js";
 import { SignIn } from "./SignIn.js";
-import { GUARD_KEY } from "./useStanding.js";
+import { STANDING_KEY } from "./useStanding.js";
+import { forgetInvite, rememberInvite } from "./waitingInvite.js";
 
 /** The link of someone who has an account. They sign in, and then accept with a button, which is their consent. */
 export function MemberInvite(props: SetPasswordProps & { token: string; details: SetupDetails }): ReactNode {
   const { token, details, onDone } = props;
   const { email, tabloId, tabloName: name, inviterName: inviter } = details;
-  const { api, auth, session, queries } = useSetup();
+  const { api, auth, session, paths, queries } = useSetup();
   const t = usePageWords();
   const { current } = session;
+  useEffect(() => rememberInvite(email, token), [email, token]);
   const accept = useMutation<undefined, Error, string>(
     {
       mutationFn: async () => {
         await acceptOnce(api, token);
-        await queries.invalidateQueries({ queryKey: [GUARD_KEY] });
+        forgetInvite(token);
+        await queries.invalidateQueries({ queryKey: [STANDING_KEY] });
       },
       onSuccess: () => {
         onDone?.({ tabloId });
@@ -43,8 +47,7 @@ export function MemberInvite(props: SetPasswordProps & { token: string; details:
       </Page>
     );
   }
-  const problem = linkProblem(accept.error);
-  if (problem) return <DeadLink problem={problem} token={token} />;
+  if (linkProblem(accept.error)) return <DeadLink refusal={accept.error} token={token} />;
   if (current === undefined) return <Spinner />;
 
   // A refusal is of one access token, and a sign-in or a second factor brings another.
@@ -54,8 +57,8 @@ export function MemberInvite(props: SetPasswordProps & { token: string; details:
 
   if (!current || code === "unauthenticated") {
     if (props.signedOut !== undefined) return props.signedOut;
-    const otherWay = (
-      <Link to="signIn" className="gp-link">
+    const otherWay = paths.otherSignIn !== undefined && (
+      <Link to="otherSignIn" className="gp-link">
         {t("accept.otherWay")}
       </Link>
     );
@@ -82,6 +85,11 @@ export function MemberInvite(props: SetPasswordProps & { token: string; details:
     <Page title={t("accept.title")}>
       {intro}
       <p>{t("accept.account", { email })}</p>
+      {details.accessEndsAt && (
+        <p>
+          <AccessEnd endsAt={details.accessEndsAt} />
+        </p>
+      )}
       {error && (
         <AuthInfoBanner variant="error">
           {t(code === "rate_limited" ? "auth.tooManyAttempts" : "auth.unreachable")}
@@ -97,7 +105,7 @@ export function MemberInvite(props: SetPasswordProps & { token: string; details:
 /** Only this member can have spent the link: in another tab, or by an attempt whose reply was lost. */
 async function acceptOnce(api: GuestpassClient, token: string): Promise<void> {
   try {
-    await api.acceptInvite(token);
+    await explained(api, token, api.acceptInvite(token));
   } catch (error) {
     if (linkProblem(error) !== "used") throw error;
   }

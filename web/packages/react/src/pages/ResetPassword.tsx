@@ -6,14 +6,14 @@ import { type ReactNode, useEffect, useState } from "react";
 import { useSetup } from "../context.js";
 import { ASKED_ONCE } from "../queryClient.js";
 import { Spinner } from "../ui/Spinner.js";
-import { NewPassword } from "./NewPassword.js";
+import { NewPasswordForm } from "./NewPasswordForm.js";
 import { usePageUrl } from "./pageUrl.js";
 import { holdsRecoveryLink, openRecoveryLink } from "./recoveryLink.js";
 import { ResetRequest } from "./ResetRequest.js";
 import { Unreachable } from "./Unreachable.js";
 
 export interface ResetPasswordProps {
-  /** Called once the new password is saved. Its owner is signed in. */
+  /** Called once the new password is saved, unless the page goes back to an invite that its owner came from. */
   onDone?: () => void;
   /** Where the mailed link leads: a page with this component, among Auth's redirect URLs. By default this page. */
   redirectTo?: string;
@@ -45,7 +45,7 @@ function Recovery({
   const isRecovered = link.data === "open" || (link.data === "none" && session.recoveredUserId !== undefined);
   if (isRecovered && !isOpen) setOpen(true);
 
-  if (isOpen) return onLinkOpened ? <Handover to={onLinkOpened} /> : <NewPassword onDone={onDone} />;
+  if (isOpen) return onLinkOpened ? <Handover to={onLinkOpened} /> : <NewPasswordForm onDone={onDone} />;
   if (link.isError) return <Unreachable onRetry={() => void link.refetch()} />;
   if (link.isPending) return <Spinner />;
   return <ResetRequest isLinkDead={link.data === "dead"} redirectTo={redirectTo} />;

@@ -5,6 +5,7 @@ import { type ReactNode, useState } from "react";
 
 import { useSetup } from "../context.js";
 import { ASKED_ONCE } from "../queryClient.js";
+import { useReportLocale } from "../strings/inviteLocale.js";
 import { Spinner } from "../ui/Spinner.js";
 import { DeadLink } from "./DeadLink.js";
 import { linkProblem } from "./linkProblem.js";
@@ -14,7 +15,7 @@ import { SetPasswordForm } from "./SetPasswordForm.js";
 import { Unreachable } from "./Unreachable.js";
 
 export interface SetPasswordProps {
-  /** Called once the password is set and the client is signed in, or once a member has accepted. */
+  /** Called once the invited person is signed in and has access: by this link, or by an earlier one. */
   onDone?: (result: { tabloId: string }) => void;
   /** Called instead when only the password is set. The page then says so, and links to the sign-in page. */
   onSignInNeeded?: (result: { tabloId: string }) => void;
@@ -22,7 +23,7 @@ export interface SetPasswordProps {
   token?: string;
   /** For an invited member without a session: your own way to sign in. By default `SignIn`. */
   signedOut?: ReactNode;
-  /** For an invited member who has yet to show a second factor: your form for it. */
+  /** For an invited member who has yet to show a second factor. By default a form for an authenticator app's code. */
   secondFactor?: ReactNode;
 }
 
@@ -35,7 +36,7 @@ export function SetPassword({ token: given, ...props }: SetPasswordProps): React
   if (found !== token && (found || token === undefined)) setToken(found);
 
   if (token === undefined) return <Spinner />;
-  if (token === "") return <DeadLink problem="invalid" token="" />;
+  if (token === "") return <DeadLink refusal={null} token="" />;
   return <SetupLink key={token} token={token} {...props} />;
 }
 
@@ -51,12 +52,12 @@ function SetupLink({ token, ...props }: SetPasswordProps & { token: string }): R
   );
 
   const { data: details } = check;
+  useReportLocale(details?.locale, details?.hasAccount === false);
   if (details?.hasAccount) return <MemberInvite token={token} details={details} {...props} />;
   if (details) return <SetPasswordForm token={token} details={details} {...props} />;
   if (!check.isError) return <Spinner />;
-  const problem = linkProblem(check.error);
-  return problem ? (
-    <DeadLink problem={problem} token={token} />
+  return linkProblem(check.error) ? (
+    <DeadLink {...props} refusal={check.error} token={token} />
   ) : (
     <Unreachable onRetry={() => void check.refetch()} />
   );

@@ -7,6 +7,7 @@ import { useSetup } from "../context.js";
 import { usePageWords } from "../strings/pages/index.js";
 import { Link } from "../ui/Link.js";
 import { Page } from "../ui/Page.js";
+import { AccessEnd } from "./AccessEnd.js";
 import { DeadLink } from "./DeadLink.js";
 import { linkProblem } from "./linkProblem.js";
 import { describePasswordRefusal } from "./refusals.js";
@@ -37,8 +38,7 @@ export function SetPasswordForm({ token, details, onDone, onSignInNeeded }: SetP
   );
 
   if (accept.isSuccess) return <PasswordSet name={name} isSignedIn={accept.data === "signedIn"} />;
-  const problem = linkProblem(accept.error);
-  if (problem) return <DeadLink problem={problem} token={token} />;
+  if (linkProblem(accept.error)) return <DeadLink refusal={accept.error} token={token} onDone={onDone} />;
 
   const hint = t("password.hint", { minLength });
   const refusal = describePasswordRefusal(t, accept.error);
@@ -50,6 +50,11 @@ export function SetPasswordForm({ token, details, onDone, onSignInNeeded }: SetP
   return (
     <Page title={t("setup.title")}>
       <p>{t("setup.intro", { name })}</p>
+      {details.accessEndsAt && (
+        <p>
+          <AccessEnd endsAt={details.accessEndsAt} />
+        </p>
+      )}
       {accept.isError && !refusal && !isNameRefused && (
         <AuthInfoBanner variant="error">{t(isBusy ? "setup.busy" : "auth.unreachable")}</AuthInfoBanner>
       )}

@@ -23,7 +23,7 @@ import {
   sql,
 } from "../testing/index.js";
 
-const GUARD = `${env.api}/api/v1/guard/main`;
+const ME = `${env.api}/api/v1/me`;
 const member = await createMember();
 const scene = await Scene.create(member);
 const client = await scene.clientSession();
@@ -82,8 +82,8 @@ test("the host's form for a second factor shows until a new token passes", async
 test("an outage at a later check takes the page from nobody", async () => {
   const { auth } = renderInHost(<MembersOnly>Inside</MembersOnly>, { signedInAs: await createMember() });
   await screen.findByText("Inside");
-  breakRequests("GET", GUARD, faults.proxy503);
-  const checks = record("GET", GUARD);
+  breakRequests("GET", ME, faults.proxy503);
+  const checks = record("GET", ME);
 
   await newToken(auth);
   await expect.poll(() => checks.length, { timeout: 30_000 }).toBe(2);

@@ -11,6 +11,8 @@ import {
   createSupabase,
   env,
   faults,
+  mailedLink,
+  nested,
   PASSWORD,
   record,
   renderInHost,
@@ -56,13 +58,15 @@ test.each(["/welcome?from=mail&token=", "/welcome#token=", "/app/#/welcome?token
   },
 );
 
-test("a link whose access has ended says so when it is asked for another", async () => {
+test("a link whose access ends while its page is open says so when it is asked for another", async () => {
   const token = tokenOf(await scene.invite({ accessEndsAt: "2099-01-01T00:00:00Z" }));
-  await sql`update guestpass.grants set ends_at = now() where tablo_id = ${scene.tablo.id}`;
+  await scene.expireInvites();
   const { user } = renderInHost(<SetPassword token={token} />);
-  await user.click(await screen.findByRole("button", { name: "Email me a new link" }));
+  const renew = await screen.findByRole("button", { name: "Email me a new link" });
+  await sql`update guestpass.grants set ends_at = now() where tablo_id = ${scene.tablo.id}`;
+  await user.click(renew);
 
-  expect(await screen.findByRole("heading", { name: "This invitation has ended" })).toBeVisible();
+  expect(await screen.findByRole("heading", { name: "Your access has ended" })).toBeVisible();
 });
 
 test("with CAPTCHA on, setup, sign-in and reset each send a fresh token", async () => {
@@ -170,9 +174,15 @@ test("someone who is merely signed in is asked for an address, and the link lead
   expect(calls[0]?.url.searchParams.get("redirect_to")).toBe(`${location.origin}/app/#/forgot`);
 });
 
+async function openRecovery(): Promise<UserEvent> {
+  await scene.onboard();
+  return renderInHost(<NewPassword />, { at: `/new${await follow(await requestRecovery(scene.email))}` })
+    .user;
+}
+
 test("a new password is held to the API's minimum before Auth is asked", async () => {
   const calls = record("PUT", `${AUTH}/user`);
-  const { user } = renderInHost(<NewPassword />, { signedInAs: await scene.clientSession() });
+  const user = await openRecovery();
   expect(await screen.findByLabelText("Password")).toHaveAccessibleDescription("At least 10 characters.");
   await submit(user, "Password", "nine long");
 
@@ -182,9 +192,32 @@ test("a new password is held to the API's minimum before Auth is asked", async (
 
 test("without the API, the minimum is the one that Auth names", async () => {
   breakRequests("GET", `${env.api}/api/v1/password-policy`, faults.noConnection);
-  const { user } = renderInHost(<NewPassword />, { signedInAs: await scene.clientSession() });
+  breakRequests("POST", `${env.api}/api/v1/password-policy/check`, faults.noConnection);
+  const user = await openRecovery();
   expect(await screen.findByLabelText("Password")).not.toHaveAccessibleDescription();
   await submit(user, "Password", "abc");
 
   expect(await screen.findByRole("alert")).toHaveTextContent("too short. At least 6 characters.");
+});
+
+test("without a locale of the host's, the invite's language holds from its link to the next sign-in", async () => {
+  await scene.api.invite(scene.tablo.id, { email: scene.email, locale: "pt" });
+  const token = tokenOf(await mailedLink(scene.email, "setup"));
+  renderInHost(<SetPassword token={token} />, { locale: "fr" });
+  await screen.findByRole("heading", { name: "Choisissez votre mot de passe" });
+  cleanup();
+  localStorage.clear();
+
+  renderInHost(<SetPassword token={token} />);
+  await screen.findByRole("heading", { name: "Escolha sua senha" });
+  cleanup();
+
+  renderInHost(<SignIn />);
+  expect(screen.getByRole("region", { name: "Entrar" })).toHaveAttribute("lang", "pt");
+});
+
+test("the built-in card bears the app's name", async () => {
+  renderInHost(<SignIn />, { apiUrl: nested.api });
+
+  expect(await screen.findByText("Acme & Co")).toBeVisible();
 });

@@ -2,6 +2,7 @@
 // taken either already, as it does by default.
 
 import type { Auth } from "../host.js";
+import { readStored, writeStored } from "../stored.js";
 import { paramsOf, withoutParams } from "./pageUrl.js";
 import { isOutage } from "./refusals.js";
 
@@ -9,6 +10,7 @@ export type RecoveryLink = "none" | "open" | "dead";
 
 /** How long after a link was opened its session still counts as a recovery. */
 const FRESH_SECONDS = 600;
+const KEY = "recovery";
 
 export function holdsRecoveryLink(url: string): boolean {
   const params = paramsOf(url);
@@ -20,13 +22,13 @@ export async function openRecoveryLink(auth: Auth, url: string): Promise<Recover
   if (paramsOf(url).has("error")) return "dead";
   await auth.initialize();
   if (!holdsRecoveryLink(url)) return (await isFreshFromLink(auth)) ? "open" : "none";
-  if (!holdsRecoveryLink(location.href)) return (await auth.getSession()).data.session ? "open" : "dead";
+  if (!holdsRecoveryLink(location.href)) return noteRecovery(auth);
 
   const error = await redeem(auth, paramsOf(url));
   if (error && isOutage(error)) throw error;
   if (error) return "dead";
   history.replaceState(history.state, "", withoutParams(url));
-  return "open";
+  return noteRecovery(auth);
 }
 
 async function redeem(auth: Auth, params: URLSearchParams): Promise<Error | null> {
@@ -39,13 +41,27 @@ async function redeem(auth: Auth, params: URLSearchParams): Promise<Error | null
   return (await auth.setSession(tokens)).error;
 }
 
-/** After a reload, or where a server redeemed the link, only the session's token tells. */
-async function isFreshFromLink(auth: Auth): Promise<boolean> {
+/** Not every Auth says in its tokens how a session began, so this tab keeps who came by a link, and when. */
+async function noteRecovery(auth: Auth): Promise<RecoveryLink> {
+  const { session } = (await auth.getSession()).data;
+  if (!session) return "dead";
+  writeStored("sessionStorage", KEY, `${session.user.id} ${Date.now() / 1000}`);
+  return "open";
+}
+
+export function forgetRecovery(): void {
+  writeStored("sessionStorage", KEY, null);
+}
+
+/** For after a reload, and for where a server redeemed the link. */
+export async function isFreshFromLink(auth: Auth): Promise<boolean> {
+  const isFresh = (seconds: number): boolean => Date.now() / 1000 - seconds < FRESH_SECONDS;
+  const [userId, openedAt] = readStored("sessionStorage", KEY)?.split(" ") ?? [];
+  if (isFresh(Number(openedAt)) && userId === (await auth.getSession()).data.session?.user.id) return true;
+
   const { data } = await auth.mfa.getAuthenticatorAssuranceLevel();
   return (data?.currentAuthenticationMethods ?? []).some(
     (entry) =>
-      typeof entry === "object" &&
-      ["recovery", "otp"].includes(entry.method) &&
-      Date.now() / 1000 - entry.timestamp < FRESH_SECONDS,
+      typeof entry === "object" && ["recovery", "otp"].includes(entry.method) && isFresh(entry.timestamp),
   );
 }

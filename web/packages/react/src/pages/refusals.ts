@@ -2,7 +2,7 @@
 
 import type { PageWords } from "../strings/pages/index.js";
 
-const REASONS = ["length", "characters", "pwned", "common"] as const;
+const REASONS = ["length", "characters", "pwned", "common", "blank"] as const;
 
 interface Failure {
   code?: string;

@@ -1,6 +1,6 @@
 import type { Setup } from "../context.js";
-import { signIn } from "./authCalls.js";
-import { linkProblem } from "./linkProblem.js";
+import { signIn, signOut } from "./authCalls.js";
+import { explained, linkProblem } from "./linkProblem.js";
 
 /** Sets the password, then signs the client in. `passwordSet` means that only the first step worked. */
 export async function setFirstPassword(
@@ -14,7 +14,7 @@ export async function setFirstPassword(
     );
 
   try {
-    await setup.api.completeSetup(token, { password, name });
+    await explained(setup.api, token, setup.api.completeSetup(token, { password, name }));
   } catch (error) {
     // An earlier attempt whose reply was lost may have set this very password.
     if (linkProblem(error) === "used" && (await trySignIn())) return "signedIn";
@@ -22,6 +22,6 @@ export async function setFirstPassword(
   }
   if (await trySignIn()) return "signedIn";
   // Someone else's session would make a sign-in page skip its form.
-  await setup.auth.signOut({ scope: "local" });
+  await signOut(setup.auth).catch(() => undefined);
   return "passwordSet";
 }

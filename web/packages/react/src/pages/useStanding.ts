@@ -1,32 +1,33 @@
-import { type GuestpassClient, GuestpassError, type GuestpassErrorCode } from "@guestpass/client";
+import { type GuestpassClient, GuestpassError, type Me } from "@guestpass/client";
 import { useQuery } from "@tanstack/react-query";
 import { useEffect } from "react";
 
 import { useSetup } from "../context.js";
 
-/** What the API's guard makes of a session. A `guest` is a member who has accepted an invite. */
-type Verdict = "member" | "guest" | "client" | "secondFactor" | "expired";
+/** Why it is not known who the visitor is. */
+export type Obstacle = "loading" | "signedOut" | "unreachable" | "expired" | "secondFactor";
 
-export type Standing = Verdict | "loading" | "signedOut" | "unreachable";
-
-export const GUARD_KEY = "guard";
-
-const VERDICTS: Partial<Record<GuestpassErrorCode, Verdict>> = {
-  client_not_allowed: "client",
-  mfa_required: "secondFactor",
-  unauthenticated: "expired",
+export type Standing = ({ me: Me; obstacle?: undefined } | { me?: undefined; obstacle: Obstacle }) & {
+  /** Asks again, and never rejects. */
+  recheck: () => Promise<void>;
 };
 
-/** A verdict stands while a later check fails, so that an outage takes no page from under its user. */
-export function useStanding(): { standing: Standing; recheck: () => void } {
+export const STANDING_KEY = "standing";
+
+/**
+ * What the API says of the session, and of its access to a tablo. An answer stands while a later check fails, so
+ * that an outage takes no page from under its user.
+ */
+export function useStanding({ tabloId, everyMs }: { tabloId?: string; everyMs?: number } = {}): Standing {
   const { api, session, queries } = useSetup();
   const { current } = session;
   const [userId, accessToken] = [current?.user.id, current?.access_token];
-  const { data, isError, refetch } = useQuery(
+  const { data, errorUpdateCount, refetch } = useQuery(
     {
-      queryKey: [GUARD_KEY, userId],
-      queryFn: ({ signal }) => askGuard(api, signal),
+      queryKey: [STANDING_KEY, userId, tabloId],
+      queryFn: ({ signal }) => ask(api, tabloId, signal),
       enabled: Boolean(current),
+      refetchInterval: everyMs,
     },
     queries,
   );
@@ -35,16 +36,27 @@ export function useStanding(): { standing: Standing; recheck: () => void } {
     if (accessToken) void refetch({ cancelRefetch: false });
   }, [accessToken, refetch]);
 
-  const standing = current === null ? "signedOut" : (data ?? (isError ? "unreachable" : "loading"));
-  return { standing, recheck: () => void refetch() };
+  async function recheck(): Promise<void> {
+    await refetch();
+  }
+
+  if (current === null) return { obstacle: "signedOut", recheck };
+  // Not `isError`, which each new attempt clears.
+  const answer = data ?? (errorUpdateCount > 0 ? "unreachable" : "loading");
+  return typeof answer === "string" ? { obstacle: answer, recheck } : { me: answer, recheck };
 }
 
-async function askGuard(api: GuestpassClient, signal: AbortSignal): Promise<Verdict> {
+async function ask(
+  api: GuestpassClient,
+  tabloId: string | undefined,
+  signal: AbortSignal,
+): Promise<Me | Obstacle> {
   try {
-    return (await api.getMember({ signal })).isGuest ? "guest" : "member";
+    return await api.getMe({ tabloId, signal });
   } catch (error) {
-    const verdict = error instanceof GuestpassError ? VERDICTS[error.code] : undefined;
-    if (verdict) return verdict;
+    const code = error instanceof GuestpassError ? error.code : undefined;
+    if (code === "mfa_required") return "secondFactor";
+    if (code === "unauthenticated") return "expired";
     throw error;
   }
 }

@@ -22,6 +22,7 @@ export const de: PageStrings = {
   "password.pwned": "Dieses Passwort ist in einem Datenleck aufgetaucht. Wählen Sie ein anderes.",
   "password.common":
     "Dieses Passwort gehört zu den häufigsten und wird als eines der ersten erraten. Wählen Sie ein anderes.",
+  "password.blank": "Ein Passwort darf nicht nur aus Leerzeichen bestehen.",
   "password.weak": "Dieses Passwort ist zu leicht zu erraten. Wählen Sie ein anderes.",
   "auth.unreachable":
     "Der Server ist nicht erreichbar. Prüfen Sie Ihre Verbindung und versuchen Sie es erneut.",
@@ -34,6 +35,7 @@ export const de: PageStrings = {
   "auth.captcha_failed":
     "Die Prüfung, dass Sie kein Roboter sind, ist fehlgeschlagen. Versuchen Sie es erneut.",
   "auth.insufficient_aal": "Bestätigen Sie zuerst Ihren zweiten Faktor und versuchen Sie es dann erneut.",
+  "auth.mfa_verification_failed": "Dieser Code ist falsch oder abgelaufen. Geben Sie den aktuellen ein.",
   "auth.refused": "Das hat nicht geklappt. Prüfen Sie Ihre Eingabe und versuchen Sie es erneut.",
   "unreachable.title": "Der Server ist nicht erreichbar",
   "unreachable.body": "Prüfen Sie Ihre Verbindung und versuchen Sie es erneut.",
@@ -45,6 +47,9 @@ export const de: PageStrings = {
   "reset.sent": "Falls es ein Konto für {email} gibt, ist ein Link unterwegs.",
   "reset.linkDead": "Dieser Link ist abgelaufen oder wurde schon benutzt. Fordern Sie unten einen neuen an.",
   "reset.back": "Zurück zur Anmeldung",
+  "reset.linkNeeded":
+    "Um ein neues Passwort zu wählen, öffnen Sie den Link aus einer E-Mail zum Zurücksetzen.",
+  "reset.askForLink": "Link anfordern",
   "reset.newTitle": "Wählen Sie ein neues Passwort",
   "reset.save": "Passwort speichern",
   "reset.saved": "Ihr neues Passwort ist gespeichert, und Sie sind angemeldet.",
@@ -69,15 +74,20 @@ export const de: PageStrings = {
     "Sie ging an {email}, angemeldet ist aber {signedInAs}. Melden Sie sich ab und dann mit dem eingeladenen Konto an.",
   "accept.doneTitle": "Einladung angenommen",
   "link.goToSignIn": "Zur Anmeldung",
+  "link.inviter": "Eingeladen hat Sie {inviter}.",
   "link.invalid.title": "Dieser Link ist ungültig",
   "link.invalid.body":
     "Prüfen Sie, ob Sie den ganzen Link aus der neuesten E-Mail geöffnet haben, oder bitten Sie die Person, die Sie eingeladen hat, um einen neuen.",
   "link.cancelled.title": "Diese Einladung wurde zurückgezogen",
   "link.cancelled.body": "Wenn Sie den Zugang noch brauchen, bitten Sie um eine neue Einladung.",
-  "link.ended.title": "Diese Einladung ist beendet",
+  "link.ended.title": "Ihr Zugang ist beendet",
   "link.ended.body":
-    "Die Zeit, für die Sie Zugang hatten, ist vorbei. Wenn Sie ihn noch brauchen, wenden Sie sich an die Person, die Sie eingeladen hat.",
-  "link.used.title": "Sie haben bereits ein Passwort",
+    "Dieser Link öffnet nichts mehr. Wenn Sie den Zugang noch brauchen, wenden Sie sich an die Person, die Sie eingeladen hat.",
+  "link.used.title": "Sie haben bereits Zugang",
+  "link.used.open": "Geteiltes öffnen",
+  "link.notRenewable.title": "Dieser Link ist abgelaufen",
+  "link.notRenewable.body":
+    "Wir können Ihnen keinen weiteren senden. Suchen Sie nach einer neueren E-Mail, oder bitten Sie die Person, die Sie eingeladen hat, ihn erneut zu senden.",
   "link.used.body":
     "Dieser Link wird nicht mehr gebraucht. Melden Sie sich an, um zu sehen, was mit Ihnen geteilt ist.",
   "link.disabled.title": "Dieses Konto ist gesperrt",
@@ -96,7 +106,26 @@ export const de: PageStrings = {
   "gate.clientsOnly.body": "{email} ist ein Teamkonto.",
   "gate.clientsOnly.secondFactor":
     "Wenn Sie als Gast eingeladen wurden, bestätigen Sie zuerst Ihren zweiten Faktor.",
+  "gate.switchAccount": "Mit einem anderen Konto anmelden",
+  "gate.noAccess.title": "Sie haben keinen Zugang",
+  "gate.noAccess.body":
+    "Sie sind als {email} angemeldet. Ihr Zugang ist beendet, oder er gilt für ein anderes Konto. Die Person, die Sie eingeladen hat, weiß mehr.",
+  "gate.ended.title": "Ihr Zugang ist beendet",
+  "gate.ended.body": "Wenn Sie ihn noch brauchen, wenden Sie sich an die Person, die Sie eingeladen hat.",
+  "gate.invited.title": "Eine Einladung wartet auf Sie",
+  "gate.invited.body": "Um sie anzunehmen, öffnen Sie den Link, der an {email} gesendet wurde.",
+  "gate.invited.open": "Einladung öffnen",
+  "gate.notAdmin.title": "Diese Vorschau ist nur für Admins",
+  "gate.notAdmin.body": "{email} ist hier kein Admin.",
+  "preview.title": "Vorschau",
+  "preview.body": "Das sehen Ihre Kunden. Hier können Sie nichts ändern.",
+  "access.endsAt": "Ihr Zugang endet am {date}.",
   "gate.secondFactor.title": "Ein zweiter Faktor ist nötig",
   "gate.secondFactor.body":
     "Sie sind angemeldet, aber das Passwort allein reicht hier nicht. Bestätigen Sie Ihren zweiten Faktor oder richten Sie einen ein, und versuchen Sie es erneut.",
+  "code.title": "Geben Sie Ihren Code ein",
+  "code.label": "Code aus Ihrer Authenticator-App",
+  "code.factor": "Authenticator",
+  "code.required": "Geben Sie die 6 Ziffern ein.",
+  "code.submit": "Bestätigen",
 };
