@@ -42,7 +42,7 @@ pub fn shipped() -> Vec<Migration<'static>> {
 
 impl Folder {
     pub fn open(dir: &Path) -> Result<Self, String> {
-        super::require_own_folder(dir, "migrations")?;
+        super::project::require_own_folder(dir, "migrations")?;
         let names = fs::create_dir_all(dir).and_then(|()| fs::names_in(dir));
         let names = names.map_err(|error| cannot_write(dir, error))?.into_iter();
         let owned = |(version, name): (&str, &str)| (version.to_owned(), name.to_owned());

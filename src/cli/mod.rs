@@ -11,6 +11,7 @@ mod migrations;
 mod missing_gate;
 #[cfg(target_family = "wasm")]
 mod npm;
+mod project;
 #[cfg(not(target_family = "wasm"))]
 mod serve;
 mod services;
