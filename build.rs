@@ -1,4 +1,4 @@
-//! Both folders are compiled in, and Cargo would not notice a file that is added to them.
+//! Makes the SQL that the commands write, and has Cargo notice a file that is added to a folder that is compiled in.
 
 #![allow(
     clippy::disallowed_macros,
@@ -6,14 +6,27 @@
     reason = "this runs natively for every target"
 )]
 
+mod build {
+    #[allow(dead_code, reason = "xtask shares this file, and reads more of a definition")]
+    pub mod definitions;
+    pub mod folder;
+    pub mod shipped;
+}
+
 use std::{env, fs, io, path::Path};
 
 fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed=migrations");
-    println!("cargo::rerun-if-changed=templates");
+    for folder in ["migrations", "sql", "templates"] {
+        println!("cargo::rerun-if-changed={folder}");
+    }
+    let root = Path::new(".");
+    let (install, migrations) = (build::shipped::install(root)?, build::shipped::migrations(root)?);
+    let (newest, _) = migrations.last().expect("there are migrations");
+    let listed: String = migrations.iter().map(|(version, sql)| format!("({version}, &{sql:?}),")).collect();
 
-    let number = |entry: fs::DirEntry| entry.file_name().to_str()?.split('_').next()?.parse::<u64>().ok();
-    let newest = fs::read_dir("migrations")?.filter_map(|entry| number(entry.ok()?)).max();
     let out_dir = env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR");
-    fs::write(Path::new(&out_dir).join("schema_version"), newest.expect("there are migrations").to_string())
+    let write = |name: &str, rust: String| fs::write(Path::new(&out_dir).join(name), rust);
+    write("schema_version", newest.to_string())?;
+    write("install", format!("&{install:?}"))?;
+    write("migrations", format!("&[{listed}]"))
 }

@@ -47,6 +47,10 @@ alter table guestpass.grants add column name text;
 alter table guestpass.outbox add column recipient_name text;
 alter type guestpass.invitee add attribute name text, add attribute sentence text;
 
+alter table guestpass.shared_keys add column id bigint generated always as identity primary key;
+alter table guestpass.links add column id bigint generated always as identity primary key;
+alter table guestpass.expressions add column id bigint generated always as identity primary key;
+
 -- The language of the person's last invite that named one.
 alter table guestpass.clients add column locale text;
 -- The role that an invitation names.
@@ -11339,6 +11343,18 @@ begin
 end $$;
 revoke all on function public.guestpass_schema_version from public, anon, authenticated;
 grant execute on function public.guestpass_schema_version to service_role;
+
+-- Row security alone shuts a table. The policy tells Supabase's advisors that this is meant.
+do $$
+declare
+  v_table regclass;
+begin
+  for v_table in select oid from pg_class where relnamespace = 'guestpass'::regnamespace and relkind = 'r' loop
+    execute format('create policy "Shut to the API roles" on %s to anon, authenticated using (false)', v_table);
+  end loop;
+end $$;
+
+alter table guestpass.outbox validate constraint outbox_kind_check;
 
 -- The first migration took every present client for one from the magic-link days. Where it had to create
 -- public.client_invites there were no such days, and they chose their passwords. RETENTION_DAYS may have deleted a

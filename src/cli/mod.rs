@@ -17,6 +17,7 @@ mod serve;
 mod services;
 mod sharing;
 mod suggest;
+mod uninstall;
 
 use std::path::{Path, PathBuf};
 
@@ -47,11 +48,13 @@ enum Command {
     Serve,
     /// Write guestpass's SQL, a host adapter for your table and a sharing file. Needs no connection.
     Init(init::Options),
-    /// Write guestpass's SQL into your migrations folder. Run again, it writes only what is new.
+    /// Write guestpass's SQL into your migrations folder. Where an older guestpass is there, write one upgrade.
     Migrations {
         /// Usually supabase/migrations.
         dir: PathBuf,
     },
+    /// Write a migration that removes guestpass. Push it, then run this again for the second and last.
+    Uninstall(uninstall::Options),
     /// Write the API as a Supabase Edge Function. Run again, it upgrades. Only in the npm package.
     Function {
         /// Usually supabase/functions.
@@ -108,10 +111,11 @@ async fn run(arguments: Arguments) -> Outcome {
         Command::Function { .. } => {
             Err("`function` needs the npm package: run `npx guestpass function`".into())
         }
-        Command::Init(options) => init::run(&options),
+        Command::Init(options) => init::run(&options).await,
         Command::Audit(options) => audit::run(settings()?, options).await,
         Command::Sharing => sharing::run(settings()?).await,
-        Command::Migrations { dir } => migrations::run(&dir),
+        Command::Migrations { dir } => migrations::run(&dir).await,
+        Command::Uninstall(options) => uninstall::run(&options).await,
         Command::Doctor { send_to, url } => doctor::run(settings(), send_to, url).await,
         Command::Mail(MailCommand::Flush) => mail_flush::run(settings()?).await,
     }

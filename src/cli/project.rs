@@ -74,3 +74,21 @@ pub fn require_own_folder(dir: &Path, name: &str) -> Result<(), String> {
         None => Ok(()),
     }
 }
+
+/// Whether that `supabase/` folder describes the schema in files that the Supabase CLI diffs the migrations against.
+pub fn has_declarative_schemas(folder: &Path) -> bool {
+    let config = Project::at(folder.to_owned()).and_then(|project| fs::read(&project.config).ok());
+    let config = String::from_utf8_lossy(config.as_deref().unwrap_or_default());
+    let lines = config.lines().map(str::trim).filter(|line| !line.starts_with(['#', '/']));
+    let settings = lines.collect::<String>().replace([' ', '"', '=', ':'], "");
+    settings.contains("declarative_schema_path")
+        || settings.split_once("schema_paths[").is_some_and(|(_, list)| !list.starts_with(']'))
+        || holds_sql(&folder.join("schemas"))
+}
+
+fn holds_sql(path: &Path) -> bool {
+    match fs::names_in(path) {
+        Ok(names) => names.iter().any(|name| holds_sql(&path.join(name))),
+        Err(_) => path.extension().is_some_and(|end| end == "sql"),
+    }
+}

@@ -25,6 +25,7 @@ mod guard;
 mod http;
 mod identities;
 mod idle_connections;
+mod installation;
 mod inviting;
 mod library;
 mod lifecycle;

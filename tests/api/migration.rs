@@ -2,14 +2,18 @@
 //!
 //! A new project without automatic grants is what every other test runs on.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
+use tempfile::TempDir;
 use xtask::stack::{migrations, repo_root};
 
+use crate::command::guestpass;
 use crate::harness::*;
 use crate::privileges::{assert_closed, function_calls};
+use crate::upgrade::files_in;
 
 const LEGACY_PASSWORD: &str = "legacy-password";
 
@@ -217,7 +221,13 @@ async fn migrated_magic_link_project(automatic_grants: bool) -> (World, Actor, T
     files.push(repo_root().join("fixtures/magic_links/20260301000000_magic_link_invites.sql"));
     let supabase = Supabase::private(automatic_grants, &files).await;
     let old_rows = invite_rows(&supabase).await;
-    supabase.project.migrate_example().await.unwrap();
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join(files.last().unwrap().file_name().unwrap()), "").unwrap();
+    guestpass(&[Path::new("migrations"), folder.path()], &[]).await.exits(0);
+    let mut since = migrations::example_files().unwrap();
+    since.retain(|file| !is_guestpass(file));
+    supabase.project.migrate(&[files_in(folder.path()), since].concat()).await.unwrap();
+    supabase.project.reload_schema().await.unwrap();
 
     let world = World::start(supabase, &[]).await;
     let owner = world.sign_in("owner@legacy.test", LEGACY_PASSWORD).await;
@@ -234,12 +244,6 @@ async fn invite_rows(supabase: &Supabase) -> Vec<Value> {
 fn host_migrations() -> Vec<PathBuf> {
     let files = migrations::example_files().unwrap();
     files.into_iter().take_while(|file| !is_guestpass(file)).collect()
-}
-
-/// Those and guestpass's, without what the example app did later.
-pub fn guestpass_on_the_example_tables() -> Vec<PathBuf> {
-    let ours = migrations::example_files().unwrap().into_iter().filter(|file| is_guestpass(file));
-    host_migrations().into_iter().chain(ours).collect()
 }
 
 fn is_guestpass(file: &Path) -> bool {

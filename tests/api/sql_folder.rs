@@ -1,52 +1,41 @@
-//! `sql/` is where rules are read and changed, so it must be what the migrations build.
+//! The rules that `sql/` keeps. `installation` holds that it is what the migrations build.
 
-use std::collections::BTreeSet;
+use std::fs;
 
 use xtask::stack::repo_root;
 
 use crate::harness::*;
+use crate::upgrade::files_in;
 
-const OURS: &str = "
-    with schemas as (select oid from pg_namespace where nspname like 'guestpass%' and nspname <> 'guestpass_host'),
-    functions as (
-      select * from pg_proc
-      where pronamespace in (table schemas) or (pronamespace = 'public'::regnamespace and proname like 'guestpass\\_%')
-    ),
-    types as (select * from pg_class where relkind = 'c' and relnamespace in (table schemas))";
-
+/// Postgres lets only a volatile function run DDL.
 #[tokio::test]
-async fn a_database_built_from_the_migrations_has_just_the_functions_and_types_of_sql() {
-    let migrations = crate::migration::guestpass_on_the_example_tables();
-    let db = Supabase::private(true, &migrations).await;
-    let migrated = catalog(&db.db).await;
-    assert!(migrated.len() > 50, "{migrated:?}");
-
-    // Postgres lets only a volatile function run DDL.
-    let volatile = "select proname::text from functions where proname like 'sql\\_%' and provolatile = 'v'";
-    assert_eq!(db.db.column::<String>(&format!("{OURS} {volatile}"), &[]).await, [""; 0]);
-
-    let drops = "select 'drop function ' || oid::regprocedure || ' cascade' from functions
-                 union all select 'drop type ' || oid::regclass || ' cascade' from types";
-    db.db.script(&db.db.column::<String>(&format!("{OURS} {drops}"), &[]).await.join(";")).await;
-    assert_eq!(catalog(&db.db).await.len(), 0);
-    db.db.script(&xtask::sql::script(repo_root()).unwrap()).await;
-
-    let written = catalog(&db.db).await;
-    let differing: Vec<_> = migrated.symmetric_difference(&written).cloned().collect();
-    assert!(
-        differing.is_empty(),
-        "migrations/ and sql/ differ. Run `cargo xtask migration <name>`, and alter a type by hand:\n{}",
-        differing.join("\n")
-    );
+async fn a_function_that_is_named_for_giving_sql_text_cannot_change_anything() {
+    let sql = r"select proname::text from pg_proc
+                where pronamespace = 'guestpass'::regnamespace and proname like 'sql\_%'";
+    let supabase = Supabase::lease().await;
+    assert!(supabase.db.column::<String>(sql, &[]).await.len() > 10);
+    assert_eq!(supabase.db.column::<String>(&format!("{sql} and provolatile = 'v'"), &[]).await, [""; 0]);
 }
 
-async fn catalog(db: &Db) -> BTreeSet<String> {
-    let sql =
-        "select pg_get_functiondef(oid) || array(select unnest(proacl)::text order by 1)::text from functions
-               union all
-               select oid::regclass || array(
-                 select attname || ' ' || atttypid::regtype from pg_attribute
-                 where attrelid = types.oid and not attisdropped order by attnum
-               )::text from types";
-    db.column(&format!("{OURS} {sql}"), &[]).await.into_iter().collect()
+#[tokio::test]
+async fn every_table_is_in_the_manual_and_every_column_is_explained() {
+    let read = |file| fs::read_to_string(file).unwrap();
+    let manual = read(repo_root().join("docs/tables.md"));
+    let sql: String = files_in(&repo_root().join("sql/tables")).into_iter().map(read).collect();
+    let lines: Vec<_> = sql.lines().map(|line| line.trim().trim_start_matches("add column ")).collect();
+    let tables = "select json_build_array(oid::regclass::text, array(
+                    select attname from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped
+                  )) from pg_class c
+                  where relkind = 'r' and (relnamespace = 'guestpass'::regnamespace or relname = 'client_invites')";
+
+    for table in Supabase::lease().await.db.column::<serde_json::Value>(tables, &[]).await {
+        let (table, columns): (String, Vec<String>) = serde_json::from_value(table).unwrap();
+        assert!(manual.contains(&format!("{}`", table.trim_start_matches("guestpass."))), "{table}");
+        let start = lines.iter().position(|line| line.ends_with(&format!("{table} ("))).expect(&table);
+        for column in columns {
+            let is_it = |pair: &&[&str]| pair[1].starts_with(&format!("{column} "));
+            let pair = lines[start..].windows(2).find(is_it).expect(&column);
+            assert!(pair[0].starts_with("-- "), "{table}.{column} has no comment above it");
+        }
+    }
 }

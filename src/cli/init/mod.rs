@@ -1,4 +1,4 @@
-//! `guestpass init`: the migrations, with an adapter that needs no fitting, and a sharing file.
+//! `guestpass init`: an adapter that needs no fitting, the install, and a sharing file.
 //!
 //! It has no connection, so the adapter looks the table up, and checks the flags, when it is applied.
 
@@ -7,17 +7,15 @@ mod tenant;
 use std::path::PathBuf;
 
 use self::tenant::TenantPath;
-use super::migration_files::{ADAPTER, Folder, PUSH, shipped};
+use super::migration_files::{ADAPTER, Contents, Folder, PUSH, SHARING};
 use super::{Outcome, name};
-use crate::platform::fs;
 
-const SHARING: &str = "guestpass_sharing.sql";
 const TENANT_EXAMPLE: &str = "--   select guestpass.set_tenant('{org_id}');";
 
 #[derive(clap::Args)]
 pub struct Options {
     /// Usually supabase/migrations.
-    dir: PathBuf,
+    pub dir: PathBuf,
     /// The table of what clients are invited to, written as in SQL: public.projects
     #[arg(long, value_name = "TABLE", value_parser = name)]
     tablos: String,
@@ -32,41 +30,57 @@ pub struct Options {
     tenant: Option<TenantPath>,
 }
 
-pub fn run(options: &Options) -> Outcome {
-    let (adapter, sharing) = (adapter(options), sharing(options));
-    let (folder, mut migrations) = (Folder::open(&options.dir)?, shipped());
-    migrations[0] = (ADAPTER, &adapter);
-    if let Some(path) = folder.differing(migrations[0]) {
-        return Err(format!(
-            "{} is another host adapter than these flags give, and nothing was written.\n\
-             If it was never applied, delete it and the sharing file, and run this again.\n\
-             To upgrade, run `guestpass migrations`. To confine an existing install, see docs/adapter.md.",
-            path.display()
-        )
-        .into());
+pub async fn run(options: &Options) -> Outcome {
+    let folder = Folder::open(&options.dir)?;
+    let contents = folder.contents();
+    let schema = contents.missing_schema()?;
+    let adapter = (ADAPTER, adapter(options));
+    require_same_choices(options, &contents, &adapter.1)?;
+
+    let mut missing = Vec::new();
+    match (contents.adapter, contents.schema) {
+        (Some(_), _) => {}
+        // It was deleted to be written again, and must still come before the install.
+        (None, Some(install)) => folder.add_before(install, &adapter)?,
+        (None, None) => missing.push(adapter),
     }
-    if let (Some(tenant), Some(path)) = (&options.tenant, folder.differing((SHARING, &sharing))) {
+    missing.extend(schema);
+    missing.extend(contents.sharing.is_none().then(|| (SHARING, sharing(options))));
+    folder.add(&missing).await?;
+
+    if contents.sharing.is_none() {
+        println!("\nAdd a line per table to the last file.\nThen run {PUSH}, and `guestpass audit`.");
+    } else if contents.adapter.is_none() || !missing.is_empty() {
+        println!("\nCheck that the sharing file names your tables.\nThen run {PUSH}, and `guestpass audit`.");
+    } else {
+        folder.say_up_to_date();
+    }
+    contents.warn_of_problems();
+    folder.warn_of_declarative_schemas();
+    Ok(())
+}
+
+fn require_same_choices(options: &Options, contents: &Contents, adapter: &str) -> Result<(), String> {
+    // A version without the schema is a dump of `public` alone, whose project has an adapter elsewhere.
+    let partial_dump = contents.version.map(|(_, file)| file).filter(|_| contents.schema.is_none());
+    if let Some(file) = contents.adapter.or(partial_dump).filter(|file| !file.is(adapter)) {
+        return Err(format!(
+            "{} holds another host adapter than these flags give, and nothing was written.\n\
+             If `init` wrote it and it was never applied, delete it and the sharing file, and run this again.\n\
+             To upgrade, run `guestpass migrations`. To confine an existing install, see docs/adapter.md.",
+            file.path.display()
+        ));
+    }
+    if let (Some(tenant), Some(file)) = (&options.tenant, contents.sharing) {
         // Up to where the adopter may have added `members`.
         let call = tenant.call();
-        if !fs::read(&path).is_ok_and(|text| has_line(&text, call.trim_end_matches(");"))) {
+        if !file.text.lines().any(|line| line.starts_with(call.trim_end_matches(");"))) {
             return Err(format!(
                 "{} is there without this tenant, and nothing was written.\n\
                  Add this to it, or to a new migration if it was pushed:\n{call}",
-                path.display()
-            )
-            .into());
+                file.path.display()
+            ));
         }
-    }
-    folder.warn_of_edits(&migrations[1..]);
-    migrations.push((SHARING, &sharing));
-    match folder.add(&migrations)?[..] {
-        [] => {}
-        [.., SHARING] => {
-            println!("\nAdd a line per table to the last file.\nThen run {PUSH}, and `guestpass audit`.")
-        }
-        _ => println!(
-            "\nCheck that the sharing file names your tables.\nThen run {PUSH}, and `guestpass audit`."
-        ),
     }
     Ok(())
 }
@@ -88,10 +102,6 @@ fn sharing(options: &Options) -> String {
         .as_ref()
         .map_or(head.into(), |tenant| head.replacen(TENANT_EXAMPLE, &tenant.call(), 1));
     format!("{head}{}{tail}", literal(&options.tablos))
-}
-
-fn has_line(text: &[u8], start: &str) -> bool {
-    String::from_utf8_lossy(text).lines().any(|line| line.starts_with(start))
 }
 
 fn literal(text: &str) -> String {

@@ -15,7 +15,8 @@ use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 use xtask::stack::repo_root;
 
-use self::release::{RELEASES, UNCONFINED};
+pub use self::release::RELEASES;
+use self::release::UNCONFINED;
 use crate::command::guestpass;
 use crate::harness::*;
 

@@ -17,7 +17,7 @@ pub const RELEASE_PASSWORD: &str = "release password";
 pub struct Release {
     pub commit: &'static str,
     /// Whether it has an app of its own in `project/`, which `init` confined. If not, the app is the example.
-    is_confined: bool,
+    pub is_confined: bool,
     /// The accounts that `rows.sql` needs, by what comes before `@release.test`.
     clients: &'static str,
     members: &'static str,

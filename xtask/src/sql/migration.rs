@@ -1,16 +1,19 @@
 //! Writes a migration: the steps of `sql/unreleased/before`, the functions in which `sql/` differs from
 //! `migrations/`, and the steps of `sql/unreleased/after`.
 
-use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::{Context, Result, ensure};
 use jiff::Timestamp;
 
 use super::definitions::{Definition, Kind, Statement, statements};
-use super::{UNRELEASED, current, files_below, read, released_migrations};
+use super::folder::{current, files_below, read};
+use super::released_migrations;
 
+/// Holds the statements of the next migration that are no function and no new type.
+const UNRELEASED: &str = "sql/unreleased";
 const HEADING: &str = "-- Written from guestpass's sql/ by `cargo xtask migration`.\n";
 
 /// Given the name of the newest migration, and that is not released, it writes that one again.
@@ -30,7 +33,6 @@ pub fn write_migration(root: &Path, name: &str) -> Result<PathBuf> {
         "{} is released, and must not change; choose another name",
         file_name(&file)
     );
-    // `guestpass migrations` knows a file by its name alone.
     ensure!(
         !earlier.iter().any(|other| file_name(other).ends_with(&ending)),
         "an earlier migration has that name; choose another"
@@ -56,7 +58,7 @@ fn steps(root: &Path, stage: &str, earlier: &[PathBuf]) -> Result<String> {
     if !dir.exists() {
         return Ok(String::new());
     }
-    let applied = earlier.iter().map(|file| read(file)).collect::<Result<String>>()?;
+    let applied = earlier.iter().map(|file| read(file)).collect::<io::Result<String>>()?;
     let mut sql = String::new();
     for file in files_below(&dir, "sql")? {
         let step = read(&file)?;
@@ -119,6 +121,34 @@ fn changes(migrated: &[Definition], wanted: &[Definition]) -> String {
         }
     }
     sql
+}
+
+impl Definition {
+    /// Whether Postgres would hold the two the same. The comment above is not part of it.
+    fn equals(&self, other: &Self) -> bool {
+        (&self.text, &self.grants) == (&other.text, &other.grants)
+    }
+
+    /// Whether `create or replace` can turn `older` into this.
+    fn can_replace(&self, older: &Self) -> bool {
+        self.signature() == older.signature() && self.grants == older.grants
+    }
+
+    /// Every function is shut to the API roles first, as a project may grant new ones to them.
+    fn to_sql(&self) -> String {
+        let Self { kind, name, comment, text, grants } = self;
+        match kind {
+            Kind::Type => format!("{comment}create type {text}"),
+            Kind::Function => format!(
+                "{comment}create or replace function {text}\
+                 revoke all on function {name} from public, anon, authenticated;\n{grants}"
+            ),
+        }
+    }
+
+    fn signature(&self) -> Vec<&str> {
+        self.text.split_whitespace().take_while(|word| *word != "language").collect()
+    }
 }
 
 fn file_name(file: &Path) -> &str {

@@ -34,10 +34,17 @@ impl SupabaseCli {
         Ok(Self { node, dir })
     }
 
+    /// `supabase`, asking nothing, in `app`.
+    pub fn command(&self, app: &Path) -> Command {
+        let mut command = isolated(&self.node, &self.dir, app);
+        command.args(["--yes", "--agent=no"]);
+        command
+    }
+
     /// `supabase db <subcommand>` on `project`, in `app`, the folder that holds `supabase/`.
     pub fn db(&self, subcommand: &str, project: &Project, app: &Path) -> Command {
-        let mut command = isolated(&self.node, &self.dir, app);
-        command.args(["db", subcommand, "--yes", "--agent=no"]);
+        let mut command = self.command(app);
+        command.args(["db", subcommand]);
         command.arg(format!("--remote={}", project.db_url()));
         command
     }

@@ -3,7 +3,7 @@
 //! It relies on the house style and parses no SQL: a definition starts a line with `create`, and
 //! ends on a line that ends in `$$;` for a function, or is `);` for a type.
 
-use anyhow::{Context, Result, bail};
+use std::io::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
@@ -16,10 +16,10 @@ pub struct Definition {
     pub kind: Kind,
     /// With its schema. No function is overloaded, so this is all that it takes to name one.
     pub name: String,
-    comment: String,
+    pub comment: String,
     /// From the name to the end of the statement.
-    text: String,
-    grants: String,
+    pub text: String,
+    pub grants: String,
 }
 
 pub enum Statement<'a> {
@@ -48,7 +48,8 @@ pub fn statements(sql: &str) -> Result<Vec<Statement<'_>>> {
 
         let (mut text, mut grants) = (format!("{start}\n"), String::new());
         while !text.ends_with(if kind == Kind::Type { "\n);\n" } else { "$$;\n" }) {
-            text.extend([lines.next().with_context(|| format!("{} does not end", name(start)))?, "\n"]);
+            let line = lines.next().ok_or_else(|| Error::other(format!("{} does not end", name(start))))?;
+            text.extend([line, "\n"]);
         }
         let is_privilege = |line: &&str| line.starts_with("grant ") || line.starts_with("revoke ");
         while let Some(line) = lines.next_if(is_privilege) {
@@ -65,9 +66,9 @@ pub fn statements(sql: &str) -> Result<Vec<Statement<'_>>> {
 pub fn only_definitions(sql: &str) -> Result<Vec<Definition>> {
     let definition = |statement| match statement {
         Statement::Create(definition) => Ok(definition),
-        Statement::DropFunction(line) | Statement::Other(line) => {
-            bail!("`{line}` is not part of a function or a type; put it in sql/unreleased")
-        }
+        Statement::DropFunction(line) | Statement::Other(line) => Err(Error::other(format!(
+            "`{line}` is not part of a function or a type; see docs/development.md"
+        ))),
     };
     statements(sql)?.into_iter().map(definition).collect()
 }
@@ -81,32 +82,6 @@ impl Definition {
     pub fn has_attribute_of(&self, other: &Self) -> bool {
         let lines = self.text.lines().skip(1).filter(|line| !line.trim_start().starts_with("--"));
         lines.flat_map(|line| line.split([' ', ',', '['])).any(|word| word == other.name)
-    }
-
-    /// Whether Postgres would hold the two the same. The comment above is not part of it.
-    pub fn equals(&self, other: &Self) -> bool {
-        (&self.text, &self.grants) == (&other.text, &other.grants)
-    }
-
-    /// Whether `create or replace` can turn `older` into this.
-    pub fn can_replace(&self, older: &Self) -> bool {
-        self.signature() == older.signature() && self.grants == older.grants
-    }
-
-    /// Every function is shut to the API roles first, as a project may grant new ones to them.
-    pub fn to_sql(&self) -> String {
-        let Self { kind, name, comment, text, grants } = self;
-        match kind {
-            Kind::Type => format!("{comment}create type {text}"),
-            Kind::Function => format!(
-                "{comment}create or replace function {text}\
-                 revoke all on function {name} from public, anon, authenticated;\n{grants}"
-            ),
-        }
-    }
-
-    fn signature(&self) -> Vec<&str> {
-        self.text.split_whitespace().take_while(|word| *word != "language").collect()
     }
 }
 
