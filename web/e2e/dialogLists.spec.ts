@@ -104,3 +104,25 @@ test("names reach the mail and both lists, where a person can be found among man
   await page.getByRole("tab", { name: "History" }).click();
   await expect(rows.first()).toContainText(/Role: Viewer → Commenter.*No end date → Apr 1, 2099/);
 });
+
+test("a list that is longer than the Edge Function takes at once is answered whole", async ({
+  page,
+  api,
+  tablo,
+  email,
+}) => {
+  // Blocked, so that they cost no account.
+  const blocked = Array.from({ length: 50 }, (_, n) => `c${n}@blocked.test`);
+  await openShareDialog(page, tablo.id);
+  await page
+    .getByLabel("Email addresses")
+    .fill([`al-${email}`, ...blocked, `Bo Bell <bo-${email}>`].join("\n"));
+  await page.getByRole("button", { name: "Send 52 invitations" }).click();
+
+  await expect(page.getByRole("status")).toHaveText("2 people will get an invitation by email.");
+  await expect(page.getByLabel("Email addresses")).toHaveValue(blocked.join("\n"));
+  expect((await api.listClients(tablo.id, { order: "address" })).clients).toMatchObject([
+    { email: `al-${email}` },
+    { email: `bo-${email}`, name: "Bo Bell" },
+  ]);
+});

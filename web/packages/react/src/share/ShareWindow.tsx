@@ -123,6 +123,7 @@ function LateNotices({ tabloId, actions, onClose }: ViewProps): ReactNode {
       aria-label={t("dialog.untitled")}
       onClick={keepFromHost}
     >
+      <p className="gp-dialog-title">{t("dialog.untitled")}</p>
       <Notices tabloId={tabloId} actions={actions} />
       <CloseButton onClose={onClose} />
     </section>,
