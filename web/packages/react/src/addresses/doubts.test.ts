@@ -82,7 +82,7 @@ test.each([
   ["Zoé zoe.b@x.test", "Zoé <zoe.b@x.test>"],
   ["a@x.test - Ann Lee", "Ann Lee <a@x.test>"],
   ["a@x.test (Ann Lee)", "Ann Lee <a@x.test>"],
-  ["a@x.test - pays the bills", "a@x.test"],
+  ["ann@x.test - Ann pays the bills", "ann@x.test"],
   ["王伟,w@x.test", '"王伟" <w@x.test>'],
   ['"Lee, Ann" <a@x.test>', '"Lee, Ann" <a@x.test>'],
   ["Lee, Ann (Sales) <a@x.test>", '"Lee, Ann" <a@x.test>'],

@@ -1,14 +1,12 @@
 // Reads what stands between two delimiters: bare addresses, or in angle brackets, with names and comments.
 
 import { holdsAddress, isMistyped, isWellFormed } from "./cells.js";
-import { isNameOf, named } from "./names.js";
+import { displayName, isHalved, nameAmong } from "./labels.js";
+import { named } from "./names.js";
 import type { Entry } from "./reading.js";
 
 /** Angle brackets, quotes, a comment or a word. A bracket that is never closed is none of them. */
 const TOKEN = /<[^<>]*>|"(?:[^"\\]|\\.)*"(?!@)|\([^()]*\)|[^\s<(]+/g;
-/** Stands between a label and its address. */
-const SEPARATOR = /^(?:[-–—=→/]|[-=]>|[Ii]nvite|[Aa]dd)$|:$/;
-const AND = /^(?:and|et|und|y|e|&)$/;
 /** A list marker with no space after it. An address may begin in the same way. */
 export const JOINED_MARKER = /^(?:[-*+]+|\d{1,3}[.-])(?=[a-z])/i;
 
@@ -54,22 +52,12 @@ export function entryOf(address: string): Entry[] {
   return text ? [{ text }] : [];
 }
 
-/** The words before a bracket, without a label such as `To:` and without comments. */
-function displayName(tokens: string[]): string {
-  const words = tokens.filter((token, index) => !token.startsWith("(") && !(index === 0 && AND.test(token)));
-  const start = words.slice(0, -1).findLastIndex((word) => word.endsWith(":")) + 1;
-  return words
-    .slice(start)
-    .join(" ")
-    .replace(/\s?[-–—:]$|^(?:To|B?[Cc]c|E-?mail):$/, "");
-}
-
 /** Tokens outside angle brackets. A comment is the address only where there is no other: `Al (al@x.test)`. */
 function fromWords(tokens: string[], isBesideAddress: boolean, fromEnclosed: ReadEnclosed): Entry[] {
-  const words = withAndAsSeparator(tokens.filter((token) => !isEnclosed(token)));
+  const words = tokens.filter((token) => !isEnclosed(token));
   const hasAddress = words.some((word) => word.includes("@"));
   // `ann smith@x.test` is a typo, and inviting `smith@x.test` would let a stranger in.
-  const isOneTypo = words.some((word, index) => word.includes("@") && !standsApart(words, index));
+  const isOneTypo = isHalved(words);
   const entries = tokens.flatMap((token) => {
     if (!isEnclosed(token)) {
       if (token.includes("@")) return isOneTypo ? [] : fromWord(token);
@@ -80,41 +68,8 @@ function fromWords(tokens: string[], isBesideAddress: boolean, fromEnclosed: Rea
       ? fromName(token)
       : fromEnclosed(token.slice(1, -1));
   });
-  if (isOneTypo) return [...entryOf(tokens.filter((token) => !isEnclosed(token)).join(" ")), ...entries];
-  const phrases = tokens
-    .map((token) =>
-      token.includes("@") ? "\n" : token.replace(SEPARATOR, "\n").replace(/^[("](.*).$/, "\n$1\n"),
-    )
-    .join(" ")
-    .split("\n");
-  return named(
-    entries,
-    phrases.find((phrase) => isNameOf(phrase, entries[0]?.text ?? "@")),
-  );
-}
-
-function withAndAsSeparator(words: string[]): string[] {
-  return words.map((word, index) =>
-    AND.test(word) && words[index - 1]?.includes("@") && index + 1 < words.length ? ":" : word,
-  );
-}
-
-/** Whether the words next to the address at `index` are a name, or are set off from it. */
-function standsApart(words: string[], index: number): boolean {
-  const isBoundary = (word: string): boolean => word.includes("@") || SEPARATOR.test(word);
-  const address = words[index] ?? "";
-  const before = words.slice(0, index);
-  const after = words.slice(index + 1);
-  const end = after.findIndex(isBoundary);
-  const leading = before.slice(before.findLastIndex(isBoundary) + 1);
-  // Words that end in a colon are the next address's label.
-  const trailing = after[end]?.endsWith(":") ? [] : after.slice(0, end < 0 ? undefined : end);
-  // `ann - lee@x.test` may be `ann-lee@x.test`.
-  const halved =
-    before.at(-1) === "-" && /^\p{Ll}/u.test(before[0] ?? "") && before.length === 2
-      ? before.slice(0, 1)
-      : [];
-  return [leading, trailing, halved].every((run) => run.length === 0 || isNameOf(run.join(" "), address));
+  if (isOneTypo) return [...entryOf(words.join(" ")), ...entries];
+  return named(entries, nameAmong(tokens, entries[0]?.text ?? ""));
 }
 
 /** A bare address, perhaps with the punctuation of a sentence or of Markdown around it. */

@@ -12,8 +12,8 @@ const CAPITALISED = /^\p{Lu}[\p{L}\p{M}'’.-]*$/u;
  */
 export function isNameOf(text: string, address: string): boolean {
   const [first = "", ...rest] = text.trim().split(/\s+/);
-  if (first && folded(first) === folded(address).split(/[._+@-]/)[0])
-    return rest.every((word) => !/[^\p{L}\p{M}'’.-]/u.test(word));
+  const beginsAddress = first !== "" && folded(first) === folded(address).split(/[._+@-]/)[0];
+  if (beginsAddress && (rest.length === 0 || /^\p{Ll}+ \p{Ll}+$/u.test(text.trim()))) return true;
   // A script without capitals cannot be a part of an address.
   if (/^[\p{Lo}\p{M}\s]+$/u.test(text.trim())) return true;
   return (
