@@ -138,5 +138,5 @@ test("a removed client loses the tablo, and the history tells the story", async 
 
   await page.goto(`${env.portal}/tablo/${tablo.id}`);
   await signIn(page, email, PASSWORD);
-  await expectHeading(page, "This tablo isn’t available");
+  await expectHeading(page, "You don’t have access");
 });
