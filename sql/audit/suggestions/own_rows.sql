@@ -28,13 +28,14 @@ begin
   return v_suggestion;
 end $$;
 
--- Whether one of the branches asks only that the column holds the caller's id.
+-- Whether one of the branches asks only that the column holds the caller's id, and perhaps that they are signed in.
 create function guestpass.admits_own_rows(p_branches jsonb, p_column text) returns boolean
 language plpgsql immutable set search_path = '' as $$
 begin
   return exists (
-    select from jsonb_array_elements(p_branches) branch
-    where jsonb_array_length(branch) = 1 and jsonb_path_query_array(branch, '$[0].columns[*] ? (@.is_row == true).name') = jsonb_build_array(p_column)
-      and translate(branch #>> '{0, sql}', '[]"', '') ~ '^(\w+ = auth\.uid|auth\.uid = \w+)$'
+    select from jsonb_array_elements(p_branches) with ordinality b (branch, place), jsonb_array_elements(branch) term, translate(term ->> 'sql', '[]"', '') sql
+    where sql !~ '^(\{\d+\}|auth\.uid is not null|auth\.role = ''authenticated'')$'
+    group by place
+    having every(sql ~ '^(\w+ = auth\.uid|auth\.uid = \w+)$' and jsonb_path_query_array(term, '$.columns[*] ? (@.is_row == true).name') = jsonb_build_array(p_column))
   );
 end $$;

@@ -84,6 +84,7 @@ insert into test.cases values
   ('user_roles', 'user_id uuid, role text', 'user_id = auth.uid() or is_super()', 'share_own(%user_column => ''user_id''%on_access_granted'),
   ('team_roles', 'user_id uuid', 'is_me(user_id)', 'share_own('),
   ('notifications', '"recipientId" uuid, payload jsonb', '(select auth.uid()) = "recipientId"', 'share_own(%payload%user_column => ''recipientId'''),
+  ('inboxes', 'user_id uuid', 'auth.uid() is not null and (user_id = auth.uid() or is_super())', 'share_own('),
   ('alerts', 'user_id uuid, ready boolean', 'user_id = auth.uid() and ready', 'share_empty(%policy'),
   ('api_tokens', 'user_id uuid', 'user_id = auth.uid()', 'share_empty('),
   ('gated', 'org_id int', 'is_member(org_id)', 'share_empty(%super_admins.user_id'),
