@@ -20,7 +20,11 @@ declare
   v_table regclass;
 begin
   if to_regprocedure('guestpass_host.tablo_table()') is not null then
-    return guestpass_host.tablo_table();
+    -- The pragma tells a linter that the function is optional. This is asked too often for ask_adapter.
+    begin
+      perform 'PRAGMA:disable:check';
+      return guestpass_host.tablo_table();
+    end;
   end if;
   return to_regclass('public.tablos');
 exception when undefined_table then

@@ -57,11 +57,8 @@ end $$;
 -- A rename is known until the next sharing call notes the table's columns again.
 create function guestpass.present_name_column() returns text
 language plpgsql stable set search_path = '' as $$
-declare
-  v_name text;
 begin
-  execute format('select (guestpass_host.%I())[2]', 'key_and_name') into v_name;
-  return guestpass.current_name(guestpass.tablo_table(), v_name);
+  return guestpass.current_name(guestpass.tablo_table(), (select (answer::text[])[2] from guestpass.ask_adapter('key_and_name') answer));
 end $$;
 
 create function guestpass.fit_findings() returns setof guestpass.finding

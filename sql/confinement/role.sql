@@ -46,7 +46,7 @@ begin
     raise 'Add guestpass_host.tablo_table() returns regclass to your host adapter. It names the table of tablos, whose primary key must be one column.';
   end if;
   -- PL/pgSQL finds a wrong name only when it runs.
-  perform guestpass_host.client_tablos(gen_random_uuid());
+  perform guestpass.ask_adapter('client_tablos', gen_random_uuid()::text);
 end $$;
 
 -- A role belongs to the cluster, so another database may have made it, or be making it now.

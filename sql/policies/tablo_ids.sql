@@ -51,7 +51,11 @@ begin
       select tablo_id from guestpass.member_access where user_id = v_user_id and guestpass.tablo_name(tablo_id) is not null
     );
   elsif to_regproc('guestpass_host.client_tablos') is not null then
-    v_candidates := array(select guestpass_host.client_tablos(v_user_id));
+    -- The pragma tells a linter that the function is optional, where ask_adapter would cost every request a dynamic call.
+    begin
+      perform 'PRAGMA:disable:check';
+      v_candidates := array(select guestpass_host.client_tablos(v_user_id));
+    end;
   else
     v_candidates := array(select guestpass.known_tablos(v_user_id));
   end if;

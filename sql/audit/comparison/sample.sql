@@ -20,7 +20,8 @@ declare
   v_ids text[];
   v_claims jsonb;
 begin
-  if not guestpass.can_try_as_client() then
+  -- An adapter that names what was renamed may fail to say who is an admin.
+  if not guestpass.can_try_as_client() or exists (select from guestpass.fit_findings()) then
     return;
   end if;
   v_table := guestpass.tablo_table();
@@ -31,7 +32,7 @@ begin
       (select g.tablo_id, g.user_id, g.granted_at from guestpass.grants g order by g.granted_at desc nulls last, g.tablo_id limit 500)
       union all
       -- Access that the host's own code gave has no grant.
-      select guestpass_host.client_tablos(u.id), u.id, null
+      select guestpass.ask_adapter('client_tablos', u.id::text), u.id, null
       from (select id from auth.users where role = 'guestpass_client' order by created_at desc limit 100) u
     ) guest
     where guestpass.has_access(tablo_id, user_id) and guestpass.tablo_name(tablo_id) is not null

@@ -52,6 +52,42 @@ async fn renames_and_changes_to_other_columns_need_no_call_and_outlast_the_next(
 }
 
 #[tokio::test]
+async fn renaming_what_the_adapter_names_fails_no_read_and_the_audit_gives_the_call() {
+    let app = App::of_tenants(&tenants_file("sharing.sql")).await;
+    let name = async || app.world.db.value::<Option<String>>("select guestpass.tablo_name('1')", &[]).await;
+
+    for (rename, table) in [
+        ("alter table projects rename name to heading", "public.projects"),
+        ("alter table projects rename id to number", "public.projects"),
+        ("alter table projects rename to jobs", "public.jobs"),
+    ] {
+        app.change(rename).await;
+        assert_eq!(app.ids("tasks").await, [1, 6], "{rename}");
+        assert_eq!(name().await.as_deref(), Some("Bridge"), "{rename}");
+        assert_found_and_mended(&app.world, "select", table).await;
+    }
+
+    // The next call forgets what the column was called. A new client still gets their mail, and gets in.
+    app.change(&format!("alter table jobs rename heading to label; {SHARE_ANOTHER}")).await;
+    assert_eq!(name().await.as_deref(), Some(""));
+    app.world.client(&app.admin, &app.project).await;
+    app.change("alter table jobs rename owner_id to lead_id").await;
+    assert_eq!(app.ids("tasks").await, [1, 6]);
+    audit(&app.world, &[])
+        .await
+        .exits(1)
+        .says("fit('public.jobs', 'tablo.owner_id = p_user_id', '<name column>')");
+
+    // Nothing stands in for a function that the host has edited, since that may hide a tablo.
+    app.change(
+        "create or replace function guestpass_host.tablo_name(p_tablo_id text) returns text language plpgsql stable
+           as $$ begin return (select heading from public.jobs where number::text = $1 and false); end $$",
+    )
+    .await;
+    assert_eq!(app.get("/tasks?select=id").await.code(), "42703");
+}
+
+#[tokio::test]
 async fn a_cascade_shuts_what_it_broke_and_blocks_no_other_call() {
     let app = App::of_tenants(&tenants_file("sharing.sql")).await;
 
