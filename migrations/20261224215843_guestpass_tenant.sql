@@ -1067,7 +1067,8 @@ declare
   v_ids text[];
   v_claims jsonb;
 begin
-  if not guestpass.can_try_as_client() then
+  -- An adapter that names what was renamed may fail to say who is an admin.
+  if not guestpass.can_try_as_client() or exists (select from guestpass.fit_findings()) then
     return;
   end if;
   v_table := guestpass.tablo_table();
@@ -1078,7 +1079,7 @@ begin
       (select g.tablo_id, g.user_id, g.granted_at from guestpass.grants g order by g.granted_at desc nulls last, g.tablo_id limit 500)
       union all
       -- Access that the host's own code gave has no grant.
-      select guestpass_host.client_tablos(u.id), u.id, null
+      select guestpass.ask_adapter('client_tablos', u.id::text), u.id, null
       from (select id from auth.users where role = 'guestpass_client' order by created_at desc limit 100) u
     ) guest
     where guestpass.has_access(tablo_id, user_id) and guestpass.tablo_name(tablo_id) is not null
@@ -3046,14 +3047,15 @@ begin
 end $$;
 revoke all on function guestpass.own_rows_suggestion from public, anon, authenticated;
 
--- Whether one of the branches asks only that the column holds the caller's id.
+-- Whether one of the branches asks only that the column holds the caller's id, and perhaps that they are signed in.
 create or replace function guestpass.admits_own_rows(p_branches jsonb, p_column text) returns boolean
 language plpgsql immutable set search_path = '' as $$
 begin
   return exists (
-    select from jsonb_array_elements(p_branches) branch
-    where jsonb_array_length(branch) = 1 and jsonb_path_query_array(branch, '$[0].columns[*] ? (@.is_row == true).name') = jsonb_build_array(p_column)
-      and translate(branch #>> '{0, sql}', '[]"', '') ~ '^(\w+ = auth\.uid|auth\.uid = \w+)$'
+    select from jsonb_array_elements(p_branches) with ordinality b (branch, place), jsonb_array_elements(branch) term, translate(term ->> 'sql', '[]"', '') sql
+    where sql !~ '^(\{\d+\}|auth\.uid is not null|auth\.role = ''authenticated'')$'
+    group by place
+    having every(sql ~ '^(\w+ = auth\.uid|auth\.uid = \w+)$' and jsonb_path_query_array(term, '$.columns[*] ? (@.is_row == true).name') = jsonb_build_array(p_column))
   );
 end $$;
 revoke all on function guestpass.admits_own_rows from public, anon, authenticated;
@@ -4228,7 +4230,11 @@ declare
   v_table regclass;
 begin
   if to_regprocedure('guestpass_host.tablo_table()') is not null then
-    return guestpass_host.tablo_table();
+    -- The pragma tells a linter that the function is optional. This is asked too often for ask_adapter.
+    begin
+      perform 'PRAGMA:disable:check';
+      return guestpass_host.tablo_table();
+    end;
   end if;
   return to_regclass('public.tablos');
 exception when undefined_table then
@@ -4364,11 +4370,8 @@ revoke all on function guestpass.name_after_rename from public, anon, authentica
 -- A rename is known until the next sharing call notes the table's columns again.
 create or replace function guestpass.present_name_column() returns text
 language plpgsql stable set search_path = '' as $$
-declare
-  v_name text;
 begin
-  execute format('select (guestpass_host.%I())[2]', 'key_and_name') into v_name;
-  return guestpass.current_name(guestpass.tablo_table(), v_name);
+  return guestpass.current_name(guestpass.tablo_table(), (select (answer::text[])[2] from guestpass.ask_adapter('key_and_name') answer));
 end $$;
 revoke all on function guestpass.present_name_column from public, anon, authenticated;
 
@@ -4578,6 +4581,7 @@ begin
 declare
   v_role constant text := current_setting('role');
   v_is_member boolean;
+  v_is_preview boolean;
   v_ignored text;
 begin
   if v_role = 'guestpass_client' then
@@ -4597,15 +4601,16 @@ $gate$ || case when v_host is null then '' else format($host$
 $host$, v_host) end || $member$
   if strpos(current_setting('request.headers', true), '"x-guestpass') > 0 then
     v_is_member := v_role = 'authenticated' and current_setting('role') = v_role;
-    if current_setting('request.headers')::json -> 'x-guestpass-preview' is not null then
-      if not v_is_member then
-        perform guestpass_policy.refuse_preview();
-      end if;
-      perform guestpass_policy.begin_preview();
-    elsif not v_is_member or current_setting('request.headers')::json ->> 'x-guestpass' is distinct from 'client' then
+    v_is_preview := current_setting('request.headers')::json -> 'x-guestpass-preview' is not null;
+    if v_is_preview and not v_is_member then
+      raise sqlstate 'PT403' using message = 'Only an admin of that tablo can preview it', hint = 'forbidden';
+    elsif not v_is_preview and (not v_is_member or current_setting('request.headers')::json ->> 'x-guestpass' is distinct from 'client') then
       return;
     end if;
     v_ignored := set_config('role', 'guestpass_client', true);
+    if v_is_preview then
+      perform guestpass_policy.begin_preview();
+    end if;
     -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
     v_ignored := set_config('search_path', p_search_path, true);
     perform guestpass_policy.check_request(current_schema());
@@ -4637,7 +4642,7 @@ begin
     v_source
   );
   grant execute on function guestpass_policy.gate to public;
-  grant execute on function guestpass_policy.check_request to guestpass_client;
+  grant execute on function guestpass_policy.check_request, guestpass_policy.begin_preview to guestpass_client;
   grant usage on schema guestpass_policy to public;
 
   perform guestpass.point_pre_request_at_gate();
@@ -4660,9 +4665,30 @@ begin
 end $$;
 revoke all on function guestpass.gate_findings from public, anon, authenticated;
 
+-- The host's own value at that level, whether or not the gate has taken its place. A restore loses this
+-- database's value, so the record stands in for a missing one. The cluster's is missing only if the host reset it.
+create or replace function guestpass.host_pre_request(p_of_this_database boolean) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_setting constant text := guestpass.pre_request_setting(p_of_this_database);
+begin
+  if v_setting <> 'guestpass_policy.gate' then
+    return v_setting;
+  elsif not guestpass.is_confined() then
+    return null;
+  end if;
+  -- The pragma tells a linter that the function may be missing, until confine_clients makes it.
+  perform 'PRAGMA:disable:check';
+  if p_of_this_database then
+    return guestpass.confinement() ->> 'displaced';
+  end if;
+  return case when v_setting is not null then guestpass.confinement() ->> 'displaced_in_cluster' end;
+end $$;
+revoke all on function guestpass.host_pre_request from public, anon, authenticated;
+
 -- Refuses anyone but an admin of the header's tablo. It then makes the transaction read-only, and gives the request the claims
 -- of a client who has that tablo alone and no rows of their own, so that nothing which asks auth.uid() answers as to the admin.
--- The gate switches the role, which a function with its owner's rights may not.
+-- The gate has switched a member's role by then, and refuses any other role itself.
 create or replace function guestpass_policy.begin_preview() returns void
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -4676,31 +4702,29 @@ begin
   exception when data_exception then null;
   end;
   if v_caller.is_client or v_caller.is_banned is not false or v_claims -> 'is_anonymous' = 'true' or v_tablo_id is null then
-    perform guestpass_policy.refuse_preview();
+    perform guestpass.refuse_preview();
   -- The host's own policies on aal do not apply to the clients' role.
   elsif v_claims ->> 'aal' is distinct from 'aal2' and guestpass.has_second_factor(v_caller.user_id) then
-    perform guestpass_policy.refuse_preview('mfa_required', 'A preview needs your second factor');
+    perform guestpass.refuse_preview('mfa_required', 'A preview needs your second factor');
   elsif guestpass.tablo_role(v_tablo_id, v_caller.user_id) is distinct from 'admin' or guestpass.tablo_name(v_tablo_id) is null then
-    perform guestpass_policy.refuse_preview();
+    perform guestpass.refuse_preview();
   -- A function that only reads is called by POST too.
   elsif current_setting('request.method') not in ('GET', 'HEAD') and cardinality(guestpass.path_segments(current_setting('request.path'))) = 1 then
-    perform guestpass_policy.refuse_preview('read_only', 'A preview cannot write');
+    perform guestpass.refuse_preview('read_only', 'A preview cannot write');
   end if;
   v_preview := guestpass.claims_of_no_account(array[v_tablo_id]);
   perform set_config('transaction_read_only', 'on', true), set_config('request.jwt.claims', v_preview::text, true),
     set_config('request.jwt.claim.sub', v_preview ->> 'sub', true);
 end $$;
 revoke all on function guestpass_policy.begin_preview from public, anon, authenticated;
-grant execute on function guestpass_policy.begin_preview to authenticated;
 
 -- PostgREST answers this state with 403 for every role, and insufficient_privilege with 401 for anon.
-create or replace function guestpass_policy.refuse_preview(p_hint text default 'forbidden', p_message text default 'Only an admin of that tablo can preview it') returns void
+create or replace function guestpass.refuse_preview(p_hint text default 'forbidden', p_message text default 'Only an admin of that tablo can preview it') returns void
 language plpgsql set search_path = '' as $$
 begin
   raise sqlstate 'PT403' using message = p_message, hint = p_hint;
 end $$;
-revoke all on function guestpass_policy.refuse_preview from public, anon, authenticated;
-grant execute on function guestpass_policy.refuse_preview to public;
+revoke all on function guestpass.refuse_preview from public, anon, authenticated;
 
 create or replace function guestpass_policy.check_request(p_schema name) returns void
 language plpgsql stable security definer set search_path = '' as $$
@@ -4781,6 +4805,19 @@ begin
   perform guestpass.give_client_role(array(select id from auth.users u where guestpass.is_flagged(u)));
 end $$;
 revoke all on function guestpass.confine_clients from public, anon, authenticated;
+
+create or replace function guestpass.require_confinable_adapter() returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if to_regprocedure('guestpass_host.client_tablos(uuid)') is null then
+    raise 'Add guestpass_host.client_tablos(p_user_id uuid) returns setof text to your host adapter. It lists the ids of a client''s tablos.';
+  elsif not exists (select from guestpass.primary_key(guestpass.tablo_table())) then
+    raise 'Add guestpass_host.tablo_table() returns regclass to your host adapter. It names the table of tablos, whose primary key must be one column.';
+  end if;
+  -- PL/pgSQL finds a wrong name only when it runs.
+  perform guestpass.ask_adapter('client_tablos', gen_random_uuid()::text);
+end $$;
+revoke all on function guestpass.require_confinable_adapter from public, anon, authenticated;
 
 -- Auth inserts a client with the placeholder hash, and writes the role, app_metadata and the confirmation
 -- just after. A promoted client may still have that hash, but is confirmed and has lost is_client.
@@ -8383,7 +8420,11 @@ begin
       select tablo_id from guestpass.member_access where user_id = v_user_id and guestpass.tablo_name(tablo_id) is not null
     );
   elsif to_regproc('guestpass_host.client_tablos') is not null then
-    v_candidates := array(select guestpass_host.client_tablos(v_user_id));
+    -- The pragma tells a linter that the function is optional, where ask_adapter would cost every request a dynamic call.
+    begin
+      perform 'PRAGMA:disable:check';
+      v_candidates := array(select guestpass_host.client_tablos(v_user_id));
+    end;
   else
     v_candidates := array(select guestpass.known_tablos(v_user_id));
   end if;

@@ -16,6 +16,7 @@ begin
 declare
   v_role constant text := current_setting('role');
   v_is_member boolean;
+  v_is_preview boolean;
   v_ignored text;
 begin
   if v_role = 'guestpass_client' then
@@ -35,15 +36,16 @@ $gate$ || case when v_host is null then '' else format($host$
 $host$, v_host) end || $member$
   if strpos(current_setting('request.headers', true), '"x-guestpass') > 0 then
     v_is_member := v_role = 'authenticated' and current_setting('role') = v_role;
-    if current_setting('request.headers')::json -> 'x-guestpass-preview' is not null then
-      if not v_is_member then
-        perform guestpass_policy.refuse_preview();
-      end if;
-      perform guestpass_policy.begin_preview();
-    elsif not v_is_member or current_setting('request.headers')::json ->> 'x-guestpass' is distinct from 'client' then
+    v_is_preview := current_setting('request.headers')::json -> 'x-guestpass-preview' is not null;
+    if v_is_preview and not v_is_member then
+      raise sqlstate 'PT403' using message = 'Only an admin of that tablo can preview it', hint = 'forbidden';
+    elsif not v_is_preview and (not v_is_member or current_setting('request.headers')::json ->> 'x-guestpass' is distinct from 'client') then
       return;
     end if;
     v_ignored := set_config('role', 'guestpass_client', true);
+    if v_is_preview then
+      perform guestpass_policy.begin_preview();
+    end if;
     -- Not p_schema: current_schema() skips a schema that the role may not use, and the role has changed.
     v_ignored := set_config('search_path', p_search_path, true);
     perform guestpass_policy.check_request(current_schema());
@@ -74,7 +76,7 @@ begin
     v_source
   );
   grant execute on function guestpass_policy.gate to public;
-  grant execute on function guestpass_policy.check_request to guestpass_client;
+  grant execute on function guestpass_policy.check_request, guestpass_policy.begin_preview to guestpass_client;
   grant usage on schema guestpass_policy to public;
 
   perform guestpass.point_pre_request_at_gate();

@@ -37,7 +37,10 @@ begin
     return v_setting;
   elsif not guestpass.is_confined() then
     return null;
-  elsif p_of_this_database then
+  end if;
+  -- The pragma tells a linter that the function may be missing, until confine_clients makes it.
+  perform 'PRAGMA:disable:check';
+  if p_of_this_database then
     return guestpass.confinement() ->> 'displaced';
   end if;
   return case when v_setting is not null then guestpass.confinement() ->> 'displaced_in_cluster' end;
