@@ -35,6 +35,9 @@ mod mail;
 mod supabase;
 
 pub use caller::RequireMfa;
+#[doc(hidden)]
+#[cfg(target_family = "wasm")]
+pub use cli::npm;
 #[cfg(not(target_family = "wasm"))]
 pub use cli::run_cli;
 pub use config::{ConfigError, SupabaseConfig};

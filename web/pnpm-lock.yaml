@@ -227,15 +227,19 @@ importers:
         specifier: 'catalog:'
         version: 19.3.1
 
-  packages/guestpass: {}
+  packages/guestpass:
+    devDependencies:
+      nodemailer:
+        specifier: ^10.6.7
+        version: 10.6.7
 
   packages/react:
     dependencies:
       '@tanstack/react-query':
-        specifier: 'catalog:'
+        specifier: ^5.62.0
         version: 5.108.9(@types/react@19.3.4)(react@19.3.1)
       lucide-react:
-        specifier: 'catalog:'
+        specifier: ^1.0.1
         version: 1.94.0(@types/react@19.3.4)(react@19.3.1)
       openapi-fetch:
         specifier: ^0.17.0
@@ -1634,6 +1638,10 @@ packages:
   node-releases@2.0.70:
     resolution: {integrity: sha512-y/7KPRPlbPTIQqq+nXYiP3FPcnKP/9jGrMDENgjy72T2S6XhtnSjry0wbQhi7h/CR5BuR5Q4gN7zURnq9BEWIA==}
     engines: {node: '>=18'}
+
+  nodemailer@10.6.7:
+    resolution: {integrity: sha512-oM3qCUHeOdWD7Y88IymeI/zl33dbg585hKl49e1inGhb5Z9fSOGSdrXXTCkbw6389t6Dhwf369nyF1z2tGnvLQ==}
+    engines: {node: '>=20.0.0'}
 
   obug@2.2.1:
     resolution: {integrity: sha512-XrsrhT5sybtKI6wakr2SPOlGZWWYbUXZ7a0jT8/QOeAPau+1X/bSegNe5YR75oJmEZQbKningirmGOEJCIk61Q==}
@@ -3446,6 +3454,8 @@ snapshots:
   natural-compare@1.4.0: {}
 
   node-releases@2.0.70: {}
+
+  nodemailer@10.6.7: {}
 
   obug@2.2.1: {}
 

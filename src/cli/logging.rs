@@ -1,4 +1,4 @@
-//! Logs go to standard error.
+//! The log: standard error, or the console of a function's host.
 
 use tracing::Level;
 use tracing_subscriber::filter::filter_fn;
@@ -13,7 +13,7 @@ pub fn start(config: &Config) {
     // At debug and trace, HTTP and TLS libraries write out what passes through them.
     let nothing_secret =
         filter_fn(|event| event.target().starts_with("guestpass") || *event.level() <= Level::INFO);
-    let lines = fmt::layer().with_writer(platform::log_writer).with_timer(now as fn(&mut Writer) -> _);
+    let lines = fmt::layer().with_writer(platform::log_writer()).with_timer(now as fn(&mut Writer) -> _);
     let lines = if config.log.json {
         lines.json().flatten_event(true).with_span_list(false).boxed()
     } else {

@@ -4,8 +4,8 @@ use super::services::Services;
 use super::{Outcome, logging};
 use crate::config::Settings;
 
-pub async fn run(settings: Settings) -> Outcome {
-    let Services { config, invites, sender } = Services::new(settings)?;
+pub async fn run(mut settings: Settings) -> Outcome {
+    let Services { config, invites, sender } = Services::new(&mut settings)?;
     logging::start(&config);
     let housekeeping = invites.keep_house_once().await;
     let counts = sender.flush(None).await?;

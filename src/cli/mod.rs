@@ -10,7 +10,7 @@ mod migration_files;
 mod migrations;
 mod missing_gate;
 #[cfg(target_family = "wasm")]
-mod npm;
+pub mod npm;
 mod project;
 #[cfg(not(target_family = "wasm"))]
 mod serve;

@@ -14,8 +14,8 @@ use crate::http;
 /// Under the 30 s that most hosts allow between SIGTERM and SIGKILL.
 const SHUTDOWN_DEADLINE: Duration = Duration::from_secs(25);
 
-pub async fn run(settings: Settings) -> Outcome {
-    let Services { config, invites, sender } = Services::new(settings)?;
+pub async fn run(mut settings: Settings) -> Outcome {
+    let Services { config, invites, sender } = Services::new(&mut settings)?;
     logging::start(&config);
     let metrics = config.http.metrics_enabled.then(http::start_recording).transpose()?;
     let signal = stop_signal()?;

@@ -15,8 +15,8 @@ pub struct Services {
 }
 
 impl Services {
-    pub fn new(mut settings: Settings) -> Result<Self, ConfigError> {
-        let templates = Templates::read(&mut settings);
+    pub fn new(settings: &mut Settings) -> Result<Self, ConfigError> {
+        let templates = Templates::read(settings);
         let config = Config::read(settings)?;
         let timeout = config.supabase.timeout;
         let token_key = TokenKey::derive(&config.supabase.secret_key);

@@ -10,12 +10,14 @@ use std::collections::HashMap;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::settings::PREFIX;
 use super::values::Parsed;
 
 /// In these, `Team #1` may be the whole value. In all others a space ends it.
 const MAY_HOLD_SPACES: [&str; 5] =
-    ["APP_NAME", "MAIL_FROM", "MAIL_TEMPLATES_DIR", "SUPABASE_JWT_SECRET", "GUESTPASS_JWT_SECRET"];
+    ["APP_NAME", "MAIL_FROM", "MAIL_TEMPLATES_DIR", "SUPABASE_JWT_SECRET", "JWT_SECRET"];
 
+#[derive(Default)]
 pub struct EnvFile(HashMap<String, Entry>);
 
 pub struct Entry {
@@ -34,7 +36,7 @@ impl EnvFile {
         while let Some((text, guessed_encoding)) = lines.get(number) {
             number += 1;
             let text = text.trim_matches(is_blank);
-            if text.is_empty() || text.starts_with('#') {
+            if text.is_empty() || text.starts_with(['#', ';']) || name_in(text).is_some() {
                 continue;
             }
             let Some((name, raw)) = assignment(text) else {
@@ -113,13 +115,18 @@ fn is_blank(c: char) -> bool {
 
 fn assignment(line: &str) -> Option<(String, &str)> {
     let (left, raw) = line.split_once('=')?;
-    let words: Vec<&str> = left.split(is_blank).filter(|word| !word.is_empty()).collect();
+    Some((name_in(left)?, raw))
+}
+
+/// A name on a line by itself sets nothing: Docker and a shell take its value from the environment.
+fn name_in(text: &str) -> Option<String> {
+    let words: Vec<&str> = text.split(is_blank).filter(|word| !word.is_empty()).collect();
     let ([name] | ["export" | "set", name]) = words[..] else {
         return None;
     };
     let name = name.strip_prefix("$env:").unwrap_or(name);
     let is_name = name.chars().all(|c| c.is_ascii_alphanumeric() || "_.-".contains(c));
-    is_name.then(|| (name.to_owned(), raw))
+    is_name.then(|| name.to_owned())
 }
 
 fn parse_value(name: &str, raw: &str) -> Parsed<String> {
@@ -152,16 +159,21 @@ fn escape(name: &str, raw: &str) -> Parsed<String> {
         '"' => inner.split(r"\\").map(keep_escapes).collect::<Vec<_>>().join(r"\\"),
         _ => literal(inner),
     };
-    Ok(format!("\"{inner}\" {rest}"))
+    Ok(format!("\"{inner}\" {}", if rest.starts_with(';') { "" } else { rest }))
 }
 
 fn without_comment<'a>(name: &str, raw: &'a str) -> Parsed<&'a str> {
-    let Some((at, _)) = raw.match_indices('#').find(|(at, _)| raw[..*at].ends_with(is_blank)) else {
+    let may_hold_spaces = MAY_HOLD_SPACES.contains(&name.strip_prefix(PREFIX).unwrap_or(name));
+    let starts_comment = |&(at, mark): &(usize, &str)| {
+        let before = raw[..at].trim_end_matches(is_blank);
+        before.len() < at && (mark == "#" || !may_hold_spaces || before.ends_with('>'))
+    };
+    let Some((at, _)) = raw.match_indices(['#', ';']).find(starts_comment) else {
         return Ok(raw.trim_matches(is_blank));
     };
     let (value, comment) = (raw[..at].trim_matches(is_blank), &raw[at + 1..]);
     let reads_as_comment = comment.is_empty() || comment.starts_with(is_blank) || comment.starts_with('#');
-    if MAY_HOLD_SPACES.contains(&name) && !reads_as_comment && !value.ends_with('>') {
+    if may_hold_spaces && !reads_as_comment && !value.ends_with('>') {
         return Err("has a # that may or may not start a comment; put quotes around the value".into());
     }
     Ok(value)

@@ -13,7 +13,7 @@ use crate::domain::Roles;
 const REMINDER_DAYS: RangeInclusive<u32> = 1..=30;
 const WARNING_DAYS: RangeInclusive<u32> = 1..=365;
 const RETENTION_DAYS: RangeInclusive<u32> = 1..=36_500;
-const MIN_OPERATOR_TOKEN_CHARS: usize = 32;
+const MIN_TOKEN_CHARS: usize = 32;
 
 #[derive(Clone, Debug)]
 pub struct LifecycleConfig {
@@ -74,10 +74,10 @@ impl LifecycleConfig {
     }
 }
 
-pub(super) fn operator_token(text: &str) -> Parsed<SecretString> {
+pub(super) fn long_token(text: &str) -> Parsed<SecretString> {
     let token = values::api_key(text)?;
-    if token.expose_secret().len() < MIN_OPERATOR_TOKEN_CHARS {
-        return Err(format!("must have at least {MIN_OPERATOR_TOKEN_CHARS} characters"));
+    if token.expose_secret().len() < MIN_TOKEN_CHARS {
+        return Err(format!("must have at least {MIN_TOKEN_CHARS} characters"));
     }
     Ok(token)
 }

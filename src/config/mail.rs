@@ -10,6 +10,7 @@ use super::mailbox::Mailbox;
 use super::settings::Settings;
 use super::smtp::SmtpConfig;
 use super::values::{self, Parsed};
+use crate::platform::IS_WASM;
 
 /// Stands for the tablo's id in `CLIENT_TABLO_PATH`.
 pub const TABLO_ID: &str = "{tabloId}";
@@ -19,7 +20,7 @@ pub const TOKEN: &str = "{token}";
 #[derive(Debug)]
 pub struct MailConfig {
     pub client_app_url: Url,
-    /// Holds [`TABLO_ID`].
+    /// May hold [`TABLO_ID`].
     pub tablo_path: String,
     /// Holds [`TOKEN`].
     pub setup_path: String,
@@ -45,10 +46,10 @@ impl MailConfig {
     pub(super) fn read(settings: &mut Settings) -> Option<Self> {
         let client_app_url = settings.required("CLIENT_APP_URL", values::base_url);
         let tablo_path = settings
-            .optional("CLIENT_TABLO_PATH", |text| path_with(TABLO_ID, "/projects/", text))
+            .optional("CLIENT_TABLO_PATH", tablo_path)
             .unwrap_or_else(|| format!("/tablo/{TABLO_ID}"));
         let setup_path = settings
-            .optional("CLIENT_SETUP_PATH", |text| path_with(TOKEN, "/#/set-password?token=", text))
+            .optional("CLIENT_SETUP_PATH", setup_path)
             .unwrap_or_else(|| format!("/set-password?token={TOKEN}"));
         let from = settings.required("MAIL_FROM", mailbox);
         let reply_to = settings.optional("MAIL_REPLY_TO", reply_to);
@@ -68,7 +69,8 @@ impl MailConfig {
 
 impl TransportConfig {
     fn read(settings: &mut Settings) -> Option<Self> {
-        let api_key = settings.optional("RESEND_API_KEY", values::api_key);
+        let api_key =
+            settings.optional("RESEND_API_KEY", |text| values::api_key(values::without_separator(text)?));
         let base_url = settings.optional("RESEND_BASE_URL", values::base_url);
         let requests_per_second = settings.number("RESEND_REQUESTS_PER_SECOND", 1..=1000, 10);
         let batch_size = settings.number("RESEND_BATCH_SIZE", 1..=100, 100);
@@ -76,7 +78,7 @@ impl TransportConfig {
         match (settings.is_set("RESEND_API_KEY"), settings.is_set("SMTP_URL")) {
             (true, false) => {
                 // resend-rs reads this variable by itself, and panics on anything but a count.
-                let limit = settings.raw_variable("RESEND_RATE_LIMIT");
+                let limit = settings.raw_variable("RESEND_RATE_LIMIT").filter(|_| !IS_WASM);
                 if limit.is_some_and(|limit| limit.to_string_lossy().parse::<NonZeroU32>().is_err()) {
                     settings
                         .report("RESEND_RATE_LIMIT must be removed; the rate is RESEND_REQUESTS_PER_SECOND");
@@ -88,19 +90,33 @@ impl TransportConfig {
             (true, true) => {
                 settings.report("RESEND_API_KEY and SMTP_URL are both set; keep the one that should send")
             }
-            (false, false) => settings.report("RESEND_API_KEY or SMTP_URL is required"),
+            (false, false) => settings.report_missing(&["RESEND_API_KEY", "SMTP_URL"]),
         }
         None
     }
 }
 
-fn path_with(placeholder: &str, example: &str, text: &str) -> Parsed<String> {
-    let is_url_text =
-        text.replace(placeholder, "").bytes().all(|b| b.is_ascii_graphic() && !b"\"<>\\`{}".contains(&b));
-    if !text.starts_with('/') || !text.contains(placeholder) || !is_url_text {
-        return Err(format!("must be a path with {placeholder} in it, such as {example}{placeholder}"));
+/// An app with one page for clients needs no id in the path. A router's `:id` or `[id]` is a mistake for ours.
+fn tablo_path(text: &str) -> Parsed<String> {
+    let has_other_placeholder = !text.contains(TABLO_ID) && text.contains([':', '[', '$', '*']);
+    if has_other_placeholder || !is_path(TABLO_ID, values::without_separator(text)?) {
+        return Err(format!(
+            "must be a path with {TABLO_ID} where the id goes, such as /projects/{TABLO_ID}"
+        ));
     }
     Ok(text.to_owned())
+}
+
+fn setup_path(text: &str) -> Parsed<String> {
+    if !text.contains(TOKEN) || !is_path(TOKEN, values::without_separator(text)?) {
+        return Err(format!("must be a path with {TOKEN} in it, such as /#/set-password?token={TOKEN}"));
+    }
+    Ok(text.to_owned())
+}
+
+fn is_path(placeholder: &str, text: &str) -> bool {
+    text.starts_with('/')
+        && text.replace(placeholder, "").bytes().all(|b| b.is_ascii_graphic() && !b"\"<>\\`{}".contains(&b))
 }
 
 fn reply_to(text: &str) -> Parsed<ReplyTo> {

@@ -19,7 +19,8 @@ pub use self::lifecycle::{AuditConfig, DomainRules, LifecycleConfig};
 pub use self::mail::{MailConfig, ReplyTo, TABLO_ID, TOKEN, TransportConfig};
 pub use self::mailbox::Mailbox;
 pub use self::settings::{ConfigError, Settings};
-#[cfg_attr(target_family = "wasm", expect(unused_imports))]
+#[cfg(target_family = "wasm")]
+pub use self::settings::{PREFIX, has_own_prefix};
 pub use self::smtp::{SmtpConfig, SmtpLogin, SmtpServer, SmtpTls};
 pub use self::supabase::SupabaseConfig;
 use crate::domain::{Password, PasswordPolicy, TTL_HOURS};
@@ -47,6 +48,7 @@ pub struct HttpConfig {
     pub metrics_enabled: bool,
     pub metrics_token: Option<SecretString>,
     pub operator_token: Option<SecretString>,
+    pub flush_token: Option<SecretString>,
     pub webhook_secret: Option<SecretSlice<u8>>,
 }
 
@@ -68,12 +70,12 @@ pub struct LogConfig {
 
 impl Config {
     /// Looks at every setting before it fails, so that one message names all that are wrong.
-    pub fn read(mut settings: Settings) -> Result<Self, ConfigError> {
-        let supabase = SupabaseConfig::read(&mut settings);
-        let mail = MailConfig::read(&mut settings);
-        let mut http = HttpConfig::read(&mut settings);
-        let invites = InviteConfig::read(&mut settings);
-        let log = LogConfig::read(&mut settings);
+    pub fn read(settings: &mut Settings) -> Result<Self, ConfigError> {
+        let supabase = SupabaseConfig::read(settings);
+        let mail = MailConfig::read(settings);
+        let mut http = HttpConfig::read(settings);
+        let invites = InviteConfig::read(settings);
+        let log = LogConfig::read(settings);
         if IS_WASM && http.metrics_enabled {
             settings.report(format!("METRICS_ENABLED {NEEDS_BINARY}"));
         }
@@ -101,7 +103,8 @@ impl HttpConfig {
             trusted_proxies: settings.number("TRUSTED_PROXIES", 0..=10, 0),
             metrics_enabled: settings.optional("METRICS_ENABLED", values::flag).unwrap_or(false),
             metrics_token: settings.optional("METRICS_TOKEN", values::api_key),
-            operator_token: settings.optional("OPERATOR_TOKEN", lifecycle::operator_token),
+            operator_token: settings.optional("OPERATOR_TOKEN", lifecycle::long_token),
+            flush_token: settings.optional("FLUSH_TOKEN", lifecycle::long_token),
             webhook_secret: settings.optional("RESEND_WEBHOOK_SECRET", values::webhook_secret),
         }
     }

@@ -7,7 +7,7 @@ use secrecy::SecretString;
 use url::Url;
 
 use super::settings::Settings;
-use super::values::Parsed;
+use super::values::{self, Parsed};
 
 #[derive(Clone, Debug)]
 pub struct SmtpConfig {
@@ -44,7 +44,13 @@ pub struct SmtpLogin {
 
 impl SmtpConfig {
     pub(super) fn read(settings: &mut Settings) -> Option<Self> {
-        let server = settings.optional("SMTP_URL", server);
+        let is_hosted = settings.is_on_hosted_supabase();
+        let server = settings.optional("SMTP_URL", |text| match server(text)? {
+            SmtpServer { port: port @ (25 | 587), .. } if is_hosted => Err(format!(
+                "has port {port}, which Supabase shuts to its functions; use smtps://user:password@host:465"
+            )),
+            server => Ok(server),
+        });
         let mails_per_second = settings.optional("SMTP_MAILS_PER_SECOND", rate);
         // Ten minutes is what RFC 5321 asks for.
         let timeout = Duration::from_secs(settings.number("SMTP_TIMEOUT_SECONDS", 1..=3600, 600));
@@ -58,7 +64,7 @@ fn rate(text: &str) -> Parsed<f64> {
 }
 
 fn server(text: &str) -> Parsed<SmtpServer> {
-    Url::parse(text).ok().as_ref().and_then(server_at).ok_or_else(|| {
+    Url::parse(values::without_separator(text)?).ok().as_ref().and_then(server_at).ok_or_else(|| {
         "must be smtp://host:port, smtp://user:password@host:587?tls=required or \
          smtps://user:password@host, with any % / ? or # in the password percent-encoded"
             .into()
@@ -67,7 +73,7 @@ fn server(text: &str) -> Parsed<SmtpServer> {
 
 fn server_at(url: &Url) -> Option<SmtpServer> {
     // A raw / or # in a password moves the host into the path or the fragment.
-    if url.fragment().is_some() || url.path().contains('@') {
+    if url.fragment().is_some() || url.path().contains(['@', ',', ';', ':']) {
         return None;
     }
     let decoded = |text| Some(SecretString::from(&*percent_decode_str(text).decode_utf8().ok()?));
@@ -85,7 +91,7 @@ fn server_at(url: &Url) -> Option<SmtpServer> {
         _ => return None,
     };
     Some(SmtpServer {
-        host: url.host_str()?.trim_matches(['[', ']']).to_owned(),
+        host: url.host_str().filter(|host| values::is_host(host))?.trim_matches(['[', ']']).to_owned(),
         port: url.port().unwrap_or(usual_port),
         tls,
         login,

@@ -12,7 +12,10 @@ use crate::caller::RequireMfa;
 
 /// In each of these lists the first name that is set counts. An Edge Function's secrets may not begin
 /// with `SUPABASE_`, so the other prefix is how a function overrides what Supabase sets for it.
-const KEY_NAMES: [&str; 3] = ["GUESTPASS_SECRET_KEY", "SUPABASE_SECRET_KEY", "SUPABASE_SERVICE_ROLE_KEY"];
+///
+/// Supabase goes on setting the legacy key after it has been turned off, so that one comes last.
+const KEY_NAMES: [&str; 4] = ["GUESTPASS_SECRET_KEY", "SUPABASE_SECRET_KEY", KEY_SET_NAME, LEGACY_KEY_NAME];
+const LEGACY_KEY_NAME: &str = "SUPABASE_SERVICE_ROLE_KEY";
 const JWT_SECRET_NAMES: [&str; 2] = ["GUESTPASS_JWT_SECRET", "SUPABASE_JWT_SECRET"];
 const JWT_ISSUER_NAMES: [&str; 2] = ["GUESTPASS_JWT_ISSUER", "SUPABASE_JWT_ISSUER"];
 /// Supabase sets this for an Edge Function: a JSON object of keys by their names.
@@ -88,17 +91,12 @@ impl SupabaseConfig {
 
     pub(crate) fn read(settings: &mut Settings) -> Option<Self> {
         let url = settings.required("SUPABASE_URL", project_url);
-        let key_name = first_set(settings, &KEY_NAMES);
-        if key_name.is_none() && !settings.is_set(KEY_SET_NAME) {
-            settings.report("SUPABASE_SECRET_KEY (or SUPABASE_SERVICE_ROLE_KEY) is required");
-        }
-        let secret_key = match key_name {
-            Some(name) => settings.optional(name, parse_secret_key),
-            None => settings.optional(KEY_SET_NAME, key_from_set),
-        };
-        let mut text = |names| settings.optional(first_set(settings, names)?, values::text);
-        let jwt_secret = text(&JWT_SECRET_NAMES).map(SecretString::from);
-        let jwt_issuer = text(&JWT_ISSUER_NAMES);
+        let secret_key = read_secret_key(settings);
+        let jwt_secret = first_set(settings, &JWT_SECRET_NAMES)
+            .and_then(|name| settings.optional(name, values::text))
+            .map(SecretString::from);
+        let jwt_issuer = first_set(settings, &JWT_ISSUER_NAMES)
+            .and_then(|name| settings.optional(name, |text| values::text(values::without_separator(text)?)));
         let require_mfa = settings.optional("REQUIRE_MFA", mfa_rule).unwrap_or_default();
         let allow_oauth_app_tokens =
             settings.optional("ALLOW_OAUTH_APP_TOKENS", values::flag).unwrap_or(false);
@@ -131,6 +129,22 @@ fn first_set(settings: &Settings, names: &[&'static str]) -> Option<&'static str
     in_environment.or_else(|| names.iter().find(|name| settings.is_set(name))).copied()
 }
 
+fn read_secret_key(settings: &mut Settings) -> Option<SecretString> {
+    match first_set(settings, &KEY_NAMES) {
+        // The set is empty in a project that has only the legacy key.
+        Some(KEY_SET_NAME) if settings.is_set(LEGACY_KEY_NAME) => {
+            let key = settings.optional(KEY_SET_NAME, |text| Ok(key_from_set(text).ok()))?;
+            key.or_else(|| settings.optional(LEGACY_KEY_NAME, parse_secret_key))
+        }
+        Some(KEY_SET_NAME) => settings.optional(KEY_SET_NAME, key_from_set),
+        Some(name) => settings.optional(name, parse_secret_key),
+        None => {
+            settings.report("SUPABASE_SECRET_KEY (or SUPABASE_SERVICE_ROLE_KEY) is required");
+            None
+        }
+    }
+}
+
 fn key_from_set(text: &str) -> Parsed<SecretString> {
     let keys: BTreeMap<String, String> = serde_json::from_str(text).unwrap_or_default();
     let key = keys.get("default").or(keys.values().next());
@@ -155,6 +169,7 @@ fn mfa_rule(text: &str) -> Parsed<RequireMfa> {
 }
 
 fn parse_secret_key(text: &str) -> Parsed<SecretString> {
+    let text = values::without_separator(text)?;
     let claims = jsonwebtoken::dangerous::insecure_decode_claims::<serde_json::Value>(text).ok();
     match claims.as_ref().and_then(|claims| claims["role"].as_str()) {
         Some("service_role") => values::api_key(text),

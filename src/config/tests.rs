@@ -22,7 +22,7 @@ fn read(file: &[u8], environment: &[(&str, &str)]) -> Result<Config, String> {
     let mut settings = Settings::new(environment, ".env".as_ref(), file);
     // The templates read this one, and a line is judged only once it is asked for.
     settings.optional("APP_NAME", values::text);
-    Config::read(settings).map_err(|error| error.to_string())
+    Config::read(&mut settings).map_err(|error| error.to_string())
 }
 
 fn described(file: &[u8]) -> String {
@@ -58,6 +58,9 @@ fn a_file_as_people_write_it_reads_like_a_clean_one() {
         CLEAN.replace('\n', " \t\n").trim_end_matches('\n').into(),
         CLEAN.replace('\n', "  # it's a comment\n").into(),
         CLEAN.replace(".co\n", ".co/\n").replace("portal", "portal/").into(),
+        CLEAN.replace('\n', " ; a comment\n").into(),
+        format!("; a comment\nBARE\nexport PORT\n{CLEAN}").into(),
+        CLEAN.replace("\nS", "\nGUESTPASS_S").replace("\nMAIL", "\nGUESTPASS_MAIL").into(),
         format!("PORT=\n{CLEAN}PORT=9000\n").into(),
         format!("OTHER=\"-----BEGIN\nabc==\n-----END\"\nOPEN='a\n{CLEAN}").into(),
     ];
@@ -101,7 +104,7 @@ fn an_ambiguous_line_is_named_and_not_shown() {
         b"APP_NAME='hidden'x",
         b"APP_NAME=\"hidden\"a\"b\"",
         b"PORT=hidden",
-        b"hidden",
+        b"hidden words",
         &cyrillic,
     ] {
         let error = read(&[CLEAN.as_bytes(), line].concat(), &[]).unwrap_err();
@@ -131,6 +134,56 @@ fn one_message_names_every_wrong_setting_and_no_value() {
     assert!(!error.contains("hidden"), "{error}");
 }
 
+#[test]
+fn a_value_that_cannot_be_meant_is_named() {
+    for (name, value) in [
+        ("OPERATOR_TOKEN", "${A_VERY_LONG_NAME_OF_ANOTHER_VARIABLE}"),
+        ("OPERATOR_TOKEN", "${A_VERY_LONG_NAME_OF_A_VARIABLE:-default}"),
+        ("OPERATOR_TOKEN", "$A_VERY_LONG_NAME_OF_ANOTHER_VARIABLE"),
+        ("FLUSH_TOKEN", "env(A_VERY_LONG_NAME_OF_ANOTHER_VARIABLE)"),
+        ("METRICS_TOKEN", "${{secrets.TOKEN}}"),
+        ("METRICS_TOKEN", "%TOKEN%"),
+        ("CLIENT_APP_URL", "https://${SITE}"),
+        ("CLIENT_APP_URL", "https://$SITE"),
+        ("CLIENT_APP_URL", "https://a.test,https://b.test"),
+        ("CLIENT_APP_URL", "https://a.test/,https://b.test/"),
+        ("CLIENT_APP_URL", "https://a.test/portal;"),
+        ("CORS_ORIGINS", "https://a.test;https://b.test"),
+        ("CORS_ORIGINS", "https://*.a.test"),
+        ("CLIENT_SETUP_PATH", "/set?token={token};"),
+        ("CLIENT_TABLO_PATH", "/projects/${tabloId}"),
+        ("SMTP_URL", "smtp://a.test,smtp://b.test"),
+        ("SMTP_URL", "smtp://$MAIL_HOST:25"),
+        ("SUPABASE_SECRET_KEY", "sb_secret_abc;"),
+        ("SUPABASE_JWT_ISSUER", "https://a.test/auth/v1,"),
+    ] {
+        let error = read(CLEAN.as_bytes(), &[(name, value)]).expect_err(value);
+        assert!(error.contains(&format!("- {name} ")), "{error}");
+    }
+    let meant = [("APP_NAME", "$AVE"), ("METRICS_TOKEN", "a$b${-}c;"), ("CLIENT_TABLO_PATH", "/portal")];
+    read(CLEAN.as_bytes(), &meant).unwrap();
+}
+
+#[test]
+fn a_prefixed_name_wins_and_a_prefixed_app_url_hides_every_plain_name_but_supabases() {
+    let port = |environment| read(CLEAN.as_bytes(), environment).unwrap().http.address.port();
+    assert_eq!(port(&[("PORT", "1"), ("GUESTPASS_PORT", "2")]), 2);
+    assert_eq!(port(&[("GUESTPASS_PORT", "tcp://10.0.0.1:8080")]), 9000);
+
+    let mut shared = vec![
+        ("GUESTPASS_CLIENT_APP_URL", "https://a.test"),
+        ("CORS_ORIGINS", "*"),
+        ("RESEND_API_KEY", "re_theirs"),
+    ];
+    let error = read(CLEAN.as_bytes(), &shared).unwrap_err();
+    assert!(error.contains("GUESTPASS_MAIL_FROM is required. MAIL_FROM is not read"), "{error}");
+    assert!(error.contains("GUESTPASS_RESEND_API_KEY or GUESTPASS_SMTP_URL is required"), "{error}");
+
+    shared.extend([("GUESTPASS_MAIL_FROM", "a@a.test"), ("GUESTPASS_SMTP_URL", "smtp://localhost")]);
+    let http = read(CLEAN.as_bytes(), &shared).unwrap().http;
+    assert_eq!((http.address.port(), http.cors_origins), (8080, vec!["https://a.test".to_owned()]));
+}
+
 proptest! {
     #![proptest_config(seeded())]
 
@@ -142,6 +195,6 @@ proptest! {
 
     #[test]
     fn arbitrary_bytes_give_a_message(bytes in prop::collection::vec(prop_oneof![any::<u8>(), prop::sample::select(b"A=\"'# \n\\".to_vec())], 0..60)) {
-        prop_assert!(Config::read(Settings::new(HashMap::new(), ".env".as_ref(), &bytes)).is_err());
+        prop_assert!(Config::read(&mut Settings::new(HashMap::new(), ".env".as_ref(), &bytes)).is_err());
     }
 }

@@ -9,6 +9,42 @@ use url::Url;
 /// A value, or the end of a sentence that starts with the setting's name.
 pub type Parsed<T> = Result<T, String>;
 
+/// Refuses what was written for a shell, a template or Supabase's config to replace, and was not replaced.
+pub fn without_reference(text: String) -> Parsed<String> {
+    let is_name = |name: &str| {
+        name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    };
+    let inside = |start: &str, end: &str| text.strip_prefix(start).and_then(|rest| rest.strip_suffix(end));
+    let opens_reference = |rest: &str| {
+        rest.starts_with('{') || rest.split_once(['}', ':']).is_some_and(|(name, _)| is_name(name))
+    };
+    if text.split("${").skip(1).any(|rest| rest.contains('}') && opens_reference(rest))
+        || [("$(", ")"), ("env(", ")"), ("%", "%")]
+            .iter()
+            .any(|(start, end)| inside(start, end).is_some_and(is_name))
+        || inside("$", "").is_some_and(|name| is_name(name) && name.contains('_'))
+    {
+        return Err(
+            "refers to another variable, which guestpass does not expand; write the value itself".into()
+        );
+    }
+    Ok(text)
+}
+
+/// For a value that never ends in the `;` or `,` of the code or list that it was copied from.
+pub fn without_separator(text: &str) -> Parsed<&str> {
+    if text.ends_with([';', ',']) {
+        return Err("ends with a ; or a comma; remove that".into());
+    }
+    Ok(text)
+}
+
+/// The URL parser also lets `,`, `;`, `$` and braces into a host.
+pub fn is_host(host: &str) -> bool {
+    host.starts_with('[') || host.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c))
+}
+
 pub fn text(text: &str) -> Parsed<String> {
     if text.contains(char::is_control) {
         return Err("must be one line of text".into());
@@ -42,7 +78,8 @@ pub fn webhook_secret(text: &str) -> Parsed<SecretSlice<u8>> {
 
 /// An address that paths are appended to.
 pub fn base_url(text: &str) -> Parsed<Url> {
-    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    let url =
+        Url::parse(without_separator(text)?).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     let url = url
         .filter(|_| !text.contains(char::is_whitespace))
         .ok_or("must be a URL that starts with http:// or https://")?;
@@ -53,6 +90,12 @@ pub fn base_url(text: &str) -> Parsed<Url> {
     {
         return Err("must be a URL without a user, ? or # part".into());
     }
+    if !url.host_str().is_some_and(is_host)
+        || url.path().contains(['$', ',', ';'])
+        || url.path().contains("://")
+    {
+        return Err("must be one URL, with no comma, ; or $ in it".into());
+    }
     let trimmed = url.as_str().trim_end_matches('/');
     Ok(Url::parse(trimmed).unwrap_or(url))
 }
@@ -62,7 +105,7 @@ pub fn origins(text: &str) -> Parsed<Vec<String>> {
         .map(str::trim)
         .filter(|origin| !origin.is_empty())
         .map(|origin| match base_url(origin) {
-            Ok(url) if url.path() == "/" && !origin.contains('*') => Ok(url.origin().ascii_serialization()),
+            Ok(url) if url.path() == "/" => Ok(url.origin().ascii_serialization()),
             _ => Err(
                 "must be origins such as https://app.example.com, separated by commas, without paths or *"
                     .into(),

@@ -72,14 +72,18 @@ pub fn router(
         .routes(routes!(all_clients::list_all_clients, all_clients::erase_address))
         .routes(routes!(all_clients::erase_client))
         .routes(routes!(all_clients::promote_client))
-        .routes(routes!(mail::flush_mail))
         .route_layer(from_fn_with_state(app.clone(), auth::admit_operator));
+
+    let scheduler = OpenApiRouter::new()
+        .routes(routes!(mail::flush_mail))
+        .route_layer(from_fn_with_state(app.clone(), auth::admit_scheduler));
 
     let capacity = shedding::Capacity::new(config.max_concurrent_requests);
     let (router, document) = OpenApiRouter::with_openapi(openapi::base())
         .merge(admin)
         .merge(links)
         .merge(operator)
+        .merge(scheduler)
         .routes(routes!(me::promote_self))
         .routes(routes!(me::me))
         .routes(routes!(options::app_info))

@@ -9,7 +9,6 @@ mod resend;
 mod send_error;
 mod send_loop;
 mod sender;
-#[cfg_attr(target_family = "wasm", path = "no_smtp.rs")]
 mod smtp;
 mod template_files;
 mod templates;

@@ -45,6 +45,8 @@ pub struct SendLoop<'a> {
     last_claim: Instant,
     /// After a failed call, the database is left alone until then.
     next_call: Instant,
+    /// How many more mails may be claimed.
+    pub mails_left: usize,
     pub claim_size: ClaimSize,
     pub last_sent: Instant,
     pub counts: SendCounts,
@@ -74,6 +76,7 @@ impl<'a> SendLoop<'a> {
             due: [now].into(),
             last_claim: now,
             next_call: now,
+            mails_left: usize::MAX,
             claim_size: ClaimSize::new(sender.upstream_timeout),
             last_sent: now,
             counts: SendCounts::default(),
@@ -145,6 +148,7 @@ impl<'a> SendLoop<'a> {
         // While sends are being refused, one mail is enough to find out whether they still are.
         let batch_size = sender.transport.batch_size();
         let batch_size = if sender.throttle().is_slowed() { batch_size.min(1) } else { batch_size };
+        let limit = limit.min(self.mails_left.div_ceil(batch_size.max(1)));
         let (limit, batch_size) = self.claim_size.fit(limit, batch_size);
         let database = &sender.supabase.database;
         let mut call = pin!(database.exchange_mail(&reports, limit, batch_size, sender.lease.as_secs()));
@@ -158,6 +162,7 @@ impl<'a> SendLoop<'a> {
         let ClaimedMail { mut mails, more } =
             claimed.inspect_err(|_| self.next_call = Instant::now() + AFTER_FAILED_CALL)?;
 
+        self.mails_left = self.mails_left.saturating_sub(mails.len());
         for lease in self.leases.values_mut().filter(|lease| lease.renew_at <= now) {
             lease.renew_at = now + sender.lease / 3;
         }

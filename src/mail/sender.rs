@@ -13,7 +13,7 @@ use super::throttle::Throttle;
 use super::transport::Transport;
 use crate::domain::TokenKey;
 use crate::error::Result;
-use crate::platform::{Instant, sleep, sleep_until};
+use crate::platform::{IS_WASM, Instant, sleep, sleep_until};
 use crate::supabase::Supabase;
 
 /// How long a stopping server waits for the sends in flight.
@@ -75,13 +75,18 @@ impl Sender {
 
     /// Sends what is due and returns, for hosts that do not keep a process running. Mail that has to wait
     /// for a retry or a quota is left for the next time, as is what was not claimed within `budget`.
+    /// In a function, a budget also limits the number of mails.
     pub async fn flush(&self, budget: Option<Duration>) -> Result<SendCounts> {
         let (mut send_loop, started) = (SendLoop::new(self, None), Instant::now());
+        if IS_WASM && budget.is_some() {
+            send_loop.mails_left = self.transport.mails_within_cpu_limit();
+        }
         let mut result = Ok(());
         while let Some(next_step) = send_loop.next_step() {
             let is_stalled = send_loop.last_sent.elapsed() >= MAX_FLUSH_STALL;
             let max_pause = if is_stalled { Duration::ZERO } else { MAX_FLUSH_PAUSE };
-            let is_over_budget = budget.is_some_and(|budget| started.elapsed() > budget);
+            let is_over_budget =
+                send_loop.mails_left == 0 || budget.is_some_and(|budget| started.elapsed() > budget);
             let has_failed = result.is_err() && !send_loop.claim_size.has_just_shrunk;
             if has_failed || is_over_budget || self.throttle().pause_left() > max_pause {
                 break;

@@ -65,6 +65,14 @@ impl Transport {
         }
     }
 
+    /// For one flush in a function. Supabase ends an isolate after 2 s of CPU, and a request may flush twice.
+    pub fn mails_within_cpu_limit(&self) -> usize {
+        match self {
+            Self::Resend(_) => 2000,
+            Self::Smtp(_) => 100,
+        }
+    }
+
     /// Checks the connection and the credentials, without sending anything.
     pub async fn probe(&self) -> Result<(), SendError> {
         match self {

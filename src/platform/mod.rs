@@ -17,11 +17,11 @@ pub use self::native::*;
 #[cfg(target_family = "wasm")]
 pub use self::wasm::*;
 
-/// Whether this is the npm package's module, which has no sockets and runs only during requests.
+/// Whether this is the npm package's module, which runs only during requests.
 pub const IS_WASM: bool = cfg!(target_family = "wasm");
 
 /// The end of a sentence about something that the npm package cannot do.
-pub const NEEDS_BINARY: &str = "needs the native guestpass binary; see docs/adopting.md";
+pub const NEEDS_BINARY: &str = "needs the native guestpass binary; see docs/deploying.md";
 
 /// A task that the tracker waits for.
 pub fn spawn_tracked<T: Send + 'static>(

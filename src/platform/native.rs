@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::io::{IsTerminal, stderr};
+use std::io::{IsTerminal, Stderr, stderr};
 
 pub use tokio::task::{JoinHandle, spawn, yield_now};
 pub use tokio::time::{Instant, sleep, sleep_until, timeout};
@@ -11,8 +11,8 @@ pub fn environment() -> HashMap<OsString, OsString> {
     std::env::vars_os().collect()
 }
 
-pub fn log_writer() -> impl std::io::Write {
-    stderr()
+pub fn log_writer() -> fn() -> Stderr {
+    stderr
 }
 
 pub fn log_has_colours() -> bool {

@@ -66,7 +66,7 @@ async fn a_certificate_from_a_stranger_or_for_another_host_gets_no_key_login_or_
         let supabase_url = supabase.url("https://");
         let common = [&trusted.trust()[..], &[("SUPABASE_URL", &supabase_url)]].concat();
         let mut reports = Vec::new();
-        for (start, end, handshake) in SMTP_FORMS.into_iter().filter(|_| !package::is_under_test()) {
+        for (start, end, handshake) in SMTP_FORMS {
             let front = authority.front(name, &world.smtp.url(), handshake).await;
             let url = front.url(start) + end;
             reports.push(doctor(&world, &[&common[..], &[("SMTP_URL", &url)]].concat()).await);
@@ -83,6 +83,26 @@ async fn a_certificate_from_a_stranger_or_for_another_host_gets_no_key_login_or_
     }
     assert_eq!(world.round_trips().len(), calls);
     assert_eq!((world.smtp.logins_tried(), world.smtp.attempts(), world.resend.requests().len()), (0, 0, 0));
+}
+
+/// Promise 12. `doctor` tries the rest, but under Node, and a function's TLS is Deno's.
+#[tokio::test]
+async fn the_sender_gives_no_login_to_an_smtp_server_with_a_strangers_or_another_hosts_certificate() {
+    let (world, admin, tablo) = scene().await;
+    world.api.kill().await;
+    world.smtp.require_login("ann", "hunter2");
+    let (trusted, stranger) = (Authority::new(), Authority::new());
+
+    for (authority, name) in [(&stranger, HERE), (&trusted, "elsewhere.test")] {
+        for (start, end, handshake) in &SMTP_FORMS[..2] {
+            let front = authority.front(name, &world.smtp.url(), *handshake).await;
+            let url = front.url(start) + end;
+            let api = world.replica(&[&trusted.trust()[..], &[("SMTP_URL", &url)]].concat()).await;
+            admin.via(&api).invite(&tablo, &address()).await.ok();
+            until("the refusal", async || api.log().contains("mail not sent")).await;
+        }
+    }
+    assert_eq!((world.smtp.logins_tried(), world.smtp.attempts()), (0, 0));
 }
 
 /// Promise 12. HTTP clients keep the `apikey` header and the body when they follow a redirect.

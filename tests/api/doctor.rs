@@ -315,6 +315,9 @@ async fn a_deployed_guestpass_is_checked_by_its_url() {
     let unready = world.replica(&[("SUPABASE_SECRET_KEY", "sb_secret_wrong")]).await;
 
     at(&world.api.http.url).await.assert_line("ok", "deployed", &["is ready"]);
+    let other_app = [("CORS_ORIGINS", "https://app.acme.test")];
+    let report = run(&world, &["doctor", "--url", &world.api.http.url], &other_app).await;
+    report.assert_line("FAIL", "deployed", &["a page at https://app.acme.test call"]);
     for (url, words) in [
         (unready.http.url.clone(), "The database cannot be reached"),
         (format!("{}/elsewhere", world.api.http.url), "answered 404"),

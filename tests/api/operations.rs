@@ -140,6 +140,27 @@ async fn the_names_that_an_edge_function_has_for_its_settings_are_read() {
 }
 
 #[tokio::test]
+async fn supabases_new_key_wins_over_its_legacy_one_and_links_mailed_under_that_still_work() {
+    let supabase = Supabase::lease().await;
+    let (legacy, new) = (supabase.keys().service_role.clone(), supabase.keys().secret.clone());
+    let only_legacy =
+        [("SUPABASE_SECRET_KEY", ""), ("SUPABASE_SERVICE_ROLE_KEY", &legacy), ("SUPABASE_SECRET_KEYS", "{}")];
+    let (world, admin, tablo) = World::start(supabase, &only_legacy).await.scene().await;
+    let invitee = world.invitee(&admin, &tablo).await;
+    world.api.terminate().await;
+    world.db.pass_cooldown().await;
+    world.gateway.clear_calls();
+
+    let api = world.replica(&[("SUPABASE_SECRET_KEYS", &format!(r#"{{"default": "{new}"}}"#))]).await;
+    admin.via(&api).invite(&tablo, &invitee.email).await.ok();
+
+    let [before, after] = &world.links(&invitee.email).await[..] else { panic!("not two mails") };
+    after.via(&api).read().await.ok();
+    before.via(&api).set_password(PASSWORD).await.ok();
+    assert!(world.round_trips().iter().all(|call| call.headers["apikey"] == new));
+}
+
+#[tokio::test]
 async fn sigterm_refuses_new_connections_and_lets_a_request_finish() {
     let (world, admin, tablo) = scene().await;
     let invitee = world.invitee(&admin, &tablo).await;

@@ -1,6 +1,6 @@
 //! The limits on an admin's invites, on the mail to an address, and on unknown tokens.
 
-use futures_util::future::join_all;
+use futures_util::future::{join_all, select};
 use reqwest::Method;
 use xtask::stack::{Fault, Rule};
 
@@ -164,21 +164,36 @@ async fn only_unknown_tokens_count_and_a_real_link_works_beyond_the_limit() {
 }
 
 #[tokio::test]
-async fn beyond_the_limit_only_two_look_ups_reach_the_database_at_a_time() {
-    let (world, _, _) = scene_with(&[TWO_GUESSES]).await;
-    for _ in 0..2 {
-        assert_eq!(guess(&world, &[]).await, 404);
-    }
+async fn beyond_the_limit_two_look_ups_reach_the_database_at_a_time_and_the_queue_is_bounded() {
+    let (world, _, _) =
+        scene_with(&[TWO_GUESSES, ("TRUSTED_PROXIES", "1"), ("MAX_CONCURRENT_REQUESTS", "12")]).await;
+    let guess = async || guess(&world, &["192.0.2.1"]).await;
+    assert_eq!([guess().await, guess().await], [404, 404]);
     let look_ups = world.gateway.inject(Rule::new(Fault::HoldBefore).path("guestpass_read_link"));
 
-    let statuses = tokio::join!(guess(&world, &[]), guess(&world, &[]), async {
+    let statuses = tokio::join!(guess(), guess(), async {
         until("two look-ups", async || look_ups.hits() == 2).await;
-        let status = guess(&world, &[]).await;
+        // One of these takes the queue's last place, and the other is refused at once.
+        let (refused, waiting) = select(Box::pin(guess()), Box::pin(guess())).await.factor_first();
+        assert_eq!(look_ups.hits(), 2);
         look_ups.release();
-        status
+        (refused, waiting.await)
     });
 
-    assert_eq!((statuses, look_ups.hits()), ((429, 429, 429), 2));
+    assert_eq!((statuses, look_ups.hits()), ((429, 429, (429, 429)), 3));
+}
+
+#[tokio::test]
+async fn beyond_the_limit_six_real_clients_can_set_their_passwords_at_once() {
+    let (world, admin, tablo) = scene_with(&[TWO_GUESSES]).await;
+    let invitees = join_all((0..6).map(|_| world.invitee(&admin, &tablo))).await;
+    for status in [404, 404, 429] {
+        assert_eq!(guess(&world, &[]).await, status);
+    }
+
+    let replies = join_all(invitees.iter().map(|invitee| invitee.link.set_password(PASSWORD))).await;
+
+    assert_eq!(replies.iter().map(|reply| reply.status).collect::<Vec<_>>(), [200; 6]);
 }
 
 #[tokio::test]

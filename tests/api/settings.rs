@@ -66,7 +66,7 @@ async fn an_env_file_is_read_from_anywhere_and_the_environment_wins_over_it() {
     let path = dir.path().join("staging.env");
     let file = path.to_str().unwrap();
     guestpass(&["--env-file", file, "serve"], &[]).await.exits(1).says("staging.env cannot be read");
-    fs::write(file, "PORT=http\nnonsense").unwrap();
+    fs::write(file, "PORT=http\nmore nonsense").unwrap();
     let refused = guestpass(&["--env-file", file, "serve"], &[]).await;
     refused.exits(1).says("staging.env line 1) must be").says("staging.env line 2 is neither");
     let lines = world.settings_with(&[]).into_iter().map(|(name, value)| format!("{name}={value}\n"));

@@ -93,6 +93,11 @@ impl Web {
         succeed(tsc.arg(project).arg("--outDir").arg(out_dir)).await.context("TypeScript found errors")
     }
 
+    /// Runs the Vite build of a package.
+    pub async fn bundle(&self, package: &Path, out_dir: &Path) -> Result<()> {
+        succeed(self.vite_in(package, "build").arg("--outDir").arg(out_dir)).await
+    }
+
     /// Serves the app's source, with hot reloading.
     pub async fn serve(&self, app: WebApp, port: u16, settings: &AppSettings<'_>) -> Result<Process> {
         listen(app, self.vite(app, "dev", settings), port).await

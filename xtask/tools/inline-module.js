@@ -1,14 +1,13 @@
-// `node inline-module.js <wasm-bindgen's folder> <dist>` writes module.js and bindings.js, whose types are in
-// web/packages/guestpass/src. An Edge Function that is deployed without Docker can have no other kind of file.
+// `node inline-module.js <wasm-bindgen's folder> <file>` writes the module and its bindings as one JavaScript file, whose
+// type is `Packed` in web/packages/guestpass/src. An Edge Function that is deployed without Docker can have no other kind.
 
 import assert from "node:assert";
 import { readFileSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 
-const [bound, dist] = process.argv.slice(2);
+const [bound, file] = process.argv.slice(2);
 
-const packed = gzipSync(readFileSync(`${bound}/guestpass_bg.wasm`), { level: 9 }).toString("base64");
-writeFileSync(`${dist}/module.js`, `export const packedModule = "${packed}";\n`);
+const bytes = gzipSync(readFileSync(`${bound}/guestpass_bg.wasm`), { level: 9 }).toString("base64");
 
 let bindings = readFileSync(`${bound}/guestpass.js`, "utf8");
 for (const [written, wanted] of [
@@ -21,11 +20,12 @@ for (const [written, wanted] of [
 }
 // Inside a function, each instance gets bindings of its own, and `fetch` is the argument.
 writeFileSync(
-  `${dist}/bindings.js`,
-  `export function bind(module, host, fetch, guard) {
+  file,
+  `function bind(module, host, fetch, guard) {
 ${bindings}
 wasm_bindgen.initSync({ module });
 return wasm_bindgen;
 }
+export const packed = { bind, bytes: "${bytes}" };
 `,
 );

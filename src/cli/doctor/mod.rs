@@ -27,7 +27,7 @@ pub async fn run(
     url: Option<Url>,
 ) -> Outcome {
     let mut report = Report::default();
-    match settings.and_then(Services::new) {
+    match settings.and_then(|mut settings| Services::new(&mut settings)) {
         Ok(Services { config, invites, sender }) => {
             check_settings(&mut report, &config);
             check_auth(&mut report, &invites.supabase.auth, &config.supabase).await;
@@ -36,7 +36,13 @@ pub async fn run(
             check_mail(&mut report, &sender, &config.mail.transport, send_to).await;
             // Last, as a request makes a function do the overdue work that the checks above look for.
             if let Some(url) = url {
-                deployed::check_deployed(&mut report, &invites.supabase.http, &url).await;
+                deployed::check_deployed(
+                    &mut report,
+                    &invites.supabase.http,
+                    &url,
+                    &config.http.cors_origins,
+                )
+                .await;
             }
         }
         Err(error) => report.fail("settings", error, "Set them in the environment or in .env."),

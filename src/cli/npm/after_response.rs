@@ -2,6 +2,7 @@
 //! request ends with whatever is due. All of it is leased or atomic in the database, and may be cut short.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
@@ -14,6 +15,8 @@ use crate::platform::{self, Instant};
 
 /// A flush claims no more mail after this.
 const FLUSH_BUDGET: Duration = Duration::from_secs(10);
+/// New mail waits this long for the flush before it, which a slow send may keep going for minutes.
+const HEAD_START: Duration = Duration::from_millis(250);
 
 pub struct AfterResponse {
     invites: Arc<Invites>,
@@ -21,8 +24,14 @@ pub struct AfterResponse {
     outbox_poll: Interval,
     /// How often a flush was asked for.
     asked: watch::Sender<u64>,
-    /// What `asked` was when the last finished flush began.
-    flushed: watch::Sender<u64>,
+    flushes: watch::Sender<Flushes>,
+}
+
+/// A flush goes by what `asked` was when it began.
+#[derive(Default)]
+struct Flushes {
+    latest: u64,
+    running: BTreeSet<u64>,
 }
 
 struct Interval {
@@ -38,7 +47,7 @@ impl AfterResponse {
             housekeeping: Interval::new(HOUSEKEEPING_EVERY),
             outbox_poll: Interval::new(poll_interval),
             asked: watch::Sender::new(0),
-            flushed: watch::Sender::new(0),
+            flushes: watch::Sender::default(),
         });
         platform::spawn(Rc::clone(&this).count_queued_mail());
         platform::spawn(Rc::clone(&this).flush_when_asked(sender));
@@ -60,7 +69,9 @@ impl AfterResponse {
         platform::yield_now().await;
         let asked = *self.asked.borrow();
         if asked > asked_before {
-            self.flushed.subscribe().wait_for(|flushed| *flushed >= asked).await.ok();
+            let mut flushes = self.flushes.subscribe();
+            let last = flushes.wait_for(|it| it.latest >= asked).await.map_or(asked, |it| it.latest);
+            flushes.wait_for(|it| it.running.range(asked_before + 1..=last).next().is_none()).await.ok();
         }
     }
 
@@ -71,14 +82,22 @@ impl AfterResponse {
         }
     }
 
-    /// One flush at a time, for all the requests that asked during the one before.
+    /// One flush for all the requests that asked since the one before.
     async fn flush_when_asked(self: Rc<Self>, sender: Arc<Sender>) {
         let mut asked = self.asked.subscribe();
         while let Ok(count) =
-            asked.wait_for(|asked| *asked > *self.flushed.borrow()).await.map(|count| *count)
+            asked.wait_for(|asked| *asked > self.flushes.borrow().latest).await.map(|count| *count)
         {
-            sender.flush(Some(FLUSH_BUDGET)).await.ok();
-            self.flushed.send_replace(count);
+            self.flushes.send_modify(|flushes| {
+                flushes.latest = count;
+                flushes.running.insert(count);
+            });
+            let (this, sender) = (Rc::clone(&self), Arc::clone(&sender));
+            let flush = platform::spawn(async move {
+                sender.flush(Some(FLUSH_BUDGET)).await.ok();
+                this.flushes.send_modify(|flushes| flushes.running.retain(|flush| *flush != count));
+            });
+            platform::timeout(HEAD_START, flush).await.ok();
         }
     }
 }

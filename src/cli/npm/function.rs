@@ -9,7 +9,7 @@ use crate::mail::{Templates, templates_in};
 use crate::platform::fs;
 
 const INDEX: &str = include_str!("index.ts");
-const FROM_PACKAGE: [&str; 4] = ["handler.js", "instance.js", "bindings.js", "module.js"];
+const FROM_PACKAGE: [&str; 5] = ["handler.js", "handler.d.ts", "handler-module.js", "instance.js", "smtp.js"];
 const TEMPLATES: &str = "templates.js";
 
 pub fn run(settings: Result<Settings, ConfigError>, package: &Path, dir: &Path) -> Outcome {

@@ -1,7 +1,6 @@
 //! `createHandler`: what `serve` is to the binary. The host accepts the connections.
 
 use std::cell::LazyCell;
-use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -39,6 +38,7 @@ struct Api {
 
 #[wasm_bindgen]
 extern "C" {
+    /// A request without its body.
     pub type Head;
     #[wasm_bindgen(method, getter)]
     fn method(this: &Head) -> String;
@@ -49,22 +49,20 @@ extern "C" {
     #[wasm_bindgen(method, getter)]
     fn headers(this: &Head) -> Vec<String>;
 
+    /// Gives the next piece of the body.
     pub type ReadChunk;
     #[wasm_bindgen(method, js_name = call)]
     fn next(this: &ReadChunk) -> Promise;
 
+    /// Takes the response.
     pub type Respond;
     #[wasm_bindgen(method, js_name = call)]
     fn with(this: &Respond, receiver: JsValue, status: u16, headers: Vec<String>, body: Vec<u8>);
 }
 
-/// Ends once the work that follows the response has ended too.
-#[wasm_bindgen]
-pub async fn answer(head: Head, read_chunk: ReadChunk, respond: Respond) {
-    let Some(Api { router, after_response }) = API.with(|api| (**api).clone()) else {
-        let error = Code::UpstreamUnavailable.because("A setting of guestpass is wrong. Its log names it.");
-        return send(ApiError::from(error).into_response(), &respond).await;
-    };
+/// Ends once the work that follows the response has ended too. While a setting is wrong, it gives false and no response.
+pub async fn answer(head: Head, read_chunk: ReadChunk, respond: Respond) -> bool {
+    let Some(Api { router, after_response }) = API.with(|api| (**api).clone()) else { return false };
     let serve = async {
         let response = match request(&head, read_chunk) {
             Some(request) => router.oneshot(http::spell_out_tablo_named_setup(request)).await.into_response(),
@@ -73,12 +71,13 @@ pub async fn answer(head: Head, read_chunk: ReadChunk, respond: Respond) {
         send(response, &respond).await;
     };
     after_response.follow(platform::with_its_tasks(serve)).await;
+    true
 }
 
 impl Api {
     fn start() -> Result<Self, ConfigError> {
-        let settings = Settings::new(platform::environment(), Path::new(""), &[]);
-        let Services { config, invites, sender } = Services::new(settings)?;
+        let mut settings = Settings::without_file(platform::environment());
+        let Services { config, invites, sender } = Services::new(&mut settings)?;
         logging::start(&config);
         let router = http::router(&config.http, Arc::clone(&invites), Arc::clone(&sender), None);
         Ok(Self { router, after_response: AfterResponse::start(invites, sender, config.mail.poll_interval) })

@@ -1,19 +1,18 @@
-//! What the npm package calls in the WebAssembly module. `bindings.d.ts` there has the same in TypeScript.
+//! What the npm package calls. The crate in `wasm/` links the handler and the commands into a module each.
 
 mod after_response;
-pub mod function;
+mod function;
 mod handler;
 
 use std::path::PathBuf;
 
 use clap::Parser;
-use wasm_bindgen::prelude::wasm_bindgen;
 
+pub use self::handler::{Head, ReadChunk, Respond, answer};
 use super::{Arguments, Command};
 use crate::config::Settings;
 
 /// `npx guestpass`. Gives the exit code.
-#[wasm_bindgen(js_name = runCommand)]
 pub async fn run_command(command_line: Vec<String>, package_folder: String) -> i32 {
     let outcome = match Arguments::try_parse_from(command_line) {
         Ok(Arguments { env_file, command: Command::Function { dir } }) => {

@@ -1,4 +1,4 @@
-//! Who gets to the admin routes and the operator's: a user, or a back end that holds `OPERATOR_TOKEN`.
+//! Who gets to the admin routes and the operator's: a user, or a back end that holds a token.
 
 use axum::extract::{Request, State};
 use axum::http::HeaderMap;
@@ -56,6 +56,17 @@ pub async fn admit_operator(State(app): State<App>, request: Request, next: Next
     if !bearer_token(request.headers()).is_ok_and(|token| is_operator(&app, token)) {
         return Err(Code::Unauthenticated
             .because("This route takes OPERATOR_TOKEN as its bearer token.")
+            .into());
+    }
+    Ok(next.run(request).await)
+}
+
+/// A scheduler's token opens the flush and nothing else, since others may be able to read it.
+pub async fn admit_scheduler(State(app): State<App>, request: Request, next: Next) -> ApiResult<Response> {
+    let is_scheduler = |token| app.config.flush_token.as_ref().is_some_and(|secret| is_secret(token, secret));
+    if !bearer_token(request.headers()).is_ok_and(|token| is_scheduler(token) || is_operator(&app, token)) {
+        return Err(Code::Unauthenticated
+            .because("This route takes FLUSH_TOKEN or OPERATOR_TOKEN as its bearer token.")
             .into());
     }
     Ok(next.run(request).await)

@@ -2,7 +2,7 @@
 //!
 //! Tokens cannot be guessed, so this is about load. An office or a mail scanner shares one address,
 //! and a real link must keep working from it. So an address over the limit is not shut out: its
-//! requests share a narrow lane to the database, and get 429 unless their token is known.
+//! requests queue for a narrow lane to the database, and get 429 unless their token is known.
 
 use std::collections::HashMap;
 use std::net::{IpAddr, Ipv6Addr, SocketAddr};
@@ -13,22 +13,25 @@ use axum::extract::{Request, State};
 use axum::http::HeaderMap;
 use axum::middleware::Next;
 use axum::response::Response;
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, SemaphorePermit};
 
 use crate::config::HttpConfig;
 use crate::error::Code;
 use crate::http::error::ApiResult;
-use crate::platform::Instant;
+use crate::platform::{self, Instant};
 
 const WINDOW: Duration = Duration::from_secs(60);
 /// Under a megabyte. Addresses that find the table full count as over the limit.
 const MAX_ADDRESSES: usize = 20_000;
 const LANE_WIDTH: usize = 2;
+const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
 pub struct Guesses {
     trusted_proxies: usize,
     counts: Mutex<Counts>,
     lane: Semaphore,
+    /// For the requests in the lane and those that wait for it.
+    queue: Semaphore,
 }
 
 struct Counts {
@@ -39,8 +42,9 @@ struct Counts {
 
 pub async fn limit(State(guesses): State<Arc<Guesses>>, request: Request, next: Next) -> ApiResult<Response> {
     // A function is not told its peer, so its callers share one address unless `TRUSTED_PROXIES` is set.
-    let peer = request.extensions().get().map_or(Ipv6Addr::UNSPECIFIED.into(), SocketAddr::ip);
-    let address = network(forwarded_for(request.headers(), guesses.trusted_proxies).unwrap_or(peer));
+    let peer = request.extensions().get().map(SocketAddr::ip);
+    let caller = forwarded_for(request.headers(), guesses.trusted_proxies).or(peer);
+    let address = network(caller.unwrap_or(Ipv6Addr::UNSPECIFIED.into()));
     let refusal = |wait: u32| {
         Code::RateLimited
             .because("Too many unknown links were tried from this address.")
@@ -48,7 +52,11 @@ pub async fn limit(State(guesses): State<Arc<Guesses>>, request: Request, next: 
     };
 
     let wait = guesses.counts().wait(address, Instant::now());
-    let _lane = wait.map(|wait| guesses.lane.try_acquire().map_err(|_| refusal(wait))).transpose()?;
+    // Callers who cannot be told apart get no lane, or one of them could fill it for all.
+    let _turn = match wait.filter(|_| caller.is_some()) {
+        Some(wait) => Some(guesses.take_turn().await.ok_or_else(|| refusal(wait))?),
+        None => None,
+    };
     let response = next.run(request).await;
     if response.extensions().get() == Some(&Code::InviteNotFound)
         && let Some(wait) = guesses.counts().add(address, Instant::now())
@@ -64,7 +72,14 @@ impl Guesses {
             trusted_proxies: config.trusted_proxies,
             counts: Mutex::new(Counts::new(config.setup_failures_per_ip_per_minute)),
             lane: Semaphore::new(LANE_WIDTH),
+            // A request that waits still counts against the server's own limit.
+            queue: Semaphore::new(LANE_WIDTH.max(config.max_concurrent_requests / 4)),
         })
+    }
+
+    async fn take_turn(&self) -> Option<[SemaphorePermit<'_>; 2]> {
+        let place = self.queue.try_acquire().ok()?;
+        Some([place, platform::timeout(LONGEST_WAIT, self.lane.acquire()).await.ok()?.ok()?])
     }
 
     fn counts(&self) -> MutexGuard<'_, Counts> {

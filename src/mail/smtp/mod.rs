@@ -1,6 +1,9 @@
-//! Sending through an SMTP server. mail-builder writes the mail and mail-send speaks the protocol. This
-//! module decides the deadlines, how many connections to open, and what a refusal means.
+//! Sending through an SMTP server. mail-builder writes the mail, and `client` speaks the protocol through a
+//! library. The rest decides the deadlines, how many connections to open, and what a refusal means.
 
+#[cfg_attr(not(target_family = "wasm"), path = "client/mail_send.rs")]
+#[cfg_attr(target_family = "wasm", path = "client/nodemailer.rs")]
+mod client;
 mod connection;
 mod connector;
 mod pool;

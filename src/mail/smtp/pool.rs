@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use futures_util::future::join_all;
 use tokio::sync::Notify;
-use tokio::time::{Instant, sleep, timeout_at};
 
 use super::connection::{Connection, Envelope};
 use super::connector::Connector;
 use crate::mail::send_error::{Cause, SendError};
+use crate::platform::{self, IS_WASM, Instant, sleep, timeout};
 
 /// A mail is tried on this many connections before it goes back to the outbox.
 const MAX_TRIES: usize = 4;
@@ -110,7 +110,7 @@ impl Pool {
                     return Ok(None);
                 }
             }
-            timeout_at(deadline, changed).await.map_err(|_| busy())?;
+            timeout(deadline.saturating_duration_since(Instant::now()), changed).await.map_err(|_| busy())?;
         }
     }
 
@@ -130,11 +130,14 @@ impl Pool {
     fn release(self: &Arc<Self>, connection: Connection) {
         if let Some(connection) = Some(connection).filter(|connection| connection.is_reusable) {
             self.state().idle.push((connection, Instant::now()));
-            let pool = Arc::clone(self);
-            tokio::spawn(async move {
-                sleep(MAX_IDLE).await;
-                pool.close_idle(MAX_IDLE).await;
-            });
+            // A function sends only in flushes, which close their connections, and a timer would keep it running.
+            if !IS_WASM {
+                let pool = Arc::clone(self);
+                platform::spawn(async move {
+                    sleep(MAX_IDLE).await;
+                    pool.close_idle(MAX_IDLE).await;
+                });
+            }
         }
         self.changed.notify_waiters();
     }

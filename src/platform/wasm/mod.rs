@@ -1,5 +1,5 @@
 //! The platform of the WebAssembly module: JavaScript's event loop, and the `Host` of
-//! `web/packages/guestpass/src/bindings.d.ts`. There is one thread, so `SendWrapper` never objects.
+//! `web/packages/guestpass/src/host.ts`. There is one thread, so `SendWrapper` never objects.
 
 pub mod fs;
 mod tasks;
@@ -9,6 +9,8 @@ use std::ffi::OsString;
 use std::io;
 
 use send_wrapper::SendWrapper;
+use tracing::{Level, Metadata};
+use tracing_subscriber::fmt::MakeWriter;
 use wasm_bindgen::prelude::wasm_bindgen;
 
 pub use self::tasks::*;
@@ -27,6 +29,7 @@ extern "C" {
     pub fn print(line: &str);
     #[wasm_bindgen(js_name = printError)]
     pub fn print_error(line: &str);
+    fn log(console_method: &str, line: &str);
     #[wasm_bindgen(js_name = environment)]
     fn names_and_values() -> Vec<String>;
 }
@@ -42,11 +45,13 @@ pub fn environment() -> HashMap<OsString, OsString> {
 }
 
 /// The logger writes each line whole.
-struct LogWriter;
+pub struct LogWriter {
+    console_method: &'static str,
+}
 
 impl io::Write for LogWriter {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        print_error(String::from_utf8_lossy(line).trim_end());
+        log(self.console_method, String::from_utf8_lossy(line).trim_end());
         Ok(line.len())
     }
 
@@ -55,8 +60,27 @@ impl io::Write for LogWriter {
     }
 }
 
-pub fn log_writer() -> impl io::Write {
-    LogWriter
+/// A host files each line under the level of the console's method that wrote it.
+impl MakeWriter<'_> for LogWriter {
+    type Writer = Self;
+
+    fn make_writer(&self) -> Self {
+        log_writer()
+    }
+
+    fn make_writer_for(&self, event: &Metadata<'_>) -> Self {
+        let console_method = match *event.level() {
+            Level::ERROR => "error",
+            Level::WARN => "warn",
+            Level::INFO => "info",
+            _ => "debug",
+        };
+        Self { console_method }
+    }
+}
+
+pub fn log_writer() -> LogWriter {
+    LogWriter { console_method: "error" }
 }
 
 pub fn log_has_colours() -> bool {

@@ -16,7 +16,7 @@ async fn it_says_what_is_left_to_do_and_upgrades_without_losing_the_templates() 
     write(&templates.path().join("en/setup/subject.txt"), "Our own subject");
 
     let first = function(dir.path(), &[("MAIL_TEMPLATES_DIR", templates.path().to_str().unwrap())]).await;
-    first.exits(0).says("verify_jwt = false").says("supabase secrets set").says("cron.schedule");
+    first.exits(0).says("verify_jwt = false");
     let handler = read("handler.js");
     write(&dir.path().join("guestpass/handler.js"), "an older version");
 
@@ -39,7 +39,7 @@ async fn it_writes_nothing_for_a_broken_template_the_wrong_folder_or_another_fun
 
         function(dir.path(), &[("MAIL_TEMPLATES_DIR", templates)]).await.exits(1).says(problem);
 
-        assert!(!dir.path().join("guestpass/module.js").exists());
+        assert!(!dir.path().join("guestpass/handler.js").exists());
         assert_eq!(fs::read_to_string(dir.path().join(file)).unwrap(), text);
     }
 }

@@ -46,6 +46,15 @@ const checks = {
     assert.deepEqual(calls, made);
   },
 
+  async logLevels() {
+    const lines = [];
+    for (const method of ["info", "warn", "error"]) console[method] = (line) => lines.push([method, line]);
+    globalThis.fetch = () => Promise.reject(new TypeError("no network"));
+    await createHandler(settings)(request("/readyz"));
+    assert.deepEqual(new Set(lines.map(([method]) => method)), new Set(["info", "warn"]));
+    for (const [method, line] of lines) assert.ok(line.includes(method.toUpperCase()), line);
+  },
+
   async redirect() {
     globalThis.ServiceWorkerGlobalScope = class {};
     const policies = new Set();
@@ -79,6 +88,7 @@ const checks = {
 
     for (const response of responses) {
       assert.deepEqual([response.status, (await response.json()).code], [503, "upstream_unavailable"]);
+      assert.equal(response.headers.get("access-control-allow-origin"), "*");
     }
     // What the crashed instance was waiting for must not reach it, or end the process.
     slowBody.close();

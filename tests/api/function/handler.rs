@@ -32,6 +32,12 @@ async fn a_panic_fails_the_requests_in_flight_and_the_next_one_works() {
     check("panic").await;
 }
 
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn each_log_line_goes_to_the_consoles_method_for_its_level() {
+    check("logLevels").await;
+}
+
 /// `connections.rs` has real redirects.
 #[tokio::test]
 #[ignore = "needs the npm package"]
@@ -40,7 +46,7 @@ async fn no_call_may_follow_a_redirect_even_on_a_host_that_looks_like_a_service_
 }
 
 async fn check(name: &str) {
-    let (world, admin, tablo) = scene_with(&[package::QUIET]).await;
+    let (world, admin, tablo) = scene_with_resend(&[package::QUIET]).await;
     let (dist, cache) = (package::folder().unwrap().join("dist"), TempDir::new().unwrap());
     let script = repo_root().join("tests/api/function/handler.mjs");
     let mut node = Command::new(Tools::ensure().await.unwrap().node());

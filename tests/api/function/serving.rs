@@ -1,7 +1,10 @@
 //! The Edge Function under Deno, with no request but the test's own.
 
+use std::time::{Duration, Instant};
+
 use serde_json::json;
-use xtask::doubles::resend;
+use xtask::doubles::{resend, smtp_sink};
+use xtask::stack::{Fault, Rule};
 
 use crate::harness::package::{NO_WAIT_UNTIL, QUIET};
 use crate::harness::*;
@@ -27,7 +30,7 @@ async fn a_client_goes_from_invite_to_second_tablo_on_the_settings_that_supabase
 #[tokio::test]
 #[ignore = "needs the npm package"]
 async fn with_wait_until_the_answer_does_not_wait_for_the_mail() {
-    let (world, admin, tablo) = scene_with(&[QUIET]).await;
+    let (world, admin, tablo) = scene_with_resend(&[QUIET]).await;
     world.resend.always(Some(resend::Fault::Hold));
 
     admin.invite(&tablo, &address()).await.ok();
@@ -41,7 +44,8 @@ async fn with_wait_until_the_answer_does_not_wait_for_the_mail() {
 #[tokio::test]
 #[ignore = "needs the npm package"]
 async fn without_wait_until_each_requests_mail_has_left_when_it_is_answered() {
-    let (world, admin, tablo) = scene_with(&[QUIET, NO_WAIT_UNTIL, ("MAIL_POLL_SECONDS", "3600")]).await;
+    let (world, admin, tablo) =
+        scene_with_resend(&[QUIET, NO_WAIT_UNTIL, ("MAIL_POLL_SECONDS", "3600")]).await;
     let has_mail = |email: &str| world.resend.mails().iter().any(|mail| mail.to == [email]);
 
     let invites = addresses(6).into_iter().map(async |email| {
@@ -65,14 +69,15 @@ async fn requests_do_the_housekeeping_once_a_minute_at_most() {
 
     for _ in 0..5 {
         world.api.http.get("/api/v1/password-policy").reply().await.ok();
-        assert_eq!(runs(), 1);
+        until("the housekeeping", async || runs() > 0).await;
     }
+    assert_eq!(runs(), 1);
 }
 
 #[tokio::test]
 #[ignore = "needs the npm package"]
 async fn the_mail_of_an_isolate_that_is_killed_leaves_once_from_another() {
-    let (world, admin, tablo) = scene_with(&[QUIET, ("UPSTREAM_TIMEOUT_MS", "2000")]).await;
+    let (world, admin, tablo) = scene_with_resend(&[QUIET, ("UPSTREAM_TIMEOUT_MS", "2000")]).await;
     let email = address();
     world.resend.script([resend::Fault::Hold]);
     admin.invite(&tablo, &email).await.ok();
@@ -88,7 +93,7 @@ async fn the_mail_of_an_isolate_that_is_killed_leaves_once_from_another() {
 #[tokio::test]
 #[ignore = "needs the npm package"]
 async fn a_bulk_of_more_than_50_is_refused_with_that_maximum() {
-    let (world, admin, tablo) = scene_with(&[QUIET]).await;
+    let (world, admin, tablo) = scene_with_resend(&[QUIET]).await;
     let emails = world.db.add_client_accounts(51).await;
 
     let refusal = admin.bulk(&tablo, &emails).await;
@@ -104,14 +109,11 @@ async fn a_bulk_of_more_than_50_is_refused_with_that_maximum() {
 #[ignore = "needs the npm package"]
 async fn what_only_the_binary_can_do_is_refused_with_its_name() {
     let (world, ..) = scene_with(&[QUIET]).await;
-    let smtp = world.smtp.url();
 
     let metrics = world.api.http.get("/metrics").reply().await;
     assert!(metrics.refused(404, "not_found").text.contains("native guestpass binary"));
-    for setting in [("SMTP_URL", &*smtp), ("METRICS_ENABLED", "true")] {
-        let log = Api::failed_start(&world.settings_with(&[("RESEND_API_KEY", ""), setting])).await;
-        assert!(log.contains(&format!("{} needs the native guestpass binary", setting.0)), "{log}");
-    }
+    let log = Api::failed_start(&world.settings_with(&[("METRICS_ENABLED", "true")])).await;
+    assert!(log.contains("METRICS_ENABLED needs the native guestpass binary"), "{log}");
     crate::command::guestpass(&["serve"], &[])
         .await
         .exits(1)
@@ -131,5 +133,60 @@ async fn an_answer_that_leaves_a_body_unread_says_that_the_connection_closes() {
     assert_eq!(anonymous.refused(401, "unauthenticated").headers["connection"], "close");
     for reply in [admin.invite(&tablo, &address()).await, admin.list(&tablo, "").await] {
         assert_eq!((reply.status, reply.headers.get("connection")), (200, None));
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn a_send_that_hangs_holds_up_neither_later_mail_nor_other_requests() {
+    let (world, admin, tablo) = scene_with(&[QUIET, NO_WAIT_UNTIL, ("MAIL_POLL_SECONDS", "1")]).await;
+    world.smtp.script([smtp_sink::Fault::Hang]);
+    admin.invite(&tablo, &address()).await.ok();
+    assert_eq!((world.smtp.attempts(), world.smtp.accepted()), (1, 0));
+    let started = Instant::now();
+
+    world.api.http.get("/healthz").reply().await.ok();
+    admin.guard().await.ok();
+    admin.invite(&tablo, &address()).await.ok();
+
+    assert_eq!(world.smtp.accepted(), 1);
+    assert!(started.elapsed() < Duration::from_secs(5), "{:?}", started.elapsed());
+}
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn a_flush_stops_within_the_cpu_limit_and_the_next_goes_on() {
+    let (world, admin, tablo) = scene_with(&[QUIET, OPERATOR, ("MAIL_POLL_SECONDS", "3600")]).await;
+    world.gateway.inject(Rule::new(Fault::Refuse).path("/rpc/guestpass_mail_"));
+    for emails in world.db.add_client_accounts(110).await.chunks(50) {
+        admin.bulk(&tablo, emails).await.ok();
+    }
+    world.api.kill().await;
+    world.gateway.clear_faults();
+    let api = world.replica(&[]).await;
+
+    assert_eq!(Operator::of(&api).flush().await.ok(), json!({ "sent": 100, "failed": 0, "queued": 10 }));
+
+    world.db.mail_settled().await;
+    assert_eq!(world.smtp.accepted(), 110);
+}
+
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn a_port_that_supabase_shuts_is_named_at_once_and_a_page_can_read_the_refusal() {
+    for url in ["smtp://127.0.0.1", "smtp://ann:hunter2@127.0.0.1?tls=required"] {
+        let api = Api::start(&[QUIET, ("SB_REGION", "eu-west-1"), ("SMTP_URL", url)]).await;
+        let from_a_page = |method| api.http.request(method, INVITES).header("origin", CLIENT_APP_URL);
+
+        let preflight =
+            from_a_page(reqwest::Method::OPTIONS).header("access-control-request-headers", "authorization");
+        let (preflight, reply) = (preflight.reply().await, from_a_page(reqwest::Method::POST).reply().await);
+
+        assert_eq!(preflight.is(204).header("access-control-allow-headers"), "authorization");
+        assert_eq!(
+            [&preflight, reply.unavailable()].map(|it| it.header("access-control-allow-origin")),
+            ["*"; 2]
+        );
+        assert!(api.log().contains("which Supabase shuts to its functions"), "{}", api.log());
     }
 }

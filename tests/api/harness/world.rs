@@ -22,7 +22,7 @@ pub struct World {
     supabase: Supabase,
 }
 
-/// How most tests begin: guestpass mailing by SMTP (the function by Resend), and a member who owns a tablo.
+/// How most tests begin: guestpass mailing by SMTP, and a member who owns a tablo.
 pub async fn scene() -> (World, Actor, Tablo) {
     scene_with(&[]).await
 }
@@ -53,8 +53,7 @@ impl World {
             ("MAIL_POLL_SECONDS", "1"),
             ("PORT", "0"),
         ];
-        let by_resend: Settings = &[("SMTP_URL", ""), ("RESEND_API_KEY", resend::API_KEY)];
-        let settings = [defaults, if package::is_under_test() { by_resend } else { &[] }, overrides].concat();
+        let settings = [defaults, overrides].concat();
         let api = Api::start(&settings).await;
         // So that the question of the start is neither counted as a request's nor meets a test's fault.
         let setting = |name: &str| settings.iter().rfind(|(key, _)| *key == name).map(|(_, value)| *value);

@@ -8,6 +8,26 @@ use super::{NO_COOLDOWN, ROLES};
 use crate::harness::*;
 
 #[tokio::test]
+async fn the_flush_token_opens_the_flush_and_nothing_else() {
+    let token = "a-schedulers-token-of-32-characters";
+    let (world, admin, tablo) = scene_with(&[("FLUSH_TOKEN", token)]).await;
+    let mut scheduler = world.operator();
+    scheduler.flush().await.refused(401, "unauthenticated");
+    scheduler.token = token.into();
+
+    scheduler.flush().await.ok();
+
+    for reply in [
+        scheduler.clients("").await,
+        scheduler.erase(admin.id).await,
+        scheduler.promote(admin.id).await,
+        scheduler.acting_as(&admin).invite(&tablo, &address()).await,
+    ] {
+        reply.refused(401, "unauthenticated");
+    }
+}
+
+#[tokio::test]
 async fn the_operators_routes_refuse_everyone_else_and_everyone_without_the_setting() {
     let (world, admin, tablo) = scene_with(&[OPERATOR]).await;
     let client = world.client(&admin, &tablo).await;

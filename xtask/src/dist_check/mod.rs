@@ -76,7 +76,7 @@ pub async fn run(options: Options) -> Result<()> {
     if parts.contains(&Part::Function) {
         step("The npm package with no Rust on PATH, then its function on to a client who signs in");
         let parent = dir.path().join("function");
-        let tarball = package::pack(&parent).await?;
+        let tarball = package::pack(&parent, package::Build::Published).await?;
         let installed = NpmPackage::install(&tools, &tarball, &inbox).await?;
         let adopter = Adopter::set_up_function(&installed, &postgres, &inbox, app_port).await?;
         adopter.onboard("function@example.test", &inbox).await?;

@@ -16,6 +16,7 @@ use crate::web::{self, Web};
 
 /// Names the folder of a built package. With it set, the API's tests run on that in place of the binary.
 pub const UNDER_TEST: &str = "GUESTPASS_TEST_PACKAGE";
+const MODULES: [&str; 6] = ["--package", "guestpass-wasm", "--features", "modules", "--target", TARGET];
 
 #[derive(Clone, Copy)]
 pub enum Build {
@@ -36,15 +37,36 @@ impl Build {
 
 /// Gives the folder that holds its `package.json`.
 pub async fn build(build: Build) -> Result<PathBuf> {
-    let mut rustc = Toolchain::ensure().await?.cargo()?;
-    rustc.args(["rustc", "--package", "guestpass", "--lib", "--crate-type", "cdylib", "--target", TARGET]);
-    rustc.args(["--profile", build.profile(), "--target-dir"]).arg(target_dir());
-    // Templates are rendered by recursion, and the default stack is only 1 MiB.
-    succeed(rustc.args(["--", "-C", "link-arg=-zstack-size=4194304"])).await?;
-
     let built = target_dir().join(TARGET).join(build.profile());
-    let (bound, package) = (built.join("bound"), built.join("package"));
-    let mut bindgen = crate::cargo::command();
+    let package = built.join("package");
+    if package.exists() {
+        fs::remove_dir_all(&package)?;
+    }
+    let (source, dist) = (repo_root().join("web/packages/guestpass"), package.join("dist"));
+    let web = Web::install().await?;
+    web.compile(&source.join("tsconfig.build.json"), &dist).await?;
+    web.bundle(&source, &dist).await?;
+    for module in ["handler", "commands"] {
+        let bound = build_module(module, build, &built).await?;
+        let mut inline = Command::new(Tools::ensure().await?.node());
+        inline.arg(repo_root().join("xtask/tools/inline-module.js"));
+        succeed(inline.arg(bound).arg(dist.join(format!("{module}-module.js")))).await?;
+    }
+    for (folder, name) in [(&*source, "package.json"), (&source, "README.md"), (repo_root(), "LICENSE")] {
+        fs::copy(folder.join(name), package.join(name))?;
+    }
+    Ok(package)
+}
+
+/// Gives the folder with wasm-bindgen's output.
+async fn build_module(module: &str, build: Build, built: &Path) -> Result<PathBuf> {
+    let mut rustc = Toolchain::ensure().await?.cargo()?;
+    rustc.arg("rustc").args(MODULES).args(["--bin", module, "--profile", build.profile()]);
+    // Templates are rendered by recursion, and the default stack is only 1 MiB.
+    succeed(rustc.arg("--target-dir").arg(target_dir()).args(["--", "-C", "link-arg=-zstack-size=4194304"]))
+        .await?;
+
+    let (mut bindgen, bound) = (crate::cargo::command(), built.join(format!("{module}-bound")));
     bindgen.args([
         "run",
         "--package",
@@ -54,31 +76,20 @@ pub async fn build(build: Build) -> Result<PathBuf> {
         "--profile",
         Build::Quick.profile(),
     ]);
-    succeed(bindgen.arg("--target-dir").arg(target_dir()).arg(built.join("guestpass.wasm")).arg(&bound))
-        .await?;
-
-    if package.exists() {
-        fs::remove_dir_all(&package)?;
-    }
-    let (source, dist) = (repo_root().join("web/packages/guestpass"), package.join("dist"));
-    Web::install().await?.compile(&source.join("tsconfig.build.json"), &dist).await?;
-    let mut inline = Command::new(Tools::ensure().await?.node());
-    succeed(inline.arg(repo_root().join("xtask/tools/inline-module.js")).arg(bound).arg(dist)).await?;
-    for (folder, name) in [(&*source, "package.json"), (&source, "README.md"), (repo_root(), "LICENSE")] {
-        fs::copy(folder.join(name), package.join(name))?;
-    }
-    Ok(package)
+    bindgen.arg("--target-dir").arg(target_dir());
+    succeed(bindgen.arg(built.join(format!("{module}.wasm"))).arg(&bound)).await?;
+    Ok(bound)
 }
 
 /// `cargo xtask pack`.
 pub async fn pack_all(dir: &Path) -> Result<()> {
     web::pack(dir).await?;
-    pack(dir).await.map(drop)
+    pack(dir, Build::Published).await.map(drop)
 }
 
 /// Gives the tarball, `guestpass-<version>.tgz`.
-pub async fn pack(dir: &Path) -> Result<PathBuf> {
-    let package = build(Build::Published).await?;
+pub async fn pack(dir: &Path, build: Build) -> Result<PathBuf> {
+    let package = self::build(build).await?;
     fs::create_dir_all(dir)?;
     let dir = std::path::absolute(dir)?;
     let mut npm = Command::new("npm");
@@ -91,7 +102,7 @@ pub async fn pack(dir: &Path) -> Result<PathBuf> {
 /// `cargo xtask clippy-wasm`.
 pub async fn clippy() -> Result<()> {
     let mut clippy = Toolchain::ensure().await?.clippy()?;
-    clippy.args(["clippy", "--package", "guestpass", "--lib", "--target", TARGET]);
+    clippy.arg("clippy").args(MODULES);
     // So that it shares macros and build scripts with the tests' build.
     clippy.args(["--profile", Build::Quick.profile()]);
     clippy.arg("--target-dir").arg(target_dir()).args(["--", "--deny", "warnings"]);

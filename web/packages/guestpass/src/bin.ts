@@ -4,12 +4,13 @@
 import fs from "node:fs";
 import { fileURLToPath } from "node:url";
 
-import { compile, Instance } from "./instance.js";
+import { packed } from "./commands-module.js";
+import { compile, Instance, newSmtpSession } from "./instance.js";
 
 /** What the binary exits with after a panic. */
 const CRASH_CODE = 101;
 
-const instance = new Instance(await compile(), {
+const instance = new Instance(packed, await compile(packed), {
   files: {
     read: (path) => fs.readFileSync(path),
     write: (path, bytes) => fs.writeFileSync(path, bytes),
@@ -22,6 +23,8 @@ const instance = new Instance(await compile(), {
   environment: () => Object.entries(process.env).flatMap(([name, value]) => [name, value ?? ""]),
   print: (line) => console.log(line),
   printError: (line) => console.error(line),
+  log: (_level, line) => console.error(line),
+  newSmtpSession,
 });
 const packageFolder = fileURLToPath(new URL(".", import.meta.url));
 process.exitCode = await instance

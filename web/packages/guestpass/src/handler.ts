@@ -1,12 +1,13 @@
 // The API as a function from a Request to a Response. Every rule is in the WebAssembly module.
 
-import type { Files, Host } from "./bindings.js";
-import { compile, Instance } from "./instance.js";
+import { type Exports, packed } from "./handler-module.js";
+import type { Files, Host } from "./host.js";
+import { compile, Instance, newSmtpSession } from "./instance.js";
 
 export interface HandlerOptions {
   /** The path under which the handler is mounted, such as `/api/guestpass`. */
   basePath?: string | undefined;
-  /** Keeps the host running after the response. Without it, mail is sent before the response. */
+  /** Keeps the host running after the response. Without it, a request's own mail is tried before its response. */
   waitUntil?: ((work: Promise<unknown>) => void) | undefined;
   /** Your own mail templates, by their paths in the templates' folder, such as `en/setup/body.html`. */
   templates?: Readonly<Record<string, string>> | undefined;
@@ -17,17 +18,22 @@ export type Settings = Readonly<Record<string, string | undefined>>;
 const TEMPLATES_FOLDER = "templates";
 const MOST_CHUNK_BYTES = 64 * 1024;
 
+let compiled: Promise<WebAssembly.Module> | undefined;
+
 /** The settings are checked at the first request. While one is wrong, the answer is 503 and the log names it. */
 export function createHandler(
   settings: Settings,
   { basePath = "", waitUntil, templates = {} }: HandlerOptions = {},
 ): (request: Request) => Promise<Response> {
-  const host = createHost(settings, templates);
-  let instance: Instance | undefined;
+  const host = createHost(
+    waitUntil ? settings : { ...settings, GUESTPASS_MAIL_BEFORE_REPLY: "true" },
+    templates,
+  );
+  let instance: Instance<Exports> | undefined;
 
   return async (request) => {
-    const module = await compile();
-    if (!instance || instance.hasCrashed) instance = new Instance(module, host);
+    const module = await (compiled ??= compile(packed));
+    if (!instance || instance.hasCrashed) instance = new Instance(packed, module, host);
 
     let respond: (response: Response) => void;
     const response = new Promise<Response>((resolve) => (respond = resolve));
@@ -40,15 +46,17 @@ export function createHandler(
     };
     const work = instance
       .run((exports) => exports.answer(head, () => reader.next(), send))
-      .catch(() => respond(crashed()));
-    if (waitUntil) waitUntil(work);
-    else await work;
+      .then((hasAnswered) => {
+        if (!hasAnswered) respond(unavailable(request, "A setting of guestpass is wrong. Its log names it."));
+      })
+      .catch(() => respond(unavailable(request, "guestpass failed while answering. Try again shortly.")));
+    waitUntil?.(work);
     return response;
   };
 }
 
 function createHost(settings: Settings, templates: Readonly<Record<string, string>>): Host {
-  const folder = Object.keys(templates).length > 0 ? { MAIL_TEMPLATES_DIR: TEMPLATES_FOLDER } : {};
+  const folder = Object.keys(templates).length > 0 ? { GUESTPASS_MAIL_TEMPLATES_DIR: TEMPLATES_FOLDER } : {};
   return {
     files: inMemory(templates),
     environment: () =>
@@ -57,6 +65,8 @@ function createHost(settings: Settings, templates: Readonly<Record<string, strin
       ),
     print: (line) => console.log(line),
     printError: (line) => console.error(line),
+    log: (level, line) => console[level](line),
+    newSmtpSession,
   };
 }
 
@@ -115,9 +125,18 @@ function pairs(list: string[]): [string, string][] {
   );
 }
 
-function crashed(): Response {
-  return Response.json(
-    { error: "guestpass failed while answering. Try again shortly.", code: "upstream_unavailable" },
-    { status: 503, headers: { "retry-after": "1", "cache-control": "no-store" } },
-  );
+/** Any page may read this answer, since the allowed origins may be the setting that is wrong. */
+function unavailable(request: Request, error: string): Response {
+  const headers = {
+    "access-control-allow-origin": "*",
+    "access-control-allow-methods": "GET, POST, PATCH, DELETE",
+    "access-control-allow-headers": request.headers.get("access-control-request-headers") ?? "",
+    "access-control-expose-headers": "retry-after",
+    "access-control-max-age": "0",
+    "cache-control": "no-store",
+    "retry-after": "1",
+  };
+  // A browser sends no request whose preflight has failed.
+  if (request.method === "OPTIONS") return new Response(null, { status: 204, headers });
+  return Response.json({ error, code: "upstream_unavailable" }, { status: 503, headers });
 }

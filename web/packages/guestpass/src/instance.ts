@@ -1,17 +1,18 @@
-// Starts the WebAssembly module, and contains its crashes.
+// Starts a WebAssembly module, and contains its crashes.
 
-import { bind, type Exports, type Host } from "./bindings.js";
-import { packedModule } from "./module.js";
+import type { Host, Packed } from "./host.js";
 
 const CONNECT_FAILURE = /\(Connect\)|ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT/;
 
-let compiled: Promise<WebAssembly.Module> | undefined;
-
-export function compile(): Promise<WebAssembly.Module> {
-  return (compiled ??= unpack().then((bytes) => WebAssembly.compile(bytes)));
+export async function compile(packed: Packed<unknown>): Promise<WebAssembly.Module> {
+  return WebAssembly.compile(await unpack(packed.bytes));
 }
 
-export class Instance {
+export async function newSmtpSession(): Promise<unknown> {
+  return new (await import("./smtp.js")).SmtpSession();
+}
+
+export class Instance<Exports> {
   /** After a panic or any other trap its memory cannot be trusted, so it is never entered again. */
   hasCrashed = false;
   readonly #exports: Exports;
@@ -19,9 +20,9 @@ export class Instance {
   readonly #onCrash = new Set<(error: unknown) => void>();
   #depth = 0;
 
-  constructor(module: WebAssembly.Module, host: Host) {
+  constructor(packed: Packed<Exports>, module: WebAssembly.Module, host: Host) {
     this.#host = host;
-    this.#exports = bind(module, host, fetchWithoutRedirects, (exports) => this.#guardAll(exports));
+    this.#exports = packed.bind(module, host, fetchWithoutRedirects, (exports) => this.#guardAll(exports));
   }
 
   /** Rejects if the instance crashes before the work has ended. */
@@ -62,8 +63,8 @@ export class Instance {
   }
 }
 
-async function unpack(): Promise<ArrayBuffer> {
-  const text = atob(packedModule);
+async function unpack(base64: string): Promise<ArrayBuffer> {
+  const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   // As one chunk, which Deno unpacks faster than a Blob's many.
