@@ -19,14 +19,13 @@ mod sharing;
 mod suggest;
 mod uninstall;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 use url::Url;
 
 use crate::config::{Settings, values};
 use crate::domain::EmailAddress;
-use crate::platform::fs;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
@@ -59,6 +58,18 @@ enum Command {
     Function {
         /// Usually supabase/functions.
         dir: PathBuf,
+    },
+    /// Take the linked Supabase project to a working function, through your Supabase CLI. Only in the npm package.
+    ///
+    /// It pushes the migrations, sets the secrets, deploys, schedules the flush and runs doctor. The settings are
+    /// in supabase/functions/guestpass/.env.production, unless --env-file names another file.
+    Deploy {
+        /// Show what would be done, and change nothing.
+        #[arg(long)]
+        dry_run: bool,
+        /// Do not ask first.
+        #[arg(long)]
+        yes: bool,
     },
     /// Check the settings, Supabase and the mail transport. Exits with 1 if a check fails.
     Doctor {
@@ -112,6 +123,7 @@ async fn run(arguments: Arguments) -> Outcome {
             Err("`function` needs the npm package: run `npx guestpass function`".into())
         }
         Command::Init(options) => init::run(&options).await,
+        Command::Deploy { .. } => Err("`deploy` needs the npm package: run `npx guestpass deploy`".into()),
         Command::Audit(options) => audit::run(settings()?, options).await,
         Command::Sharing => sharing::run(settings()?).await,
         Command::Migrations { dir } => migrations::run(&dir).await,
@@ -119,17 +131,6 @@ async fn run(arguments: Arguments) -> Outcome {
         Command::Doctor { send_to, url } => doctor::run(settings(), send_to, url).await,
         Command::Mail(MailCommand::Flush) => mail_flush::run(settings()?).await,
     }
-}
-
-/// Refuses a project's root or its `supabase/`, where `supabase/<name>` is wanted.
-fn require_own_folder(dir: &Path, name: &str) -> Result<(), String> {
-    for parent in ["supabase/", ""] {
-        if fs::exists(&dir.join(format!("{parent}config.toml"))) {
-            let folder = dir.join(format!("{parent}{name}"));
-            return Err(format!("name the {name} folder itself: {}", folder.display()));
-        }
-    }
-    Ok(())
 }
 
 /// Parses a flag that names something in the database.

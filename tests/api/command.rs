@@ -28,8 +28,12 @@ pub async fn guestpass(arguments: &[impl AsRef<OsStr>], settings: Settings<'_>) 
 }
 
 pub async fn finish(command: Command) -> Finished {
+    finish_within(DEADLINE, command).await
+}
+
+pub async fn finish_within(deadline: Duration, command: Command) -> Finished {
     let mut command = tokio::process::Command::from(command);
-    let output = tokio::time::timeout(DEADLINE, command.kill_on_drop(true).output()).await;
+    let output = tokio::time::timeout(deadline, command.kill_on_drop(true).output()).await;
     let output = output.expect("it ends by itself").unwrap();
     Finished {
         code: output.status.code().expect("no signal ends it"),

@@ -14,6 +14,7 @@ use super::{Outcome, audit, missing_gate};
 use crate::config::{Config, ConfigError, LifecycleConfig, Settings, SupabaseConfig, TransportConfig};
 use crate::domain::EmailAddress;
 use crate::mail::Sender;
+use crate::platform::IS_WASM;
 use crate::supabase::{Auth, Database, SCHEMA_VERSION, Supabase, is_gate_missing, usable_key};
 
 const CHECK_KEY: &str = "Set SUPABASE_SECRET_KEY to a secret key of the project at SUPABASE_URL.";
@@ -56,12 +57,10 @@ pub async fn run(
 
 fn check_settings(report: &mut Report, config: &Config) {
     let Config { supabase, mail, http, .. } = config;
+    let address = if IS_WASM { String::new() } else { format!(" on {}", http.address) };
     report.pass(
         "settings",
-        format!(
-            "{} on {}; links to {}; mail from {}",
-            supabase.url, http.address, mail.client_app_url, mail.from
-        ),
+        format!("{}{address}; links to {}; mail from {}", supabase.url, mail.client_app_url, mail.from),
     );
     // Only a warning: behind a custom domain or a proxy, Auth may well go by another name.
     let usual_issuer = supabase.endpoint("/auth/v1");

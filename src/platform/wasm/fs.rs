@@ -23,6 +23,8 @@ extern "C" {
     fn host_write(path: &str, bytes: &[u8]) -> Result<(), FileError>;
     #[wasm_bindgen(catch, js_name = rename)]
     fn host_rename(from: &str, to: &str) -> Result<(), FileError>;
+    #[wasm_bindgen(catch, js_name = remove)]
+    fn host_remove(path: &str) -> Result<(), FileError>;
     #[wasm_bindgen(catch, js_name = createFolder)]
     fn host_create_folder(path: &str) -> Result<(), FileError>;
     #[wasm_bindgen(catch, js_name = list)]
@@ -50,6 +52,10 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
 pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
     Ok(host_rename(&from.to_string_lossy(), &to.to_string_lossy())?)
+}
+
+pub fn remove_file(path: &Path) -> io::Result<()> {
+    Ok(host_remove(&path.to_string_lossy())?)
 }
 
 pub fn create_dir_all(path: &Path) -> io::Result<()> {

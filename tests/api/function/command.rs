@@ -19,9 +19,11 @@ async fn it_says_what_is_left_to_do_and_upgrades_without_losing_the_templates() 
     first.exits(0).says("verify_jwt = false");
     let handler = read("handler.js");
     write(&dir.path().join("guestpass/handler.js"), "an older version");
+    write(&dir.path().join("guestpass/module.js"), "a file that only an older version has");
 
     function(dir.path(), &[]).await.exits(0).says("templates.js, as MAIL_TEMPLATES_DIR is not set");
     assert_eq!(read("handler.js"), handler);
+    assert!(!dir.path().join("guestpass/module.js").exists());
     assert!(read("templates.js").contains("Our own subject"));
 }
 

@@ -2,7 +2,9 @@
 //! tests of `chosen.txt`, or after `--long` with every test that `skipped.txt` does not name.
 
 mod command;
+mod deploy;
 mod handler;
+mod init;
 mod serving;
 
 use std::process::Command;

@@ -58,10 +58,10 @@ impl Adopter {
         let (dir, port) = (WorkDir::temporary()?, net::free_port()?);
         let guestpass = |arguments: &[&str]| package.npx(arguments);
         let project = migrate(guestpass, package.dir(), postgres, inbox).await?;
-        let settings = write_settings(package.dir(), &project, app_port, &package.mail_settings())?;
+        let settings = write_settings(package.dir(), &project, app_port, &[("SMTP_URL", inbox.smtp_url())])?;
         succeed(&mut guestpass(&["function", "supabase/functions"])).await?;
 
-        let mut deno = Deno::ensure().await?.serve(&package.dir().join("supabase/functions/guestpass"));
+        let mut deno = Deno::ensure().await?.serve(&package.function());
         deno.env_clear()
             .envs(settings.clone())
             .envs(Deno::settings(dir.path()))

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::adopter::{Adopter, TABLO};
 use super::succeed;
@@ -16,6 +16,8 @@ const CREATE_VITE: &str = "create-vite@9.4.1";
 const FOR_BOTH: &[&str] =
     &["@supabase/supabase-js@2.109", "playwright-core@1.66.1", "@axe-core/playwright@4.13"];
 const FOR_VITE: &[&str] = &["react@18", "react-dom@18", "@types/react@18", "@types/react-dom@18"];
+/// The oldest that the packages accept. The Vite app has them first, and must keep them.
+const OLDEST_SHARED: [(&str, &str); 2] = [("@tanstack/react-query", "5.62.0"), ("lucide-react", "1.0.1")];
 const FOR_NEXT: &[&str] = &[
     "next@16.5.2",
     "react@19",
@@ -64,10 +66,12 @@ impl HostApp {
             Framework::Vite => {
                 let mut create = app.npm(&["exec", "--yes", "--", CREATE_VITE, framework.folder()]);
                 succeed(create.args(["--template=react-ts", "--no-interactive"]).current_dir(parent)).await?;
-                install
-                    .args(FOR_VITE)
-                    .args([&packages.client, &packages.auth_ui])
-                    .arg("@tanstack/react-query@5");
+                let mut own = app.npm(&["install", "--no-audit", "--no-fund"]);
+                succeed(
+                    own.args(FOR_VITE).args(OLDEST_SHARED.map(|(name, version)| format!("{name}@{version}"))),
+                )
+                .await?;
+                install.args([&packages.client, &packages.auth_ui]);
                 "src/"
             }
             Framework::Next => {
@@ -80,13 +84,25 @@ impl HostApp {
         copy_folder(&own.join("checks"), &app.dir.join("checks"))?;
         app.write_snippets("docs/web.md", snippets)?;
         succeed(&mut install).await?;
+        if let Framework::Vite = framework {
+            for (name, version) in OLDEST_SHARED {
+                let manifest = fs::read(app.dir.join("node_modules").join(name).join("package.json"))?;
+                let found = &serde_json::from_slice::<serde_json::Value>(&manifest)?["version"];
+                ensure!(found == version, "installing the packages moved the app's {name} to {found}");
+            }
+        }
         Ok(app)
+    }
+
+    /// Puts the function where the app's own type check finds it.
+    pub fn add_function(&self, function: &Path) -> Result<()> {
+        copy_folder(function, &self.dir.join("src/functions/guestpass"))
     }
 
     /// Makes the Next.js app its own API.
     pub async fn add_handler(&mut self, tarball: &Path) -> Result<()> {
         self.has_handler = true;
-        self.write_snippets("docs/adopting.md", "app/")?;
+        self.write_snippets("docs/deploying.md", "app/")?;
         succeed(self.npm(&["install", "--no-audit", "--no-fund"]).arg(tarball)).await
     }
 

@@ -15,6 +15,7 @@ use clap::ValueEnum;
 use self::adopter::Adopter;
 use self::host_app::{Framework, HostApp};
 use self::npm_package::NpmPackage;
+use crate::package::Build;
 use crate::stack::{Inbox, InboxOptions, Postgres, PostgresOptions, Tools, WorkDir, net, succeed};
 use crate::{cargo, package, web};
 
@@ -22,6 +23,9 @@ use crate::{cargo, package, web};
 pub struct Options {
     /// The parts to run; all unless named
     parts: Vec<Part>,
+    /// What CI runs: the npm package, unoptimised, and the Vite app against its function
+    #[arg(long, conflicts_with = "parts")]
+    quick: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -34,7 +38,11 @@ enum Part {
 }
 
 pub async fn run(options: Options) -> Result<()> {
-    let parts = if options.parts.is_empty() { Part::value_variants() } else { &options.parts };
+    let (parts, build) = match &options.parts[..] {
+        _ if options.quick => (&[Part::Function][..], Build::Quick),
+        [] => (Part::value_variants(), Build::Published),
+        parts => (parts, Build::Published),
+    };
     let tools = Tools::ensure().await?;
     let dir = WorkDir::temporary()?;
     let (postgres, inbox) = tokio::try_join!(
@@ -76,22 +84,27 @@ pub async fn run(options: Options) -> Result<()> {
     if parts.contains(&Part::Function) {
         step("The npm package with no Rust on PATH, then its function on to a client who signs in");
         let parent = dir.path().join("function");
-        let tarball = package::pack(&parent, package::Build::Published).await?;
-        let installed = NpmPackage::install(&tools, &tarball, &inbox).await?;
+        let tarball = package::pack(&parent, build).await?;
+        let installed = NpmPackage::install(&tools, &tarball).await?;
         let adopter = Adopter::set_up_function(&installed, &postgres, &inbox, app_port).await?;
         adopter.onboard("function@example.test", &inbox).await?;
 
         let packages = web::pack(&parent).await?;
-        for tarball in [&tarball, &packages.client, &packages.auth_ui, &packages.react] {
-            succeed(Command::new("npm").args(["publish", "--dry-run", "--loglevel=warn"]).arg(tarball))
-                .await?;
-        }
         step("The Vite app, against the function");
-        HostApp::create(Framework::Vite, &parent, &packages).await?.check(&adopter, &inbox, app_port).await?;
-        step("The Next.js app, against the handler in its own route");
-        let mut app = HostApp::create(Framework::Next, &parent, &packages).await?;
-        app.add_handler(&tarball).await?;
+        let app = HostApp::create(Framework::Vite, &parent, &packages).await?;
+        app.add_function(&installed.function())?;
         app.check(&adopter, &inbox, app_port).await?;
+        if !options.quick {
+            for tarball in [&tarball, &packages.client, &packages.auth_ui, &packages.react] {
+                let mut publish = Command::new("npm");
+                succeed(publish.args(["publish", "--dry-run", "--loglevel=warn"]).arg(tarball)).await?;
+            }
+            step("The Next.js app, against the handler in its own route");
+            let mut app = HostApp::create(Framework::Next, &parent, &packages).await?;
+            app.add_function(&installed.function())?;
+            app.add_handler(&tarball).await?;
+            app.check(&adopter, &inbox, app_port).await?;
+        }
     }
 
     step("Every part that ran works");

@@ -1,7 +1,8 @@
-//! In-process stand-ins for the mail services, for tests, fault runs and benchmarks.
+//! In-process stand-ins for the mail services and Supabase's Management API, for tests, fault runs and benchmarks.
 //!
 //! Each listens on loopback, runs on the runtime that started it, and stops when dropped.
 
+pub mod management_api;
 pub mod resend;
 pub mod smtp_sink;
 

@@ -92,6 +92,7 @@ function inMemory(templates: Readonly<Record<string, string>>): Files {
     isFolder,
     write: refuse,
     rename: refuse,
+    remove: refuse,
     createFolder: refuse,
   };
 }

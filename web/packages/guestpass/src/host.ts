@@ -5,6 +5,7 @@ export interface Files {
   read(path: string): Uint8Array;
   write(path: string, bytes: Uint8Array): void;
   rename(from: string, to: string): void;
+  remove(path: string): void;
   createFolder(path: string): void;
   list(path: string): string[];
   exists(path: string): boolean;

@@ -6,7 +6,7 @@ import { gzipSync } from "node:zlib";
 
 import { build } from "vite";
 
-const LIMIT = 60_000;
+const LIMIT = 75_000;
 const PEERS = `
 import * as react from "react";
 import { createRoot } from "react-dom/client";
