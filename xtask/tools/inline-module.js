@@ -18,10 +18,10 @@ for (const [written, wanted] of [
   assert.equal(bindings.split(written).length, 2, `wasm-bindgen no longer writes \`${written}\` once`);
   bindings = bindings.replace(written, wanted);
 }
-// Inside a function, each instance gets bindings of its own, and `fetch` is the argument.
+// Inside a function, each instance gets bindings of its own, and `fetch` and the timers are the arguments.
 writeFileSync(
   file,
-  `function bind(module, host, fetch, guard) {
+  `function bind(module, host, fetch, { setTimeout, clearTimeout }, guard) {
 ${bindings}
 wasm_bindgen.initSync({ module });
 return wasm_bindgen;

@@ -55,6 +55,19 @@ const checks = {
     for (const [method, line] of lines) assert.ok(line.includes(method.toUpperCase()), line);
   },
 
+  async clearedTimers() {
+    const [errors, callbacks, realSetTimeout] = [[], [], setTimeout];
+    console.error = (line) => errors.push(line);
+    globalThis.setTimeout = (callback) => callbacks.push(callback);
+    globalThis.fetch = () => Promise.reject(new TypeError("no network"));
+    await createHandler(settings)(request("/readyz"));
+    await new Promise((resolve) => realSetTimeout(resolve, 100));
+
+    assert.ok(callbacks.length > 0);
+    for (const callback of callbacks) callback();
+    assert.deepEqual(errors, []);
+  },
+
   async redirect() {
     globalThis.ServiceWorkerGlobalScope = class {};
     const policies = new Set();

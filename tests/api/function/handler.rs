@@ -38,6 +38,13 @@ async fn each_log_line_goes_to_the_consoles_method_for_its_level() {
     check("logLevels").await;
 }
 
+/// Deno 2.1 does so when the timer is due in the turn in which it is cleared.
+#[tokio::test]
+#[ignore = "needs the npm package"]
+async fn a_host_that_runs_a_cleared_timer_causes_no_crash() {
+    check("clearedTimers").await;
+}
+
 /// `connections.rs` has real redirects.
 #[tokio::test]
 #[ignore = "needs the npm package"]

@@ -23,6 +23,16 @@ export interface Host {
   newSmtpSession(): Promise<unknown>;
 }
 
+export interface Timers {
+  setTimeout(callback: () => void, ms: number): Timer;
+  clearTimeout(timer: Timer): void;
+}
+
+export interface Timer {
+  id: ReturnType<typeof setTimeout>;
+  isCleared: boolean;
+}
+
 /** A module, as `cargo xtask pack` writes it from wasm-bindgen's output. */
 export interface Packed<Exports> {
   /** The WebAssembly, gzipped and in base64. */
@@ -32,6 +42,7 @@ export interface Packed<Exports> {
     module: WebAssembly.Module,
     host: Host,
     fetch: (request: Request) => Promise<Response>,
+    timers: Timers,
     guard: (exports: WebAssembly.Exports) => WebAssembly.Exports,
   ): Exports;
 }

@@ -1,8 +1,23 @@
 // Starts a WebAssembly module, and contains its crashes.
 
-import type { Host, Packed } from "./host.js";
+import type { Host, Packed, Timers } from "./host.js";
 
 const CONNECT_FAILURE = /\(Connect\)|ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT/;
+
+/** Deno 2.1 still runs a timer that was cleared in the turn in which it fell due. Its Rust closure is gone by then. */
+const timers: Timers = {
+  setTimeout(callback, ms) {
+    const run = () => {
+      if (!timer.isCleared) callback();
+    };
+    const timer = { id: setTimeout(run, ms), isCleared: false };
+    return timer;
+  },
+  clearTimeout(timer) {
+    timer.isCleared = true;
+    clearTimeout(timer.id);
+  },
+};
 
 export async function compile(packed: Packed<unknown>): Promise<WebAssembly.Module> {
   return WebAssembly.compile(await unpack(packed.bytes));
@@ -22,7 +37,9 @@ export class Instance<Exports> {
 
   constructor(packed: Packed<Exports>, module: WebAssembly.Module, host: Host) {
     this.#host = host;
-    this.#exports = packed.bind(module, host, fetchWithoutRedirects, (exports) => this.#guardAll(exports));
+    this.#exports = packed.bind(module, host, fetchWithoutRedirects, timers, (exports) =>
+      this.#guardAll(exports),
+    );
   }
 
   /** Rejects if the instance crashes before the work has ended. */
