@@ -60,7 +60,9 @@ test("a removed client is told so when they post, or open another thread", async
 
   // Sooner than the page would ask by itself.
   for (const tab of [page, reader])
-    await expect(tab.getByRole("heading")).toHaveText("Your access has ended", { timeout: 10_000 });
+    await expect(tab.getByRole("heading", { level: 1 })).toHaveText("Your access has ended", {
+      timeout: 10_000,
+    });
 });
 
 test("a link that cannot be renewed offers no renewal, and names whom to ask", async ({ page, scene }) => {
@@ -89,6 +91,8 @@ test("a second invite's link leads to its own tablo, signed in or not, and the t
   await expectHeading(page, scene.tablo.name);
 
   await page.goto(secondLink);
+  await expect(page.getByText("Open what was shared")).toBeVisible();
+  await expect(page.getByRole("link", { name: "Forgot password?" })).toBeVisible();
   await page.getByRole("button", { name: "Open what was shared" }).click();
   await expectHeading(page, "Second");
   await page.getByRole("button", { name: "Sign out" }).click();

@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 
 import { usePageWords } from "../strings/pages/index.js";
 import { Button } from "../ui/Button.js";
+import { Link } from "../ui/Link.js";
 import { Page } from "../ui/Page.js";
 import { Spinner } from "../ui/Spinner.js";
 import { SignIn } from "./SignIn.js";
@@ -22,8 +23,13 @@ export function UsedLink({ tabloId, onDone, signedOut }: UsedLinkProps): ReactNo
   if (obstacle === "loading") return <Spinner />;
   // The tablo's own page asks for a second factor.
   if (me?.access || obstacle === "secondFactor") {
+    const footer = me?.kind === "client" && (
+      <Link to="resetPassword" className="gp-link">
+        {t("password.forgot")}
+      </Link>
+    );
     return (
-      <Page title={t("link.used.title")}>
+      <Page title={t("link.used.title")} footer={footer}>
         <Button onClick={open}>{t("link.used.open")}</Button>
       </Page>
     );
