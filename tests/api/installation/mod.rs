@@ -1,5 +1,6 @@
 //! Installing, upgrading and uninstalling leave the catalog as they should: promise 41.
 
+mod schema_tools;
 mod uninstall;
 
 use std::collections::BTreeSet;
