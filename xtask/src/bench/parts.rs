@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::app::Adapter;
 use super::jobs::Route::{self, *};
 use super::jobs::Subject::{self, *};
 use super::measure::{Rounds, Run, compare};
