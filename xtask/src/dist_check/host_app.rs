@@ -62,16 +62,13 @@ impl HostApp {
         let app = Self { framework, dir: parent.join(framework.folder()), has_handler: false };
         let mut install = app.npm(&["install", "--no-audit", "--no-fund"]);
         install.args(FOR_BOTH).arg(&packages.react);
+        let oldest = || OLDEST_SHARED.map(|(name, version)| format!("{name}@{version}"));
         let snippets = match framework {
             Framework::Vite => {
                 let mut create = app.npm(&["exec", "--yes", "--", CREATE_VITE, framework.folder()]);
                 succeed(create.args(["--template=react-ts", "--no-interactive"]).current_dir(parent)).await?;
                 let mut own = app.npm(&["install", "--no-audit", "--no-fund"]);
-                succeed(
-                    own.args(FOR_VITE).args(OLDEST_SHARED.map(|(name, version)| format!("{name}@{version}"))),
-                )
-                .await?;
-                install.args([&packages.client, &packages.auth_ui]);
+                succeed(own.args(FOR_VITE).args(oldest())).await?;
                 "src/"
             }
             Framework::Next => {
@@ -88,8 +85,10 @@ impl HostApp {
             for (name, version) in OLDEST_SHARED {
                 let manifest = fs::read(app.dir.join("node_modules").join(name).join("package.json"))?;
                 let found = &serde_json::from_slice::<serde_json::Value>(&manifest)?["version"];
-                ensure!(found == version, "installing the packages moved the app's {name} to {found}");
+                ensure!(found == version, "installing @guestpass/react moved the app's {name} to {found}");
             }
+            let mut others = app.npm(&["install", "--no-audit", "--no-fund"]);
+            succeed(others.args([&packages.client, &packages.auth_ui]).args(oldest())).await?;
         }
         Ok(app)
     }
