@@ -207,7 +207,7 @@ importers:
   packages/auth-ui:
     dependencies:
       lucide-react:
-        specifier: 'catalog:'
+        specifier: ^1.0.1
         version: 1.94.0(@types/react@19.3.4)(react@19.3.1)
     devDependencies:
       react:
