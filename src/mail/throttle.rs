@@ -1,5 +1,5 @@
-//! The rule for slowing down. Sends start a gap apart. A refusal that concerns other mail widens the gap,
-//! and any other answer narrows it.
+//! The rule for slowing down. Sends start a gap apart. The gap grows when the provider refuses a mail for a
+//! reason that would hit any mail, such as a rate limit, and shrinks with each other answer.
 
 use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
