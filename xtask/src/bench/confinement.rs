@@ -16,7 +16,7 @@ use crate::waiting::until;
 
 const COLUMNS: [&str; 4] = ["Request", "p50 ms", "Against, p50 ms", "Ratio"];
 /// Where the gate's last step begins, which switches a member who is a guest.
-const SWITCH: &str = "if v_role = 'authenticated'";
+const SWITCH: &str = "if strpos(current_setting('request.headers', true)";
 
 struct Site {
     project: Project,
